@@ -1,0 +1,1 @@
+"""Turn MIDI files into scores that a musician would play from."""

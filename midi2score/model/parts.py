@@ -1,0 +1,40 @@
+"""Who plays what."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from midi2score.model.columns import Ints
+from midi2score.model.performance import Pedalling, PlayedNotes
+
+Clef = Literal["treble", "bass", "alto", "tenor", "treble_8vb", "percussion"]
+
+
+@dataclass(frozen=True, slots=True)
+class Instrument:
+    """How an instrument is named and written for."""
+
+    name: str
+    abbreviation: str
+    program: int  # General MIDI, counted from 0
+    family: str  # neighbouring parts of one family share a bracket
+    # For each staff, the clefs that it may use, the usual one first. Two staves are a grand staff.
+    clefs: tuple[tuple[Clef, ...], ...]
+    # From written to sounding pitch: a B flat clarinet has -2 semitones and -1 step.
+    semitones: int = 0
+    steps: int = 0
+    drums: bool = False
+
+    @property
+    def staves(self) -> int:
+        return len(self.clefs)
+
+
+@dataclass(frozen=True, eq=False)
+class PlayedPart:
+    """The notes of one player: at least one."""
+
+    instrument: Instrument
+    notes: PlayedNotes
+    # Each note's staff (0 is the upper) where the file has a track for each hand.
+    staff: Ints | None = None
+    pedal: tuple[Pedalling, ...] = ()

@@ -1,0 +1,80 @@
+"""Where each note begins in written time. Values, staves and voices are still open."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from midi2score.model.columns import Columns, Floats, Ints
+from midi2score.model.signatures import Bar
+
+
+class Sign(IntFlag):
+    """What may be printed on a note."""
+
+    NONE = 0
+    STACCATO = 1
+    ROLLED = 2
+    TRILL = 4
+    MORDENT = 8  # with the note below
+    SHORT_TRILL = 16  # with the note above
+    TURN = 32
+    TREMOLO = 64  # one note or chord repeated in 32nds or faster
+
+
+@dataclass(frozen=True, eq=False)
+class TimedNotes(Columns):
+    """One part's notes, sorted by onset; at one onset, grace notes first, then by pitch.
+
+    The played notes that a sign stands for have one row between them.
+    """
+
+    source: Ints  # the row in the part's played notes
+    onset: Ints  # ticks; a grace note has the onset of the note that it leads to
+    held: Floats  # ticks from the written onset to the release, unrounded and above 0
+    grace: Ints  # 0 for a full note; else its place before the main note, 1 being the nearest
+    signs: Ints  # of `Sign`
+    doubt: Floats  # chance, from 0 to 1, that the onset is wrong
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Played time against written time: two rising arrays of two or more matching points."""
+
+    seconds: Floats
+    ticks: Floats
+
+    def to_ticks(self, seconds: Floats) -> Floats:
+        """Unrounded ticks. Past either end, the pace there goes on."""
+        return _extrapolate(seconds, self.seconds, self.ticks)
+
+    def to_seconds(self, ticks: Floats) -> Floats:
+        return _extrapolate(ticks, self.ticks, self.seconds)
+
+
+def _extrapolate(x: Floats, xs: Floats, ys: Floats) -> Floats:
+    row = np.clip(np.searchsorted(xs, x, "right") - 1, 0, len(xs) - 2)
+    slope = (ys[row + 1] - ys[row]) / (xs[row + 1] - xs[row])
+    result: Floats = ys[row] + (x - xs[row]) * slope
+    return result
+
+
+class TempoMark(NamedTuple):
+    onset: int
+    beat: int  # ticks in the value shown
+    per_minute: int
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """The bars, and the notes of each part placed in them."""
+
+    # How the file kept time: on its grid, loosely against it, or with no regard for it.
+    timing: Literal["sequenced", "click", "free"]
+    bars: tuple[Bar, ...]  # they reach past the last onset, and no note is written past them
+    clock: Clock
+    tempos: tuple[TempoMark, ...]
+    parts: tuple[TimedNotes, ...]  # in the order of the played parts
+    swing: bool = False  # swung eighths have been written straight
+    guessed: frozenset[str] = frozenset()  # of "metre" and "tempo"

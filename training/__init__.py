@@ -1,0 +1,1 @@
+"""Scripts that rebuild the fitted weights from the training scores."""

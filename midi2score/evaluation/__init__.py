@@ -1,0 +1,1 @@
+"""Compare spellers on music whose spelling is known."""

@@ -1,0 +1,21 @@
+"""Pitch spelling: is MIDI number 61 a C sharp or a D flat?
+
+>>> [str(name) for name in spell([62, 61, 62, 70, 69], [0, 0.5, 1, 1.5, 2])]
+['D4', 'C#4', 'D4', 'Bb4', 'A4']
+"""
+
+from midi2score.spelling.names import Name
+from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
+from midi2score.spelling.registry import get_speller, speller_names
+from midi2score.spelling.running import spell
+
+__all__ = [
+    "Name",
+    "Notes",
+    "Speller",
+    "SpellerError",
+    "Spelling",
+    "get_speller",
+    "spell",
+    "speller_names",
+]

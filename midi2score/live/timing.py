@@ -1,0 +1,90 @@
+"""Tell whether a file's grid is exact, played loosely against, or meaningless."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from midi2score.model.columns import Floats
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import Performance, PlayedNotes, TempoMap
+from midi2score.options import Options
+
+Timing = Literal["sequenced", "click", "free"]
+
+DIVISIONS = (1, 2, 3, 4, 6, 8, 12)  # of the quarter note
+
+# The thresholds lie between the figures of rendered scores and those of concert performances.
+EXACT_SECONDS = 0.0012  # what rounding to ticks can explain
+EXACT_SHARE = 0.4
+NEAR_SECONDS = 0.0115  # what a sequencer's humanising can explain
+NEAR_SHARE = 0.93
+NEAR_SHARE_WITH_SET_VELOCITIES = 0.72
+SET_VELOCITIES = 0.15  # share of notes as loud as the one before; pianists stay under 0.06
+FINEST_STEP_SECONDS = 0.055  # any time at all is near a finer grid
+CHORD_SECONDS = 0.03
+LOCKING = 0.25  # mean cosine of the onsets' phase on the grid, in each third of the piece
+LOCKING_EVIDENCE = 7.0  # Rayleigh's statistic: chance passes it once in a thousand times
+FOLLOWING_CHANGES = 0.25  # tempo changes a quarter note, in a map drawn to follow a player
+
+
+def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options: Options) -> Timing:
+    """How the file keeps time, unless the options say so."""
+    if options.timing == "free" or options.beats is not None or options.beat_track is not None:
+        return "free"
+    if not performance.has_grid and options.timing == "auto":
+        return "free"
+    notes = PlayedNotes.join([part.notes for part in parts])
+    notes = notes.take(np.argsort(notes.onset_seconds, kind="stable"))
+    quarters = notes.onset_quarters
+    pace = performance.tempo_map.to_seconds(quarters + 0.01) - notes.onset_seconds
+    pace = np.maximum(100 * pace, 1e-3)  # seconds a quarter note
+    if np.mean(_seconds_off_grid(quarters, pace, 0) < EXACT_SECONDS) >= EXACT_SHARE + (
+        0.5 / np.sqrt(len(notes))
+    ):
+        return "sequenced"
+    chords = quarters[np.diff(notes.onset_seconds, prepend=-np.inf) > CHORD_SECONDS]
+    locked, lateness = _locking(chords)
+    following = _follows_a_player(performance.tempo_map, quarters)
+    set_velocities = np.sum(np.diff(notes.velocity) == 0) >= SET_VELOCITIES * len(notes)
+    near = max(
+        np.mean(_seconds_off_grid(quarters - shift, pace, FINEST_STEP_SECONDS) < NEAR_SECONDS)
+        for shift in (0, lateness)
+    )
+    if set_velocities:
+        tight = near >= (NEAR_SHARE_WITH_SET_VELOCITIES if locked or following else NEAR_SHARE)
+    else:
+        tight = near >= NEAR_SHARE and not following
+    if tight:
+        return "sequenced"
+    return "click" if locked or following or options.timing == "grid" else "free"
+
+
+def _seconds_off_grid(quarters: Floats, pace: Floats, finest_step_seconds: float) -> Floats:
+    distance = np.full(len(quarters), np.inf)
+    for division in DIVISIONS:
+        off = np.abs(quarters - np.round(quarters * division) / division) * pace
+        usable = (pace / division >= finest_step_seconds) | (division == 1)
+        distance = np.minimum(distance, np.where(usable, off, np.inf))
+    return distance
+
+
+def _locking(quarters: Floats) -> tuple[bool, float]:
+    """Whether the onsets keep one phase on some grid throughout, and how late that phase is."""
+    best, lateness = 0.0, 0.0
+    for division in DIVISIONS[:-1]:
+        phases = np.exp(2j * np.pi * division * quarters)
+        mean = phases.mean()
+        if len(quarters) * abs(mean) ** 2 < LOCKING_EVIDENCE:
+            continue
+        weakest = min((third.mean() / mean).real * abs(mean) for third in np.array_split(phases, 3))
+        if weakest > best:
+            best, lateness = weakest, float(np.angle(mean)) / (2 * np.pi * division)
+    return best >= LOCKING, lateness
+
+
+def _follows_a_player(tempo_map: TempoMap, quarters: Floats) -> bool:
+    inside = (tempo_map.quarters > quarters[0]) & (tempo_map.quarters < quarters[-1])
+    tempos = len(np.unique(tempo_map.quarters_per_minute[inside]))
+    changes = np.count_nonzero(inside)
+    return bool(tempos >= 4 and changes >= FOLLOWING_CHANGES * (quarters[-1] - quarters[0]))

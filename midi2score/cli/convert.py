@@ -1,0 +1,125 @@
+"""The default command: convert a file, or hand a collection to the batch runner."""
+
+import difflib
+import gc
+import os
+import sys
+from itertools import pairwise
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from midi2score import api, formats, process
+from midi2score.cli import COMMANDS, flags
+from midi2score.cli.messages import say
+from midi2score.errors import InputError, Midi2ScoreError, OptionError
+from midi2score.options import Options
+from midi2score.parsing import PARSERS, parse_options
+from midi2score.summary import Summary, counted
+
+HELP = """Turn MIDI files into scores that a musician would play from.
+
+\b
+  midi2score in.mid                    writes in.musicxml beside it
+  midi2score in.mid -o out.pdf         also .musicxml .xml .mxl .ly .svg .png
+  midi2score - -o - --format ly        standard input and output
+  midi2score FOLDER -o SCORES          every MIDI file in it, on all cores
+
+What the file does not say is guessed, and an option overrules each guess.
+"""
+
+
+class _Command(click.Command):
+    """A command whose help has headings."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """`--swing` may stand alone, so it must not take a file after it for its value."""
+        for place, (word, following) in enumerate(pairwise(args)):
+            if word == "--swing" and (following == "-" or os.path.exists(following)):
+                args[place] = "--swing=on"
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        listed = [flag for section in flags.SECTIONS.values() for flag in section]
+        others = [flag for flag in self.get_params(ctx) if flag not in listed]
+        for heading, section in [*flags.SECTIONS.items(), ("About", others)]:
+            shown = [flag for flag in section if isinstance(flag, click.Option)]
+            records = [(flag.get_help_record(ctx), flag.help or "") for flag in shown]
+            with formatter.section(heading):
+                formatter.write_dl([(record[0], help) for record, help in records if record])
+        with formatter.section("Other commands, each with its own --help"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+
+@click.command(
+    cls=_Command, help=HELP, params=[flag for part in flags.SECTIONS.values() for flag in part]
+)
+@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
+@click.version_option(package_name="midi2score", message="midi2score %(version)s")
+def command(
+    inputs: tuple[str, ...], output: str | None, format: str | None, quiet: bool, **given: Any
+) -> None:
+    _catch_slips(inputs)
+    fields = {name: given.pop(name) for name in PARSERS}
+    options = parse_options(fields, flags.flag_of)
+    format = None if format is None else formats.check_format(format)
+    many = len(inputs) > 1 or os.path.isdir(inputs[0])
+    if many or given["timeout"] or given["report"] or given["scheduler"]:
+        from midi2score.cli.collection import convert_collection
+
+        convert_collection(inputs, output, format, options, many=many, quiet=quiet, **given)
+    else:
+        _convert_one(inputs[0], output, format, options, quiet)
+
+
+def _catch_slips(inputs: tuple[str, ...]) -> None:
+    """Refuse a misspelt command, or an output given without -o, before anything is written."""
+    close = difflib.get_close_matches(inputs[0], COMMANDS, n=1, cutoff=0.75)
+    if close and not os.path.lexists(inputs[0]):
+        raise OptionError(f"{inputs[0]}: no such file or command; did you mean {close[0]!r}?")
+    if len(inputs) == 2 and formats.format_of(Path(inputs[1])) and not os.path.isdir(inputs[1]):
+        raise OptionError(f"{inputs[1]} is not a MIDI file; to write it, put -o before it")
+    if "" in inputs:
+        raise OptionError("an input's name is empty")
+
+
+def _convert_one(
+    name: str, output: str | None, format: str | None, options: Options, quiet: bool
+) -> None:
+    source: str | IO[bytes] = name
+    if name == "-":
+        name, source, output = "standard input", _standard_input(), output or "-"
+    target = sys.stdout.buffer if output == "-" else output
+    gc.disable()  # also while the libraries load; the process ends with this file
+    try:
+        done = api.convert_with(source, target, format, options)
+    except InputError as error:
+        raise InputError(naming(name, str(error))) from error
+    except (Midi2ScoreError, BrokenPipeError):
+        raise
+    except Exception as error:
+        raise Midi2ScoreError(naming(name, process.describe(error))) from error
+    if output == "-":
+        sys.stdout.flush()
+    announce(name, done, done.files, quiet)
+
+
+def _standard_input() -> IO[bytes]:
+    if not sys.stdin or sys.stdin.isatty():
+        raise InputError("standard input holds no file; pipe one in, or name one")
+    return sys.stdin.buffer
+
+
+def naming(name: str, line: str) -> str:
+    """The line, starting with the file's name."""
+    return line if line.startswith((f"{name}:", f"{Path(name)}:")) else f"{name}: {line}"
+
+
+def announce(name: str, summary: Summary, files: tuple[Path, ...], quiet: bool) -> None:
+    """Print the warnings and the summary of one conversion."""
+    for warning in summary.warnings:
+        say(f"{name}: warning: {warning}")
+    if not quiet:
+        more = f" and {counted(len(files) - 1, 'more page')}" if len(files) > 1 else ""
+        say(f"{files[0] if files else name}{more}: {summary}")

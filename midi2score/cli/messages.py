@@ -1,0 +1,21 @@
+"""Lines for the user, on standard error."""
+
+import contextlib
+import re
+import sys
+
+
+def printable(line: str) -> str:
+    r"""The line with control characters escaped: a name must not steer the terminal.
+
+    >>> print(printable("two\nlines.mid"))
+    two\nlines.mid
+    """
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda odd: repr(odd[0])[1:-1], line)
+
+
+def say(line: str) -> None:
+    """Print a line. Having nowhere to print it is no reason to stop converting."""
+    if sys.stderr:
+        with contextlib.suppress(OSError):
+            print(printable(line), file=sys.stderr, flush=True)

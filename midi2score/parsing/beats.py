@@ -1,0 +1,105 @@
+"""Beat times, from Python or from a text file with a time in seconds at the start of each line.
+
+That covers Sonic Visualiser's exports of a time instants layer (.txt, .csv and .lab), Audacity's
+label exports, and either after a trip through a spreadsheet.
+"""
+
+import codecs
+import math
+import os
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+LARGEST_FILE = 8_000_000  # bytes: about 300,000 beats
+
+_TIME = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_COMMA_TIME = re.compile(r"[+-]?\d+,\d+")
+
+
+def beats(value: Any) -> tuple[float, ...]:
+    """At least two rising times in seconds, from a path or a sequence of numbers."""
+    if isinstance(value, str | os.PathLike):
+        times = parse_lines(_read(value))
+    else:
+        try:
+            times = [(f"beat {count}", float(time)) for count, time in enumerate(value, 1)]
+        except (TypeError, ValueError):
+            raise ValueError("give a file of beat times, or a sequence of seconds") from None
+    if len(times) < 2:
+        raise ValueError("needs at least two beat times in seconds, one a line")
+    for place, time in times:
+        if not math.isfinite(time) or time < 0:
+            raise ValueError(f"{place}: {time:g} is not a time in seconds from the start")
+    for (_, earlier), (place, later) in pairwise(times):
+        if later <= earlier:
+            raise ValueError(f"{place}: times must rise, but {later:g} follows {earlier:g}")
+    return tuple(time for _, time in times)
+
+
+def _read(path: str | os.PathLike[str]) -> list[str]:
+    try:
+        with open(path, "rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise ValueError(f"cannot be read ({error.strerror})") from None
+    if len(data) > LARGEST_FILE:
+        raise ValueError(f"is over {LARGEST_FILE // 1_000_000} MB, too long for a list of beats")
+    # Only the figures matter, and every code page agrees on those.
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8-sig"
+    text = data.decode(encoding, "replace")
+    if "\0" in text or text.startswith("<?xml"):
+        raise ValueError("is not plain text; export the beats as .txt or .csv")
+    return re.split(r"\r\n|\r|\n", text)
+
+
+def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
+    r"""Each line's place and time. Headings above the first time and comments are passed over.
+
+    >>> parse_lines(["TIME,LABEL", '0.5,"1.1"', "1,25\t1,25\tAudacity in French"])
+    [('line 2', 0.5), ('line 3', 1.25)]
+    """
+    # Audacity writes a label's frequency range on a line of its own that starts with a backslash.
+    rows = [
+        (f"line {number}", line.strip())
+        for number, line in enumerate(lines, 1)
+        if line.strip(' \t\xa0,;"\x1a') and not line.lstrip().startswith(("#", "\\"))
+    ]
+    decimal_comma = _has_decimal_commas([line for _, line in rows])
+    times = []
+    for place, line in rows:
+        field = _first_field(line, decimal_comma)
+        if _TIME.fullmatch(field):
+            times.append((place, float(field)))
+        elif times or re.fullmatch(r"[\d:.,]+", field):
+            raise ValueError(f"{place}: {line[:40]!r} does not start with a time in seconds")
+    return times
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Whether lines such as `1,5` hold one and a half seconds, or one second and a label."""
+    numeric = [line for line in lines if line[0].isdigit()]
+    pairs = [line.split(",") for line in numeric if _COMMA_TIME.fullmatch(line)]
+    if not pairs or any(re.match(r"\d+\.", line) for line in numeric):
+        return False
+    seconds = {whole for whole, _ in pairs}
+    if len(seconds) == len(numeric) and all(len(rest) < 3 for _, rest in pairs):
+        raise ValueError(
+            f"{numeric[0]!r} may be one number or two columns; write times with a point, as in 1.5"
+        )
+    return True
+
+
+def _first_field(line: str, decimal_comma: bool) -> str:
+    if line[0] in "\"'":
+        return line[1:].partition(line[0])[0].strip().replace(",", ".")
+    field = re.split(r"[\s;|]", line, maxsplit=1)[0]
+    if _COMMA_TIME.fullmatch(field) and (decimal_comma or field != line):
+        return field.replace(",", ".")
+    return field.partition(",")[0]

@@ -1,0 +1,42 @@
+"""Settings for a process that is ours alone: the command line, or a batch worker."""
+
+import os
+import warnings
+
+from midi2score.errors import Midi2ScoreError
+
+_THREAD_COUNTS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def debugging() -> bool:
+    """Whether a developer has asked to see tracebacks and libraries' warnings."""
+    return os.environ.get("MIDI2SCORE_DEBUG", "") not in ("", "0")
+
+
+def prepare() -> None:
+    """Call before numpy loads. Our matrices are too small to gain from threads."""
+    for name in _THREAD_COUNTS:
+        os.environ.setdefault(name, "1")
+    if not debugging():
+        warnings.simplefilter("ignore")
+
+
+def describe(error: BaseException) -> str:
+    """One plain line for any error, foreseen or not."""
+    if isinstance(error, Midi2ScoreError):
+        line = str(error)
+    elif isinstance(error, MemoryError):
+        line = "out of memory"
+    elif isinstance(error, OSError) and error.strerror:
+        line = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    else:
+        line = (
+            f"internal error ({type(error).__name__}: {str(error)[:200]}); "
+            "please report it, with what MIDI2SCORE_DEBUG=1 prints"
+        )
+    return " ".join(line.splitlines())

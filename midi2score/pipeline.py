@@ -1,0 +1,67 @@
+"""Run the stages that lead from a MIDI file to a transcription."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from midi2score import expression
+from midi2score.drums import voice_drums
+from midi2score.ensemble import find_parts
+from midi2score.keys import name_notes
+from midi2score.live import judge_timing, live_rhythm
+from midi2score.model.transcription import Transcription, WrittenPart
+from midi2score.options import Options
+from midi2score.reading import Source, read
+from midi2score.rhythm import sequenced_rhythm
+from midi2score.voicing import voice_part
+
+
+@dataclass(frozen=True)
+class Result:
+    transcription: Transcription
+    warnings: tuple[str, ...]
+    timing: str  # "sequenced", "click" or "free"
+    guessed: frozenset[str]  # of "key", "metre" and "tempo"
+
+
+def run(source: Source, options: Options) -> Result:
+    """Decide everything about the music, short of how it is engraved."""
+    performance = read(source, encoding=options.encoding)
+    parts, warnings = find_parts(performance, options)
+    timing = judge_timing(performance, parts, options)
+    if timing == "sequenced":
+        rhythm = sequenced_rhythm(performance, parts, options)
+    else:
+        rhythm = live_rhythm(performance, parts, options, timing)
+    voiced = tuple(
+        voice_drums(timed, rhythm.bars)
+        if part.instrument.drums
+        else voice_part(part, timed, rhythm, options)
+        for part, timed in zip(parts, rhythm.parts, strict=True)
+    )
+    naming = name_notes(parts, voiced, rhythm, performance, options)
+    lyrics = expression.place_lyrics(performance, parts, voiced) if options.lyrics else None
+    written = tuple(
+        WrittenPart(
+            part.instrument,
+            replace(notes, doubt=np.maximum(notes.doubt, naming.doubts[index])),
+            naming.fifths[index],
+            lyrics[index] if lyrics else (),
+            expression.pedal_marks(part, notes, rhythm) if options.pedal else (),
+            expression.dynamics(part, notes, rhythm) if options.dynamics else (),
+        )
+        for index, (part, notes) in enumerate(zip(parts, voiced, strict=True))
+    )
+    transcription = Transcription(
+        parts=written,
+        bars=rhythm.bars,
+        keys=naming.keys,
+        tempos=rhythm.tempos,
+        rehearsal_marks=expression.rehearsal_marks(performance, rhythm),
+        swing=rhythm.swing,
+        title=performance.title if options.title is None else options.title,
+        composer=performance.composer if options.composer is None else options.composer,
+        copyright=performance.copyright,
+    )
+    guessed = rhythm.guessed | {"key"} if naming.guessed else rhythm.guessed
+    return Result(transcription, (*performance.repairs, *warnings), rhythm.timing, guessed)

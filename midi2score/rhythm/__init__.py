@@ -1,0 +1,5 @@
+"""Bars, tempo marks and written onsets from the file's own grid."""
+
+from midi2score.rhythm.sequenced import sequenced_rhythm
+
+__all__ = ["sequenced_rhythm"]

@@ -1,0 +1,112 @@
+"""Lay out bars from the file's own time signatures.
+
+MIDI has no word for a pickup or for a bar split at a repeat sign. Notation programs write each as
+a time signature that lasts for one bar, and sequencers write a pickup after a rest; both come back
+here as short bars of the metre around them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from midi2score.limits import check_bars
+from midi2score.model.performance import Performance
+from midi2score.model.rhythm import Clock
+from midi2score.model.signatures import QUARTER, Bar, Metre
+from midi2score.options import Options
+
+COMMON_TIME = Metre(4, 4)
+FINEST_BARLINE = QUARTER // 8  # a time signature off this grid is moved onto it
+
+
+def file_clock(performance: Performance, origin: int) -> Clock:
+    """The file's tempo map, with the score starting `origin` ticks into the file."""
+    tempo_map = performance.tempo_map
+    quarters = np.unique(np.append(tempo_map.quarters, tempo_map.quarters[-1] + 1))
+    return Clock(tempo_map.to_seconds(quarters), quarters * QUARTER - origin)
+
+
+def file_bars(
+    performance: Performance, options: Options, first: int, last: int
+) -> tuple[tuple[Bar, ...], int]:
+    """The bars that hold the ticks `first` to `last` of the file, and the tick where they start.
+
+    `first` is the first onset, already on the grid. The bars are counted from their own start.
+    """
+    changes = _changes(performance)
+    if options.time_signature:
+        changes = [(_first_downbeat(changes), options.time_signature)]
+    if options.pickup:
+        metre = next((m for tick, m in changes[::-1] if tick <= first + options.pickup), None)
+        later = [change for change in changes if change[0] > first + options.pickup]
+        changes = [(first + options.pickup, metre or changes[0][1]), *later]
+    bars = _restore_short_bars(_lay_out(changes, first, last))
+    bars[0] = _opening(bars[0], first, options.pickup)
+    origin = bars[0].start
+    return tuple(replace(bar, start=bar.start - origin) for bar in bars), origin
+
+
+def _changes(performance: Performance) -> list[tuple[int, Metre]]:
+    at = {0: COMMON_TIME}
+    for quarters, metre in performance.metres:
+        at[round(quarters * QUARTER / FINEST_BARLINE) * FINEST_BARLINE] = metre
+    return list(at.items())
+
+
+def _first_downbeat(changes: Sequence[tuple[int, Metre]]) -> int:
+    if len(changes) > 1:
+        (_, opening), (tick, metre) = changes[:2]
+        if tick <= opening.length and tick < metre.length:
+            return tick
+    return 0
+
+
+def _lay_out(changes: Sequence[tuple[int, Metre]], first: int, last: int) -> list[Bar]:
+    """Bars from the one that holds `first`. The first metre also reaches back in time."""
+    bars: list[Bar] = []
+    ends = [tick for tick, _ in changes[1:]] + [None]
+    for (start, metre), end in zip(changes, ends, strict=True):
+        if not bars:
+            start += (first - start) // metre.length * metre.length
+        if end is not None and end <= first:
+            continue
+        stop = last + 1 if end is None else min(end, last + 1)
+        check_bars(len(bars) + (stop - start) // metre.length)
+        for tick in range(start, stop, metre.length):
+            length = metre.length if end is None else min(metre.length, end - tick)
+            bars.append(Bar(tick, length, metre))
+    return bars
+
+
+def _restore_short_bars(bars: list[Bar]) -> list[Bar]:
+    if len(bars) < 2:
+        return bars
+    if bars[0].length < bars[1].metre.length and bars[0].start <= 0:
+        bars[0] = replace(bars[0], metre=bars[1].metre, pickup=True)
+    for i in range(1, len(bars) - 1):
+        before, bar, after = bars[i - 1 : i + 2]
+        following = bars[i + 2].metre if i + 2 < len(bars) else None
+        metre = before.metre
+        splits = bar.length + after.length == metre.length and before.length == metre.length
+        if splits and not bar.pickup and following not in (bar.metre, after.metre):
+            resumed = following if following and following.length > after.length else metre
+            bars[i] = replace(bar, metre=metre)
+            bars[i + 1] = replace(after, metre=resumed, pickup=True)
+    opening, before, closing = bars[0], bars[-2], bars[-1]
+    if opening.pickup and opening.length + closing.length == before.metre.length:
+        bars[-1] = replace(closing, metre=before.metre)
+    return bars
+
+
+def _opening(bar: Bar, first: int, pickup: int | None) -> Bar:
+    """The first bar: a pickup if that was asked for, or if it is at least half silence."""
+    if pickup == 0:
+        return Bar(bar.downbeat, bar.end - bar.downbeat, bar.metre)
+    if pickup is None and (2 * (first - bar.start) < bar.length or bar.length < bar.metre.length):
+        return bar
+    step = min(bar.metre.unit, QUARTER) // 2
+    start = first - (first - bar.end) % step
+    if bar.end - start >= bar.metre.length:
+        return bar
+    return Bar(start, bar.end - start, bar.metre, pickup=True)

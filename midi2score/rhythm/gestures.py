@@ -1,0 +1,91 @@
+"""Find the notes that sound later than they are written: rolled chords, and notes after graces.
+
+Both show as onsets off the *main grid* of sixteenths and triplet eighths, just after one on it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.performance import PlayedNotes
+from midi2score.model.signatures import QUARTER
+
+# Judgements.
+ON_GRID_SECONDS = 0.012
+CHORD_SECONDS = 0.021  # notes this close are struck together
+SLOWEST_SECONDS = 0.14  # between the notes of a roll, or of a group of graces
+SLOWEST_TICKS = 0.235 * QUARTER
+LEAST_ROLL_SECONDS = 0.045  # a quicker roll gets no sign
+ROLL_HOLD = 3.5  # a rolled note lasts this many times the gap to the next
+MAIN_HOLD = 1.6  # a main note lasts this many times as long as its grace note
+MOST_GRACES = 4
+WIDEST_GRACE = 16  # semitones to the next note
+FURTHEST_ROW = 8  # how far back a note's forerunner is sought
+
+
+@dataclass(frozen=True, eq=False)
+class Gestures:
+    """For each note."""
+
+    anchor: Ints  # the row whose onset is this note's written one
+    rolled: Bools
+    grace: Bools
+
+
+def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -> Gestures:
+    """`ticks` are the notes' unrounded onsets, counted from a downbeat."""
+    count = len(notes)
+    found = Gestures(np.arange(count), np.zeros(count, bool), np.zeros(count, bool))
+    distance = np.minimum(_distance(ticks, QUARTER / 4), _distance(ticks, QUARTER / 3))
+    on_grid = distance * seconds_per_tick < ON_GRID_SECONDS
+    if on_grid.all() or notes.drum.any():
+        return found
+
+    rows = np.arange(count)[:, None]
+    earlier = np.maximum(rows - np.arange(1, FURTHEST_ROW + 1), 0)
+    length = notes.release_seconds - notes.onset_seconds
+    gap = notes.onset_seconds[rows] - notes.onset_seconds[earlier]
+    leap = notes.pitch[rows] - notes.pitch[earlier]
+    close = (gap > CHORD_SECONDS) & (gap < SLOWEST_SECONDS)
+    close &= ticks[rows] - ticks[earlier] < SLOWEST_TICKS
+    ends_apart = np.abs(notes.release_seconds[rows] - notes.release_seconds[earlier])
+    together = ends_apart < 0.6 * gap + CHORD_SECONDS + 0.02 * length[rows]
+    rolls = close & together & (length[earlier] > ROLL_HOLD * gap) & (leap != 0)
+    leads = close & (length[earlier] < 1.2 * gap + CHORD_SECONDS) & (np.abs(leap) <= WIDEST_GRACE)
+
+    _rolls(found, _nearest(rolls, earlier, leap), on_grid, notes.onset_seconds)
+    _graces(found, _nearest(leads, earlier, leap), on_grid, notes.onset_seconds, length)
+    return found
+
+
+def _distance(ticks: Floats, step: float) -> Floats:
+    result: Floats = np.abs(ticks - np.rint(ticks / step) * step)
+    return result
+
+
+def _nearest(fits: Bools, earlier: Ints, leap: Ints) -> Ints:
+    """For each note, the fitting earlier row that is nearest in pitch, or -1."""
+    best = np.where(fits, np.abs(leap), 999).argmin(axis=1)
+    return np.where(fits.any(axis=1), earlier[np.arange(len(best)), best], -1)
+
+
+def _rolls(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats) -> None:
+    for row in np.flatnonzero(before >= 0).tolist():
+        first = found.anchor[before[row]]
+        if on_grid[first] and (not on_grid[row] or first != before[row]):
+            found.anchor[row] = first
+    wide = found.anchor[seconds - seconds[found.anchor] > LEAST_ROLL_SECONDS]
+    found.rolled[:] = np.isin(found.anchor, wide)
+
+
+def _graces(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats, length: Floats) -> None:
+    mains = (before >= 0) & ~on_grid & (length > MAIN_HOLD * length[before])
+    for main in np.flatnonzero(mains & (found.anchor == np.arange(len(before)))).tolist():
+        group = [before[main]]
+        while not on_grid[group[-1]] and before[group[-1]] >= 0 and len(group) < MOST_GRACES:
+            group.append(before[group[-1]])
+        if on_grid[group[-1]] and seconds[main] - seconds[group[-1]] < 2 * SLOWEST_SECONDS:
+            found.grace[group] = True
+            found.anchor[[main, *group]] = group[-1]
+    found.anchor[:] = found.anchor[found.anchor]

@@ -1,0 +1,118 @@
+"""Move onsets that lie on or near the file's grid onto it.
+
+Every onset takes a point of some *family* of steps: plain values, triplets, quintuplets and so on.
+Each beat pays for the families that it uses, and each onset pays for its timing error and for the
+fineness of its step. The error's scale and all the prices are then fitted to the part itself, and
+the beats choose again: a piece full of triplets gets its next triplet cheaply.
+
+Costs are in nats; the starting ones are judgements.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.signatures import QUARTER, Bar
+from midi2score.options import Options
+
+# For each family, its steps as divisions of the quarter note, with their costs.
+STEP_COSTS = {
+    1: {1: 0.0, 2: 0.7, 4: 1.6, 8: 4.0, 16: 6.5, 32: 9.5},
+    3: {1: 0.0, 3: 0.9, 6: 2.2, 12: 4.5, 24: 8.0},
+    5: {1: 0.0, 5: 1.5, 10: 3.5, 20: 6.0},
+    7: {1: 0.0, 7: 1.9, 14: 4.0},
+    9: {1: 0.0, 9: 2.2, 18: 5.0},
+}
+# The families that may share a beat, and the cost of each choice.
+BEAT_COSTS = {
+    (1,): 0.0,
+    (3,): 2.5,
+    (1, 3): 5.0,
+    (5,): 7.5,
+    (1, 5): 9.5,
+    (3, 5): 11.0,
+    (7,): 8.5,
+    (1, 7): 10.5,
+    (3, 7): 12.0,
+    (9,): 10.0,
+    (1, 9): 12.0,
+}
+TUPLETS = {3: {3, 6}, 5: {5}, 7: {7}, 9: {9}}  # the names under which a user allows each family
+
+FIRST_SPREAD_SECONDS = 0.008  # the timing error assumed before it is measured
+LEAST_SPREAD_TICKS = QUARTER / 300  # files round their own times to about this
+# An onset that fits no point costs this much, and a little more for each second that it moves,
+# so that one stray note cannot buy a tuplet.
+STRAY_COST = 6.5
+STRAY_COST_PER_SECOND = 60.0
+PRIOR_WEIGHT = 24  # the starting costs count as this many observed beats or onsets
+PASSES = 2
+
+
+def quantize(
+    ticks: Floats, seconds_per_tick: Floats, bars: Sequence[Bar], options: Options
+) -> tuple[Ints, Floats]:
+    """The grid point of each onset, and the chance that it is the wrong one."""
+    times, first, inverse = np.unique(ticks, return_index=True, return_inverse=True)
+    pace = seconds_per_tick[first]
+    steps, step_costs, owners = _steps(options)
+    choices = [c for c in BEAT_COSTS if all(family in owners for family in c)]
+    beat_costs = np.array([BEAT_COSTS[choice] for choice in choices])
+    uses = np.array([[owner in choice for owner in owners] for choice in choices])
+
+    downbeat, beat_length = _frames(times, bars)
+    points = downbeat + np.rint((times - downbeat) / steps[:, None]) * steps[:, None]
+    errors = (times - points) * pace
+    beat = downbeat + (times - downbeat + LEAST_SPREAD_TICKS) // beat_length * beat_length
+    _, starts, beat_of = np.unique(beat, return_index=True, return_inverse=True)
+    stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)
+
+    spread, columns = FIRST_SPREAD_SECONDS, np.arange(len(times))
+    step_prices, beat_prices = step_costs, beat_costs
+    for _ in range(PASSES):
+        scale = np.maximum(spread, LEAST_SPREAD_TICKS * pace)
+        costs = np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None]
+        by_choice = np.array([costs[rows].min(axis=0) for rows in uses])
+        totals = np.add.reduceat(by_choice, starts, axis=1) + beat_prices[:, None]
+        choice = totals.argmin(axis=0)
+        step = np.where(uses[choice[beat_of]].T, costs, np.inf).argmin(axis=0)
+        # Four errors in five lie within about 1.2 standard deviations.
+        misses = np.abs(errors[step, columns])
+        spread = float(np.sort(misses)[len(misses) * 4 // 5]) / 1.2
+        beat_prices = _refit(beat_costs, choice)
+        step_prices = np.minimum(step_costs, _refit(step_costs, step) + 1)
+    odds = np.exp(totals.min(axis=0) - totals).sum(axis=0)
+    unsure = 1 - 1 / odds[beat_of]
+    strays = misses > 4 * scale
+    doubt = np.where(strays, 0.5, np.where(steps[step] < QUARTER, unsure, 0))
+    return points[step, columns].astype(np.int64)[inverse], doubt[inverse]
+
+
+def _steps(options: Options) -> tuple[Floats, Floats, list[int]]:
+    """The allowed steps in ticks, their costs and their families."""
+    grid = options.grid or 0
+    rows = [
+        (max(QUARTER / division, grid if family == 1 or division == 1 else 0), cost, family)
+        for family, costs in STEP_COSTS.items()
+        if family == 1 or options.tuplets is None or TUPLETS[family] & options.tuplets
+        for division, cost in costs.items()
+        if division == 1 or QUARTER / division > grid / 2
+    ]
+    steps, costs, owners = zip(*rows, strict=True)
+    return np.array(steps), np.array(costs), list(owners)
+
+
+def _frames(ticks: Floats, bars: Sequence[Bar]) -> tuple[Ints, Ints]:
+    """For each time, the downbeat of its bar and the span that chooses its families together."""
+    bar = np.maximum(np.searchsorted([bar.start for bar in bars], ticks, "right") - 1, 0)
+    spans = [bar.metre.beat if bar.metre.compound else QUARTER for bar in bars]
+    return np.array([bar.downbeat for bar in bars])[bar], np.array(spans)[bar]
+
+
+def _refit(costs: Floats, chosen: Ints) -> Floats:
+    """Costs from how often each was chosen, leaving out one use so that none pays for itself."""
+    counts = np.maximum(np.bincount(chosen, minlength=len(costs)) - 1, 0)
+    weights = counts + PRIOR_WEIGHT * np.exp(-costs)
+    result: Floats = np.log(weights.max() / weights)
+    return result

@@ -1,0 +1,49 @@
+"""Put a part's placed notes in order."""
+
+import numpy as np
+
+from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.performance import PlayedNotes
+from midi2score.model.rhythm import TimedNotes
+from midi2score.model.signatures import QUARTER
+
+LEAST_HELD = QUARTER / 64
+GRACE_CHORD_SECONDS = 0.02  # grace notes this close are struck together
+
+
+def timed_notes(
+    played: PlayedNotes,
+    source: Ints,
+    onset: Ints,
+    release: Floats,
+    *,
+    grace: Bools,
+    signs: Ints,
+    doubt: Floats,
+) -> TimedNotes:
+    """Sort the rows `source` of a part, and number the grace notes before each onset.
+
+    `release` is in unrounded ticks. A grace note with no full note at its onset becomes one. A
+    pitch struck twice in turn at one onset is a grace note first, so that no attack is lost.
+    """
+    pitch, seconds = played.pitch[source], played.onset_seconds[source]
+    grace = grace & np.isin(onset, onset[~grace])
+    order = np.lexsort((seconds, grace, pitch, onset))
+    earlier, later = order[:-1], order[1:]
+    again = (onset[earlier] == onset[later]) & (pitch[earlier] == pitch[later]) & ~grace[later]
+    again &= seconds[later] - seconds[earlier] > GRACE_CHORD_SECONDS
+    grace[earlier[again & ~played.drum[source[earlier]]]] = True
+
+    place = np.zeros(len(source), np.int64)
+    rows = np.flatnonzero(grace)
+    previous = -1
+    for row in rows[np.lexsort((-seconds[rows], onset[rows]))].tolist():
+        if previous < 0 or onset[previous] != onset[row]:
+            place[row] = 1
+        else:
+            apart = seconds[previous] - seconds[row] > GRACE_CHORD_SECONDS
+            place[row] = place[previous] + (apart or pitch[previous] == pitch[row])
+        previous = row
+    held = np.maximum(release - onset, LEAST_HELD)
+    notes = TimedNotes(pitch, source, onset, held, place, signs, doubt)
+    return notes.take(np.lexsort((pitch, -place, onset)))

@@ -1,0 +1,82 @@
+"""Music written inline, as MIDI files.
+
+A line reads `"C4:1 D4:1/2 E4 r:1 C4+E4+G4:2 |"`: a name or chord or rest, then its value in quarter
+notes, which holds until the next is given. Barlines are for the reader.
+"""
+
+import io
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+import mido
+
+TICKS = 1680  # to the quarter note, so that triplets, quintuplets and septuplets are exact
+
+
+class Note(NamedTuple):
+    onset: Fraction | float  # quarter notes
+    length: Fraction | float
+    pitch: int
+    velocity: int = 72
+
+
+def pitch(name):
+    letter, signs, octave = re.fullmatch(r"([A-G])([#b]*)(-?\d)", name).groups()
+    natural = "C D EF G A B".index(letter)
+    return 12 * (int(octave) + 1) + natural + signs.count("#") - signs.count("b")
+
+
+def line(text, *, gate=1, start=0):
+    """The notes of a line, each held for the share `gate` of its value."""
+    notes, onset, value = [], Fraction(start), Fraction(1)
+    for word in text.replace("|", " ").split():
+        names, _, given = word.partition(":")
+        value = Fraction(given or value)
+        if names != "r":
+            notes += [Note(onset, value * gate, pitch(name)) for name in names.split("+")]
+        onset += value
+    return notes
+
+
+def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, title=None):
+    """A format 1 file. A track is a line's text or a list of notes.
+
+    `metre` and `tempo` may be dictionaries keyed by quarter note, and `metre` may be None. Without
+    `programs` all tracks are piano on one channel; with it, each has a channel of its own.
+    """
+    metres = metre if isinstance(metre, dict) else {0: metre} if metre else {}
+    tempos = tempo if isinstance(tempo, dict) else {0: tempo}
+    conductor = [(0, mido.MetaMessage("track_name", name=title))] if title else []
+    for onset, text in metres.items():
+        upper, lower = map(int, text.split("/"))
+        signature = mido.MetaMessage("time_signature", numerator=upper, denominator=lower)
+        conductor.append((onset, signature))
+    for onset, per_minute in tempos.items():
+        conductor.append((onset, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(per_minute))))
+    if key:
+        conductor.append((0, mido.MetaMessage("key_signature", key=key)))
+    file = mido.MidiFile(ticks_per_beat=TICKS, tracks=[_track(conductor)])
+    for index, track in enumerate(tracks):
+        channel, program = (index, programs[index]) if programs else (0, 0)
+        events = [(0, mido.MetaMessage("track_name", name=names[index]))] if names else []
+        events.append((0, mido.Message("program_change", channel=channel, program=program)))
+        notes = line(track) if isinstance(track, str) else track
+        for onset, length, number, _ in notes:
+            events.append((onset + length, mido.Message("note_off", channel=channel, note=number)))
+        for onset, _, number, velocity in notes:
+            strike = mido.Message("note_on", channel=channel, note=number, velocity=velocity)
+            events.append((onset, strike))
+        file.tracks.append(_track(events))
+    buffer = io.BytesIO()
+    file.save(file=buffer)
+    return buffer.getvalue()
+
+
+def _track(events):
+    track, now = mido.MidiTrack(), 0
+    timed = [(max(0, round(onset * TICKS)), message) for onset, message in events]
+    for tick, message in sorted(timed, key=lambda event: event[0]):
+        track.append(message.copy(time=tick - now))
+        now = tick
+    return track

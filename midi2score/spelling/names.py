@@ -25,6 +25,13 @@ def plain_place(pitch: Whole) -> Whole:
     return place_from(pitch, -5)
 
 
+def fold(fifths: int, flattest: int, sharpest: int) -> int:
+    """The nearest name of the same pitch class within a stretch of the line."""
+    if fifths < flattest:
+        return flattest + (fifths - flattest) % 12
+    return fifths if fifths <= sharpest else sharpest - (sharpest - fifths) % 12
+
+
 def alteration_of(fifths: Whole) -> Whole:
     """Sharps, counted up, or flats, counted down."""
     return (fifths + 1) // 7

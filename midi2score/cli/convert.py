@@ -12,11 +12,10 @@ import click
 
 from midi2score import api, formats, process
 from midi2score.cli import COMMANDS, flags
-from midi2score.cli.messages import say
+from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError, OptionError
 from midi2score.options import Options
 from midi2score.parsing import PARSERS, parse_options
-from midi2score.summary import Summary, counted
 
 HELP = """Turn MIDI files into scores that a musician would play from.
 
@@ -95,11 +94,11 @@ def _convert_one(
     try:
         done = api.convert_with(source, target, format, options)
     except InputError as error:
-        raise InputError(naming(name, str(error))) from error
+        raise InputError(_naming(name, str(error))) from error
     except (Midi2ScoreError, BrokenPipeError):
         raise
     except Exception as error:
-        raise Midi2ScoreError(naming(name, process.describe(error))) from error
+        raise Midi2ScoreError(_naming(name, process.describe(error))) from error
     if output == "-":
         sys.stdout.flush()
     announce(name, done, done.files, quiet)
@@ -111,15 +110,6 @@ def _standard_input() -> IO[bytes]:
     return sys.stdin.buffer
 
 
-def naming(name: str, line: str) -> str:
+def _naming(name: str, line: str) -> str:
     """The line, starting with the file's name."""
     return line if line.startswith((f"{name}:", f"{Path(name)}:")) else f"{name}: {line}"
-
-
-def announce(name: str, summary: Summary, files: tuple[Path, ...], quiet: bool) -> None:
-    """Print the warnings and the summary of one conversion."""
-    for warning in summary.warnings:
-        say(f"{name}: warning: {warning}")
-    if not quiet:
-        more = f" and {counted(len(files) - 1, 'more page')}" if len(files) > 1 else ""
-        say(f"{files[0] if files else name}{more}: {summary}")

@@ -3,6 +3,9 @@
 import contextlib
 import re
 import sys
+from pathlib import Path
+
+from midi2score.summary import Summary, counted
 
 
 def printable(line: str) -> str:
@@ -19,3 +22,12 @@ def say(line: str) -> None:
     if sys.stderr:
         with contextlib.suppress(OSError):
             print(printable(line), file=sys.stderr, flush=True)
+
+
+def announce(name: str, summary: Summary, files: tuple[Path, ...], quiet: bool) -> None:
+    """Print the warnings and the summary of one conversion."""
+    for warning in summary.warnings:
+        say(f"{name}: warning: {warning}")
+    if not quiet:
+        more = f" and {counted(len(files) - 1, 'more page')}" if len(files) > 1 else ""
+        say(f"{files[0] if files else name}{more}: {summary}")

@@ -1,0 +1,51 @@
+"""One file's work, as it travels to a worker process and back."""
+
+import functools
+import time
+import traceback
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from midi2score import process, stages
+from midi2score.options import Options
+from midi2score.summary import Summary, summarise
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Path | bytes  # bytes for another machine
+    stem: str
+    options: Options
+    format: str
+    timeout: float | None  # seconds
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Pages and a summary, or else an error."""
+
+    pages: tuple[bytes, ...] = ()
+    summary: Summary | None = None
+    error: str = ""
+    seconds: float = 0.0
+
+
+@functools.cache
+def release() -> str:
+    try:
+        return metadata.version("midi2score")
+    except metadata.PackageNotFoundError:  # run from a checkout
+        return "unknown"
+
+
+def perform(job: Job) -> Outcome:
+    started = time.perf_counter()
+    try:
+        result = stages.decide(job.source, job.options, job.stem)
+        pages = stages.render(result.transcription, job.options, job.format)
+        return Outcome(tuple(pages), summarise(result), seconds=time.perf_counter() - started)
+    except Exception as error:
+        if process.debugging():
+            traceback.print_exc()
+        return Outcome(error=process.describe(error), seconds=time.perf_counter() - started)

@@ -1,0 +1,87 @@
+"""`--report`: a row for each file, as CSV or JSON Lines, written as the run goes."""
+
+import contextlib
+import csv
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from midi2score import output
+from midi2score.batch.run import Row
+from midi2score.errors import OptionError, OutputError
+
+COLUMNS = (
+    *("input", "output", "outcome", "error", "warnings", "title", "parts", "bars", "notes"),
+    *("key", "metre", "tempo", "beat", "timing", "guessed", "seconds"),
+)
+_JSON_LINES = (".jsonl", ".ndjson")
+
+# A spreadsheet runs a cell that starts with one of these signs, even after white space. One that
+# takes semicolons for separators would start a cell after a semicolon too.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
+
+
+def check_name(name: str) -> None:
+    if name != "-":
+        path = Path(name)
+        if not output.is_stream(path) and path.suffix.lower() not in (".csv", *_JSON_LINES):
+            raise OptionError(f"--report {name!r}: end the name in .csv or .jsonl")
+        output.check_target(path)
+
+
+@contextlib.contextmanager
+def open_report(name: str | None) -> Iterator[Callable[[Row], None]]:
+    """Give a function that writes a row. "-" is CSV on standard output."""
+    if name is None:
+        yield lambda row: None
+        return
+    place = sys.stdout.fileno() if name == "-" else name
+    with open(
+        place, "w", encoding="utf-8", errors="backslashreplace", newline="", closefd=name != "-"
+    ) as file:
+        table = None if name.lower().endswith(_JSON_LINES) else csv.writer(file)
+        if table:
+            table.writerow(COLUMNS)
+
+        def write(row: Row) -> None:
+            try:
+                if table:
+                    table.writerow(map(cell, _fields(row).values()))
+                else:
+                    file.write(json.dumps(_fields(row)) + "\n")
+                file.flush()
+            except OSError as error:
+                with contextlib.suppress(OSError):
+                    file.close()
+                if isinstance(error, BrokenPipeError):
+                    raise
+                raise OutputError(f"{name}: cannot be written ({error.strerror})") from error
+
+        yield write
+
+
+def _fields(row: Row) -> dict[str, Any]:
+    known = {
+        "input": str(row.item.source),
+        "output": str(row.item.target) if row.summary else None,
+        "outcome": row.outcome,
+        "error": row.error or None,
+        "warnings": (),
+        "seconds": round(row.seconds, 3),
+    } | (asdict(row.summary) if row.summary else {})
+    return {name: known.get(name) for name in COLUMNS}
+
+
+def cell(value: object) -> object:
+    """A value as a spreadsheet should get it: text can never be a formula.
+
+    >>> cell("=1+1"), cell(("Flute", "Oboe")), cell(12)
+    ("'=1+1", 'Flute | Oboe', 12)
+    """
+    if isinstance(value, tuple):
+        value = " | ".join(value)
+    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value

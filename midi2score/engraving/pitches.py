@@ -1,0 +1,65 @@
+"""Where each note stands on the staff: transposition, written keys and drum positions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from midi2score.drums import drum
+from midi2score.model.columns import Ints
+from midi2score.model.parts import Clef, Instrument
+from midi2score.model.signatures import Bar, Key
+from midi2score.model.transcription import KeyChange, WrittenPart
+
+ENHARMONIC = 12  # fifths between two names of one pitch
+DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19  # the ends of the line of fifths
+MOST_ACCIDENTALS = 6  # in a transposed signature; past that, the enharmonic key is written
+LOWEST, HIGHEST = 12, 131  # MIDI numbers of C0 and B9, the limits of MusicXML
+LETTER_SEMITONES = np.array([0, 2, 4, 5, 7, 9, 11])
+
+
+def at_concert_pitch(instrument: Instrument) -> Instrument:
+    """The instrument written as it sounds, unless it only transposes by octaves."""
+    if instrument.semitones % 12 == 0:
+        return instrument
+    clefs = instrument.clefs
+    if instrument.staves == 1 and clefs[0][0] == "treble" and instrument.semitones <= -7:
+        low: tuple[Clef, ...] = ("bass", "treble")
+        clefs = (low if instrument.semitones < -12 else low[::-1],)
+    return replace(instrument, semitones=0, steps=0, clefs=clefs)
+
+
+def _fifths_up(instrument: Instrument) -> int:
+    """From a sounding name to the written one."""
+    return 12 * instrument.steps - 7 * instrument.semitones
+
+
+def written_key(key: Key, instrument: Instrument) -> Key:
+    if not _fifths_up(instrument):
+        return key
+    fifths = key.fifths + _fifths_up(instrument)
+    if abs(fifths) > MOST_ACCIDENTALS:
+        fifths -= ENHARMONIC if fifths > 0 else -ENHARMONIC
+    return Key(fifths, key.mode)
+
+
+def places(
+    part: WrittenPart, instrument: Instrument, keys: Sequence[KeyChange], bars: Sequence[Bar]
+) -> tuple[Ints, Ints]:
+    """Each note's written step, and its alteration in semitones."""
+    pitch = part.notes.pitch
+    if instrument.drums:
+        steps = np.array([drum(number).step for number in pitch.tolist()], np.int64)
+        return steps, np.zeros_like(steps)
+    shifts = np.array([written_key(key, instrument).fifths - key.fifths for _, key in keys])
+    changes = [bars[change.bar].start for change in keys]
+    fifths = part.fifths + shifts[np.searchsorted(changes, part.notes.onset, "right") - 1]
+    fifths += ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))
+    written = pitch - instrument.semitones
+    written += 12 * np.maximum(0, -((written - LOWEST) // 12))
+    written -= 12 * np.maximum(0, -((HIGHEST - written) // 12))
+    natural = written - (fifths + 1) // 7  # B sharp and C flat can stray out of the octaves
+    fifths += ENHARMONIC * ((natural > HIGHEST).astype(int) - (natural < LOWEST))
+    alter, letter = (fifths + 1) // 7, 4 * fifths % 7
+    octave = (written - alter - LETTER_SEMITONES[letter]) // 12 - 1
+    return 7 * octave + letter, alter

@@ -1,0 +1,105 @@
+"""Write the measures of a part: its staves one after the other, and in each its voices."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element
+
+from music21 import clef, key, meter, stream
+
+from midi2score.model.signatures import QUARTER
+from midi2score.writers.musicxml.elements import StaffExporter
+from midi2score.writers.musicxml.text import leaf, lines
+from midi2score.writers.walk import Marking, Player, StaffBar, Timed, host_voice
+
+_SIGNATURES = (key.KeySignature, meter.TimeSignature, clef.Clef)
+
+
+def part_text(player: Player) -> Iterator[str]:
+    """The `part` element, in pieces."""
+    count = len(player.staves)
+    exporters = [StaffExporter(number if count > 1 else None) for number in range(1, count + 1)]
+    yield f'  <part id="{player.instrument.partId}">\n'
+    for index, staves in enumerate(zip(*player.staves, strict=True)):
+        measure, length, _, _, barline = staves[0]
+        implicit = ' implicit="yes"' * (measure.showNumber is stream.enums.ShowNumber.NEVER)
+        yield f'    <measure number="{measure.measureNumberWithSuffix()}"{implicit}>\n'
+        if any(staff.marks for staff in staves):
+            yield _attributes(staves, exporters, None if index else player)
+        voices = [text for pair in zip(staves, exporters, strict=True) for text in _voices(*pair)]
+        yield f"      <backup>\n        <duration>{length}</duration>\n      </backup>\n".join(
+            voices
+        )
+        if barline is not None:
+            yield lines(exporters[0].barlineToXml(barline))
+        yield "    </measure>\n"
+    yield "  </part>\n"
+
+
+def _attributes(
+    staves: Sequence[StaffBar], exporters: list[StaffExporter], opening: Player | None
+) -> str:
+    """The signatures at the start of a bar. In the first bar, `opening` is the player."""
+    element, first = Element("attributes"), exporters[0]
+    if opening:
+        element.append(leaf("divisions", QUARTER))
+    for _, mark in staves[0].marks:
+        if isinstance(mark, key.KeySignature):
+            element.append(first.keySignatureToXml(mark))
+        elif isinstance(mark, meter.TimeSignature):
+            element.append(first.timeSignatureToXml(mark))
+    if opening and len(staves) > 1:
+        element.append(leaf("staves", len(staves)))
+    for staff, exporter in zip(staves, exporters, strict=True):
+        for tick, mark in staff.marks:
+            if not tick and isinstance(mark, clef.Clef):
+                element.append(exporter.clef_element(mark))
+    if opening and opening.instrument.transposition is not None:
+        element.append(first.intervalToXmlTranspose(opening.instrument.transposition))
+    return lines(element) if len(element) else ""
+
+
+def _voices(staff: StaffBar, exporter: StaffExporter) -> list[str]:
+    """The text of each voice, from barline to barline."""
+    hosted = defaultdict(list)
+    for tick, mark in staff.marks:
+        if tick == staff.length:  # after every note, for readers that go by the order in the file
+            hosted[max(staff.voices)].append((tick, mark))
+        elif tick or not isinstance(mark, _SIGNATURES):
+            hosted[host_voice(staff, tick)].append((tick, mark))
+    return [
+        _voice(number, notes, hosted[number][::-1], staff.length, exporter)
+        for number, notes in staff.voices.items()
+    ]
+
+
+def _voice(
+    number: int,
+    notes: list[Timed],
+    marks: list[tuple[int, Marking]],
+    length: int,
+    exporter: StaffExporter,
+) -> str:
+    """`marks` runs from the last to the first, and is used up."""
+    pieces = []
+    place = 0
+
+    def marks_before(limit: int) -> None:
+        while marks and marks[-1][0] < limit:
+            tick, mark = marks.pop()
+            pieces.append(exporter.mark_text(mark, tick - place))
+
+    for start, end, made in (*notes, (length, length, None)):
+        if start > place:
+            marks_before(start)
+            gap = Element("forward")
+            gap.extend([leaf("duration", start - place), leaf("voice", number)])
+            if exporter.staff:
+                gap.append(leaf("staff", exporter.staff))
+            pieces.append(lines(gap))
+            place = start
+        if marks:
+            marks_before(max(end, start + 1))
+        if made is not None:
+            pieces.append(exporter.note_text(made, number))
+        place = end
+    return "".join(pieces)

@@ -22,6 +22,8 @@ class Drum(NamedTuple):
         return 7 * int(self.place[1]) + "CDEFGAB".index(self.place[0])
 
 
+GENERAL_MIDI = range(35, 82)  # the numbers of the original standard
+
 KIT = {
     27: Drum("High Q", "A5", "slash", "highq"),
     28: Drum("Slap", "G5", "slash", "slap"),

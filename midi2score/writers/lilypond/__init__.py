@@ -1,7 +1,5 @@
-"""LilyPond source that a person can read and edit."""
+"""LilyPond source that a person can read and edit: a bar to a line, with bar checks."""
 
-from music21 import stream
+from midi2score.writers.lilypond.document import to_lilypond
 
-
-def to_lilypond(score: stream.Score) -> bytes:
-    raise NotImplementedError
+__all__ = ["to_lilypond"]

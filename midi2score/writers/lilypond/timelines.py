@@ -1,0 +1,123 @@
+"""What runs beside the notes, as a list of bars each: metre and tempo, dynamics, pedal, words."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from music21 import clef, dynamics, expressions, key, meter, note, tempo
+
+from midi2score.model.signatures import QUARTER
+from midi2score.writers.lilypond.voices import opening_graces
+from midi2score.writers.lilypond.words import duration, quoted
+from midi2score.writers.walk import LinePoint, Player, StaffBar
+
+_BARLINES = {"double": '"||"', "final": '"|."'}
+_PEDAL = {"start": r"\sustainOn", "change": r"\sustainOff\sustainOn", "stop": r"\sustainOff"}
+_SIGNATURES = (clef.Clef, key.Key, meter.TimeSignature, expressions.RehearsalMark)
+
+
+def grace_leads(parts: Sequence[Player]) -> dict[int, int]:
+    """The longest run of opening grace notes in each bar where it matters.
+
+    LilyPond prints a signature twice if only some voices have grace notes before it.
+    """
+    leads = {}
+    staves = [staff for player in parts for staff in player.staves]
+    for index, bars in enumerate(zip(*staves, strict=True)):
+        signed = any(not tick and isinstance(m, _SIGNATURES) for b in bars for tick, m in b.marks)
+        if signed or bars[0].measure.paddingLeft or bars[0].measure.paddingRight:
+            leads[index] = max(opening_graces(notes) for b in bars for notes in b.voices.values())
+    return leads
+
+
+def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
+    """The time signatures, short bars, tempos, rehearsal marks and barlines of the top staff."""
+    result = []
+    for index, bar in enumerate(bars):
+        commands = _system_commands(bar)
+        if bar.measure.paddingLeft or bar.measure.paddingRight:
+            commands[0].append(rf"\partial {duration(bar.length)}")
+        if bar.measure.numberSuffix:
+            commands[0].append(rf"\set Score.currentBarNumber = {bar.measure.number}")
+        if commands[0] and leads.get(index):
+            commands[0].append(rf"\grace s{duration(leads[index])}")
+        text = [
+            " ".join([*commands[start], f"s{duration(end - start)}"])
+            for start, end in pairwise([*sorted(commands), bar.length])
+        ]
+        if bar.barline is not None:
+            text.append(rf"\bar {_BARLINES[bar.barline.type]}")
+        result.append(" ".join(text) if len(text) > 1 or commands[0] else "")
+    return result
+
+
+def _system_commands(bar: StaffBar) -> dict[int, list[str]]:
+    commands: dict[int, list[str]] = defaultdict(list)
+    tempos: dict[int, list[str]] = defaultdict(list)
+    for tick, mark in bar.marks:
+        if isinstance(mark, meter.TimeSignature):
+            commands[tick].append(rf"\time {mark.numerator}/{mark.denominator}")
+        elif isinstance(mark, expressions.RehearsalMark):
+            commands[tick].append(rf"\mark \markup \box {quoted(mark.content)}")
+        elif isinstance(mark, expressions.TextExpression):
+            tempos[tick].insert(0, quoted(mark.content))
+        elif isinstance(mark, tempo.MetronomeMark):
+            beat = round(mark.referent.quarterLength * QUARTER)
+            tempos[tick].append(f"{duration(beat)} = {mark.number}")
+    for tick, said in tempos.items():
+        commands[tick].append(" ".join([r"\tempo", *said]))
+    return commands
+
+
+def dynamics_line(bars: Sequence[StaffBar]) -> list[str]:
+    signs = [
+        {tick: _dynamic(mark) for tick, mark in bar.marks if isinstance(mark, dynamics.Dynamic)}
+        for bar in bars
+    ]
+    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=True)]
+
+
+def _dynamic(mark: dynamics.Dynamic) -> str:
+    if mark.value in dynamics.shortNames:
+        return f"\\{mark.value}"
+    return rf"-\markup \italic {quoted(mark.value)}"
+
+
+def pedal_line(bars: Sequence[StaffBar]) -> list[str]:
+    """A release at the end of a bar falls on the next one. At the final barline it is implied."""
+    signs: list[dict[int, str]] = [{} for _ in range(len(bars) + 1)]
+    for index, bar in enumerate(bars):
+        for tick, mark in bar.marks:
+            if isinstance(mark, LinePoint) and isinstance(mark.line, expressions.PedalMark):
+                signs[index + (tick == bar.length)][tick % bar.length] = _PEDAL[mark.role]
+    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=False)]
+
+
+def _spaced(signs: Mapping[int, str], length: int) -> str:
+    """Invisible rests that carry the signs."""
+    ticks = sorted({0, length, *signs}) if signs else []
+    return " ".join(f"s{duration(b - a)}{signs.get(a, '')}" for a, b in pairwise(ticks))
+
+
+def lyrics_line(bars: Sequence[StaffBar]) -> list[str]:
+    """Each syllable has its own duration, so that the words can follow any voice."""
+    result = []
+    for bar in bars:
+        sung = {
+            timed.start: timed.note.lyrics[0]
+            for notes in reversed(bar.voices.values())
+            for timed in notes
+            if timed.note.lyrics
+        }
+        ticks = sorted({0, bar.length, *sung}) if sung else []
+        result.append(" ".join(_syllable(sung.get(a), b - a) for a, b in pairwise(ticks)))
+    return result
+
+
+def _syllable(lyric: note.Lyric | None, ticks: int) -> str:
+    if lyric is None:
+        return rf"\skip {duration(ticks)}"
+    text = quoted(lyric.text)
+    if "~" in text:  # which would be printed as an elision
+        text = rf"\markup {{ {text} }}"
+    return text + duration(ticks) + " --" * (lyric.syllabic in ("begin", "middle"))

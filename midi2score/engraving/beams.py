@@ -1,13 +1,15 @@
 """Beam one voice's bar by its metre, and bracket the tuplets that no beam spans."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from midi2score.engraving.metre import Shape
+from midi2score.engraving.metre import Shape, Span
 from midi2score.engraving.score import Beam, Figure
 from midi2score.model.signatures import QUARTER
 
 EIGHTH = QUARTER // 2
+LONGEST_BEAM = 12  # notes; a beat with more is beamed in its halves or thirds
 
 
 def beam_count(value: int) -> int:
@@ -63,7 +65,11 @@ def _groups(
             figure = figures[index]
             if sounding[index] and figure.value < QUARTER:
                 group.append(index)
-            elif figure.value >= QUARTER or (figure.value == EIGHTH and not figure.tuplet):
+            elif (
+                figure.value >= QUARTER
+                or figure.dots
+                or (figure.value == EIGHTH and not figure.tuplet)
+            ):
                 if len(group) > 1:
                     yield group
                 group = []
@@ -71,12 +77,20 @@ def _groups(
             yield group
 
 
+def _beamed_spans(spans: Sequence[Span], starts: list[int]) -> Iterator[Span]:
+    for span in spans:
+        if bisect_left(starts, span.end) - bisect_left(starts, span.start) > LONGEST_BEAM:
+            yield from _beamed_spans(span.children, starts)
+        else:
+            yield span
+
+
 def _homes(
     shape: Shape, figures: Sequence[Figure], sounding: Sequence[bool]
 ) -> list[tuple[int, int]]:
     """For each figure, the stretch of the bar that its beam may not leave."""
     homes = []
-    beats = iter(shape.beats)
+    beats = _beamed_spans(shape.beats, [figure.start for figure in figures])
     beat = next(beats)
     for figure in figures:
         while figure.start >= beat.end:

@@ -18,12 +18,14 @@ from midi2score.model.signatures import QUARTER, Bar
 
 # All costs are by judgement. One unit is a quarter note's time spent one step past comfort.
 COMFORTABLE_STEPS = 8  # from the middle line: two ledger lines
-PLAYERS_EXTRA_STEPS = 5  # players of one line would rather read ledger lines than an octave line
 STRAIN_POWER = 1.5  # how much faster than the steps the cost grows
 UNUSUAL_CLEF_COST = 0.3  # for each quarter note
-OCTAVE_LINE_COST = 4.0  # for each quarter note and octave: about the fourth ledger line
+# For each quarter note, by octaves. Editions use 8va from about the fourth ledger line above, and
+# are much slower to use the others.
+OCTAVE_LINE_COST = {0: 0.0, 1: 5.0, 2: 14.0, -1: 12.0}
+ONE_STAFF_LINE_COST = 18.0  # more, as players of one line would rather read ledger lines
 CLEF_CHANGE_COST = 7.0
-OCTAVE_CHANGE_COST = 5.0
+OCTAVE_CHANGE_COST = 6.0
 # Factors on the cost of a change.
 WITHIN_BAR, OFF_BEAT, UNDER_TIE, AFTER_SILENCE = 1.4, 2.0, 4.0, 0.7
 NEVER = 1e9
@@ -133,8 +135,11 @@ def _cheapest_path(pieces: list[_Piece], clefs: tuple[Clef, ...], keyboard: bool
         np.maximum(0, steps - COMFORTABLE_STEPS) ** STRAIN_POWER
         for steps in (highest - middle, middle - lowest)
     )
-    line_cost = OCTAVE_LINE_COST + (0 if keyboard else PLAYERS_EXTRA_STEPS**STRAIN_POWER * 2)
-    rent = [UNUSUAL_CLEF_COST * (s.clef != clefs[0]) + line_cost * abs(s.octaves) for s in settings]
+    extra = 0 if keyboard else ONE_STAFF_LINE_COST
+    rent = [
+        UNUSUAL_CLEF_COST * (clef != clefs[0]) + OCTAVE_LINE_COST[octaves] + extra * abs(octaves)
+        for clef, octaves in settings
+    ]
     # A long note is read once, and a short one no faster for being short.
     costs = (strain + np.array(rent)) * np.clip(length / QUARTER, 0.5, 2)
     useful = np.union1d(0, costs.argmin(axis=1))

@@ -5,8 +5,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 
-from music21 import bar, clef, dynamics, expressions, instrument, interval, key, layout, metadata
-from music21 import meter, spanner, stream, tempo
+from music21 import (
+    bar,
+    clef,
+    dynamics,
+    expressions,
+    instrument,
+    interval,
+    key,
+    layout,
+    metadata,
+    meter,
+    spanner,
+    stream,
+    tempo,
+)
 from music21.base import Music21Object
 from music21.duration import Duration
 

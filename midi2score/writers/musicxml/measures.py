@@ -29,6 +29,9 @@ def part_text(player: Player) -> Iterator[str]:
         yield f"      <backup>\n        <duration>{length}</duration>\n      </backup>\n".join(
             voices
         )
+        yield _coming_clefs(
+            [bar for own in player.staves for bar in own[index + 1 : index + 2]], exporters
+        )
         if barline is not None:
             yield lines(exporters[0].barlineToXml(barline))
         yield "    </measure>\n"
@@ -49,12 +52,26 @@ def _attributes(
             element.append(first.timeSignatureToXml(mark))
     if opening and len(staves) > 1:
         element.append(leaf("staves", len(staves)))
-    for staff, exporter in zip(staves, exporters, strict=True):
-        for tick, mark in staff.marks:
-            if not tick and isinstance(mark, clef.Clef):
-                element.append(exporter.clef_element(mark))
+    if opening:
+        element.extend(_opening_clefs(staves, exporters))
     if opening and opening.instrument.transposition is not None:
         element.append(first.intervalToXmlTranspose(opening.instrument.transposition))
+    return lines(element) if len(element) else ""
+
+
+def _opening_clefs(staves: Sequence[StaffBar], exporters: list[StaffExporter]) -> list[Element]:
+    return [
+        exporter.clef_element(mark)
+        for staff, exporter in zip(staves, exporters, strict=False)
+        for tick, mark in staff.marks
+        if not tick and isinstance(mark, clef.Clef)
+    ]
+
+
+def _coming_clefs(following: Sequence[StaffBar], exporters: list[StaffExporter]) -> str:
+    """The clefs of the next bar. Written after the barline, MuseScore 3 would print them there."""
+    element = Element("attributes")
+    element.extend(_opening_clefs(following, exporters))
     return lines(element) if len(element) else ""
 
 

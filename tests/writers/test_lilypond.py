@@ -1,0 +1,93 @@
+import shutil
+import subprocess
+from fractions import Fraction
+
+import mido
+import pytest
+
+from midi2score.model.rhythm import Sign
+from tests import rules
+from tests.engraving.generated import generate
+from tests.engraving.making import lilypond, musicxml, part, piece, voices
+from tests.writers.sample import AWKWARD, everything
+
+needs_lilypond = pytest.mark.skipif(not shutil.which("lilypond"), reason="needs LilyPond")
+
+
+def compile_files(folder, sources, *flags):
+    """Compile in one run, since LilyPond is slow to start. Return what it complained of."""
+    for name, source in sources.items():
+        (folder / f"{name}.ly").write_text(source, encoding="utf-8")
+    command = ["lilypond", "-s", "--loglevel=WARN", *flags, *(f"{name}.ly" for name in sources)]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r'\time 4/4 \tempo "Swing" 4 = 120 \partial 4 s4 | % 0',
+        r'\mark \markup \box "Song"',
+        r"\tempo 4. = 60",
+        '"Twin"4 -- | % 0',
+        r"s2\sustainOn s2\sustainOff\sustainOn | % 1",
+        r"s2 s2\ff | % 2",
+        r"\transposition bes",
+        r"\new ChoirStaff",
+        r"\new PianoStaff",
+        r"\new DrumVoice",
+        'composer = "Song"',
+        r"\doubt d''4-.",
+    ],
+)
+def test_everything_is_printed(text):
+    assert text in lilypond(everything(), mark_doubts=True)
+
+
+def test_signs_are_printed():
+    every = Sign(sum(Sign))
+    assert voices(piece(part("C5+E5:4", signs=every))) == [
+        r"<c'' e''>1:32\turn\prall\mordent\trill\arpeggio-."
+    ]
+
+
+def test_parts_of_one_name_have_variables_of_their_own():
+    source = lilypond(piece("C5", "D5"))
+    assert source.count("fluteMusic =") == source.count("fluteMusicII =") == 1
+
+
+def test_the_paper_is_as_asked():
+    assert '"letter"' in lilypond(piece("C5"), paper="letter")
+    assert '"a4"' in lilypond(piece("C5"))
+
+
+@needs_lilypond
+def test_it_compiles_without_a_warning_and_text_stays_text(tmp_path):
+    source = lilypond(everything(AWKWARD), mark_doubts=True)
+    assert compile_files(tmp_path, {"all": source}, "--svg") == ""
+    page = (tmp_path / "all.svg").read_text(encoding="utf-8").replace("&quot;", '"')
+    assert page.count('#(error "ran")') == 5  # title, composer, copyright, mark and lyric
+
+
+def played(path):
+    file, notes = mido.MidiFile(path), set()
+    for track in file.tracks:
+        tick = 0
+        for message in track:
+            tick += message.time
+            if message.type == "note_on" and message.velocity:
+                notes.add((message.note, Fraction(tick, file.ticks_per_beat)))
+    return sorted(notes)
+
+
+@needs_lilypond
+def test_lilypond_plays_the_notes_of_the_musicxml(tmp_path):
+    pieces = {f"piece{seed}": generate(seed, graces=False) for seed in range(8)}
+    sources = {name: lilypond(music) for name, music in pieces.items()}
+    for name, source in sources.items():
+        sources[name] = source[: source.index(r"\layout")] + r"\midi { } }"
+    assert "barcheck" not in compile_files(tmp_path, sources)
+    for name, music in pieces.items():
+        written = sorted({(note.pitch, note.onset) for note in rules.attacks(musicxml(music))})
+        heard = played(tmp_path / f"{name}.midi")
+        assert [pitch for pitch, _ in heard] == [pitch for pitch, _ in written]
+        assert all(abs(a[1] - b[1]) < 0.003 for a, b in zip(heard, written, strict=True))  # a tick

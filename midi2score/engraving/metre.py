@@ -112,11 +112,12 @@ def shapes(bars: Sequence[Bar], parts: Sequence[WrittenPart]) -> list[Shape]:
 def _weight_of_beats(
     bars: Sequence[Bar], parts: Sequence[WrittenPart]
 ) -> Counter[tuple[Metre, int]]:
-    """For each beat of each metre, the summed values of the notes that begin on it."""
+    """For each beat of each metre, the values of the notes on it and the waits for them."""
     weight: Counter[tuple[Metre, int]] = Counter()
     starts = np.array([bar.start for bar in bars])
     for part in parts:
-        onsets, values = part.notes.onset, part.notes.value
+        onsets = part.notes.onset
+        values = part.notes.value + np.diff(onsets, prepend=0)
         found = np.searchsorted(starts, onsets, "right") - 1
         for index, onset, value in zip(
             found.tolist(), onsets.tolist(), values.tolist(), strict=True

@@ -123,7 +123,7 @@ def test_musescore_opens_it_and_plays_the_same_drums(tmp_path):
 @pytest.mark.parametrize(
     ("rule", "old", "new"),
     [
-        ("voices_fill_their_bars", b"<duration>30240<", b"<duration>40320<"),
+        ("voices_fill_their_bars", b"<duration>40320<", b"<duration>30240<"),
         ("staves_are_never_blank", b"<staff>2<", b"<staff>3<"),
         ("values_match_their_symbols", b"<type>quarter<", b"<type>half<"),
         ("ties_join_equal_pitches", b'<tie type="stop"/>', b""),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from midi2score.engraving.metre import Shape, Span
-from midi2score.engraving.score import Beam, Figure
+from midi2score.engraving.score import Beam, Figure, Tuplet
 from midi2score.model.signatures import QUARTER
 
 EIGHTH = QUARTER // 2
@@ -20,7 +20,7 @@ def beam_count(value: int) -> int:
 def add_beams(shape: Shape, figures: Sequence[Figure], sounding: Sequence[bool]) -> list[Figure]:
     """The figures with their beams and brackets."""
     result = list(figures)
-    spanned = set()
+    spanned: set[Tuplet] = set()
     for group in _groups(shape, figures, sounding):
         members = [figures[index] for index in group]
         for index, beams in zip(group, join(members), strict=True):

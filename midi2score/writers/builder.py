@@ -114,7 +114,7 @@ def _part(part: Part, score: Score, part_id: str, channel: int) -> list[stream.P
         staff.id = f"{part_id}-Staff{index + 1}" if len(part.staves) > 1 else part_id
         staff.partName = part.instrument.name
         staff.partAbbreviation = part.instrument.abbreviation or None
-        staff.style.printPartAbbreviation = len(score.parts) > 1
+        staff.style.printPartAbbreviation = len(score.parts) > 1  # type: ignore[attr-defined]
         staff.atSoundingPitch = not part.instrument.semitones
         status = staff.streamStatus
         status.accidentals = status.beams = status.tuplets = True
@@ -157,8 +157,8 @@ def _fill_staff(built: stream.Part, part: Part, index: int, score: Score, maker:
         if place == len(bars) - 1 or place in score.double_barlines:
             made.rightBarline = bar.Barline("final" if place == len(bars) - 1 else "double")
         built.coreInsert(this.start / QUARTER, made, ignoreSort=True)
-    for line in lines:
-        built.coreInsert(0, line, ignoreSort=True)
+    for spanning in lines:
+        built.coreInsert(0, spanning, ignoreSort=True)
 
 
 def _fill(container: stream.Stream[Music21Object], contents: Iterable[Placed]) -> None:
@@ -186,11 +186,11 @@ def _mark(mark: Mark, part: Part) -> Music21Object:
         made = tempo.MetronomeMark(number=mark.per_minute, referent=beat)
     elif mark.kind == "words":
         made = expressions.TextExpression(mark.text)
-        made.style.fontWeight = "bold"
+        made.style.fontWeight = "bold"  # type: ignore[attr-defined]
     else:
         made = expressions.RehearsalMark(mark.text)
         made.style.alignHorizontal = made.style.alignVertical = None  # type: ignore[attr-defined]
-    made.placement = "above"
+    made.placement = "above"  # type: ignore[union-attr]
     return made
 
 

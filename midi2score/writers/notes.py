@@ -34,9 +34,10 @@ _ORNAMENTS = {
 @cache
 def note_value(ticks: int, dots: int = 0) -> duration.DurationTuple:
     """music21's name for a plain value with dots."""
-    return duration.durationTupleFromTypeDots(
+    value: duration.DurationTuple = duration.durationTupleFromTypeDots(
         duration.convertQuarterLengthToType(ticks / QUARTER), dots
     )
+    return value
 
 
 class NoteMaker:
@@ -71,7 +72,8 @@ class NoteMaker:
             made = percussion.PercussionChord(heads, duration=length)
         made.stemDirection = event.stem
         for number, kind in enumerate(event.figure.beams, 1):
-            made.beams.beamsList.append(beam.Beam(*_HOOKS.get(kind, (kind, None)), number))
+            shape, direction = _HOOKS.get(kind, (kind, None))
+            made.beams.beamsList.append(beam.Beam(shape, direction, number))
         if event.signs:
             _add_signs(made, event)
         if event.lyric:

@@ -1,6 +1,7 @@
 """Seeded random transcriptions, from likely rhythms to ones that no notation can write."""
 
 import random
+from itertools import pairwise
 
 from midi2score.model.rhythm import Sign, TempoMark
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
@@ -58,7 +59,7 @@ def _part(chance, instrument, bars, wild, graces):
         for voice in chance.sample(range(4), chance.choice((1, 1, 2, 3))):
             points = _points(chance, bars, wild)
             centre, rests = chance.randint(40, 90), chance.choice((0, 0.2, 0.7))
-            for start, end in zip(points, points[1:], strict=False):
+            for start, end in pairwise(points):
                 if rows and chance.random() < rests:
                     continue
                 pitches = range(128) if wild else range(centre - 5, centre + 6)

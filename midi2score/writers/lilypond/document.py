@@ -103,7 +103,7 @@ def _drum_kit(parts: Sequence[Player]) -> Iterator[str]:
 def _bracketed(contexts: list[str], parts: Sequence[Player], score: stream.Score) -> list[str]:
     groups = [g for g in score.getElementsByClass(layout.StaffGroup) if g.symbol == "bracket"]
     group_of = {id(staff): group for group in groups for staff in group.getSpannedElements()}
-    result = []
+    result: list[str] = []
     pairs = zip(contexts, parts, strict=True)
     for _, run in groupby(pairs, lambda pair: id(group_of.get(id(pair[1].streams[0])))):
         members, within = zip(*run, strict=True)
@@ -205,7 +205,7 @@ def _identifier(name: str) -> str:
     """
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     first, *others = re.findall("[A-Za-z]+", plain)[:3] or ["part"]
-    return first.lower() + "".join(word.capitalize() for word in others)
+    return str(first).lower() + "".join(word.capitalize() for word in others)
 
 
 def _label(name: str) -> str:

@@ -33,7 +33,7 @@ class StaffExporter(MeasureExporter):
 
     def note_text(self, made: note.GeneralNote, voice: int) -> str:
         """A note, a chord or a rest."""
-        kind = voice, _rhythm(made)
+        kind: Hashable = voice, _rhythm(made)
         if isinstance(made, note.Rest):
             return self._rest(made, voice, kind)
         assert isinstance(made, note.NotRest)
@@ -110,8 +110,8 @@ class StaffExporter(MeasureExporter):
             element.set("number", str(self.staff))
         return element
 
-    def mark_text(self, mark: Marking, offset: int) -> str:
-        """A change of clef, or a direction that stands so many ticks after the present place."""
+    def mark_text(self, mark: Marking) -> str:
+        """A change of clef, or a direction."""
         if isinstance(mark, clef.Clef):
             attributes = Element("attributes")
             attributes.append(self.clef_element(mark))
@@ -119,14 +119,10 @@ class StaffExporter(MeasureExporter):
         if isinstance(mark, LinePoint):
             direction = copy(self._line_point(mark))
         else:
-            self.offsetInMeasure = mark.offset
+            self.offsetInMeasure = mark.offset  # type: ignore[assignment]
             self.parseOneElement(mark)
             direction = self.xmlRoot[0]
             self.xmlRoot.clear()
-        if offset:
-            moved = leaf("offset", offset)
-            moved.set("sound", "yes")
-            insert_before(direction, moved, "sound")
         if self.staff:
             insert_before(direction, leaf("staff", self.staff), "sound")
         return lines(direction)
@@ -136,7 +132,7 @@ class StaffExporter(MeasureExporter):
         key = getattr(line, "type", "pedal"), role
         if key not in self._line_points:
             if isinstance(anchor, expressions.PedalBounce):
-                self.offsetInMeasure = anchor.offset
+                self.offsetInMeasure = anchor.offset  # type: ignore[assignment]
                 self.pedalObjectToXml(anchor)
                 [direction] = self.xmlRoot
                 self.xmlRoot.clear()
@@ -169,5 +165,5 @@ def _rhythm(made: note.GeneralNote) -> Hashable:
 def _decoration(made: note.NotRest) -> Hashable:
     beams = [(beam.type, beam.direction) for beam in made.beams.beamsList]
     if made.expressions or made.articulations:
-        return made.stemDirection, *beams, *map(type, made.expressions + made.articulations)
+        return made.stemDirection, *beams, *map(type, (*made.expressions, *made.articulations))
     return made.stemDirection, *beams

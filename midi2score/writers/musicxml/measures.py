@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from music21 import clef, key, meter, stream
@@ -9,7 +10,7 @@ from music21 import clef, key, meter, stream
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.musicxml.elements import StaffExporter
 from midi2score.writers.musicxml.text import leaf, lines
-from midi2score.writers.walk import Marking, Player, StaffBar, Timed, host_voice
+from midi2score.writers.walk import Player, StaffBar, Timed, host_voice
 
 _SIGNATURES = (key.KeySignature, meter.TimeSignature, clef.Clef)
 
@@ -76,47 +77,51 @@ def _coming_clefs(following: Sequence[StaffBar], exporters: list[StaffExporter])
 
 
 def _voices(staff: StaffBar, exporter: StaffExporter) -> list[str]:
-    """The text of each voice, from barline to barline."""
-    hosted = defaultdict(list)
+    """The text of each voice, from barline to barline.
+
+    Marks that fall where no note begins follow as a voice without notes. MusicXML's `offset`
+    would be shorter, but MuseScore 3 ignores it.
+    """
+    hosted: dict[int, dict[int, str]] = defaultdict(lambda: defaultdict(str))
+    loose: dict[int, str] = defaultdict(str)
+    closing = ""  # after every note, for readers that go by the order in the file
     for tick, mark in staff.marks:
-        if tick == staff.length:  # after every note, for readers that go by the order in the file
-            hosted[max(staff.voices)].append((tick, mark))
+        if tick == staff.length:
+            closing += exporter.mark_text(mark)
         elif tick or not isinstance(mark, _SIGNATURES):
-            hosted[host_voice(staff, tick)].append((tick, mark))
-    return [
-        _voice(number, notes, hosted[number][::-1], staff.length, exporter)
+            host = host_voice(staff, tick)
+            at_note = not tick or any(tick in timed[:2] for timed in staff.voices[host])
+            (hosted[host] if at_note else loose)[tick] += exporter.mark_text(mark)
+    texts = [
+        _voice(number, notes, hosted[number], staff.length, exporter)
         for number, notes in staff.voices.items()
     ]
+    if loose:
+        ticks = pairwise([0, *loose, staff.length])
+        texts.append("".join(_forward(b - a, None, exporter) + loose.get(b, "") for a, b in ticks))
+    texts[-1] += closing
+    return texts
 
 
 def _voice(
-    number: int,
-    notes: list[Timed],
-    marks: list[tuple[int, Marking]],
-    length: int,
-    exporter: StaffExporter,
+    number: int, notes: list[Timed], marks: dict[int, str], length: int, exporter: StaffExporter
 ) -> str:
-    """`marks` runs from the last to the first, and is used up."""
+    """`marks` holds text by tick, and is used up."""
     pieces = []
     place = 0
-
-    def marks_before(limit: int) -> None:
-        while marks and marks[-1][0] < limit:
-            tick, mark = marks.pop()
-            pieces.append(exporter.mark_text(mark, tick - place))
-
     for start, end, made in (*notes, (length, length, None)):
         if start > place:
-            marks_before(start)
-            gap = Element("forward")
-            gap.extend([leaf("duration", start - place), leaf("voice", number)])
-            if exporter.staff:
-                gap.append(leaf("staff", exporter.staff))
-            pieces.append(lines(gap))
-            place = start
-        if marks:
-            marks_before(max(end, start + 1))
+            pieces += [marks.pop(place, ""), _forward(start - place, number, exporter)]
+        if start in marks:
+            pieces.append(marks.pop(start))
         if made is not None:
             pieces.append(exporter.note_text(made, number))
         place = end
     return "".join(pieces)
+
+
+def _forward(ticks: int, voice: int | None, exporter: StaffExporter) -> str:
+    gap = Element("forward")
+    fields = {"duration": ticks, "voice": voice, "staff": exporter.staff}
+    gap.extend([leaf(tag, value) for tag, value in fields.items() if value])
+    return lines(gap)

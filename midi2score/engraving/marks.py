@@ -49,15 +49,11 @@ def _place(staff: Staff, marks: Iterable[Mark], bars: Sequence[Bar]) -> None:
             staff.measures[index].marks.append(mark._replace(offset=onset - bars[index].start))
 
 
-def pedal_lines(pedal: Iterable[Pedal], end: int) -> list[list[int]]:
-    """Join the presses that follow each other at once into lines, which stop by `end`."""
-    lines: list[list[int]] = []
+def pedal_lines(pedal: Iterable[Pedal], end: int) -> list[Pedal]:
+    """The presses in order, cut so that none overlaps another or passes `end`."""
+    lines: list[Pedal] = []
     for press in sorted(pedal):
-        start, stop = max(press.start, lines[-1][-1] if lines else 0), min(press.end, end)
-        if start >= stop:
-            continue
-        if lines and lines[-1][-1] == start:
-            lines[-1].append(stop)
-        else:
-            lines.append([start, stop])
+        line = Pedal(max(press.start, lines[-1].end if lines else 0), min(press.end, end))
+        if line.start < line.end:
+            lines.append(line)
     return lines

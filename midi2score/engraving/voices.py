@@ -16,6 +16,7 @@ from midi2score.model.transcription import Lyric
 # Where a sign goes on a note that is written as several tied ones. The others go on the first.
 ON_EVERY = Sign.TREMOLO.value
 ON_LAST = Sign.STACCATO.value
+ON_CHORDS = Sign.ROLLED.value  # and never on a single note
 NUMBERED_TUPLETS = 2  # at least so many of a run show their number, and all in its first bar
 
 
@@ -94,6 +95,8 @@ def _events(chords: list[Chord], bar: Bar, shape: Shape, style: Style) -> list[E
         chord = chords[index]
         tied_on = origin + figure.end < chord.end and style.ties
         signs = chord.signs & ~ON_LAST if tied_on else chord.signs
+        if len(chord.heads) == 1:
+            signs &= ~ON_CHORDS
         if origin + figure.start > chord.onset:
             heads = [Head(head.step, head.alter, head.doubtful) for head in chord.heads]
             events.append(Event(figure, heads, True, tied_on, signs & (ON_EVERY | ON_LAST)))

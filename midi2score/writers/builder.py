@@ -201,15 +201,11 @@ def _lines(
     starts = [this.start for this in bars]
     anchors: dict[int, list[Placed]] = defaultdict(list)
 
-    def span(line: spanner.Spanner, ticks: Sequence[int]) -> spanner.Spanner:
-        for tick in ticks:
-            # A line that ends on a barline ends in the bar before it.
-            index = (bisect_left if tick == ticks[-1] else bisect_right)(starts, tick) - 1
-            at_end = tick in (ticks[0], ticks[-1])
-            point = spanner.SpannerAnchor() if at_end else expressions.PedalBounce()
-            if isinstance(point, expressions.PedalBounce):
-                point.placement = "below"
-            anchors[index].append((tick - starts[index], point))
+    def span(line: spanner.Spanner, start: int, end: int) -> spanner.Spanner:
+        # A line that ends on a barline ends in the bar before it.
+        for tick, after in ((start, bisect_right(starts, start)), (end, bisect_left(starts, end))):
+            point = spanner.SpannerAnchor()
+            anchors[after - 1].append((tick - starts[after - 1], point))
             line.spannerStorage.coreAppend(point, setActiveSite=False)
         line.spannerStorage.coreElementsChanged()
         return line
@@ -218,10 +214,11 @@ def _lines(
     for start, end, octaves in staff.octave_lines:
         ottava = spanner.Ottava(type=_OCTAVE_LINES[octaves], transposing=False)
         ottava.placement = "above" if octaves > 0 else "below"
-        lines.append(span(ottava, (start, end)))
-    for ticks in staff.pedal_lines:
+        lines.append(span(ottava, start, end))
+    # A change of pedal is a release and a press: MuseScore 3 ignores MusicXML's own word for it.
+    for start, end in staff.pedal_lines:
         pedal = expressions.PedalMark()
         pedal.pedalType, pedal.pedalForm = expressions.PedalType.Sustain, expressions.PedalForm.Line
         pedal.placement = "below"
-        lines.append(span(pedal, ticks))
+        lines.append(span(pedal, start, end))
     return lines, anchors

@@ -10,10 +10,10 @@ from midi2score.model.signatures import QUARTER
 
 
 class LinePoint(NamedTuple):
-    """Where an octave line or a pedal line starts, changes or stops."""
+    """Where an octave line or a pedal line starts or stops."""
 
     line: spanner.Spanner
-    role: Literal["start", "change", "stop"]
+    role: Literal["start", "stop"]
     anchor: Music21Object
 
 
@@ -60,9 +60,8 @@ def players(score: stream.Score) -> list[Player]:
 
 
 def _points(line: spanner.Spanner) -> list[LinePoint]:
-    first, *between, last = line.getSpannedElements()
-    changes = [LinePoint(line, "change", anchor) for anchor in between]
-    return [LinePoint(line, "start", first), *changes, LinePoint(line, "stop", last)]
+    first, last = line.getSpannedElements()
+    return [LinePoint(line, "start", first), LinePoint(line, "stop", last)]
 
 
 def _bar(measure: stream.Measure, points: dict[int, LinePoint]) -> StaffBar:

@@ -85,6 +85,9 @@ def test_lilypond_plays_the_notes_of_the_musicxml(tmp_path):
     sources = {name: lilypond(music) for name, music in pieces.items()}
     for name, source in sources.items():
         sources[name] = source[: source.index(r"\layout")] + r"\midi { } }"
+    graced = {f"graced{seed}": lilypond(generate(seed)) for seed in range(12)}
+    for name, source in graced.items():
+        sources[name] = source[: source.index(r"\layout")] + r"\midi { } }"
     assert "barcheck" not in compile_files(tmp_path, sources)
     for name, music in pieces.items():
         written = sorted({(note.pitch, note.onset) for note in rules.attacks(musicxml(music))})

@@ -28,7 +28,7 @@ from tests.writers.sample import AWKWARD, everything
         ("//words/text()", ["Swing"]),
         ("//rehearsal/text()", ["Song"]),
         ("//sound/@tempo", ["120", "90"]),
-        ("//pedal/@type", ["start", "change", "stop", "start", "stop"]),
+        ("//pedal/@type", ["start", "stop"] * 3),
         ("count(//dynamics/mf | //dynamics/p | //dynamics/ff)", 3),
         ("//transpose/chromatic/text()", ["-2"]),
         ("//part[1]//bar-style/text()", ["light-light", "light-heavy"]),

@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import pairwise
 
 from music21 import clef, dynamics, expressions, key, meter, note, tempo
 
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.lilypond.voices import opening_graces
-from midi2score.writers.lilypond.words import duration, quoted
+from midi2score.writers.lilypond.words import WHOLE, duration, quoted
 from midi2score.writers.walk import LinePoint, Player, StaffBar
 
 _BARLINES = {"double": '"||"', "final": '"|."'}
-_PEDAL = {"start": r"\sustainOn", "change": r"\sustainOff\sustainOn", "stop": r"\sustainOff"}
+_PEDAL = {"start": r"\sustainOn", "stop": r"\sustainOff"}
 _SIGNATURES = (clef.Clef, key.Key, meter.TimeSignature, expressions.RehearsalMark)
 
 
@@ -25,9 +26,13 @@ def grace_leads(parts: Sequence[Player]) -> dict[int, int]:
     staves = [staff for player in parts for staff in player.staves]
     for index, bars in enumerate(zip(*staves, strict=True)):
         signed = any(not tick and isinstance(m, _SIGNATURES) for b in bars for tick, m in b.marks)
-        if signed or bars[0].measure.paddingLeft or bars[0].measure.paddingRight:
+        if signed or _is_short(bars[0]) or _is_short(staves[0][index - 1]):
             leads[index] = max(opening_graces(notes) for b in bars for notes in b.voices.values())
     return leads
+
+
+def _is_short(bar: StaffBar) -> bool:
+    return bool(bar.measure.paddingLeft or bar.measure.paddingRight)
 
 
 def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
@@ -35,8 +40,12 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
     result = []
     for index, bar in enumerate(bars):
         commands = _system_commands(bar)
-        if bar.measure.paddingLeft or bar.measure.paddingRight:
+        if _is_short(bar) and not index:
             commands[0].append(rf"\partial {duration(bar.length)}")
+        elif _is_short(bar) or (index > 1 and _is_short(bars[index - 1])):
+            # After the first bar, \partial miscounts where a bar opens with grace notes.
+            length = Fraction(bar.length, WHOLE)
+            commands[0].append(rf"\set Timing.measureLength = #(ly:make-moment {length})")
         if bar.measure.numberSuffix:
             commands[0].append(rf"\set Score.currentBarNumber = {bar.measure.number}")
         if commands[0] and leads.get(index):
@@ -85,11 +94,11 @@ def _dynamic(mark: dynamics.Dynamic) -> str:
 
 def pedal_line(bars: Sequence[StaffBar]) -> list[str]:
     """A release at the end of a bar falls on the next one. At the final barline it is implied."""
-    signs: list[dict[int, str]] = [{} for _ in range(len(bars) + 1)]
+    signs: list[dict[int, str]] = [defaultdict(str) for _ in range(len(bars) + 1)]
     for index, bar in enumerate(bars):
         for tick, mark in bar.marks:
             if isinstance(mark, LinePoint) and isinstance(mark.line, expressions.PedalMark):
-                signs[index + (tick == bar.length)][tick % bar.length] = _PEDAL[mark.role]
+                signs[index + (tick == bar.length)][tick % bar.length] += _PEDAL[mark.role]
     return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=False)]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from copy import copy
 from xml.etree.ElementTree import Element, SubElement
 
-from music21 import chord, clef, expressions, note, spanner
+from music21 import chord, clef, note, spanner
 from music21.musicxml.m21ToXml import MeasureExporter
 
 from midi2score.model.signatures import QUARTER
@@ -131,16 +131,10 @@ class StaffExporter(MeasureExporter):
         line, role, anchor = point
         key = getattr(line, "type", "pedal"), role
         if key not in self._line_points:
-            if isinstance(anchor, expressions.PedalBounce):
-                self.offsetInMeasure = anchor.offset  # type: ignore[assignment]
-                self.pedalObjectToXml(anchor)
-                [direction] = self.xmlRoot
-                self.xmlRoot.clear()
-            else:
-                self.objectSpannerBundle = spanner.SpannerBundle([line])
-                before, after = self.relatedSpanners(anchor)
-                [direction] = (*before, *after)
-                self.objectSpannerBundle = self.spannerBundle
+            self.objectSpannerBundle = spanner.SpannerBundle([line])
+            before, after = self.relatedSpanners(anchor)
+            [direction] = (*before, *after)
+            self.objectSpannerBundle = self.spannerBundle
             direction[0][0].set("number", str(self.staff or 1))  # a staff has one line at a time
             self._line_points[key] = direction
         return self._line_points[key]

@@ -64,7 +64,7 @@ def _part(part: WrittenPart, music: Transcription, shapes: list[Shape], options:
             if not measure.voices:
                 measure.voices[0] = [Event(rest, []) for rest, _ in write_bar(shape, (), style)]
     marks.add_dynamics(staves[0], part.dynamics, music.bars)
-    staves[-1].pedal_lines = marks.pedal_lines(part.pedal, music.bars[-1].end)
+    marks.add_pedal(staves[-1], part.pedal, music.bars)
     return Part(instrument, {} if instrument.drums else keys, staves, sung=bool(part.lyrics))
 
 

@@ -1,7 +1,7 @@
 """Place what stands around the notes: tempo, rehearsal marks, dynamics and pedal."""
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 from midi2score.engraving.metre import VALUES
@@ -49,11 +49,27 @@ def _place(staff: Staff, marks: Iterable[Mark], bars: Sequence[Bar]) -> None:
             staff.measures[index].marks.append(mark._replace(offset=onset - bars[index].start))
 
 
-def pedal_lines(pedal: Iterable[Pedal], end: int) -> list[Pedal]:
-    """The presses in order, cut so that none overlaps another or passes `end`."""
-    lines: list[Pedal] = []
+def add_pedal(staff: Staff, pedal: Sequence[Pedal], bars: Sequence[Bar]) -> None:
+    """Move each press and release to the nearest edge of a note or rest on the staff.
+
+    A line that hangs on nothing cannot be placed by a reader, or by MuseScore 3.
+    """
+    if not pedal:
+        return
+    starts = {
+        bar.start + event.figure.start
+        for bar, measure in zip(bars, staff.measures, strict=True)
+        for events in measure.voices.values()
+        for event in events
+    }
+    edges = [*sorted(starts), bars[-1].end]
+
+    def nearest(tick: int) -> int:
+        index = bisect_left(edges, tick)
+        return min(edges[max(0, index - 1) : index + 1], key=lambda edge: abs(edge - tick))
+
+    lines = staff.pedal_lines
     for press in sorted(pedal):
-        line = Pedal(max(press.start, lines[-1].end if lines else 0), min(press.end, end))
+        line = Pedal(max(nearest(press.start), lines[-1].end if lines else 0), nearest(press.end))
         if line.start < line.end:
             lines.append(line)
-    return lines

@@ -21,7 +21,7 @@ def everything(text="Song"):
         ),
         part(
             "r:1 C4+E4+G4:4 C7:1 D7 E7 F7 C5:4",
-            lower=["r:1 C3:4 G2:2 G3 C2+C3:4"],
+            lower=["r:1 C3:2 E3 G2:2 G3 C2+C3:4"],
             instrument=PIANO,
             signs=Sign.TRILL,
             pedal=(

@@ -1,7 +1,6 @@
 """Find the beat in live playing, and the rhythm that the player meant."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from midi2score.live.timing import Timing, judge_timing
 from midi2score.model.parts import PlayedPart
@@ -15,7 +14,7 @@ __all__ = ["judge_timing", "live_rhythm"]
 def live_rhythm(
     performance: Performance, parts: Sequence[PlayedPart], options: Options, timing: Timing
 ) -> Rhythm:
-    """Place the notes on the file's own grid."""
-    from midi2score.rhythm import sequenced_rhythm
+    """The rhythm of a file played to a click or freely. Sequenced files never load its modules."""
+    from midi2score.live.rhythm import hear_rhythm
 
-    return replace(sequenced_rhythm(performance, tuple(parts), options), timing=timing)
+    return hear_rhythm(performance, parts, options, timing)

@@ -60,6 +60,12 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
     return "click" if locked or following or options.timing == "grid" else "free"
 
 
+def steady_lateness(tempo_map: TempoMap, quarters: Floats) -> float:
+    """Quarter notes by which the playing as a whole lags behind a click, as latency makes it do."""
+    locked, lateness = _locking(quarters)
+    return lateness if locked and not _follows_a_player(tempo_map, quarters) else 0.0
+
+
 def _seconds_off_grid(quarters: Floats, pace: Floats, finest_step_seconds: float) -> Floats:
     distance = np.full(len(quarters), np.inf)
     for division in DIVISIONS:

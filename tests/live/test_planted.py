@@ -1,0 +1,182 @@
+"""Plant a rhythm, roughen it, and recover it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from midi2score.errors import OptionError
+from midi2score.live import judge_timing, live_rhythm
+from midi2score.model.parts import Instrument, PlayedPart
+from midi2score.model.performance import MetreEvent, Pedalling, Performance, PlayedNotes, TempoMap
+from midi2score.model.rhythm import Sign
+from midi2score.model.signatures import QUARTER, Metre
+from midi2score.options import Options
+from tests.music import Note, line
+
+PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
+TUNE = line(
+    "E4:1 E4 F4 G4 | G4 F4 E4 D4 | C4 C4 D4 E4 | E4:3/2 D4:1/2 D4:2 |"
+    "E4:1 E4 F4 G4 | G4 F4 E4 D4 | C4 C4 D4 E4 | D4:3/2 C4:1/2 C4:2 |" * 2
+)
+WALTZ = line("C3:1 E4+G4 E4+G4 | G2 D4+F4 D4+F4 | G2 B3+F4 B3+F4 | C3 C4+E4 C4+E4 |" * 4) + line(
+    "E5:2 G5:1 | B5:3/2 A5:1/2 G5:1 | F5:2 D5:1 | C5:3 |" * 4
+)
+POP = line(
+    "".join(f"{c}:3/2 {c} {c}:1 |" for c in ("C4+E4+G4", "B3+D4+G4", "C4+E4+A4", "C4+F4+A4")) * 4
+) + line("C2:2 C3:3/2 C3:1/2 | G2:2 G2:3/2 G2:1/2 | A2:2 A2:3/2 A2:1/2 | F2:2 F2:3/2 F2:1/2 |" * 4)
+ROCK = line("F#2:1/2 " * 96) + line("C2:1 D2:3/4 D2:1/4 C2:1/2 C2 D2:1 |" * 12)
+
+
+def play(music, *, tempo=96, rubato=0.0, error=0.018, click=False, drum=False, metre=(4, 4)):
+    """The performance, its one part, and the planted ticks of its notes."""
+    rng = np.random.default_rng(5)
+    onset, length, pitch, _ = np.array(music, float).T
+
+    def seconds(quarters):
+        return (quarters + rubato * 2.5 * np.sin(quarters / 2.5)) * 60 / tempo
+
+    _, chord = np.unique(onset, return_inverse=True)
+    start = seconds(onset) + error * rng.normal(size=len(onset))[chord]
+    start += 2 * metre[0] * 60 / tempo + error / 3 * rng.normal(size=len(onset))
+    held = (seconds(onset + length) - seconds(onset)) * rng.uniform(0.7, 0.98, len(onset))
+    tempo_map = TempoMap(np.zeros(1), np.zeros(1), np.array([tempo if click else 120.0]))
+    zeros, order = np.zeros(len(onset), int), np.argsort(start)
+    times = (start, start + held)
+    notes = PlayedNotes(
+        pitch.astype(int),
+        rng.integers(55, 85, len(onset)) if error else zeros + 80,
+        *times,
+        *map(tempo_map.to_quarters, times),
+        *[zeros] * 3,
+        zeros + drum > 0,
+    ).take(order)
+    performance = Performance(notes, tempo_map, (MetreEvent(0, Metre(*metre)),))
+    return performance, PlayedPart(PIANO, notes), np.round(onset[order] * QUARTER)
+
+
+def hear(performance, part, **keywords):
+    options = Options(**keywords)
+    return live_rhythm(performance, [part], options, judge_timing(performance, [part], options))
+
+
+def share_right(rhythm, planted, scales=(1,), counted=None):
+    notes = rhythm.parts[0]
+    notes = notes.take(np.argsort(notes.source))
+    if counted is not None:
+        notes = notes.take(counted[notes.source])
+    return max(np.mean(np.diff(notes.onset) == s * np.diff(planted[notes.source])) for s in scales)
+
+
+@pytest.mark.parametrize(
+    ("how", "timing"),
+    [
+        ({"click": True, "error": 0}, "sequenced"),
+        ({"click": True, "error": 0.003}, "sequenced"),
+        ({"click": True, "error": 0.025}, "click"),
+        ({"rubato": 0.1}, "free"),
+    ],
+)
+def test_timing_is_judged(how, timing):
+    performance, part, _ = play(WALTZ, **how)
+    assert judge_timing(performance, [part], Options()) == timing
+    assert judge_timing(performance, [part], Options(timing="free")) == "free"
+    assert judge_timing(performance, [part], Options(timing="grid")) != "free"
+    assert judge_timing(replace(performance, has_grid=False), [part], Options()) == "free"
+
+
+def test_one_finger_tune():
+    performance, part, planted = play(TUNE, rubato=0.1, error=0.035)
+    rhythm = hear(performance, part)
+    assert share_right(rhythm, planted, (0.5, 1)) > 0.95
+    assert rhythm.guessed == {"metre", "tempo"}
+
+
+def test_waltz_gets_its_metre_and_tempo():
+    performance, part, planted = play(WALTZ, tempo=140, rubato=0.12)
+    rhythm = hear(performance, part)
+    assert share_right(rhythm, planted, (0.5, 1)) > 0.95
+    assert {bar.metre.upper % 3 for bar in rhythm.bars} == {0}
+
+
+def test_pop_accompaniment_with_pedal():
+    performance, part, planted = play(POP, tempo=90, rubato=0.04)
+    changes = part.notes.onset_seconds[np.searchsorted(planted, np.arange(16) * 4 * QUARTER)]
+    pedal = tuple(Pedalling(start + 0.15, start + 2.6, 0, 0) for start in changes)
+    assert share_right(hear(performance, replace(part, pedal=pedal)), planted, (0.5, 1, 2)) > 0.95
+
+
+@pytest.mark.parametrize("click", [True, False])
+def test_drummer(click):
+    performance, part, planted = play(ROCK, tempo=104, click=click, drum=True)
+    assert share_right(hear(performance, part), planted, (1,) if click else (0.5, 1, 2)) > 0.95
+
+
+def test_stray_notes_are_kept_and_disturb_nothing():
+    strays = [Note(onset, 0.07, 91) for onset in np.arange(1.37, 46, 4.83)]
+    performance, part, planted = play(WALTZ + strays, tempo=120, rubato=0.08)
+    rhythm = hear(performance, part)
+    assert len(rhythm.parts[0]) == len(planted)
+    assert share_right(rhythm, planted, (0.5, 1), part.notes.pitch != 91) > 0.95
+
+
+def test_triplets_among_sixteenths_to_a_click():
+    music = line("C4:1 D4:1/3 E4 F4 G4:1/4 F4 E4 D4 C4:1/2 G3 |" * 8)
+    performance, part, planted = play(music, tempo=80, click=True, error=0.015)
+    assert share_right(hear(performance, part), planted) == 1
+    assert not np.any(hear(performance, part, tuplets=frozenset()).parts[0].onset % (QUARTER // 32))
+    coarse = hear(performance, part, tuplets=frozenset(), grid=QUARTER // 2)
+    assert not np.any(coarse.parts[0].onset % (QUARTER // 2))
+
+
+def test_swing_is_written_straight():
+    performance, part, _ = play(line("C4:2/3 E4:1/3 G4:2/3 A4:1/3 " * 16), click=True)
+    rhythm = hear(performance, part)
+    assert rhythm.swing
+    assert set(np.diff(rhythm.parts[0].onset)) == {QUARTER // 2}
+    assert not hear(performance, part, swing="off").swing
+
+
+def test_stated_metre_tempo_and_pickup():
+    performance, part, planted = play(line("G4:1") + [n._replace(onset=n.onset + 1) for n in WALTZ])
+    rhythm = hear(performance, part, time_signature=Metre(3, 4), tempo=96, pickup=QUARTER)
+    assert share_right(rhythm, planted) == 1
+    assert (rhythm.bars[0].pickup, rhythm.bars[0].length) == (True, QUARTER)
+    assert (rhythm.tempos[0].per_minute, rhythm.guessed) == (96, frozenset())
+
+
+@pytest.mark.parametrize("metre", [Metre(5, 4), Metre(7, 8), Metre(3, 8), Metre(2, 2), Metre(1, 4)])
+def test_any_stated_metre_is_kept(metre):
+    performance, part, _ = play(TUNE, rubato=0.1)
+    assert {bar.metre for bar in hear(performance, part, time_signature=metre).bars} == {metre}
+
+
+def test_given_beats_fix_the_values():
+    performance, part, planted = play(WALTZ, rubato=0.3)
+    taps = part.notes.onset_seconds[np.searchsorted(planted, np.arange(48) * QUARTER)]
+    assert share_right(hear(performance, part, beats=tuple(taps)), planted) == 1
+    with pytest.raises(OptionError, match="two or more beats"):
+        hear(performance, part, beat_track=7)
+
+
+def test_a_trill_becomes_a_sign():
+    trill = [Note(14 + i / 8.7, 0.11, 62 + 2 * (i % 2)) for i in range(15)]
+    performance, part, _ = play([n for n in TUNE if n.onset != 14] + trill, error=0.008)
+    signs = hear(performance, part, timing="free").parts[0].signs
+    assert np.count_nonzero(signs & Sign.TRILL) == 1
+    assert not hear(performance, part, timing="free", ornaments="notes").parts[0].signs.any()
+
+
+@pytest.mark.parametrize("timing", ["click", "free"])
+@pytest.mark.parametrize("count", [1, 2, 3, 7, 60, 300])
+def test_random_notes_all_land_inside_the_bars(count, timing):
+    rng = np.random.default_rng(count)
+    onsets = np.cumsum(rng.exponential(1, count) ** 3 / 4)
+    music = [Note(onset, rng.exponential(1) + 0.01, rng.integers(21, 109)) for onset in onsets]
+    performance, part, _ = play(music, click=True)
+    rhythm = live_rhythm(performance, [part, part], Options(ornaments="notes"), timing)
+    assert [bar.start for bar in rhythm.bars] == [0] + [bar.end for bar in rhythm.bars[:-1]]
+    assert np.all(np.diff(rhythm.clock.seconds) > 0)
+    for notes in rhythm.parts:
+        assert sorted(notes.source) == list(range(count))
+        assert 0 <= notes.onset[0] <= notes.onset[-1] < rhythm.bars[-1].end

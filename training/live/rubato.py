@@ -1,0 +1,96 @@
+"""When a simulated player reaches each written onset.
+
+The ranges are judgements, set so that successive equal values differ in length by as much as
+they do in concert playing: by 6 to 22 per cent in the median, and 18 to 55 at the ninth decile.
+"""
+
+import numpy as np
+
+from midi2score.model.signatures import QUARTER
+from training.live.excerpts import Excerpt
+
+
+def wander(times: np.ndarray, scale: float, rng: np.random.Generator) -> np.ndarray:
+    """A random curve of about unit size, which forgets its value after `scale`."""
+    knots = np.arange(times.min() - scale * rng.random(), times.max() + scale, scale)
+    return 1.2 * np.interp(times, knots, rng.normal(size=len(knots)))
+
+
+def _habit(ticks: np.ndarray, cycle: int, rng: np.random.Generator) -> np.ndarray:
+    """A random number for each place in a cycle, the same whenever the place comes round."""
+    places, rows = np.unique(ticks % cycle, return_inverse=True)
+    return rng.normal(size=len(places))[rows]
+
+
+def to_a_click(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Seconds for each onset, of a player who strays from a steady beat and comes back."""
+    pulse = excerpt.pulse
+    exact = onsets / pulse.beat * np.median(excerpt.periods)
+    gaps = np.diff(exact)
+    looseness = min(rng.uniform(0, 0.04), 0.2 * np.median(gaps))
+    error = looseness * wander(exact, rng.uniform(0.6, 3), rng) + rng.normal(-0.006, 0.014)
+    error += rng.uniform(0, 0.4) * looseness * _habit(onsets, pulse.beat, rng)
+    error += min(rng.uniform(0, 0.035), 0.1 * np.median(gaps)) * rng.normal(size=len(exact))
+    if excerpt.swung:
+        late = rng.uniform(-0.06, 0.05) * excerpt.periods[0]
+        error += late * (onsets % QUARTER > 0)
+    return exact + error
+
+
+def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Seconds for each onset, of a player with no beat to keep to."""
+    pulse, notes = excerpt.pulse, excerpt.notes
+    count = len(onsets) - 1
+    plain = np.diff(onsets) / pulse.beat * excerpt.period_at(onsets[:-1])
+    times = np.cumsum(plain) - plain / 2
+    middles = (onsets[1:] + onsets[:-1]) / 2
+    freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.4, 0.55))
+
+    def amount(most: float) -> float:
+        return freedom * most * rng.uniform(0.2, 1)
+
+    stretch = amount(0.1) * wander(times, rng.uniform(6, 25), rng)
+    stretch += amount(0.13) * wander(times, rng.uniform(1.2, 4), rng)
+    stretch += amount(0.11) * wander(times, rng.uniform(0.35, 1), rng)
+    # Phrases gather speed and give it back.
+    bars = np.clip(np.round(6 / (np.median(excerpt.periods) * pulse.beats)), 1, 8)
+    lengths = rng.choice([0.5, 1, 1, 1, 2], 200) * 2 ** np.round(np.log2(bars))
+    ends = pulse.length * (rng.integers(2) + np.cumsum(np.append(0, np.ceil(lengths))))
+    phrase, place = np.divmod(np.interp(middles, ends, np.arange(len(ends))), 1)
+    depth = rng.exponential(size=len(ends))[phrase.astype(int)]
+    stretch += amount(0.4) * depth * (place ** rng.uniform(4, 12) + 0.5 * (1 - place) ** 10)
+    if rng.random() < 0.3:  # the close
+        stretch += rng.uniform(0.1, 0.7) * np.exp((times - times[-1]) / rng.uniform(0.7, 3))
+    if rng.random() < 0.15:  # a new section
+        stretch += amount(0.4) * rng.normal() * (times > rng.choice(times))
+    # Habits: uneven beats, uneven figures, leaning on the downbeat, and waiting for it.
+    stretch += amount(0.06) * _habit(onsets[:-1] // pulse.beat, pulse.beats, rng)
+    short = np.minimum(1, 0.3 / plain)
+    cycle = rng.choice([pulse.beat, pulse.length])
+    stretch += rng.uniform(0, 0.1) * short * _habit(onsets[:-1], cycle, rng)
+    for unit, most in ((pulse.length, 0.2), (pulse.beat, 0.1)):
+        stretch += (amount(most) - 0.02) * short * (onsets[:-1] % unit == 0)
+        stretch += (amount(most) - 0.02) * short * (onsets[1:] % unit == 0)
+    # Contrasts of length are sharpened or softened; above all the short note after a dotted one.
+    size = np.log(plain)
+    stretch += rng.normal(-0.03, 0.06) * (size - np.median(size))
+    contrast = np.diff(size, prepend=size[0])
+    snapped = (contrast < -1) & (np.append(contrast[1:], 0) > 0.6)
+    stretch += snapped * (rng.normal(0, 0.2) + 0.1 * rng.normal(size=count))
+    stretch += (amount(0.08) + 0.015) * rng.standard_t(5, count)
+    stretch += (plain > 0.9) * amount(0.15) * rng.normal(size=count)
+    gaps = plain * np.exp(np.clip(stretch, -0.9, 1.3))
+    # Time taken for leaps and big chords, for grace notes, for breath and for pauses.
+    row = np.searchsorted(onsets, notes["onset"])
+    weight = np.bincount(row, minlength=count + 1)
+    heavier = np.clip(np.diff(weight), 0, 3)
+    gaps += amount(0.025) * heavier * rng.exponential(size=count)
+    gaps += rng.uniform(0, 0.06) * np.bincount(row, notes["value"] == 0, count + 1)[1:]
+    closing = np.append(np.diff(phrase) > 0, False)
+    breath = rng.random(count) < np.where(closing, 0.3, 0.006) * freedom
+    gaps += breath * rng.exponential(0.18, count) * np.sqrt(plain / 0.3)
+    pause = np.bincount(row, notes["fermata"], count + 1)[:-1] > 0
+    gaps += pause * np.minimum(plain * rng.uniform(0.2, 1.5, count), 3)
+    if rng.random() < 0.06:  # a beginner looks for the next key
+        gaps += (rng.random(count) < 0.04) * rng.exponential(0.4, count) * plain
+    return np.append(0, np.cumsum(np.maximum(gaps, np.minimum(plain, 0.05))))

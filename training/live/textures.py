@@ -1,0 +1,264 @@
+"""Rewrite excerpts in textures that songs and quartets lack: keyboard figuration, pop, drums.
+
+The harmony and the metre stay those of the score. Every chance here is a judgement.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from midi2score.model.signatures import QUARTER
+from training.live.excerpts import MOST_ONSETS, NOTE, Excerpt
+
+KICK, SNARE, HAT, RIDE, CRASH, TOM = 36, 38, 42, 51, 49, 45
+ADDED_LINE = 9
+# Ways to break up a plain value: into how many steps, on which of them notes fall, and how often.
+DIMINUTIONS = (
+    (2, (0, 1), 5),
+    (3, (0, 1, 2), 2.5),
+    (4, (0, 3), 4),
+    (4, (0, 2, 3), 3),
+    (4, (0, 1, 2), 2),
+    (4, (0, 1), 0.5),
+    (4, (0, 1, 2, 3), 2),
+    (5, (0, 1, 2, 3, 4), 0.7),
+    (6, (0, 3, 4, 5), 1.5),
+    (6, (0, 1, 2, 3, 4, 5), 1),
+    (7, (0, 1, 2, 3, 4, 5, 6), 0.4),
+    (8, (0, 7), 1.5),
+    (8, (0, 6, 7), 1.5),
+    (8, (0, 4, 5, 6, 7), 1),
+)
+QUICKEST_SECONDS = 0.06
+
+
+def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """The excerpt as it is or in a new texture, at a new tempo and pitch."""
+    way = rng.choice([-0.7, 0, 1], p=[0.16, 0.68, 0.16])
+    pace = np.exp(rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85))
+    usual = np.median(excerpt.period_at(excerpt.notes["onset"]))
+    periods = np.clip(excerpt.periods, usual / 1.6, usual * 1.8) if rng.random() < 0.5 else [usual]
+    periods = np.clip(np.multiply(periods, pace), 0.17, 3.2)
+    excerpt = replace(excerpt, periods=periods, tempo_ticks=excerpt.tempo_ticks[: len(periods)])
+    draw = rng.random()
+    if draw < 0.3:
+        excerpt = _figurate(excerpt, rng)
+    elif draw < 0.42 and excerpt.pulse.beats > 2:
+        excerpt = _popularise(excerpt, rng)
+    excerpt = _make_playable(excerpt, rng)
+    for _ in range(rng.choice(4, p=[0.6, 0.2, 0.12, 0.08]) * (not excerpt.swung)):
+        excerpt = _diminish(excerpt, rng)
+    notes = excerpt.notes.copy()
+    if rng.random() < 0.15:
+        doubled = notes[(notes["line"] == rng.choice(notes["line"])) & ~notes["drum"]]
+        doubled["pitch"] += np.where(doubled["pitch"].mean() < 60, -12, 12) if len(doubled) else 0
+        notes = np.concatenate([notes, doubled])
+    notes["pitch"] += rng.integers(-7, 8) * ~notes["drum"]
+    # One key plays a unison once. Grace notes keep their order.
+    rank = np.where(notes["value"] > 0, len(notes) + notes["pitch"], np.arange(len(notes)))
+    _, rows = np.unique(notes["onset"] * 2 * (len(notes) + 200) + rank, return_index=True)
+    notes = notes[rows]
+    last = np.unique(notes["onset"])[: MOST_ONSETS + 60][-1]
+    return replace(excerpt, notes=notes[notes["onset"] <= last])
+
+
+def _make_playable(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    onsets = np.unique(excerpt.notes["onset"])
+    gaps = np.diff(onsets) / excerpt.pulse.beat * excerpt.period_at(onsets[:-1])
+    quick, middling = np.quantile(gaps, [0.15, 0.5]) if len(gaps) else (1, 1)
+    playable = max(1, rng.uniform(1, 1.5) * QUICKEST_SECONDS / quick) * min(1, 1.1 / middling)
+    return replace(excerpt, periods=excerpt.periods * playable)
+
+
+def _diminish(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """Break notes of one value into one quick figure, mostly at the same places in the bar."""
+    notes, pulse = excerpt.notes, excerpt.pulse
+    value = rng.choice(notes["value"])
+    chances = np.array([chance for *_, chance in DIMINUTIONS])
+    steps, places, _ = DIMINUTIONS[rng.choice(len(chances), p=chances / chances.sum())]
+    step = value // steps
+    if (
+        value not in (QUARTER // 4, QUARTER // 2, QUARTER)
+        or not np.isin(step, pulse.phases)
+        or step / pulse.beat * np.median(excerpt.periods) < QUICKEST_SECONDS
+    ):
+        return excerpt
+    _, place = np.unique(notes["onset"] % pulse.length, return_inverse=True)
+    _, onset = np.unique(notes["onset"], return_inverse=True)
+    chance = np.where(rng.random(place.max() + 1) < 0.35, rng.uniform(0.15, 0.9), 0.04)[place]
+    chosen = (rng.random(onset.max() + 1)[onset] < chance) & (notes["value"] == value)
+    chosen &= notes["onset"] % value == 0
+    if rng.random() < 0.75:
+        chosen &= notes["line"] == rng.choice(notes["line"][notes["value"] == value])
+    figure = np.repeat(notes[chosen], len(places))
+    count = np.count_nonzero(chosen)
+    contour = np.cumsum(rng.choice([-4, -2, -1, 0, 1, 2, 3], len(places)))
+    figure["onset"] += np.tile(places, count) * step
+    figure["value"] = np.tile(np.diff(places, append=steps), count) * step
+    figure["pitch"] += np.tile(contour - contour[0], count) * ~figure["drum"]
+    figure["signs"] = 0
+    return replace(excerpt, notes=np.concatenate([notes[~chosen], figure]))
+
+
+def _table(pitch, onset, value, line=ADDED_LINE, drum=False) -> np.ndarray:
+    notes = np.zeros(len(onset), NOTE)
+    notes["pitch"], notes["onset"], notes["value"] = np.clip(pitch, 24, 104), onset, value
+    notes["line"], notes["drum"], notes["slurred"] = line, drum, True
+    return notes
+
+
+def _pitch_classes(notes: np.ndarray, span: int, count: int) -> np.ndarray:
+    """For each span of ticks, the `count` pitch classes that sound the longest, rising."""
+    edges = span * np.arange(notes["onset"].max() // span + 2)[:, None]
+    sounded = np.clip(edges - notes["onset"], 0, notes["value"])
+    weights = np.diff(sounded, axis=0) @ np.eye(12)[notes["pitch"] % 12]
+    weights += 1e-3 * weights.mean(axis=0)
+    return np.sort(np.argsort(-weights, axis=1)[:, :count], axis=1)
+
+
+def _climb(classes: np.ndarray, start: np.ndarray | int, steps: np.ndarray) -> np.ndarray:
+    """Pitches so many rungs above a starting pitch, each on its own ladder of pitch classes."""
+    start = np.broadcast_to(start, steps.shape)
+    rungs = classes.shape[1]
+    rung = start // 12 * rungs + (classes < start[:, None] % 12).sum(axis=1) + steps
+    return classes[np.arange(len(steps)), rung % rungs] + 12 * (rung // rungs)
+
+
+def _figurate(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """Run even notes through all of the excerpt, or through some of its phrases."""
+    pulse, notes = excerpt.pulse, excerpt.notes
+    period = np.median(excerpt.periods)
+    divisions = np.array([3, 6, 12] if pulse.compound else [2, 3, 4, 6, 8])
+    liking = np.array([1, 1, 0.05] if pulse.compound else [0.7, 0.4, 2, 0.2, 0.4])
+    liking = liking * np.exp(-2 * np.log(period / divisions / 0.15) ** 2) + 1e-9
+    whole = rng.random() < 0.55
+    phrase = pulse.length * (64 if whole else rng.choice([1, 2, 4, 8]))
+    notes = notes[notes["onset"] <= notes["onset"][0] + pulse.beat * (130 if period > 0.4 else 240)]
+    for _ in range(1 if whole else 2):
+        step = pulse.beat // rng.choice(divisions, p=liking / liking.sum())
+        active = whole | (rng.random(notes["onset"].max() // phrase + 1) < 0.35)
+        line = _running_line(notes[notes["line"] != ADDED_LINE], excerpt, step, rng)
+        line = line[active[np.minimum(line["onset"] // phrase, len(active) - 1)]]
+        grid = rng.choice([step, 2 * step if pulse.beat % (2 * step) == 0 else step, pulse.beat])
+        grid = QUARTER // 2 if rng.random() < 0.08 else grid
+        gone = (notes["onset"] % grid > 0) | (notes["line"] == ADDED_LINE) | (notes["value"] == 0)
+        if len(lines := np.unique(notes["line"])) > 1:
+            gone |= np.isin(notes["line"], rng.permutation(lines)[: rng.integers(1, len(lines))])
+        kept = notes[~(gone & active[notes["onset"] // phrase])]
+        if not np.any(kept["value"][kept["line"] != ADDED_LINE]):
+            break
+        notes = np.concatenate([kept, line])
+    return replace(excerpt, notes=notes[np.argsort(notes["onset"], kind="stable")])
+
+
+def _running_line(
+    notes: np.ndarray, excerpt: Excerpt, step: int, rng: np.random.Generator
+) -> np.ndarray:
+    pulse = excerpt.pulse
+    half_bar = pulse.length // 2 if pulse.beats % 2 == 0 else pulse.length
+    spans = [pulse.beat, pulse.beat, half_bar, pulse.length, QUARTER // 2]
+    span = rng.choice([s for s in spans if s % step == 0 and 3 <= s // step <= 16] or [half_bar])
+    size = span // step
+    onset = np.arange(notes["onset"].min() // span * span, notes["onset"].max() + 1, step)
+    group, place = onset // span, onset % span // step
+    motif = rng.choice(4, group[-1] + 1, p=rng.dirichlet([1.5, 0.6, 0.3, 0.3]))[group]
+    broken_chords = rng.random() < 0.5
+    turns = np.cumprod(np.where(rng.random((4, size)) < rng.uniform(0.1, 0.6), -1, 1), axis=1)
+    moves = turns * rng.choice([1, 2, 3], (4, size), p=[0.78, 0.15, 0.07]) * rng.choice([-1, 1])
+    contour = np.cumsum(moves, axis=1) - moves[:, :1]
+    if broken_chords:
+        harmony = max(span, rng.choice([pulse.beat, half_bar, pulse.length]))
+        classes = _pitch_classes(notes, harmony, 3)[onset // harmony]
+        contour = np.abs(contour) if rng.random() < 0.6 else contour
+        start = rng.integers(40, 72)
+    else:
+        classes = _pitch_classes(notes, 2 * pulse.length, 7)[onset // (2 * pulse.length)]
+        guide = notes[notes["line"] == rng.choice(notes["line"])]
+        start = guide["pitch"][
+            np.maximum(np.searchsorted(guide["onset"], group * span, "right") - 1, 0)
+        ]
+    # Figures often lead up to the beat instead of starting from it.
+    if not broken_chords and rng.random() < 0.4:
+        start, motif, place = np.roll(start, 1), np.roll(motif, 1), np.roll(place, 1)
+    line = _table(_climb(classes, start, contour[motif, place]), onset, step)
+    if rng.random() < 0.15:
+        line["value"] = np.where(place < rng.integers(1, 4), span - place * step, step)
+    return line[(onset % span > 0) | (rng.random() < 0.8)]
+
+
+def _popularise(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """A syncopated tune, repeated chords and bass, and drums: one or more of the three."""
+    pulse, notes = excerpt.pulse, excerpt.notes
+    swung = not pulse.compound and rng.random() < 0.2
+    period = np.exp(rng.uniform(np.log(0.34), np.log(0.95))) * (1.3 if pulse.compound else 1)
+    step = QUARTER // (4 if not (swung or pulse.compound) and period > rng.uniform(0.3, 0.8) else 2)
+    slots = np.arange(pulse.length, notes["onset"].max() + 1, step)[:1200]
+    if len(slots) < 32:
+        return excerpt
+    weak = np.where(slots % pulse.beat == 0, 0, np.where(slots % (QUARTER // 2) == 0, 1, 2))
+
+    def pattern(chances: tuple[float, float, float], downbeat: float = 0.9) -> np.ndarray:
+        chance = np.where(slots % pulse.length == 0, downbeat, np.array(chances)[weak])
+        cycle = pulse.length // step * rng.integers(1, 3)
+        dice = np.resize(rng.random(cycle), len(slots))
+        dice = np.where(rng.random(len(slots)) < rng.uniform(0, 0.25), rng.random(len(slots)), dice)
+        return slots[dice < chance]
+
+    layers = []
+    band = rng.choice(["keys", "drums", "both"], p=[0.55, 0.33, 0.12])
+    if band != "drums":
+        tune = notes[(notes["line"] == notes["line"].min()) & (notes["onset"] % step == 0)]
+        tune = tune[tune["value"] > 0]
+        pushed = (tune["onset"] % pulse.beat == 0) & (rng.random(len(tune)) < rng.uniform(0, 0.5))
+        tune["onset"] -= step * (
+            pushed & (np.diff(tune["onset"], prepend=tune["onset"][:1]) > step)
+        )
+        layers += [tune] * (rng.random() < 0.6)
+        harmony = pulse.length // (2 if pulse.beats == 4 and rng.random() < 0.3 else 1)
+        chords = _pitch_classes(notes, harmony, 3)
+        for onset, start, rungs in (
+            (pattern((rng.uniform(0.4, 1), rng.uniform(0.1, 0.6), 0.15)), 57, (0, 1, 2)),
+            (pattern((rng.uniform(0.1, 0.7), 0.2, 0.05), 1), 38, (0,)),
+        ):
+            value = np.diff(onset, append=slots[-1] + pulse.beat)
+            for rung in rungs:
+                pitch = _climb(chords[onset // harmony], start, np.full(len(onset), rung))
+                layers.append(_table(pitch, onset, value, ADDED_LINE + (start < 50)))
+    if band != "keys":
+        backbeat = slots[(weak == 0) & (slots % pulse.length // pulse.beat % 2 == 1)]
+        fills = slots[np.repeat(rng.random(len(slots)) < 0.06, 8)[: len(slots)]]
+        for pitch, onset in (
+            (
+                rng.choice([HAT, RIDE]),
+                pattern((0.95, rng.choice([0.1, 0.95, 0.95]), rng.random() ** 3)),
+            ),
+            (
+                KICK,
+                np.setdiff1d(
+                    pattern((0.6, 0.3, 0.12), 0.97), backbeat if rng.random() < 0.7 else []
+                ),
+            ),
+            (SNARE, backbeat[rng.random(len(backbeat)) < rng.choice([0.4, 0.97, 0.97])]),
+            (SNARE, pattern((0.05, 0.4 * rng.random(), 0.6 * rng.random()), 0.02)),
+            (rng.choice([TOM, SNARE]), fills),
+            (
+                SNARE,
+                fills[(rng.random(len(fills)) < 0.2) & (period / QUARTER * step > 0.13)]
+                + step // 2,
+            ),
+            (CRASH, slots[slots % (4 * pulse.length) == pulse.length]),
+        ):
+            layers.append(_table(np.full(len(onset), pitch), onset, step, drum=True))
+    notes = np.concatenate(layers)
+    notes["signs"], notes["fermata"] = 0, False
+    if swung:
+        notes = notes[notes["onset"] % step == 0]
+        notes["onset"] += (notes["onset"] % QUARTER == step) * (QUARTER // 6)
+    return replace(
+        excerpt,
+        notes=notes,
+        tempo_ticks=np.zeros(1),
+        periods=np.array([period]),
+        popular=True,
+        swung=swung,
+    )

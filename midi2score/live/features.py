@@ -54,7 +54,8 @@ def spread(values: Floats, low: float, high: float, bins: int) -> Features:
     """Share each value between the two nearest of some evenly spaced bins."""
     place = np.clip((values - low) / (high - low), 0, 1) * (bins - 1)
     distance = place.astype(np.float32)[:, None] - np.arange(bins, dtype=np.float32)
-    return np.maximum(0, 1 - np.abs(distance))
+    shares: Features = np.maximum(0, 1 - np.abs(distance))
+    return shares
 
 
 def window_sum(values: Column, start: int, stop: int) -> Floats:

@@ -45,9 +45,9 @@ class Hints:
             angles = 2 * np.pi * np.outer(self.beats % 1, _DIVISIONS).astype(np.float32)
             share = np.log2(gaps_before(self.beats))
             after = np.append(share[1:], 2) / 2 + 0.8
+            gap = spread(share, -4.33, 1, 17)
             beat[:] = np.column_stack(
-                [np.ones(len(share)), after, np.cos(angles), np.sin(angles)]
-                + [spread(share, -4.33, 1, 17)]
+                [np.ones(len(gap)), after, np.cos(angles), np.sin(angles), gap]
             )
         if self.bars is not None:
             angles = 2 * np.pi * np.outer(self.bars % 1, (1, 2))

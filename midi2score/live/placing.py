@@ -10,7 +10,7 @@ from midi2score.live.hints import Hints
 from midi2score.live.lattice import GAPS, PULSES, Pulse, nearest
 from midi2score.live.listener import Heard, Listener
 from midi2score.live.snapping import snap
-from midi2score.live.timing import steady_lateness
+from midi2score.live.timing import follows_a_player, steady_lateness
 from midi2score.live.tracking import Track, choose_pulse, count_beats, follow, tempo_curve
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.performance import Performance
@@ -69,7 +69,8 @@ def on_grid(listener: Listener, performance: Performance, options: Options) -> P
             bars=(ticks - downbeats[row]) / lengths[row],
         )
     )
-    beat, phase = snap(heard, beats, compound)
+    steady = not follows_a_player(tempo_map, quarters)
+    beat, phase = snap(heard, beats, (later - earlier) / 2, compound, steady=steady)
     beat = np.clip(beat, 0, len(marks) - 1)
     plain = np.where(compound, Pulse(1, True).beat, QUARTER)
     onset = beat_ticks[beat] + phase * (lengths // counts)[bar_of_beat[beat]] // plain
@@ -84,12 +85,11 @@ def on_taps(listener: Listener, taps: Floats, options: Options) -> Placing:
     seconds, metre = listener.events.seconds, options.time_signature
     tapped = Clock(taps, _beats_in_a_stated_beat(metre) * np.arange(len(taps), dtype=float))
     beats = tapped.to_ticks(seconds)
-    hints = Hints(
-        beats=beats, period=(tapped.to_seconds(beats + 1) - tapped.to_seconds(beats - 1)) / 2
-    )
+    period = (tapped.to_seconds(beats + 1) - tapped.to_seconds(beats - 1)) / 2
+    hints = Hints(beats=beats, period=period)
     pulse = _pulse(listener, hints, options)
     heard = listener.hear(_in_metre(hints, pulse, len(seconds)))
-    beat, phase = snap(heard, beats, np.full(len(seconds), pulse.compound))
+    beat, phase = snap(heard, beats, period, np.full(len(seconds), pulse.compound))
     onset = np.maximum.accumulate(beat * pulse.beat + phase)
     in_bar = count_beats(heard, pulse, onset, regular=_regular(options))
     return _write(Track(onset - onset[0], in_bar), heard, seconds, pulse, options)

@@ -53,7 +53,7 @@ def hear_rhythm(
     clock = onset_clock(events.seconds[solid], onset[solid], pace)
     onset = place_filling(onset, events.seconds, filling, clock)
     if options.grid or options.tuplets is not None:
-        paces = clock.to_seconds(onset + 1.0) - clock.to_seconds(onset + 0.0)
+        paces = clock.to_seconds(onset.astype(float) + 1) - clock.to_seconds(onset.astype(float))
         onset = np.maximum(quantize(onset.astype(float), paces, bars, options)[0], 0)
 
     ornaments = find_ornaments(

@@ -11,7 +11,7 @@ Scores = NDArray[np.floating]
 
 
 def best_path(scores: Scores, moves: Callable[[int], Scores]) -> Ints:
-    """The state at each step, given (steps, states) scores and the (from, to) scores into a step."""
+    """The state at each step, from (steps, states) scores and each step's (from, to) scores."""
     steps, states = scores.shape
     came_from = np.zeros((steps, states), np.int16)
     best, columns = scores[0].astype(float), np.arange(states)

@@ -25,6 +25,8 @@ FINEST_STEP_SECONDS = 0.055  # any time at all is near a finer grid
 CHORD_SECONDS = 0.03
 LOCKING = 0.25  # mean cosine of the onsets' phase on the grid, in each third of the piece
 LOCKING_EVIDENCE = 7.0  # Rayleigh's statistic: chance passes it once in a thousand times
+FIRM = 0.65  # looser locking needs twice the evidence, since neighbouring onsets drift together
+ODD_GAPS = 0.4  # share of gaps of 5 or 7 steps, as a steady 96 a minute leaves on a grid of 120
 FOLLOWING_CHANGES = 0.25  # tempo changes a quarter note, in a map drawn to follow a player
 
 
@@ -45,16 +47,18 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
         return "sequenced"
     chords = quarters[np.diff(notes.onset_seconds, prepend=-np.inf) > CHORD_SECONDS]
     locked, lateness = _locking(chords)
-    following = _follows_a_player(performance.tempo_map, quarters)
+    following = follows_a_player(performance.tempo_map, quarters)
     set_velocities = np.sum(np.diff(notes.velocity) == 0) >= SET_VELOCITIES * len(notes)
     near = max(
         np.mean(_seconds_off_grid(quarters - shift, pace, FINEST_STEP_SECONDS) < NEAR_SECONDS)
         for shift in (0, lateness)
     )
     if set_velocities:
-        tight = near >= (NEAR_SHARE_WITH_SET_VELOCITIES if locked or following else NEAR_SHARE)
+        tight = bool(
+            near >= (NEAR_SHARE_WITH_SET_VELOCITIES if locked or following else NEAR_SHARE)
+        )
     else:
-        tight = near >= NEAR_SHARE and not following
+        tight = bool(near >= NEAR_SHARE) and not following
     if tight:
         return "sequenced"
     return "click" if locked or following or options.timing == "grid" else "free"
@@ -63,7 +67,7 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
 def steady_lateness(tempo_map: TempoMap, quarters: Floats) -> float:
     """Quarter notes by which the playing as a whole lags behind a click, as latency makes it do."""
     locked, lateness = _locking(quarters)
-    return lateness if locked and not _follows_a_player(tempo_map, quarters) else 0.0
+    return lateness if locked and not follows_a_player(tempo_map, quarters) else 0.0
 
 
 def _seconds_off_grid(quarters: Floats, pace: Floats, finest_step_seconds: float) -> Floats:
@@ -81,7 +85,10 @@ def _locking(quarters: Floats) -> tuple[bool, float]:
     for division in DIVISIONS[:-1]:
         phases = np.exp(2j * np.pi * division * quarters)
         mean = phases.mean()
-        if len(quarters) * abs(mean) ** 2 < LOCKING_EVIDENCE:
+        if len(quarters) * abs(mean) ** 2 < LOCKING_EVIDENCE * (1 if abs(mean) > FIRM else 2):
+            continue
+        steps = np.round(np.diff(quarters) * division)
+        if np.mean((steps > 0) & ((steps % 5 == 0) | (steps % 7 == 0))) > ODD_GAPS:
             continue
         weakest = min((third.mean() / mean).real * abs(mean) for third in np.array_split(phases, 3))
         if weakest > best:
@@ -89,7 +96,8 @@ def _locking(quarters: Floats) -> tuple[bool, float]:
     return best >= LOCKING, lateness
 
 
-def _follows_a_player(tempo_map: TempoMap, quarters: Floats) -> bool:
+def follows_a_player(tempo_map: TempoMap, quarters: Floats) -> bool:
+    """Whether the tempo changes so often among these onsets that it was drawn after them."""
     inside = (tempo_map.quarters > quarters[0]) & (tempo_map.quarters < quarters[-1])
     tempos = len(np.unique(tempo_map.quarters_per_minute[inside]))
     changes = np.count_nonzero(inside)

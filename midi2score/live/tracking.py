@@ -14,10 +14,12 @@ from midi2score.model.columns import Floats, Ints
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
 BEAT_WEIGHT = 0.2
-ODD_BAR_COST = 12.0
+ODD_BAR_COST = 16.0
 TEMPO_STEP_COST = 4.0  # for each eighth of a doubling
 TEMPO_RADIUS = 30  # events over which the tempo is smoothed
 FLOOR = 1e-3  # no one event rules a beat or a tempo out
+SLOW_SECONDS = 1.0  # readers would rather count a quicker beat than this
+SLOW_BEAT_COST = 2.0  # for each event, and each unit of log tempo below that
 STATED_TEMPO_SPREAD = 0.2  # in log tempo
 OPENING_BONUS = 8.0  # for starting where the user says; past it, all the barlines are moved
 
@@ -51,6 +53,8 @@ def tempo_curve(heard: Heard, stated: float | None = None) -> Floats:
     scores = np.log(np.exp(heard.period) + FLOOR)
     if stated:
         scores = scores - ((LOG_PERIODS - np.log(stated)) / STATED_TEMPO_SPREAD) ** 2
+    else:
+        scores = scores - SLOW_BEAT_COST * np.maximum(LOG_PERIODS - np.log(SLOW_SECONDS), 0)
     path = best_path(scores, lambda _: moves)
     return np.exp(local_mean(LOG_PERIODS[path], TEMPO_RADIUS))
 
@@ -110,10 +114,11 @@ def count_beats(heard: Heard, pulse: Pulse, onset: Ints, *, regular: bool) -> In
 
 def beat_scores(heard: Heard, pulse: Pulse) -> Floats:
     """For each event, the log probability of each beat of the bar."""
-    chances = np.exp(heard.beat.astype(float))
+    chances: Floats = np.exp(heard.beat.astype(float))
     if pulse in PULSES:
-        return np.log(chances[:, pulse.beat_classes] + FLOOR)
+        return np.log(chances[:, pulse.beat_classes] + FLOOR).astype(float, copy=False)
     # Of another metre the network can tell only the first beat from the rest.
     first = chances[:, [known.beat_classes.start for known in PULSES]].sum(axis=1, keepdims=True)
     rest = np.maximum(1 - first, 0) / max(1, pulse.beats - 1)
-    return np.log(np.where(np.arange(pulse.beats) == 0, first, rest) + FLOOR)
+    scores: Floats = np.log(np.where(np.arange(pulse.beats) == 0, first, rest) + FLOOR)
+    return scores

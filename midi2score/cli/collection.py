@@ -1,6 +1,7 @@
 """A batch run as the user sees it: progress, warnings, and counts and failures at the end."""
 
 import contextlib
+import math
 import os
 import sys
 import tempfile
@@ -41,6 +42,8 @@ def convert_collection(
     scheduler: str | None,
 ) -> None:
     """Convert in worker processes. With `many` false, `output` names the one input's score."""
+    if timeout is not None and math.isnan(timeout):
+        raise OptionError("--timeout 'nan': give a number of seconds")
     if "-" in (*inputs, output):
         raise OptionError(
             "- is for one file on its own, without --timeout, --report or --scheduler"

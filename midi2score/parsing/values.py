@@ -19,7 +19,7 @@ LONGEST_BAR = 64  # the upper figure of a time signature
 _SIGNS = str.maketrans(
     {"♯": "#", "♭": "b", "♮": "", "𝄪": "##", "𝄫": "bb", "⁄": "/", "–": "-", "−": "-"}
 )
-_NOTE_NAME = r"([a-g])[ -]?(##|#|bb|b|sharp|flat|natural)?"
+_NOTE_NAME = r"([a-g])(?:[ -]?(##|#|bb|b|sharp|flat|natural))?"
 _SHARPS = {None: 0, "natural": 0, "#": 1, "sharp": 1, "##": 2, "b": -1, "flat": -1, "bb": -2}
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,20})?"
 _VALUE_NAMES = {

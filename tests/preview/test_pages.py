@@ -1,0 +1,90 @@
+import base64
+import io
+import re
+import struct
+
+import pytest
+from lxml import etree
+
+import midi2score
+from midi2score import preview
+from tests.cli.running import TUNE, here
+from tests.music import midi
+
+pytest.importorskip("verovio")
+pypdf = pytest.importorskip("pypdf")
+
+LONG = midi("C4:1 D4 E4 F4 " * 70, "C3:2 G3 " * 70, "C5:4 " * 70, programs=[40, 42, 73])
+TITLE = "Étude Жар <b> & さくら"
+
+
+def pdf(source, **options):
+    file = io.BytesIO()
+    midi2score.convert(source, file, format="pdf", **options)
+    return file
+
+
+def words(svg):
+    return "".join(etree.fromstring(svg).xpath("//*[local-name()='text']//text()"))
+
+
+def test_a_pdf_holds_every_page_and_its_text():
+    pages = pypdf.PdfReader(pdf(LONG, title=TITLE, composer="Anon.")).pages
+    assert len(pages) > 1
+    assert {(round(p.mediabox.width), round(p.mediabox.height)) for p in pages} == {(595, 842)}
+    text = re.sub(r"\s", "", pages[0].extract_text())
+    assert all(piece in text for piece in (TITLE.replace(" ", ""), "Anon.", "=100", "Flute"))
+    fonts = {font["/BaseFont"][8:] for font in pages[0]["/Resources"]["/Font"].values()}
+    assert "Leipzig" in fonts  # the tempo's note
+    assert all(font.startswith(("Leipzig", "LiberationSerif", "NotoSansCJK")) for font in fonts)
+
+
+def test_a_pdf_repeats_byte_for_byte_and_takes_letter_paper():
+    first, second = (pdf(TUNE, title="Air", paper="letter") for _ in range(2))
+    assert first.getvalue() == second.getvalue()
+    assert list(pypdf.PdfReader(first).pages[0].mediabox) == [0, 0, 612, 792]
+
+
+def test_svg_has_a_file_for_each_page_and_leaves_no_stale_one(tmp_path):
+    files = midi2score.convert(LONG, tmp_path / "a.svg", title=TITLE).files
+    assert [file.name for file in files[:2]] == ["a.svg", "a-page2.svg"]
+    pages = [file.read_bytes() for file in files]
+    assert sum(page.count(b'class="note"') for page in pages) == 70 * 7
+    assert TITLE in words(pages[0])
+    assert b"font-family: 'Leipzig'" in pages[0]
+    midi2score.convert(TUNE, tmp_path / "a.svg")
+    assert list(tmp_path.iterdir()) == [tmp_path / "a.svg"]
+
+
+def test_a_stream_refuses_several_pages():
+    with pytest.raises(midi2score.OutputError, match="pages"):
+        midi2score.convert(LONG, io.BytesIO(), format="svg")
+
+
+def test_a_png_shows_a_long_title_inside_the_margins(tmp_path):
+    image = pytest.importorskip("PIL.Image")
+    (file,) = midi2score.convert(TUNE, tmp_path / "a.png", title="Variations " * 20).files
+    assert struct.unpack(">II", file.read_bytes()[16:24]) == (1240, 1754)
+    head = image.open(file).convert("L").crop((0, 0, 1240, 135))
+    left, _, right, _ = head.point(lambda grey: grey < 200).getbbox()
+    assert 70 < left < 100
+    assert 1140 < right < 1170
+
+
+def test_results_show_in_a_notebook_with_later_changes():
+    def first_page(result):
+        return base64.b64decode(re.search('base64,([^"]+)', result._repr_html_())[1])
+
+    assert "Air" in words(first_page(midi2score.convert(TUNE, io.BytesIO(), title="Air")))
+    score = midi2score.transcribe(TUNE)
+    score.flatten().notes[0].lyric = "Hark"
+    assert "Hark" in words(first_page(score))
+
+
+def test_without_the_extra_the_error_says_what_to_install(monkeypatch, tmp_path):
+    monkeypatch.setattr(preview, "find_spec", lambda name: None)
+    (tmp_path / "in.mid").write_bytes(TUNE)
+    status, lines = here(tmp_path / "in.mid", "--format", "pdf")
+    assert (status, len(lines)) == (1, 1)
+    assert 'pip install ".[preview]"' in lines[0]
+    assert ".[preview]" in midi2score.transcribe(TUNE)._repr_html_()

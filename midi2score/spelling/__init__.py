@@ -6,12 +6,15 @@
 
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
+from midi2score.spelling.real_time import NamedNote, RealTimeSpeller
 from midi2score.spelling.registry import get_speller, speller_names
 from midi2score.spelling.running import spell
 
 __all__ = [
     "Name",
+    "NamedNote",
     "Notes",
+    "RealTimeSpeller",
     "Speller",
     "SpellerError",
     "Spelling",

@@ -19,7 +19,7 @@ DIGITS = 9  # distances that agree to this many decimal places are tied
 
 @dataclass(frozen=True)
 class Compactness:
-    """Names each few notes so that they lie closest together on the lattice of fifths and thirds."""
+    """Names a few notes at a time so that they lie closest on a lattice of fifths and thirds."""
 
     source: ClassVar[str] = "Honingh, Pitch spelling: investigating reductions of the search space"
     n: Annotated[int, Between(1, 7), "notes in a block"] = 6

@@ -32,7 +32,7 @@ Respelling = dict[tuple[int, int], int]  # a new letter for each pitch class and
 class Ps13s1:
     """Lets each nearby note vote as a tonic: the first stage of ps13."""
 
-    source: ClassVar[str] = "Meredith, US patent application 2004/0216586, stage 1"
+    source: ClassVar[str] = "Meredith, US patent application 10/821,962, stage 1"
     kpre: Before = 10
     kpost: After = 42
 
@@ -44,7 +44,7 @@ class Ps13s1:
 class Ps13:
     """Lets each nearby note vote as a tonic, then corrects neighbour and passing notes."""
 
-    source: ClassVar[str] = "Meredith, US patent application 2004/0216586"
+    source: ClassVar[str] = "Meredith, US patent application 10/821,962"
     kpre: Before = 33
     kpost: After = 23
 
@@ -84,7 +84,8 @@ class Ps1303(Ps13):
 
 def _places(notes: Notes, letters: Ints) -> Ints:
     alteration = (notes.pitch - NATURAL_CLASS[letters] + 6) % 12 - 6
-    return NATURAL_PLACE[letters] + 7 * alteration
+    places: Ints = NATURAL_PLACE[letters] + 7 * alteration
+    return places
 
 
 def _vote(notes: Notes, before: int, after: int) -> Ints:

@@ -24,10 +24,10 @@ class RealTimeSpeller:
     back. Every method returns the notes that it has just named, in the order of their arrival.
 
     >>> speller = RealTimeSpeller()
-    >>> speller.note_on(64, 0.0), speller.note_on(68, 0.1)
+    >>> speller.note_on(62, 0.0), speller.note_on(66, 0.1)
     ([], [])
     >>> [str(note.name) for note in speller.advance(0.5)]
-    ['E4', 'G#4']
+    ['D4', 'F#4']
     """
 
     def __init__(self, **options: Any) -> None:

@@ -1,12 +1,12 @@
 """Find spellers by name. A speller's module is imported only when it is asked for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from midi2score.errors import Midi2ScoreError, OptionError
 from midi2score.spelling.protocol import Speller, SpellerError
-from midi2score.spelling.settings import check_options, settings_of
+from midi2score.spelling.settings import Setting, check_options, settings_of
 
 GROUP = "midi2score.spellers"
 DEFAULT = "ps1303"
@@ -41,29 +41,43 @@ def get_speller(
     """
     if not isinstance(options, Mapping | None):
         raise OptionError(f"speller options are a mapping of names to values, not {options!r}")
-    if isinstance(speller, str):
-        name, found = speller, load(speller)
-    else:
-        name, found = label_of(speller), speller
-    if isinstance(found, Speller) and not isinstance(found, type):
-        check_options(name, [], options or {})
+    if not isinstance(speller, str | Speller):
+        raise OptionError("a speller is a name, or an object with a method spell(notes)")
+    name = label_of(speller)
+    found = load(speller) if isinstance(speller, str) else speller
+    keywords = check_options(name, settings_for(name, found), options or {})
+    if not isinstance(found, type):
         return found
-    if isinstance(speller, str | type) and callable(found):
-        return _build(name, found, options or {})
-    if isinstance(speller, str):
-        raise SpellerError(f"the speller {name} has no method spell(notes)")
-    raise OptionError("a speller is a name, or an object with a method spell(notes)")
+    try:
+        built: Speller = found(**keywords)
+    except Midi2ScoreError:
+        raise
+    except (Exception, SystemExit) as error:
+        kind = OptionError if options and isinstance(error, ValueError) else SpellerError
+        raise kind(f"the speller {name} cannot be set up: {in_one_line(error)}") from error
+    return built
 
 
-def load(name: str) -> Any:
+def settings_for(name: str, speller: Speller) -> list[Setting]:
+    """The options of a speller class. An object is already set up, and has none."""
+    try:
+        return settings_of(speller) if isinstance(speller, type) else []
+    except Exception as error:
+        raise SpellerError(f"the speller {name} has bad options: {in_one_line(error)}") from error
+
+
+def load(name: str) -> Speller:
     """The class, or the ready object, that is registered under `name`."""
     entry = _entry_point(name)
     try:
-        return entry.load()
+        found = entry.load()
     except (Exception, SystemExit) as error:
         raise SpellerError(
             f"the speller {name} ({entry.value}) cannot be loaded: {in_one_line(error)}"
         ) from error
+    if not isinstance(found, Speller):
+        raise SpellerError(f"the speller {name} ({entry.value}) has no method spell(notes)")
+    return found
 
 
 def label_of(speller: object) -> str:
@@ -84,16 +98,3 @@ def _entry_point(name: str) -> EntryPoint:
     for entry in entry_points(group=GROUP, name=name):
         return entry
     raise OptionError(f"there is no speller {name!r}; choose from {', '.join(speller_names())}")
-
-
-def _build(name: str, factory: Callable[..., object], options: Mapping[str, Any]) -> Speller:
-    try:
-        speller = factory(**check_options(name, settings_of(factory), options))
-    except Midi2ScoreError:
-        raise
-    except (Exception, SystemExit) as error:
-        kind = OptionError if options and isinstance(error, ValueError) else SpellerError
-        raise kind(f"the speller {name} cannot be set up: {in_one_line(error)}") from error
-    if not isinstance(speller, Speller):
-        raise SpellerError(f"the speller {name} has no method spell(notes)")
-    return speller

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from midi2score.errors import InputError, Midi2ScoreError
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.signatures import Key
+from midi2score.parsing import make_options
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
 from midi2score.spelling.registry import DEFAULT, get_speller, in_one_line, label_of
@@ -34,15 +35,16 @@ def spell(
     """Name MIDI numbers. The notes may come in any order, and the names come back in that order.
 
     Times are in seconds. Without `durations`, a note lasts until the next onset. `voices` are
-    numbers or strings. `key` is a hint, which only some spellers take.
+    numbers or strings. `key`, such as "Bb" or "F# minor", is a hint that only some spellers take.
 
     >>> [str(name) for name in spell([64, 68, 71], [0, 0, 0], speller="ps13")]
     ['E4', 'G#4', 'B4']
     """
     pitch = checked_pitches(pitches)
     signature = minor = None
-    if key is not None:
-        signature, minor = np.full(len(pitch), key.fifths), np.full(len(pitch), key.mode == "minor")
+    if hint := make_options(key=key).key:
+        signature = np.full(len(pitch), hint.fifths)
+        minor = np.full(len(pitch), hint.mode == "minor")
     fifths, confidence = spell_arrays(
         pitch, onsets, durations, voices, speller, speller_options, signature=signature, minor=minor
     )

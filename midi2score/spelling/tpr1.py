@@ -25,7 +25,7 @@ FASTEST = 40  # the greatest rate times the least age
 
 @dataclass(frozen=True)
 class Tpr1:
-    """Puts each note nearest to the mean of all earlier ones, recent and long notes weighing most."""
+    """Puts each note nearest the mean of all earlier ones, recent and long ones weighing most."""
 
     source: ClassVar[str] = "Temperley, The Cognition of Basic Musical Structures, 2001, rule 1"
 

@@ -5,6 +5,7 @@ its flattest, and so names every pitch class.
 """
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ def analyse(segments: list[Segment]) -> tuple[Ints, Ints]:
     paths = _open(first)
     pitch_mass, root_mass = len(first.fresh) * first.seconds, first.seconds
     trail = [np.array([paths.root, paths.root, paths.window], np.int16)]  # parent, root, window
-    for previous, segment in zip(segments, segments[1:], strict=False):
+    for previous, segment in pairwise(segments):
         decay = 2 ** (-previous.seconds / HALF_LIFE)
         pitch_mass, root_mass = pitch_mass * decay, root_mass * decay
         parents, paths = _advance(paths, segment, pitch_mass, root_mass)
@@ -95,14 +96,14 @@ def _root_scores(segment: Segment, windows: Ints, low: int, high: int) -> tuple[
     return score, ornaments[fresh:].sum(axis=0) + weakness
 
 
-def _voice_leading(segment: Segment, chord: Chord, centre: Floats) -> Floats | float:
+def _voice_leading(segment: Segment, chord: Chord, centre: Floats) -> Floats:
     """The cost by path and window, given the new centre of the pitches."""
-    faults = sum(
+    faults: Ints | int = sum(
         centre < names - REMOTE if note.leads > 0 else centre > names + REMOTE
         for note, names in zip(segment.fresh, chord.names, strict=False)
         if note.leads
     )
-    return VOICE_LEADING * faults
+    return np.multiply(VOICE_LEADING, faults, dtype=float)
 
 
 def _open(segment: Segment) -> Paths:
@@ -114,8 +115,8 @@ def _open(segment: Segment) -> Paths:
     score = _root_scores(segment, chord.windows, -6, 6)[0].T[roots + 6]
     score -= _voice_leading(segment, chord, centre)
     row, column = np.unravel_index(np.argsort(-score, axis=None, kind="stable"), score.shape)
-    root = roots[row]
-    return Paths(score[row, column], root, chord.windows[column], centre[row, column], 1.0 * root)
+    root, window = roots[row], chord.windows[column]
+    return Paths(score[row, column], root, window, centre[row, column], root.astype(float))
 
 
 def _advance(
@@ -152,7 +153,7 @@ def _advance(
         scores[pair, column], root, chord.windows[window], centre[path, window], root_centre
     )
     kept = _distinct(new)[:MOST_PATHS]
-    return path[kept], Paths(*(column[kept] for column in new))
+    return path[kept], Paths._make(column[kept] for column in new)
 
 
 def _window_scores(
@@ -180,4 +181,5 @@ def _distinct(paths: Paths) -> Ints:
     for centre in (paths.pitch_centre, paths.root_centre):
         state = state * 1024 + (BUCKETS * (centre + 2)).astype(np.int64)
     ranked = np.argsort(-paths.score, kind="stable")
-    return ranked[np.sort(np.unique(state[ranked], return_index=True)[1])]
+    distinct: Ints = ranked[np.sort(np.unique(state[ranked], return_index=True)[1])]
+    return distinct

@@ -22,7 +22,8 @@ _SLOPE = (UNEVENNESS * _CHOICE).astype(np.float32)
 
 
 def unevenness(span: Ints, other: Ints) -> Floats:
-    return UNEVENNESS * np.maximum(0, np.abs(span - other) - 1.0)
+    cost: Floats = UNEVENNESS * np.maximum(0, np.abs(span - other) - 1.0)
+    return cost
 
 
 _CHANGE = _BARRED[:, :, None] - unevenness(_CHOICE[:, None], _CHOICE).astype(np.float32)

@@ -1,0 +1,54 @@
+"""`midi2score spell`: name each note of a MIDI file."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from midi2score.cli.flags import SECTIONS, flag_of
+from midi2score.cli.messages import say
+from midi2score.errors import InputError
+from midi2score.parsing import parse_options
+
+_FLAGS = [flag for flag in SECTIONS["Pitch"] if flag.name in ("key", "speller", "speller_options")]
+
+
+@click.command(params=_FLAGS)
+@click.argument("file")
+def command(file: str, **given: Any) -> None:
+    """Name each note of a MIDI FILE (- for standard input), leaving out drums.
+
+    Prints CSV: the time in seconds, the MIDI number, the name and, if the speller gives one, its
+    confidence. These are the speller's own names, before any key signature is chosen. Each track
+    and channel is a voice. --key is a hint, which only some spellers take.
+    """
+    from midi2score.reading import read
+    from midi2score.spelling import spell
+
+    options = parse_options(given, flag_of)
+    name = "standard input" if file == "-" else file
+    try:
+        performance = read(sys.stdin.buffer if file == "-" else file)
+    except InputError as error:
+        raise InputError(f"{name}: {str(error).removeprefix(f'{Path(name)}: ')}") from error
+    for repair in performance.repairs:
+        say(f"{name}: warning: {repair}")
+    notes = performance.notes.take(~performance.notes.drum)
+    if not len(notes):
+        raise InputError(f"{name}: holds no pitched notes to name")
+    names = spell(
+        notes.pitch,
+        notes.onset_seconds,
+        notes.release_seconds - notes.onset_seconds,
+        16 * notes.track + notes.channel,
+        options.speller,
+        speller_options=options.speller_options,
+        key=options.key,
+    )
+    sure = names[0].confidence is not None
+    rows = ["time,midi,name,confidence" if sure else "time,midi,name"]
+    for onset, note in zip(notes.onset_seconds.tolist(), names, strict=True):
+        confidence = f",{note.confidence:.4f}" if sure else ""
+        rows.append(f"{onset:.3f},{note.pitch},{note}{confidence}")
+    click.echo("\n".join(rows))

@@ -1,0 +1,75 @@
+"""Settle each bar's signature and mode, between the file's word and the notes."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from midi2score.model.columns import Ints
+from midi2score.model.performance import KeyEvent
+from midi2score.model.rhythm import Rhythm
+from midi2score.model.signatures import Key
+from midi2score.model.transcription import KeyChange
+from midi2score.network import Matrix
+from midi2score.spelling.learned.signatures import Evidence, choose_signatures
+from midi2score.spelling.learned.spans import Spans
+
+# The mean chance that the key network must give a file's signature for it to stand; judgements.
+LEAST_CHANCE_OF_DEFAULT = 0.05  # for C major throughout, which sequencers write unasked
+LEAST_CHANCE_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
+FEWEST_SPANS_TO_OVERRULE = 16  # a chosen signature
+EDGE_SPANS, EDGE_WEIGHT = 4, 0.5  # how far a passage's opening and close decide its mode
+
+
+def stated_keys(events: tuple[KeyEvent, ...], rhythm: Rhythm) -> list[KeyChange]:
+    """The file's keys, each at its nearest barline, the first at bar 0."""
+    middles = [bar.start + bar.length / 2 for bar in rhythm.bars]
+    bars = np.searchsorted(middles, rhythm.clock.to_ticks(np.array([e.seconds for e in events])))
+    by_bar = {int(bar): event.key for bar, event in zip(bars, events, strict=True)}
+    changes: list[KeyChange] = []
+    for bar, key in by_bar.items():
+        if not changes or (bar < len(middles) and key != changes[-1].key):
+            changes.append(KeyChange(bar if changes else 0, key))
+    return changes
+
+
+def settle_keys(
+    stated: list[KeyChange], evidence: Evidence, spans: Spans, bar: Ints
+) -> tuple[tuple[KeyChange, ...], bool]:
+    """The keys to print, and whether any was inferred. `bar` holds each span's bar."""
+    default = [key for _, key in stated] == [Key(0)]
+    inferred: Ints | None = None
+    changes: list[KeyChange] = []
+    passages: list[tuple[int, Key | None]] = [*stated] or [(0, None)]
+    bounds = np.searchsorted(bar, [start for start, _ in passages]).tolist()
+    for (start, key), (first, end) in zip(passages, pairwise([*bounds, len(bar)]), strict=True):
+        if key and _fits(key, evidence.signatures[first:end], default):
+            # Many programs write "major" whatever the mode, so only "minor" is taken on trust.
+            heard = _with_mode(key.fifths, evidence.sounds[first:end])
+            changes.append(KeyChange(start, key if key.mode == "minor" else heard))
+            continue
+        inferred = choose_signatures(evidence, spans) if inferred is None else inferred
+        cuts = first + np.flatnonzero(np.diff(inferred[first:end], prepend=99, append=99))
+        for low, high in pairwise(cuts):
+            heard = _with_mode(int(inferred[low]), evidence.sounds[low:high])
+            changes.append(KeyChange(start if low == first else int(bar[low]), heard))
+    changes[1:] = [new for old, new in pairwise(changes) if new.key.fifths != old.key.fifths]
+    return tuple(changes), inferred is not None
+
+
+def _fits(key: Key, chances: Matrix, default: bool) -> bool:
+    if default:
+        return bool(chances[:, 0].mean() >= LEAST_CHANCE_OF_DEFAULT)
+    if len(chances) < FEWEST_SPANS_TO_OVERRULE:
+        return True
+    near = (key.fifths + np.array([-1, 0, 1])) % 12
+    return bool(chances[:, near].sum(1).mean() >= LEAST_CHANCE_OF_CHOICE)
+
+
+def _with_mode(fifths: int, sounds: Matrix) -> Key:
+    """The signature's major key or its minor key, whichever is heard more."""
+    if not len(sounds):
+        return Key(fifths)
+    edges = sounds[:EDGE_SPANS].mean(0) + sounds[-EDGE_SPANS:].mean(0)
+    heard = sounds.mean(0) + EDGE_WEIGHT * edges
+    minor = heard[2 * ((fifths + 3) % 12) + 1] > heard[2 * (fifths % 12)]
+    return Key(fifths, "minor" if minor else "major")

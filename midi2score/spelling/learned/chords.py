@@ -1,0 +1,141 @@
+"""What the spelling network sees: a row for each chord, a column for each pitch class.
+
+No feature says which pitch class a column is, so a transposed piece gives the same table, turned.
+Notes are sorted by onset, and times are in seconds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.model.columns import Floats, Ints
+from midi2score.network import Matrix
+from midi2score.spelling.learned.line import circle
+
+CHORD_SPREAD = 0.055  # seconds within which notes count as struck together; a judgement
+PACE_REACH = 16  # chords each way over which the usual gap between chords is taken
+CONTEXT_REACHES = (6, 24, 96)  # chords each way over which pitch classes are counted
+STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may come from or go to
+NOTE_FEATURES = 22
+CELL_FEATURES = NOTE_FEATURES + 4 + 2 * len(CONTEXT_REACHES)
+
+
+class ChordFeatures(NamedTuple):
+    cells: Matrix  # chords x 12 x CELL_FEATURES
+    notes: Matrix  # notes x NOTE_FEATURES
+
+
+def group_chords(onset: Floats) -> Ints:
+    """Each note's chord, counted from 0."""
+    following = np.searchsorted(onset, onset + CHORD_SPREAD, "right").tolist()
+    opens = np.zeros(len(onset), np.int64)
+    row = 0
+    while row < len(following):
+        opens[row] = 1
+        row = following[row]
+    return np.cumsum(opens) - 1
+
+
+def first_rows(group: Ints) -> Ints:
+    """The row at which each run of equal values begins."""
+    return np.flatnonzero(np.diff(group, prepend=group[0] - 1))
+
+
+def shares_around(weights: Matrix, reaches: tuple[int, ...]) -> list[Matrix]:
+    """For each reach, the share of each column in the rows before, and in the rows after."""
+    totals = np.concatenate([np.zeros((1, 12)), np.cumsum(weights, 0, np.float64)])
+    rows = np.arange(len(weights))
+    sums = []
+    for reach in reaches:
+        sums.append(totals[1:] - totals[np.maximum(rows - reach, 0)])
+        sums.append(totals[np.minimum(rows + reach + 1, len(rows))] - totals[:-1])
+    return [root_shares(table.astype(np.float32)) for table in sums]
+
+
+def root_shares(weights: Matrix) -> Matrix:
+    """Square roots of each row's shares, which keep a rare note apart from an absent one."""
+    total = weights @ np.ones((12, 1), np.float32) + np.float32(1e-6)
+    shares: Matrix = np.sqrt(3 * np.maximum(weights, 0) / total)
+    return shares
+
+
+def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> ChordFeatures:
+    """Describe each note, and each pitch class of each chord."""
+    firsts = first_rows(chord)
+    count, starts, column = len(firsts), onset[firsts], circle(pitch)
+    log_gap = np.log(np.clip(np.diff(starts, append=starts[-1] + duration[-1]), 0.05, 4))
+    log_pace = _running_mean(log_gap, PACE_REACH)
+    pace = np.exp(log_pace)[chord]
+    release = onset + duration
+    until = np.maximum(np.searchsorted(starts, release - CHORD_SPREAD), chord + 1)
+    bass = _lowest_sounding(pitch, chord, until, count)
+
+    notes = np.stack(
+        [
+            np.ones(len(pitch)),
+            pitch == bass[chord],
+            pitch == np.maximum.reduceat(pitch, firsts)[chord],
+            np.clip((pitch - 30) / 40, 0, 2),
+            np.clip((90 - pitch) / 40, 0, 2),
+            np.log1p(np.minimum(duration / pace, 16)),
+            np.minimum(duration, 1),
+            1 / (until - chord),
+            *_neighbours(pitch, chord, starts, release, pace),
+        ],
+        dtype=np.float32,
+    )
+    cell = 12 * chord + column
+    cells = np.zeros((CELL_FEATURES, count * 12), np.float32)
+    for plane, values in zip(cells, notes, strict=False):
+        np.maximum.at(plane, cell, values)
+    planes = cells.reshape(-1, count, 12)
+    size = 12 * (count + 1)
+    changes = np.bincount(cell, minlength=size) - np.bincount(12 * until + column, minlength=size)
+    sounding = (np.cumsum(changes.reshape(-1, 12), 0)[:-1] > 0).astype(np.float32)
+    planes[NOTE_FEATURES] = sounding
+    planes[NOTE_FEATURES + 1, np.arange(count), circle(bass)] = 1
+    planes[NOTE_FEATURES + 2] = sounding * (log_gap - log_pace)[:, None]
+    planes[NOTE_FEATURES + 3] = (log_pace[:, None] + 1.5) / 2
+    weights = (sounding + planes[0]) * np.exp(log_gap / 2, dtype=np.float32)[:, None]
+    planes[NOTE_FEATURES + 4 :] = shares_around(weights, CONTEXT_REACHES)
+    return ChordFeatures(planes.transpose(1, 2, 0), notes.T)
+
+
+def _running_mean(values: Floats, reach: int) -> Floats:
+    totals = np.concatenate([[0], np.cumsum(values)])
+    rows = np.arange(len(values))
+    low, high = np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(values))
+    mean: Floats = (totals[high] - totals[low]) / (high - low)
+    return mean
+
+
+def _lowest_sounding(pitch: Ints, chord: Ints, until: Ints, count: int) -> Ints:
+    """The bass of each chord. A held note counts for 32 chords at most."""
+    lengths = np.minimum(until - chord, 32)
+    covered = np.arange(lengths.sum()) + np.repeat(chord - np.cumsum(lengths) + lengths, lengths)
+    bass = np.full(count, pitch.max())
+    np.minimum.at(bass, covered, np.repeat(pitch, lengths))
+    return bass
+
+
+def _neighbours(
+    pitch: Ints, chord: Ints, starts: Floats, release: Floats, pace: Floats
+) -> list[Floats]:
+    """How near the last and the next note at each of `STEPS` are: 1 for adjacent, 0 for none."""
+    count = len(starts)
+    stride = 2 * count + 1  # so that a note of another pitch is more than `count` away
+    place = pitch * stride + chord
+    order = np.argsort(place, kind="stable")
+    ranked = place[order]
+    padded = np.concatenate([[ranked[0] - 4 * stride], ranked, [ranked[-1] + 4 * stride]])
+    rank = np.argsort(order)
+    nearness = []
+    for step in STEPS:
+        wanted = ranked + step * stride
+        back = (wanted - padded[np.searchsorted(padded, wanted) - 1])[rank]
+        ahead = (padded[np.searchsorted(padded, wanted, "right")] - wanted)[rank]
+        nearness += [(back < count) / np.sqrt(back), (ahead < count) / np.sqrt(ahead)]
+        if step:  # whether that neighbour takes over just as the note ends
+            wait = np.abs(starts[np.minimum(chord + ahead, count - 1)] - release)
+            nearness.append((ahead < count) / (1 + wait / pace))
+    return nearness

@@ -1,0 +1,117 @@
+from types import SimpleNamespace
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from midi2score.keys import name_notes
+from midi2score.model.performance import KeyEvent
+from midi2score.model.rhythm import Clock, Rhythm
+from midi2score.model.signatures import QUARTER, Bar, Key, Metre
+from midi2score.model.transcription import VoicedNotes
+from midi2score.options import Options
+from midi2score.spelling import Name
+from midi2score.spelling.protocol import Spelling
+from tests.music import Note, line
+
+MAJOR = "C3+E4+G4+C5:1 D5 F3+A4+F5 E5 | G3+B4+D5 G2+F4+B4 C3+E4+C5:2 | "
+MINOR = "A2+C4+E4+A4:1 B4 D3+F4+D5 C5 | E3+G#4+B4 E2+D4+G#4 A2+C4+A4:2 | "
+CHROMATIC = "C3+E4+C5:1 C#5 F3+A4+D5 F5 | G3+B4+D5 G2+F4+B4 C3+E4+C5:2 | "
+
+
+def music(text, semitones=0, start=0):
+    return [note._replace(pitch=note.pitch + semitones) for note in line(text, start=start)]
+
+
+def name(notes, stated=(), drums=False, **options):
+    """Run the stage on one part in 4/4, at a quarter note a second."""
+    pitch = np.array([note.pitch for note in notes])
+    onset = np.array([int(note.onset * QUARTER) for note in notes])
+    value = np.array([int(note.length * QUARTER) for note in notes])
+    voiced = VoicedNotes(pitch, np.arange(len(notes)), onset, value, *[0 * pitch] * 4, 0.0 * pitch)
+    starts = range(0, (onset + value).max(), 4 * QUARTER)
+    bars = tuple(Bar(start, 4 * QUARTER, Metre(4, 4)) for start in starts)
+    rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), (), ())
+    part = SimpleNamespace(instrument=SimpleNamespace(drums=drums))
+    performance = SimpleNamespace(keys=tuple(KeyEvent(*event) for event in stated))
+    return name_notes([part], [voiced], rhythm, performance, Options(**options))
+
+
+def test_infers_signature_and_mode():
+    assert name(music(MAJOR * 4, 3)).keys == ((0, Key(-3)),)
+    assert name(music(MINOR * 4, 2)).keys == ((0, Key(2, "minor")),)
+
+
+def test_default_c_major_is_tested():
+    wrong, right = (name(music(MAJOR * 4, shift), [(0, Key(0))]) for shift in (4, 0))
+    assert (wrong.keys, wrong.guessed) == (((0, Key(4)),), True)
+    assert (right.keys, right.guessed) == (((0, Key(0)),), False)
+
+
+def test_stated_signature_decides_the_side_and_notes_decide_the_mode():
+    for fifths in (7, -5):
+        naming = name(music(MAJOR * 4, 1), [(0, Key(fifths))])
+        assert set(naming.fifths[0] - fifths) == set(range(-1, 6))
+    assert name(music(MINOR * 4, 3), [(0, Key(-3))]).keys == ((0, Key(-3, "minor")),)
+
+
+def test_stated_signature_that_the_notes_contradict_is_replaced():
+    assert name(music(MAJOR * 16, 4), [(0, Key(-3))]).keys == ((0, Key(4)),)
+
+
+def test_stated_change_moves_to_the_nearest_barline():
+    notes = music(MAJOR * 2) + music(MAJOR * 2, 2, start=16)
+    assert name(notes, [(0, Key(0)), (15.9, Key(2)), (99, Key(5))]).keys == (
+        (0, Key(0)),
+        (4, Key(2)),
+    )
+
+
+def test_long_section_in_a_remote_key_gets_its_own_signature():
+    notes = music(MAJOR * 24, 3) + music(MAJOR * 24, 7, start=192)
+    assert name(notes).keys == ((0, Key(-3)), (48, Key(1)))
+
+
+def test_key_option_overrules_the_file():
+    naming = name(music(MAJOR * 4, 6), [(0, Key(6))], key=Key(-6))
+    assert (naming.keys, naming.guessed) == (((0, Key(-6)),), False)
+    assert naming.fifths[0].max() == -1
+
+
+def test_speller_decides_chromatic_notes():
+    notes = music(MAJOR + CHROMATIC + MAJOR)
+    for flattest, expected in ((-1, "C#5"), (-6, "Db5")):
+        speller = SimpleNamespace(spell=lambda n, low=flattest: (7 * n.pitch - low) % 12 + low)
+        fifths = name(notes, speller=speller).fifths[0].tolist()
+        assert expected in {str(Name(n.pitch, f)) for n, f in zip(notes, fifths, strict=True)}
+
+
+def test_speller_with_confidence_keeps_its_names_and_gives_the_doubts():
+    speller = SimpleNamespace(
+        spell=lambda n: Spelling((7 * n.pitch + 7) % 12 - 7 + 36, np.full(len(n), 0.75))
+    )
+    naming = name(music(MAJOR * 2), speller=speller)
+    assert set(naming.fifths[0]) == {-7, -1, 0, 1, 2, 3, 4}
+    assert set(naming.doubts[0]) == {0.25}
+
+
+def test_drums_have_no_key():
+    naming = name(music(MAJOR, 1), drums=True)
+    assert naming.keys == ((0, Key(0)),)
+    assert not naming.fifths[0].any()
+
+
+@settings(derandomize=True, deadline=None, max_examples=60)
+@given(
+    st.lists(st.tuples(st.integers(0, 400), st.integers(0, 127)), min_size=1, max_size=60),
+    st.lists(st.tuples(st.integers(0, 120), st.integers(-7, 7).map(Key)), max_size=3),
+    st.sampled_from(["ps1303", "learned"]),
+)
+def test_any_notes_get_printable_names(rows, stated, speller):
+    notes = [Note(onset / 4, 1, pitch) for onset, pitch in sorted(rows)]
+    naming = name(notes, sorted(stated, key=lambda event: event[0]), speller=speller)
+    fifths, doubts, bars = naming.fifths[0], naming.doubts[0], [bar for bar, _ in naming.keys]
+    assert not ((fifths - [7 * note.pitch for note in notes]) % 12).any()
+    assert (abs(fifths - 2) <= 17).all()
+    assert ((doubts >= 0) & (doubts <= 1)).all()
+    assert bars == sorted({0, *bars})

@@ -1,0 +1,51 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from midi2score.model.signatures import Key
+from midi2score.spelling import learned, spell
+from midi2score.spelling.learned import chords, names
+from tests.music import line
+
+GERMAN_SIXTH = (
+    "C3+Eb4+G4+C5 G2+D4+G4+B4 C3+Eb4+G4+C5 F3+F4+Ab4+C5 | "
+    "Ab2+Eb4+F#4+C5 G2+Eb4+G4+C5 G2+D4+G4+B4 C3+Eb4+G4+C5 | "
+)
+
+
+def spelt(text, semitones=0, pace=0.6, **options):
+    onsets, lengths, pitches, _ = np.array(line(text), float).T
+    return spell(pitches + semitones, onsets * pace, lengths * pace, speller="learned", **options)
+
+
+@pytest.mark.parametrize("pace", [0.15, 0.6, 3])
+def test_spells_an_augmented_sixth_at_any_tempo(pace):
+    written = GERMAN_SIXTH.replace("+", " ").replace("|", "").split()
+    assert [str(name) for name in spelt(GERMAN_SIXTH * 2, pace=pace)] == written * 2
+
+
+def test_key_hint_chooses_the_side_and_removes_the_doubt():
+    unsure = spelt(GERMAN_SIXTH * 2, 3)[0]
+    sharp = spelt(GERMAN_SIXTH * 2, 3, key=Key(6, "minor"))[0]
+    flat = spelt(GERMAN_SIXTH * 2, 3, key=Key(-6, "minor"))[0]
+    assert (str(sharp), str(flat)) == ("D#3", "Eb3")
+    assert unsure.confidence < flat.confidence
+
+
+def test_long_piece_is_spelt_alike_throughout():
+    fifths = np.array([name.fifths for name in spelt(GERMAN_SIXTH * 1100)]).reshape(1100, -1)
+    assert (fifths == fifths[0]).all()
+
+
+def test_transposing_turns_the_local_keys():
+    onset, duration, pitch, _ = np.array(line(GERMAN_SIXTH), float).T
+    pitch, chord = pitch.astype(int), chords.group_chords(onset)
+    low, high = (names.hear(pitch + up, onset, duration, chord).sounds for up in (0, 7))
+    assert np.abs(np.roll(low, 2, axis=1) - high).max() < 0.1
+
+
+def test_weights_are_under_3_megabytes():
+    sizes = [path.stat().st_size for path in Path(learned.__file__).parent.glob("*.npz")]
+    assert len(sizes) == 3
+    assert sum(sizes) < 3e6

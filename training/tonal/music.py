@@ -1,0 +1,173 @@
+"""The training scores as movements in seconds, labelled with local keys, and varied copies."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from midi2score.model.signatures import QUARTER
+from midi2score.spelling.learned import line
+from training import corpus
+
+NOTE = np.dtype(
+    [
+        ("pitch", "i8"),
+        ("onset", "f8"),
+        ("duration", "f8"),
+        ("fifths", "i8"),
+        ("signature", "i8"),
+        ("key", "i8"),  # the local key, as a row of line.KEY_FIFTHS
+        ("bar", "i8"),
+        ("line", "i8"),  # one number for each staff
+    ]
+)
+CLASSICAL = (
+    *("abrams", "arne", "arriaga", "beethoven", "boccherini", "cherubini", "gambarini", "haydn"),
+    *("hoffmeister", "mozart", "paradis", "saint", "shield", "zumsteeg"),
+)
+GRACE_SECONDS = 0.07
+SHORTEST_MOVEMENT = 24  # bars
+
+# Judged shares of each name, in fifths from the tonic, for labelling local keys.
+MAJOR = {-6: 0.05, -5: 0.2, -4: 0.7, -3: 0.7, -2: 1, -1: 10, 0: 19, 1: 20, 2: 12, 3: 9, 4: 14, 5: 9}
+MAJOR |= {6: 1.6, 7: 0.7, 8: 0.7, 9: 0.5, 10: 0.1}
+MINOR = {-8: 0.05, -7: 0.1, -6: 0.3, -5: 1.2, -4: 9, -3: 14, -2: 3.5, -1: 10, 0: 19, 1: 20, 2: 11}
+MINOR |= {3: 2, 4: 1.3, 5: 7, 6: 1.4, 7: 0.1, 8: 0.05}
+RAREST_SHARE = 0.015
+KEY_CHANGE_COST, KEY_DISTANCE_COST = 6.0, 0.3  # nats, and nats for each fifth; judgements
+
+
+@dataclass(frozen=True)
+class Movement:
+    name: str
+    notes: np.ndarray  # of NOTE, by onset and then pitch
+    held_back: bool
+
+    @property
+    def classical(self) -> bool:
+        return self.name.split("-")[1] in CLASSICAL
+
+
+def load(folder: Path) -> list[Movement]:
+    """Every song, and every movement of each quartet."""
+    return [
+        Movement(piece.name, notes, piece.held_back)
+        for piece in corpus.load(folder)
+        for notes in _movements(piece)
+        if len(notes) >= 40
+    ]
+
+
+def _movements(piece: corpus.Piece) -> list[np.ndarray]:
+    written = piece.notes[np.abs(piece.notes["fifths"] - 2) <= line.SHARPEST - 2]
+    tempos = piece.tempos if len(piece.tempos) else np.array([(0, 100)], corpus.TEMPO)
+    ticks = np.append(0, np.append(tempos["onset"][1:], piece.bars["start"][-1] + 99 * QUARTER))
+    paces = 60 / np.clip(tempos["quarters_per_minute"], 30, 300) / QUARTER
+    seconds = np.append(0, np.cumsum(np.diff(ticks) * paces))
+    notes = np.zeros(len(written), NOTE)
+    notes["pitch"], notes["fifths"] = written["pitch"], written["fifths"]
+    notes["signature"] = np.clip(written["key"], -7, 7)
+    notes["line"] = 2 * written["part"] + written["staff"]
+    notes["bar"] = np.searchsorted(piece.bars["start"], written["onset"], "right") - 1
+    notes["onset"] = np.interp(written["onset"], ticks, seconds)
+    notes["duration"] = np.interp(written["onset"] + written["value"], ticks, seconds)
+    notes["duration"] -= notes["onset"]
+    for row in np.flatnonzero(written["value"][:-1] == 0)[::-1]:
+        same = written["onset"][row] == written["onset"][row + 1]
+        notes["onset"][row] = notes["onset"][row + same] - GRACE_SECONDS
+        notes["duration"][row] = GRACE_SECONDS
+    cuts = np.searchsorted(notes["bar"], _movement_starts(piece, written, notes["bar"]))
+    movements = [in_order(movement) for movement in np.split(notes, cuts) if len(movement)]
+    for movement in movements:
+        movement["onset"] -= movement["onset"][0]
+        movement["key"] = local_keys(movement)
+    return movements
+
+
+def _movement_starts(piece: corpus.Piece, written: np.ndarray, bar: np.ndarray) -> list[int]:
+    """Bars with a new metre that follow a full close: a chord on the tonic of the signature."""
+    if not piece.name.startswith("quartet"):
+        return []
+    starts = [0]
+    metres = piece.bars[["upper", "lower"]].tolist()
+    firsts = np.searchsorted(bar, np.arange(len(metres)))
+    for index in range(1, len(metres) - SHORTEST_MOVEMENT):
+        first = firsts[index]
+        if index - starts[-1] < SHORTEST_MOVEMENT or metres[index] == metres[index - 1]:
+            continue
+        before = written[max(first - 4, 0) : first]
+        bass = before[before["pitch"].argmin()]
+        ring = piece.bars["start"][index] - before["onset"][-1]
+        if bass["fifths"] - bass["key"] in (0, 3) and ring >= QUARTER:
+            starts.append(index)
+    return starts[1:]
+
+
+def in_order(notes: np.ndarray) -> np.ndarray:
+    return notes[np.lexsort((notes["pitch"], notes["onset"]))]
+
+
+def local_keys(notes: np.ndarray) -> np.ndarray:
+    """The local key of each note: the cheapest path of keys through the published names."""
+    names = range(line.FLATTEST, line.SHARPEST + 1)
+    keys = list(zip(line.KEY_TONIC.tolist(), line.KEY_MINOR.tolist(), strict=True))
+    shares = [
+        [(MAJOR, MINOR)[minor].get(name - tonic, RAREST_SHARE) for tonic, minor in keys]
+        for name in names
+    ]
+    onsets, chord = np.unique(notes["onset"], return_inverse=True)
+    present = np.zeros((len(onsets), len(names)))
+    present[chord, notes["fifths"] - line.FLATTEST] = 1
+    distance = np.abs(line.KEY_FIFTHS[:, None] - line.KEY_FIFTHS)
+    change = KEY_CHANGE_COST + KEY_DISTANCE_COST * np.minimum(distance, 6)
+    np.fill_diagonal(change, 0)
+    totals = present @ -np.log(shares)
+    for before, now in itertools.pairwise(totals):
+        now += (before + change).min(1)
+    path = [totals[-1].argmin()]
+    for before in totals[-2::-1]:
+        path.append((before + change[path[-1]]).argmin())
+    return np.array(path[::-1])[chord]
+
+
+def vary(notes: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The same music in another texture, at another tempo, and played less exactly."""
+    notes = notes.copy()
+    lines = np.unique(notes["line"])
+    if random.random() < 0.06:
+        notes = notes[notes["line"] == lines[0]]
+    elif len(lines) > 2 and random.random() < 0.3:
+        dropped = random.choice(lines, random.integers(1, len(lines) - 1), replace=False)
+        notes = notes[~np.isin(notes["line"], dropped)]
+    if random.random() < 0.15:
+        _break_chords(notes, random)
+    if random.random() < 0.3:
+        double = notes[notes["line"] == random.choice([lines[0], lines[-1], random.choice(lines)])]
+        double["pitch"] += -12 if len(double) and double["pitch"].mean() < 60 else 12
+        notes = np.concatenate([notes, double])
+    if len(notes) > 20 and random.random() < 0.15:
+        notes = notes[random.random(len(notes)) > 0.08]
+    notes["pitch"] += 12 * random.choice([-1, 0, 0, 0, 0, 0, 1])
+    stretch = random.lognormal(0, 0.35)
+    notes["onset"] *= stretch
+    notes["duration"] *= stretch * random.uniform(0.9, 1)
+    if random.random() < 0.25:
+        notes["duration"] *= random.uniform(0.5, 1) * random.lognormal(0, 0.3, len(notes))
+    if random.random() < 0.4:
+        notes["onset"] += random.uniform(0.005, 0.035) * random.uniform(-1, 1, len(notes))
+    return in_order(notes)
+
+
+def _break_chords(notes: np.ndarray, random: np.random.Generator) -> None:
+    """Play the notes of each chord one after another, upwards or downwards."""
+    onsets, firsts, chord, sizes = np.unique(
+        notes["onset"], return_index=True, return_inverse=True, return_counts=True
+    )
+    step = (np.diff(onsets, append=onsets[-1] + 1) / sizes)[chord]
+    place = np.arange(len(notes)) - firsts[chord]
+    if random.random() < 0.3:
+        place = -place % sizes[chord]
+    broken = (step > 0.06) & (notes["line"] != notes["line"].min())
+    notes["onset"] += broken * place * step
+    notes["duration"] = np.where(broken, step, notes["duration"])

@@ -24,5 +24,6 @@ def circle(pitch: Ints) -> Ints:
 
 def candidates(pitch: Ints) -> Ints:
     """Three names for each note, flattest first. The last of G sharp's lies past `SHARPEST`."""
-    flattest: Ints = (circle(pitch) - FLATTEST) % 12 + FLATTEST
-    return flattest[:, None] + np.array([0, 12, 24])
+    flattest = (circle(pitch) - FLATTEST) % 12 + FLATTEST
+    names: Ints = flattest[:, None] + np.array([0, 12, 24])
+    return names

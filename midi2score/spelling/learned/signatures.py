@@ -99,8 +99,9 @@ def side_chances(signature: Ints, evidence: Evidence) -> Floats:
 
     def cost(chosen: Ints) -> Floats:
         change = priors["change_cost"]
-        into: Floats = np.append(_opening_cost(evidence)[chosen[0]], change[rows[:-1], chosen[1:]])
-        return into + np.append(change[chosen[:-1], rows[1:]], 0)
+        into = np.append(_opening_cost(evidence)[chosen[0]], change[rows[:-1], chosen[1:]])
+        total: Floats = into + np.append(change[chosen[:-1], rows[1:]], 0)
+        return total
 
     chances = np.where(twins == rows, 1, 1 / (1 + np.exp(cost(rows) - cost(twins))))
     return np.repeat(chances, np.diff(firsts, append=len(signature)))

@@ -56,7 +56,7 @@ def require(format: str) -> None:
 
 
 def render(score: Score, format: str, paper: str) -> list[bytes]:
-    """The contents of the output: one file, or one for each page. The score may be changed."""
+    """The contents of the output: one file, or one for each page."""
     from midi2score import writers
 
     if format == "ly":

@@ -7,7 +7,7 @@ import verovio
 from lxml import etree
 
 from midi2score.errors import OutputError
-from midi2score.preview import lettering
+from midi2score.preview import lettering, signatures
 from midi2score.preview.lettering import MARGIN, Credits, Usage
 
 PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
@@ -48,7 +48,11 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
     engraver = verovio.toolkit(False)
     engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
     engraver.setOptions(_settings(width * scale, height * scale, margin))
-    if not engraver.loadData(etree.tostring(score, encoding="unicode")):
+    loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
+    if loaded and (changes := signatures.uneven_changes(score)):
+        engraver.setOptions({"inputFrom": "mei"})
+        loaded = engraver.loadData(signatures.mended(engraver.getMEI(), changes))
+    if not loaded:
         raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")
     total = engraver.getPageCount()
     pages = []

@@ -1,9 +1,9 @@
 """Scores shown inline in Jupyter."""
 
 import base64
-import copy
 import html
 
+from music21.musicxml.m21ToXml import GeneralObjectExporter
 from music21.stream import Score
 
 from midi2score import preview, writers
@@ -18,7 +18,7 @@ class InlineScore(Score):
     paper = "a4"
 
     def _repr_html_(self) -> str:
-        return to_html(copy.deepcopy(self), self.paper)
+        return to_html(self, self.paper)
 
 
 def shown_inline(score: Score, paper: str) -> Score:
@@ -29,11 +29,11 @@ def shown_inline(score: Score, paper: str) -> Score:
 
 
 def to_html(score: Score, paper: str, caption: str = "") -> str:
-    """The first pages as pictures, or a line on why there are none. The score may be changed."""
+    """The first pages as pictures, or a line on why there are none."""
     lines = [caption] if caption else []
     pages = []
     try:
-        pages = preview.render(writers.to_musicxml(score), "svg", paper, most_pages=MOST_PAGES + 1)
+        pages = preview.render(_musicxml(score), "svg", paper, most_pages=MOST_PAGES + 1)
     except OutputError as error:
         lines.append(str(error))
     if len(pages) > MOST_PAGES:
@@ -44,3 +44,10 @@ def to_html(score: Score, paper: str, caption: str = "") -> str:
         for number, page in enumerate(pages[:MOST_PAGES], 1)
     ]
     return "\n".join([*pictures, *(f"<p>{html.escape(line)}</p>" for line in lines)])
+
+
+def _musicxml(score: Score) -> bytes:
+    try:
+        return writers.to_musicxml(score)
+    except Exception:  # our writer knows only scores as we build them, and this one was edited
+        return GeneralObjectExporter(score).parse()

@@ -30,6 +30,10 @@ def trouble(tmp_path, monkeypatch):
         "[midi2score.spellers]\ntrouble = tests.batch.trouble:Trouble\n"
     )
     monkeypatch.syspath_prepend(site)
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(site), str(Path(__file__).parents[2])]))
+    monkeypatch.setenv(
+        "PYTHONPATH",
+        os.pathsep.join([str(site), str(Path(__file__).parents[2])]),
+        prepend=os.pathsep,
+    )
     monkeypatch.setenv("TROUBLE_FOLDER", str(tmp_path))
     return site

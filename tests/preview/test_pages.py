@@ -88,3 +88,25 @@ def test_without_the_extra_the_error_says_what_to_install(monkeypatch, tmp_path)
     assert (status, len(lines)) == (1, 1)
     assert 'pip install ".[preview]"' in lines[0]
     assert ".[preview]" in midi2score.transcribe(TUNE)._repr_html_()
+
+
+def test_each_staff_changes_to_its_own_key():
+    def part(name, *keys):
+        bars = [
+            "<measure><attributes><divisions>1</divisions>"
+            + ("" if key is None else f"<key><fifths>{key}</fifths></key>")
+            + "</attributes><note><rest/><duration>4</duration></note></measure>"
+            for key in keys
+        ]
+        return f'<part id="{name}">{"".join(bars)}</part>'
+
+    listed = "".join(f'<score-part id="{name}"><part-name/></score-part>' for name in "abc")
+    parts = part("a", 0, 1) + part("b", 2, 3) + part("c", None, None)
+    score = f"<score-partwise><part-list>{listed}</part-list>{parts}</score-partwise>"
+    (page,) = preview.render(score.encode(), "svg", "a4")
+    staves = etree.fromstring(page).xpath("//*[@class='staff']")
+    assert [len(s.xpath(".//*[@class='keyAccid']")) for s in staves] == [0, 2, 0, 1, 3, 0]
+
+
+def test_an_excerpt_shows_in_a_notebook_too():
+    assert "<img" in midi2score.transcribe(TUNE).measures(2, 3)._repr_html_()

@@ -170,7 +170,7 @@ def stages(paths, *_):
         show(stage, f"{each[stage]:.1f} µs a note")
     total = sum(each[stage] for stage in ours)
     show("our stages together", f"{total:.1f} µs a note", "at most 100", total <= 100)
-    show("music21's export", f"{each['export']:.1f} µs a note")
+    show("MusicXML export", f"{each['export']:.1f} µs a note")
     show("freeing music21's objects", f"{each['freeing']:.1f} µs a note")
 
 

@@ -50,9 +50,8 @@ class ClusterPool:
         self._threads: int | None = None
         self._counted_at = -float("inf")
         with self._plain_errors("cannot be reached"):
-            self._client: Any = distributed.Client(
-                address, timeout=CONNECT_SECONDS, set_as_default=False
-            )
+            connect: Any = distributed.Client  # it has no annotations
+            self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
 
     def capacity(self) -> int:
         threads = self._count_threads()

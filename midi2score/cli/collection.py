@@ -24,7 +24,7 @@ from midi2score.options import Options
 from midi2score.output import page_path
 from midi2score.summary import counted
 
-DEFAULT_TIMEOUT = 300.0  # seconds; the largest symphony takes well under one minute
+DEFAULT_TIMEOUT = 300.0  # seconds; a judgement, far above what a symphony needs
 
 
 def convert_collection(

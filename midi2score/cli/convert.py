@@ -4,6 +4,7 @@ import difflib
 import gc
 import os
 import sys
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -42,7 +43,8 @@ class _Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         listed = [flag for section in flags.SECTIONS.values() for flag in section]
         others = [flag for flag in self.get_params(ctx) if flag not in listed]
-        for heading, section in [*flags.SECTIONS.items(), ("About", others)]:
+        sections: dict[str, Sequence[click.Parameter]] = {**flags.SECTIONS, "About": others}
+        for heading, section in sections.items():
             shown = [flag for flag in section if isinstance(flag, click.Option)]
             records = [(flag.get_help_record(ctx), flag.help or "") for flag in shown]
             with formatter.section(heading):

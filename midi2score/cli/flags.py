@@ -22,7 +22,7 @@ def _without(name: str, help: str) -> click.Option:
     return click.Option([f"--no-{name}", name], flag_value=False, default=True, help=help)
 
 
-SECTIONS = {
+SECTIONS: dict[str, list[click.Option]] = {
     "Output": [
         _value("-o --output", "PATH", "A file, a folder, or - for standard output."),
         _value("--format", "NAME", f"{', '.join(FORMATS)}. Default: by suffix, else musicxml."),

@@ -8,6 +8,7 @@ import codecs
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
@@ -16,6 +17,12 @@ LARGEST_FILE = 8_000_000  # bytes: about 300,000 beats
 
 _TIME = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _COMMA_TIME = re.compile(r"[+-]?\d+,\d+")
+_REMARK = re.compile(r"\s*(\\|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #VALUE!
+# A first column that is a spoilt time, where other words would pass for a heading.
+_SPOILT_TIME = re.compile(
+    r"([\d:.]+|-?inf(inity)?|nan|n/?a|null|#[\w/]+[!?]|#N/A|[^\t,;]*\d\.\d+)?([\t,;]|$)",
+    re.IGNORECASE,
+)
 
 
 def beats(value: Any) -> tuple[float, ...]:
@@ -56,7 +63,7 @@ def _read(path: str | os.PathLike[str]) -> list[str]:
     text = data.decode(encoding, "replace")
     if "\0" in text or text.startswith("<?xml"):
         raise ValueError("is not plain text; export the beats as .txt or .csv")
-    return re.split(r"\r\n|\r|\n", text)
+    return re.split(r"\r\n|\r|\n", unicodedata.normalize("NFKC", text))
 
 
 def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
@@ -67,9 +74,9 @@ def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
     """
     # Audacity writes a label's frequency range on a line of its own that starts with a backslash.
     rows = [
-        (f"line {number}", line.strip())
+        (f"line {number}", line.lstrip(" ").rstrip())
         for number, line in enumerate(lines, 1)
-        if line.strip(' \t\xa0,;"\x1a') and not line.lstrip().startswith(("#", "\\"))
+        if line.strip(' \t\xa0,;"\x1a') and not _REMARK.match(line)
     ]
     decimal_comma = _has_decimal_commas([line for _, line in rows])
     times = []
@@ -77,7 +84,7 @@ def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
         field = _first_field(line, decimal_comma)
         if _TIME.fullmatch(field):
             times.append((place, float(field)))
-        elif times or re.fullmatch(r"[\d:.,]+", field):
+        elif times or _SPOILT_TIME.match(line):
             raise ValueError(f"{place}: {line[:40]!r} does not start with a time in seconds")
     return times
 

@@ -24,7 +24,7 @@ def scores(folder):
     )
 
 
-def wait_for(condition, seconds=180):
+def wait_for(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline

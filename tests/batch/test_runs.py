@@ -1,9 +1,9 @@
 import csv
+import gc
 import json
 import os
 import shutil
 import sys
-import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -167,16 +167,16 @@ def test_a_terminal_gets_a_progress_bar(monkeypatch, capsys):
 
 def test_memory_does_not_grow_with_the_collection(monkeypatch):
     summary = job.perform(job.Job(TUNE, "", Options(), "ly", None)).summary
-    monkeypatch.setattr(workers.Workers, "run", lambda *_: Outcome((bytes(5000),), summary))
+    blocks = {}
 
-    def peak(count):
-        # Names recur in each folder: Python keeps a table of the parts of paths that it has seen.
-        fill(f"in{count}", *(f"{n // 30}/{n % 30}.mid" for n in range(count)), data=b"")
-        tracemalloc.start()
-        assert here(f"in{count}", "--report", "report.csv").status == 0
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+    def convert(_, work):
+        if work.stem == "last":
+            gc.collect()
+            blocks[work.source.parts[0]] = sys.getallocatedblocks()
+        return Outcome((bytes(100),), summary)
 
-    peak(5)  # imports
-    assert peak(600) - peak(60) < 540 * 200  # bytes: less than one path for each further file
+    monkeypatch.setattr(workers.Workers, "run", convert)
+    for name, count in (("warm", 5), ("few", 200), ("many", 1200)):
+        fill(name, *(f"{number}.mid" for number in range(count)), "last.mid", data=b"")
+        assert here(name, "--report", "report.csv").status == 0
+    assert blocks["many"] - blocks["few"] < 500  # well under one object for each further file

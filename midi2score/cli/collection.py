@@ -67,7 +67,7 @@ def convert_collection(
             reports.check_name(report)
         pool = stack.enter_context(contextlib.closing(_pool(jobs, scheduler)))
         write_row = stack.enter_context(reports.open_report(report))
-        limit = DEFAULT_TIMEOUT if timeout is None else timeout or None
+        limit = DEFAULT_TIMEOUT if many and timeout is None else timeout or None
         run = Run(options=options, format=format, timeout=limit, force=force)
         tally = stack.enter_context(_Tally(len(items), quiet)) if many else None
         for row in stack.enter_context(contextlib.closing(run.rows(items, pool))):

@@ -35,7 +35,7 @@ def beats(value: Any) -> tuple[float, ...]:
         except (TypeError, ValueError):
             raise ValueError("give a file of beat times, or a sequence of seconds") from None
     if len(times) < 2:
-        raise ValueError("needs at least two beat times in seconds, one a line")
+        raise ValueError("needs at least two beat times in seconds, each at the start of a line")
     for place, time in times:
         if not math.isfinite(time) or time < 0:
             raise ValueError(f"{place}: {time:g} is not a time in seconds from the start")

@@ -126,7 +126,9 @@ def _runs(notes: PlayedNotes, ticks: Floats) -> Iterator[list[int]]:
         fits &= ticks[later] - ticks[brief] < SLOWEST_TICKS
         fits &= np.abs(notes.pitch[later] - notes.pitch[brief]) <= 2
         following[fits] = later[fits]
-    links = dict(zip(brief[following >= 0].tolist(), following[following >= 0].tolist(), strict=True))
+    links = dict(
+        zip(brief[following >= 0].tolist(), following[following >= 0].tolist(), strict=True)
+    )
     taken: set[int] = set()
     for row in links:
         run = []

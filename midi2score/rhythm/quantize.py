@@ -89,6 +89,11 @@ def quantize(
     return points[step, columns].astype(np.int64)[inverse], doubt[inverse]
 
 
+def allowed_steps(options: Options) -> Floats:
+    """The steps, in ticks, whose multiples the user's grid and tuplets allow."""
+    return _steps(options)[0]
+
+
 def _steps(options: Options) -> tuple[Floats, Floats, list[int]]:
     """The allowed steps in ticks, their costs and their families."""
     grid = options.grid or 0

@@ -1,0 +1,22 @@
+"""The sizes past which a file is refused. All lie well above real use."""
+
+from midi2score.errors import InputError
+
+MOST_BYTES = 32 * 2**20
+MOST_NOTES = 500_000  # a symphony has about 100,000
+MOST_BARS = 20_000
+
+
+def check_bytes(count: int) -> None:
+    if count > MOST_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_BYTES // 2**20} MB")
+
+
+def check_notes(count: int) -> None:
+    if count > MOST_NOTES:
+        raise InputError(f"the file has more than the limit of {MOST_NOTES:,} notes")
+
+
+def check_bars(count: int) -> None:
+    if count > MOST_BARS:
+        raise InputError(f"the score would have more than the limit of {MOST_BARS:,} bars")

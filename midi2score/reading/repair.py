@@ -1,0 +1,178 @@
+"""Rewrite a file's bytes as a sound Standard MIDI File that holds only the events we use.
+
+mido refuses or misreads many files that players accept, so it is given this copy.
+"""
+
+import re
+import struct
+
+from midi2score.errors import InputError
+from midi2score.limits import check_notes
+
+END_OF_TRACK = b"\xff\x2f\x00"
+TEXTS = range(1, 7)  # text, copyright, track name, instrument name, lyric, marker
+TEMPO, METRE, KEY = 0x51, 0x58, 0x59
+SUSTAIN = 64
+CONTROLS = {0, 6, 100, 101, 120, 123}  # bank, registered parameters, all notes off
+SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+LONGEST_TEXT = 2000  # bytes
+LONGEST_SYSEX = 16  # those that choose drum channels are shorter
+LONGEST_DELTA = 0x0FFFFFFF
+MOST_TRACKS = 0x7FFF  # mido reads the count as a signed number
+TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
+
+
+def repair(data: bytes, repairs: list[str]) -> tuple[bytes, int]:
+    """The sound copy, and the header's time division. Each repair adds a line to `repairs`."""
+    if not data:
+        raise InputError("the file is empty")
+    start = data.find(b"MThd")
+    if start < 0 or len(data) < start + 14:
+        raise InputError("not a MIDI file")
+    form, promised, division = struct.unpack_from(">HHH", data, start + 8)
+    bodies = _track_bodies(data, start + 14, repairs)[:MOST_TRACKS]
+    if len(bodies) != promised:
+        repairs.append(f"the header promises {promised} tracks; read the {len(bodies)} there are")
+    if not (division & 0xFF if division & 0x8000 else division):
+        repairs.append("the header gives no time resolution; assumed 480 ticks a quarter note")
+        division = 480
+    scrubber = _Scrubber(repairs)
+    tracks = [scrubber.track(body) for body in bodies]
+    header = b"MThd" + struct.pack(">IHHH", 6, 2 if form == 2 else 1, len(tracks), 480)
+    chunks = (b"MTrk" + struct.pack(">I", len(track)) + track for track in tracks)
+    return header + b"".join(chunks), division
+
+
+def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
+    """A stated length is believed if an end of track, another chunk or the file's end is there."""
+    bodies = []
+    while (found := data.find(b"MTrk", position)) >= 0 and len(bodies) <= MOST_TRACKS:
+        start = found + 8
+        end = start + int.from_bytes(data[found + 4 : start])
+        closes = data[end - 3 : end] == END_OF_TRACK and b"\xff\x2f\x00MTrk" not in data[start:end]
+        chunk = re.fullmatch(rb"[A-Z][A-Za-z]{3}\0", data[end : end + 5])
+        if not (closes or chunk or end == len(data)):
+            following = data.find(b"MTrk", start)
+            cut_short = following < 0 and end > len(data)
+            repairs.append(
+                "the file is cut short; read all that is there"
+                if cut_short
+                else "a track's stated length is wrong; read it to its real end"
+            )
+            end = following if following >= 0 else len(data)
+        bodies.append(data[start:end])
+        position = max(end, start)
+    return bodies
+
+
+def _number(value: int) -> bytes:
+    """A variable-length quantity."""
+    groups = [value & 0x7F]
+    while value := value >> 7:
+        groups.append(0x80 | value & 0x7F)
+    return bytes(groups[::-1])
+
+
+def _read_number(body: bytes, position: int) -> tuple[int, int]:
+    value = 0
+    for end in range(position, position + 4):
+        value = value << 7 | body[end] & 0x7F
+        if body[end] < 0x80:
+            break
+    return value, end + 1
+
+
+class _Scrubber:
+    def __init__(self, repairs: list[str]) -> None:
+        self.repairs = repairs
+        self.notes = 0
+        self.pedal: dict[int, bool] = {}
+
+    def track(self, body: bytes) -> bytes:
+        """The time of an event that is left out passes to the next one."""
+        clean, position, waiting, running = bytearray(), 0, 0, 0
+        self.pedal.clear()
+        try:
+            while position < len(body):
+                delta, position = _read_number(body, position)
+                waiting += delta
+                status, event = body[position], b""
+                if status < 0x80:
+                    status = running
+                else:
+                    position += 1
+                if 0x80 <= status < 0xF0:
+                    running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
+                    event = self._channel(status, body[position], body[position + size - 1])
+                    position += size
+                elif status in (0xF0, 0xF7, 0xFF):
+                    kind = body[position]
+                    size, position = _read_number(body, position + (status == 0xFF))
+                    payload, position = body[position : position + size], position + size
+                    if (
+                        status == 0xFF
+                        and kind == 0x2F
+                        and b"\xff\x2f" not in body[position:][:9999]
+                    ):
+                        break
+                    event = self._meta(kind, payload) if status == 0xFF else _sysex(payload)
+                else:
+                    self._say("skipped bytes that are no MIDI event")
+                    position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
+                if event:
+                    clean += _number(min(waiting, LONGEST_DELTA)) + event
+                    waiting = 0
+        except IndexError:
+            self._say("a track ends in the middle of an event; kept all that came before")
+        return bytes(clean + _number(min(waiting, LONGEST_DELTA)) + END_OF_TRACK)
+
+    def _say(self, line: str) -> None:
+        if line not in self.repairs:
+            self.repairs.append(line)
+
+    def _channel(self, status: int, first: int, last: int) -> bytes:
+        kind = status >> 4
+        if first > 127 or last > 127:
+            self._say("values over 127 were lowered to 127, and notes with no real pitch skipped")
+            if first > 127:
+                return b""
+            last = 127
+        if kind == 9 and last:
+            self.notes += 1
+            check_notes(self.notes)
+        if kind == 0xB and first == SUSTAIN:
+            if self.pedal.get(status) == (last >= 64):
+                return b""
+            self.pedal[status] = last >= 64
+        elif kind == 0xC:
+            return bytes((status, first))
+        elif kind > 9 and not (kind == 0xB and first in CONTROLS):
+            return b""
+        return bytes((status, first, last))
+
+    def _meta(self, kind: int, payload: bytes) -> bytes:
+        if kind in TEXTS:
+            payload = payload[:LONGEST_TEXT]
+        elif kind == TEMPO:
+            if len(payload := payload[:3]) < 3 or int.from_bytes(payload) not in TEMPOS:
+                self._say("ignored an impossible tempo")
+                return b""
+        elif kind == METRE:
+            if len(payload) < 2 or not 0 < payload[0] <= 64 or payload[1] > 6:
+                self._say("ignored an impossible time signature")
+                return b""
+            payload = payload[:2] + bytes((24, 8))
+        elif kind == KEY:
+            if len(payload := payload[:2]) < 2 or 7 < payload[0] < 249 or payload[1] > 1:
+                self._say("ignored an impossible key signature")
+                return b""
+        else:
+            return b""
+        return bytes((0xFF, kind)) + _number(len(payload)) + payload
+
+
+def _sysex(payload: bytes) -> bytes:
+    data = payload.removesuffix(b"\xf7")
+    if not data or len(data) > LONGEST_SYSEX or max(data) > 127:
+        return b""
+    return b"\xf0" + _number(len(data) + 1) + data + b"\xf7"

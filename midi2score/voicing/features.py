@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from midi2score.model.columns import Ints
 from midi2score.model.signatures import QUARTER
 from midi2score.network import Matrix
-from midi2score.voicing.passage import WEIGHTS, Passage, Setting
+from midi2score.voicing.passage import EIGHTH_WEIGHT, WEIGHTS, Passage, Setting
 
 NEIGHBOURS = 12  # rows on either side that a note is compared with
 NEXT_ONSETS = 6  # a note may end at any of these, or at one near its release
@@ -145,7 +145,13 @@ def possible_values(notes: Passage, setting: Setting) -> Ints:
             setting.ends[bar],
         ]
     )
-    ends = np.where((ends > onset) & (ends <= setting.ends[-1]), ends, onsets[following[:, :1]])
+    usable = (ends > onset) & (ends <= setting.ends[-1])
+    # Among quintuplets and the like, a plain value would leave a crumb of a rest.
+    odd = setting.weight(onsets) == WEIGHTS - 1
+    place = np.searchsorted(onsets, ends).clip(0, len(onsets) - 1)
+    among_odd = odd[place] | odd[following[:, :1] - 1]
+    usable &= ~among_odd | (onsets[place] == ends) | (setting.weight(ends) <= EIGHTH_WEIGHT)
+    ends = np.where(usable, ends, onsets[following[:, :1]])
     return np.sort(ends - onset, axis=1)
 
 

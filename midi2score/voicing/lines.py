@@ -4,7 +4,7 @@ From left to right, the notes of each onset are grouped into chords, each chord 
 that suits its notes best, and the chords take the voices that cost least together. A chord may
 take a voice that is still sounding, at the cost of cutting that voice's last chord short.
 
-Costs are in nats. Their weights were chosen on the held-back training scores.
+Costs are in nats. Their weights are judgements.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,6 @@ LINK_WEIGHT = 0.5  # of the belief that a chord continues the voice's last one
 CUT_WEIGHT = 1.0  # of the belief in a value, against a shorter one that frees the voice
 CUT_COST = 1.0
 UNLIKELY = -12.0  # the log probability of a value that the network was not offered
-CHORD_BIAS = 0.0  # added to the log odds that two notes share a chord
 LEFT_OUT = -1  # the voice of a unison for which no voice is left
 
 
@@ -74,7 +73,7 @@ class _Decoder:
     def _group(self, start: int, end: int) -> list[list[int]]:
         groups = [[start]]
         for row in range(start + 1, end):
-            best, best_odds = None, -CHORD_BIAS if len(groups) < self.max_voices else -np.inf
+            best, best_odds = None, 0.0 if len(groups) < self.max_voices else -np.inf
             for group in groups:
                 if self.pitch[group[-1]] != self.pitch[row]:
                     odds = self._odds(row, group[-1])

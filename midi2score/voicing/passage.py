@@ -69,6 +69,7 @@ class Setting:
 
 
 WEIGHTS = 9
+EIGHTH_WEIGHT = 3
 _SUBDIVISIONS = np.full(QUARTER, WEIGHTS - 1)
 for _weight, _division in ((7, 8), (6, 6), (5, 3), (4, 4), (3, 2)):
     _SUBDIVISIONS[:: QUARTER // _division] = _weight

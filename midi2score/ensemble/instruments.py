@@ -55,7 +55,8 @@ CLEFS: dict[int, tuple[Clef, ...]] = {
 }
 GRAND_STAFF: tuple[tuple[Clef, ...], ...] = (("treble", "bass"), ("bass", "treble"))
 DRUM_KIT = Instrument("Drum Kit", "Dr.", 0, "drums", (("percussion",),), drums=True)
-LOWEST_TREBLE = 57  # a part whose middle note is written lower than this takes the bass clef
+LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
+LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
 
 def family_of(program: int) -> str:
@@ -73,9 +74,11 @@ def abbreviate(name: str) -> str:
 
 def instrument_for(program: int, pitches: Ints, *, grand: bool) -> Instrument:
     semitones, steps = TRANSPOSITIONS.get(program, (0, 0))
-    low = np.median(pitches) - semitones < LOWEST_TREBLE
-    by_range: tuple[Clef, ...] = ("bass", "treble") if low else ("treble", "bass")
-    clefs = GRAND_STAFF if grand else (CLEFS.get(program, by_range),)
+    middle = np.median(pitches) - semitones
+    own: tuple[Clef, ...] = ("bass", "treble") if middle < LOWEST_TREBLE else ("treble", "bass")
+    if middle >= LOWEST_OWN_CLEF or CLEFS.get(program, own)[0] == "bass":
+        own = CLEFS.get(program, own)
+    clefs = GRAND_STAFF if grand else (own,)
     name = NAMES[program]
     return Instrument(name, abbreviate(name), program, family_of(program), clefs, semitones, steps)
 

@@ -17,6 +17,7 @@ HAND = re.compile(r"\b(right|left|upper|lower|treble|[rl]\.?h)\b", re.IGNORECASE
 NO_NAME = re.compile(r"(track|channel|staff|untitled|unnamed)?[\W\d_]*", re.IGNORECASE)
 LONGEST_NAME = 32  # a longer track name is a remark
 ONE_STAFF_SPAN = 20  # semitones: a keyboard line in a band that keeps within this needs one staff
+MIDDLE_C = 60
 DRUMS = -1  # in place of a program
 
 
@@ -110,12 +111,13 @@ def _part(group: list[_Line], performance: Performance, *, alone: bool) -> Playe
     low, high = np.percentile(notes.pitch, [2, 98])
     single = len(np.unique(notes.onset_quarters)) == len(notes)
     narrow = high - low <= ONE_STAFF_SPAN and (single or not alone)
+    narrow |= not alone and not low < MIDDLE_C < high
     grand = first.keyboard and (len(group) == 2 or not narrow)
     instrument = instruments.instrument_for(first.program, notes.pitch, grand=grand)
     names = [line.name for line in group if not NO_NAME.fullmatch(line.name)]
     name = " / ".join(dict.fromkeys(names))
     if name and len(name) <= LONGEST_NAME and not (len(group) == 2 and HAND.search(name)):
-        instrument = replace(instrument, name=name)
+        instrument = replace(instrument, name=name, abbreviation=instruments.abbreviate(name))
     channels = {line.channel for line in group}
     pedal = tuple(press for press in performance.pedal if press.channel in channels)
     return PlayedPart(instrument, notes, staff, pedal)

@@ -13,6 +13,7 @@ from midi2score.options import Options
 Timing = Literal["sequenced", "click", "free"]
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12)  # of the quarter note
+EXACT_DIVISIONS = (5, 7, 8, 12)
 
 # The thresholds lie between the figures of rendered scores and those of concert performances.
 EXACT_SECONDS = 0.0012  # what rounding to ticks can explain
@@ -41,9 +42,8 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
     quarters = notes.onset_quarters
     pace = performance.tempo_map.to_seconds(quarters + 0.01) - notes.onset_seconds
     pace = np.maximum(100 * pace, 1e-3)  # seconds a quarter note
-    if np.mean(_seconds_off_grid(quarters, pace, 0) < EXACT_SECONDS) >= EXACT_SHARE + (
-        0.5 / np.sqrt(len(notes))
-    ):
+    exact = _seconds_off_grid(quarters, pace, 0, EXACT_DIVISIONS) < EXACT_SECONDS
+    if np.mean(exact) >= EXACT_SHARE + 0.5 / np.sqrt(len(notes)):
         return "sequenced"
     chords = quarters[np.diff(notes.onset_seconds, prepend=-np.inf) > CHORD_SECONDS]
     locked, lateness = _locking(chords)
@@ -70,9 +70,11 @@ def steady_lateness(tempo_map: TempoMap, quarters: Floats) -> float:
     return lateness if locked and not follows_a_player(tempo_map, quarters) else 0.0
 
 
-def _seconds_off_grid(quarters: Floats, pace: Floats, finest_step_seconds: float) -> Floats:
+def _seconds_off_grid(
+    quarters: Floats, pace: Floats, finest_step_seconds: float, divisions: Sequence[int] = DIVISIONS
+) -> Floats:
     distance = np.full(len(quarters), np.inf)
-    for division in DIVISIONS:
+    for division in divisions:
         off = np.abs(quarters - np.round(quarters * division) / division) * pace
         usable = (pace / division >= finest_step_seconds) | (division == 1)
         distance = np.minimum(distance, np.where(usable, off, np.inf))

@@ -45,7 +45,7 @@ def repair(data: bytes, repairs: list[str]) -> tuple[bytes, int]:
 
 def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
     """A stated length is believed if an end of track, another chunk or the file's end is there."""
-    bodies = []
+    bodies: list[bytes] = []
     while (found := data.find(b"MTrk", position)) >= 0 and len(bodies) <= MOST_TRACKS:
         start = found + 8
         end = start + int.from_bytes(data[found + 4 : start])

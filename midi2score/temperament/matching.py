@@ -40,7 +40,9 @@ def match(played: PlayedNotes, peaks: Peaks, offset: float) -> Matching:
     notes = Notes(played.pitch + transposition, np.maximum(onset + delay, 0), release + delay)
     audible = np.minimum(notes.release_seconds, peaks.seconds) - notes.onset_seconds
     inside = audible > RING_SECONDS / 2
-    return Matching(notes.take(inside), transposition, float(hits[row, column]) / max(covered, 1))
+    return Matching(
+        notes.take(inside), transposition, float(hits[row, column]) / max(int(covered), 1)
+    )
 
 
 def _hits(notes: Notes, frame: Ints, heard: Ints) -> Ints:

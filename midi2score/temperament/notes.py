@@ -35,6 +35,7 @@ def transcribe(peaks: Peaks, offset: float) -> Notes:
     begins = np.ones(len(pitch), bool)
     begins[1:] = (np.diff(pitch) != 0) | (np.diff(frame) > 1)
     ends = np.roll(begins, -1)
-    runs = Notes(pitch[begins], frame[begins] * HOP_SECONDS, (frame[ends] + 1) * HOP_SECONDS)
+    seconds = frame.astype(np.float64) * HOP_SECONDS
+    runs = Notes(pitch[begins], seconds[begins], (frame[ends] + 1).astype(np.float64) * HOP_SECONDS)
     runs = runs.take(runs.release_seconds - runs.onset_seconds >= SHORTEST_HEARD)
     return runs.take(np.argsort(runs.onset_seconds, kind="stable"))

@@ -39,7 +39,8 @@ def measure_notes(blocks: Iterable[Samples], notes: Notes, offset: float) -> Flo
     found = np.full((len(notes), len(PARTIALS)), np.nan)
     for row, samples in enumerate(excerpts(blocks, zip(starts, stops, strict=True))):
         found[row] = find_partials(samples, expected[row])
-    return 1200 * np.log2(found / np.outer(expected, PARTIALS))
+    cents: Floats = 1200 * np.log2(found / np.outer(expected, PARTIALS))
+    return cents
 
 
 def find_partials(samples: Samples, fundamental: float) -> Floats:

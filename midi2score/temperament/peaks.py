@@ -100,7 +100,7 @@ def _salient_peaks(spectra: Floats, floor: float) -> tuple[Ints, Floats]:
     frame, top = np.nonzero(salient)
     levels = (np.log(spectra[frame, top + step] / floor + 1e-9) for step in (-1, 0, 1))
     with np.errstate(invalid="ignore"):  # a click's spectrum is flat
-        return frame, top + np.nan_to_num(vertex(*levels))
+        return frame.astype(np.int64), (top + np.nan_to_num(vertex(*levels))).astype(np.float64)
 
 
 def _overtones(frame: Ints, place: Floats) -> Bools:

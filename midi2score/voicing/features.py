@@ -218,7 +218,8 @@ def _near(difference: NDArray[np.floating], scale: float) -> NDArray[np.floating
 
 
 def _log(ratio: NDArray[np.floating]) -> NDArray[np.floating]:
-    return np.log(ratio).clip(-4, 3)
+    logarithm: NDArray[np.floating] = np.log(ratio).clip(-4, 3)
+    return logarithm
 
 
 def _stack(columns: list[Column], shape: tuple[int, ...]) -> Matrix:

@@ -26,7 +26,10 @@ class Learned:
             signature, sure = notes.signature[spans.firsts], np.ones(len(spans))
         hearing = names.hear(pitch, notes.onset, notes.duration, spans.chord)
         sound = np.add.reduceat(hearing.sounds, spans.chord[spans.firsts]).argmax(1)
-        key, side = sides.choose_sides(sound, signature, sides.class_shares(pitch, spans.span))
+        shares = sides.class_shares(pitch, spans.span)
+        key, side = sides.choose_sides(
+            sound, signature, shares, printed=notes.signature is not None
+        )
         chances = names.name_chances(hearing, pitch, spans.chord, key[spans.span])
         fifths = line.candidates(pitch)[np.arange(len(pitch)), chances.argmax(1)]
         return Spelling(fifths, np.minimum(chances.max(1) * (sure * side)[spans.span], 1))

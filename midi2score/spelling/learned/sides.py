@@ -63,14 +63,19 @@ def class_shares(pitch: Ints, span: Ints) -> Matrix:
     return shares
 
 
-def choose_sides(sound: Ints, signature: Ints, shares: Matrix) -> tuple[Ints, Floats]:
-    """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side."""
+def choose_sides(
+    sound: Ints, signature: Ints, shares: Matrix, *, printed: bool = True
+) -> tuple[Ints, Floats]:
+    """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side.
+
+    A signature that will be `printed` binds the keys near it; a mere guess does not.
+    """
     tables, at = fitted("priors"), look_up(sound, signature)
     names = tables["name"][at.name] + tables["name_in_signature"][at.name_in_signature]
     costs = tables["key"][at.key] + tables["key_in_signature"][at.key_in_signature]
     costs += (names * shares[:, None]).sum(2)
     distance = np.abs(line.KEY_FIFTHS[at.key] - signature[:, None])
-    costs += DEFIANCE_COST * (distance[:, ::-1] <= NEAR_SIGNATURE)
+    costs += printed * DEFIANCE_COST * (distance[:, ::-1] <= NEAR_SIGNATURE)
     links = np.exp(-(tables["step"][at.step] + costs[:, None]).astype(np.float64))
     links[0] = np.exp(-costs[0])
     forward = _odds(links.reshape(-1, 4))

@@ -18,6 +18,7 @@ from midi2score.model.signatures import QUARTER
 # Judgements. The notes of an ornament follow each other faster than sixteenths and within a
 # seventh of a second; those of a mordent or turn, which may as well be written out, within less.
 SLOWEST_TICKS = 0.21 * QUARTER
+SLOWEST_SEQUENCED_TICKS = 0.155 * QUARTER  # exact sextuplets were written as such
 SLOWEST_SECONDS = 0.145
 SLOWEST_SHORT_SECONDS = 0.095
 QUICKEST_SECONDS = 0.015  # closer notes are a chord
@@ -51,17 +52,21 @@ class Signed:
 
 
 def find_ornaments(
-    parts: Sequence[PlayedNotes], onsets: Sequence[Floats], choice: str
+    parts: Sequence[PlayedNotes],
+    onsets: Sequence[Floats],
+    choice: str,
+    slowest: float = SLOWEST_TICKS,
 ) -> list[Signed]:
     """The ornaments of each part, given its onsets in unrounded ticks.
 
     `choice` is "notes" for none, "signs" for all, or "auto" for the longest ones up to a limit.
+    The notes of an ornament are under `slowest` ticks apart.
     """
     found = [
         (index, ornament)
         for index, (notes, ticks) in enumerate(zip(parts, onsets, strict=True))
         if choice != "notes" and not notes.drum.any()
-        for ornament in _ornaments(notes, ticks)
+        for ornament in _ornaments(notes, ticks, slowest)
     ]
     room = sum(map(len, parts)) * (MOST_HIDDEN if choice == "auto" else 1)
     signed = [
@@ -78,8 +83,8 @@ def find_ornaments(
     return signed
 
 
-def _ornaments(notes: PlayedNotes, ticks: Floats) -> Iterator[Ornament]:
-    for run in _runs(notes, ticks):
+def _ornaments(notes: PlayedNotes, ticks: Floats, slowest: float) -> Iterator[Ornament]:
+    for run in _runs(notes, ticks, slowest):
         pitches = notes.pitch[run].tolist()
         yield from _long_ornaments(run, pitches, ticks)
         if len(run) <= len(TURN):
@@ -113,7 +118,7 @@ def _long_ornaments(run: list[int], pitches: list[int], ticks: Floats) -> Iterat
         start = end if fits else end - 1
 
 
-def _runs(notes: PlayedNotes, ticks: Floats) -> Iterator[list[int]]:
+def _runs(notes: PlayedNotes, ticks: Floats, slowest: float) -> Iterator[list[int]]:
     """Chains of three or more quick notes, each within a tone of the last."""
     seconds, count = notes.onset_seconds, len(notes)
     length = notes.release_seconds - seconds
@@ -123,7 +128,7 @@ def _runs(notes: PlayedNotes, ticks: Floats) -> Iterator[list[int]]:
         later = np.minimum(brief + ahead, count - 1)
         gap = seconds[later] - seconds[brief]
         fits = (gap > QUICKEST_SECONDS) & (gap < SLOWEST_SECONDS) & (length[brief] < OVERLAP * gap)
-        fits &= ticks[later] - ticks[brief] < SLOWEST_TICKS
+        fits &= ticks[later] - ticks[brief] < slowest
         fits &= np.abs(notes.pitch[later] - notes.pitch[brief]) <= 2
         following[fits] = later[fits]
     links = dict(

@@ -13,7 +13,7 @@ from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import file_bars, file_clock
 from midi2score.rhythm.gestures import CHORD_SECONDS, SLOWEST_SECONDS, find_gestures
-from midi2score.rhythm.ornaments import Signed, find_ornaments
+from midi2score.rhythm.ornaments import SLOWEST_SEQUENCED_TICKS, Signed, find_ornaments
 from midi2score.rhythm.quantize import quantize
 from midi2score.rhythm.swing import find_swing, straighten
 from midi2score.rhythm.tempo import tempo_marks
@@ -37,7 +37,7 @@ def sequenced_rhythm(
     )
     onsets = [notes.onset_quarters * QUARTER - origin for notes in played]
     releases = [notes.release_quarters * QUARTER - origin for notes in played]
-    ornaments = find_ornaments(played, onsets, options.ornaments)
+    ornaments = find_ornaments(played, onsets, options.ornaments, SLOWEST_SEQUENCED_TICKS)
     offbeat = find_swing(onsets, bars, options.swing)
     if offbeat:
         releases = [straighten(r, o, bars, offbeat) for r, o in zip(releases, onsets, strict=True)]

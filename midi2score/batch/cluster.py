@@ -75,7 +75,7 @@ class ClusterPool:
             except queue.Empty:
                 self._count_threads()
                 continue
-            with self._plain_errors("was lost" if future.cancelled() else "cannot convert"):
+            with self._plain_errors("cannot convert" if future.status == "error" else "was lost"):
                 try:
                     return ticket, pickle.loads(future.result())
                 except self._lost_workers:

@@ -9,7 +9,7 @@ from midi2score.spelling.learned.spans import Spans
 from midi2score.spelling.learned.trunk import fitted
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
-LEAST_CHANCE_OF_NAME = 0.15
+LEAST_CHANCE_OF_NAME = 0.1
 SPELLER_ODDS = 8.0  # by which the speller's choice raises a name's odds, for doubts; a judgement
 FURTHEST_MEAN = 9  # fifths from the signature's middle to a passage that is left where it is
 

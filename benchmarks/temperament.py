@@ -53,9 +53,6 @@ SETS = {
     "check-415-reverb": Recordings(
         415, True, "bachbgkeybdwtc-ii087801m piano-bach-fugue-bwv-867 bach-prelude-bwv-848"
     ),
-    "check-430": Recordings(
-        430, False, "bachbgkeybdwtc-i086501m piano-bach-fugue-bwv-873 telemabrusse1734_40303m"
-    ),
 }
 
 

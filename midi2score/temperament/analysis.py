@@ -52,7 +52,10 @@ def identify(
     if midi is not None:
         from midi2score.reading import read
 
-        performance = read(Path(midi))
+        try:
+            performance = read(Path(midi))
+        except InputError as error:
+            raise InputError(f"{midi}: {error}") from error
 
     path = Path(recording)
     heard = _listen(path)

@@ -21,12 +21,16 @@ LOUDEST_SAMPLE = 2.0**31  # floating-point files are sometimes scaled like 32-bi
 def stream(path: Path, rate: int) -> Iterator[Samples]:
     """Yield the recording in blocks, mixed to mono and resampled to `rate` Hz."""
     soundfile, soxr = require("soundfile"), require("soxr")
+    fault = "not a WAV, FLAC, OGG or MP3 recording"
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # a recording is read twice
             raise InputError(f"{path}: not a file; name a recording, not a folder or a pipe")
         with path.open("rb") as file, soundfile.SoundFile(file.fileno(), closefd=False) as sound:
+            fault = "the recording is damaged or cut short"
             if sound.samplerate < LOWEST_RATE:
                 raise InputError(f"{path}: a sample rate of {sound.samplerate} Hz is too low")
+            # soundfile seeks after each read, and a seek costs an MP3 decoder its bit reservoir.
+            sound.seekable = lambda: False
             resampler = soxr.ResampleStream(sound.samplerate, rate, 1, dtype="float32")
             for block in _mixed(sound):
                 yield resampler.resample_chunk(block)
@@ -34,7 +38,7 @@ def stream(path: Path, rate: int) -> Iterator[Samples]:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from error
     except soundfile.SoundFileError as error:
-        raise InputError(f"{path}: not a WAV, FLAC, OGG or MP3 recording, or damaged") from error
+        raise InputError(f"{path}: {fault}") from error
 
 
 def _mixed(sound: Any) -> Iterator[Samples]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
-from midi2score.model.rhythm import Rhythm
+from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Label, Pedal, VoicedNotes
 
@@ -38,7 +38,7 @@ def dynamics(part: PlayedPart, notes: VoicedNotes, rhythm: Rhythm) -> tuple[Labe
     velocity = part.notes.velocity[notes.source]
     if velocity.min() == velocity.max():
         return ()
-    bar = np.searchsorted([bar.start for bar in rhythm.bars], notes.onset, "right")
+    bar = bar_at(rhythm.bars, notes.onset)
     _, firsts, counts = np.unique(bar, return_index=True, return_counts=True)
     means = (np.add.reduceat(velocity, firsts) / counts).tolist()
     marks: list[Label] = []

@@ -10,7 +10,7 @@ from midi2score.keys.signatures import settle_keys, stated_keys
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
-from midi2score.model.rhythm import Rhythm
+from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import KeyChange, VoicedNotes
 from midi2score.options import Options
@@ -61,7 +61,7 @@ def _name_pitched(
     end = rhythm.clock.to_seconds((notes.onset + notes.value).astype(float))
     onset = np.maximum.accumulate(start - GRACE_SECONDS * notes.grace)
     duration = np.maximum(end - start, GRACE_SECONDS)
-    bar = np.searchsorted([bar.start for bar in rhythm.bars], notes.onset, "right") - 1
+    bar = bar_at(rhythm.bars, notes.onset)
     spans = cut_spans(onset, bar)
     evidence = weigh_evidence(notes.pitch, onset, duration, spans)
 

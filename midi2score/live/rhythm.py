@@ -1,7 +1,6 @@
 """The rhythm of a file that was played live, to a click or freely."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +14,10 @@ from midi2score.live.timing import Timing
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes
-from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
+from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes, bar_at
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
+from midi2score.rhythm.bars import bars_in_use
 from midi2score.rhythm.ornaments import Signed, find_ornaments
 from midi2score.rhythm.quantize import quantize
 from midi2score.rhythm.swing import find_swing
@@ -70,8 +70,7 @@ def hear_rhythm(
         )
         for notes, found, rows in zip(played, ornaments, event_of, strict=True)
     )
-    end = max(np.maximum(n.onset, n.onset + n.held - OVERHANG).max() for n in timed)
-    bars = tuple(bar for bar in bars if bar.start <= end)
+    bars = bars_in_use(bars, timed, OVERHANG)
     return Rhythm(
         timing=timing,
         bars=bars,
@@ -111,7 +110,7 @@ def _guessed(performance: Performance, options: Options, timing: Timing) -> froz
 
 def _straighten(onset: Ints, bars: Sequence[Bar]) -> Ints:
     """Write as an even eighth the one late off-beat of each quarter that has no other."""
-    row = np.searchsorted([bar.start for bar in bars], onset, "right") - 1
+    row = bar_at(bars, onset)
     phase = (onset - np.array([bar.downbeat for bar in bars])[row]) % QUARTER
     quarter = onset - phase
     distinct = np.unique(onset, return_index=True)[1]
@@ -127,11 +126,7 @@ def _time(
     notes: PlayedNotes, ornaments: Signed, onset: Ints, role: Floats, doubt: Floats, clock: Clock
 ) -> TimedNotes:
     """One part's notes. The arrays have a row for each played note."""
-    whole = replace(
-        notes,
-        onset_seconds=notes.onset_seconds[ornaments.first],
-        release_seconds=notes.release_seconds[ornaments.last],
-    )
+    whole = ornaments.spanning(notes)
     source = np.flatnonzero(ornaments.kept)
     first, kept = ornaments.first[source], whole.take(source)
     grace, rolled = gestures(kept, onset[first], role[first])

@@ -1,5 +1,6 @@
 """Where each note begins in written time. Values, staves and voices are still open."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntFlag
 from typing import Literal, NamedTuple
@@ -58,6 +59,11 @@ def _extrapolate(x: Floats, xs: Floats, ys: Floats) -> Floats:
     slope = (ys[row + 1] - ys[row]) / (xs[row + 1] - xs[row])
     result: Floats = ys[row] + (x - xs[row]) * slope
     return result
+
+
+def bar_at(bars: Sequence[Bar], ticks: Ints | Floats) -> Ints:
+    """The index of the bar that holds each time. Earlier times count as in the first bar."""
+    return np.maximum(np.searchsorted([bar.start for bar in bars], ticks, "right") - 1, 0)
 
 
 class TempoMark(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from midi2score.limits import check_bars
 from midi2score.model.performance import Performance
-from midi2score.model.rhythm import Clock
+from midi2score.model.rhythm import Clock, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.options import Options
 
@@ -45,6 +45,14 @@ def file_bars(
     bars[0] = _opening(bars[0], first, options.pickup)
     origin = bars[0].start
     return tuple(replace(bar, start=bar.start - origin) for bar in bars), origin
+
+
+def bars_in_use(
+    bars: Sequence[Bar], parts: Sequence[TimedNotes], overhang: float
+) -> tuple[Bar, ...]:
+    """Drop the last bars that hold no onset, and no release more than `overhang` ticks in."""
+    end = max(np.maximum(n.onset, n.onset + n.held - overhang).max() for n in parts)
+    return tuple(bar for bar in bars if bar.start <= end)
 
 
 def _changes(performance: Performance) -> list[tuple[int, Metre]]:

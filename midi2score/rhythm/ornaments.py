@@ -5,7 +5,7 @@ for them all and carries the sign.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +49,11 @@ class Signed:
     first: Ints  # the row whose onset begins it
     last: Ints  # the row whose release ends it
     signs: Ints
+
+    def spanning(self, notes: PlayedNotes) -> PlayedNotes:
+        """The notes, with each that carries a sign lasting for its whole ornament, in seconds."""
+        onset, release = notes.onset_seconds[self.first], notes.release_seconds[self.last]
+        return replace(notes, onset_seconds=onset, release_seconds=release)
 
 
 def find_ornaments(

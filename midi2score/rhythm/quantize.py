@@ -13,6 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 
@@ -110,7 +111,7 @@ def _steps(options: Options) -> tuple[Floats, Floats, list[int]]:
 
 def _frames(ticks: Floats, bars: Sequence[Bar]) -> tuple[Ints, Ints]:
     """For each time, the downbeat of its bar and the span that chooses its families together."""
-    bar = np.maximum(np.searchsorted([bar.start for bar in bars], ticks, "right") - 1, 0)
+    bar = bar_at(bars, ticks)
     spans = [bar.metre.beat if bar.metre.compound else QUARTER for bar in bars]
     return np.array([bar.downbeat for bar in bars])[bar], np.array(spans)[bar]
 

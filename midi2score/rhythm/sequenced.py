@@ -1,7 +1,6 @@
 """The rhythm of a file whose notes sit on or near its own grid."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.bars import file_bars, file_clock
+from midi2score.rhythm.bars import bars_in_use, file_bars, file_clock
 from midi2score.rhythm.gestures import CHORD_SECONDS, SLOWEST_SECONDS, find_gestures
 from midi2score.rhythm.ornaments import SLOWEST_SEQUENCED_TICKS, Signed, find_ornaments
 from midi2score.rhythm.quantize import quantize
@@ -46,8 +45,7 @@ def sequenced_rhythm(
         _place(*columns, performance.tempo_map, bars, options)
         for columns in zip(parts, onsets, releases, ornaments, strict=True)
     )
-    end = max(np.maximum(n.onset, n.onset + n.held - OVERHANG).max() for n in timed)
-    bars = tuple(bar for bar in bars if bar.start <= end)
+    bars = bars_in_use(bars, timed, OVERHANG)
     if bars[-1].end <= max(notes.onset[-1] for notes in timed):
         bars += (Bar(bars[-1].end, bars[-1].metre.length, bars[-1].metre),)
     clock = file_clock(performance, origin)
@@ -73,11 +71,7 @@ def _place(
     options: Options,
 ) -> TimedNotes:
     """Each hand that has a track of its own is placed alone, so that it has its own tuplets."""
-    whole = replace(
-        part.notes,
-        onset_seconds=part.notes.onset_seconds[ornaments.first],
-        release_seconds=part.notes.release_seconds[ornaments.last],
-    )
+    whole = ornaments.spanning(part.notes)
     source = np.flatnonzero(ornaments.kept)
     played = whole.take(source)
     ticks = onsets[ornaments.first[source]]

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 
 # Places within a quarter note, as shares of it. Judgements.
@@ -56,7 +57,7 @@ def straighten(ticks: Floats, onsets: Floats, bars: Sequence[Bar], offbeat: floa
 
 def _quarters(ticks: Floats, bars: Sequence[Bar]) -> tuple[Ints, Floats, Bools]:
     """For each time: where its quarter starts, its place in it, and whether its bar can swing."""
-    bar = np.maximum(np.searchsorted([bar.start for bar in bars], ticks, "right") - 1, 0)
+    bar = bar_at(bars, ticks)
     downbeat = np.array([bar.downbeat for bar in bars])[bar]
     simple = np.array([bar.metre.lower <= 4 for bar in bars])[bar]
     count, phase = np.divmod((ticks - downbeat) / QUARTER, 1)

@@ -1,0 +1,50 @@
+"""Each option that overrules a guess changes the music as it says."""
+
+from fractions import Fraction
+
+import pytest
+
+from midi2score import pipeline
+from midi2score.errors import OptionError
+from midi2score.model.signatures import QUARTER
+from midi2score.parsing import make_options
+from tests.music import Note, line, midi
+
+TUNE = "C5:1 D5:1/4 E5 F5 G5 A5:1/3 G5 F5 E5:1 | " * 3
+
+
+def run(data, **options):
+    return pipeline.run(data, make_options(**options)).transcription
+
+
+def test_time_signature_and_pickup_move_the_barlines():
+    bars = run(midi(TUNE), time_signature="3/4", pickup=1).bars
+    assert [bar.length // QUARTER for bar in bars] == [1, 3, 3, 3, 3]
+    assert bars[0].pickup
+
+
+def test_tempo_replaces_the_mark():
+    assert [mark.per_minute for mark in run(midi(TUNE), tempo=72).tempos] == [72]
+
+
+def test_grid_and_tuplets_bound_the_rhythm_and_lose_no_note():
+    (part,) = run(midi(TUNE), grid=8, tuplets="none").parts
+    assert len(part.notes) == len(line(TUNE))
+    assert not (part.notes.onset % (QUARTER // 2)).any()
+    assert not (part.notes.value % (QUARTER // 2)).any()
+
+
+def test_tracks_choose_the_parts():
+    duet = midi(TUNE, "C3:4 G2 C3", programs=[73, 42])
+    assert [part.instrument.name for part in run(duet, tracks="3").parts] == ["Cello"]
+    with pytest.raises(OptionError, match="no track 9"):
+        run(duet, tracks="9")
+
+
+def test_a_tapped_track_gives_the_beat_and_stays_off_the_page():
+    text, stretch = "C5:1 D5:1/2 E5 F5:1 G5 | E5:2 C5 | " * 4, Fraction(137, 100)
+    played = [Note(n.onset * stretch, n.length * stretch, n.pitch) for n in line(text)]
+    taps = [Note(beat * stretch, 0.1, 76) for beat in range(33)]
+    (part,) = run(midi(played, taps, programs=[73, 115]), beat_track=3).parts
+    onsets = part.notes.onset - part.notes.onset[0]
+    assert onsets.tolist() == [note.onset * QUARTER for note in line(text)]

@@ -4,7 +4,10 @@ from midi2score.errors import InputError
 
 MOST_BYTES = 32 * 2**20
 MOST_NOTES = 500_000  # a symphony has about 100,000
+MOST_EVENTS = 4_000_000  # notes' beginnings and ends, controllers and all else
 MOST_BARS = 20_000
+MOST_PARTS = 256
+MOST_STAFF_BARS = 200_000  # bars times staves; a symphony has about 50,000
 
 
 def check_bytes(count: int) -> None:
@@ -15,6 +18,26 @@ def check_bytes(count: int) -> None:
 def check_notes(count: int) -> None:
     if count > MOST_NOTES:
         raise InputError(f"the file has more than the limit of {MOST_NOTES:,} notes")
+
+
+def check_events(count: int) -> None:
+    if count > MOST_EVENTS:
+        raise InputError(f"the file has more than the limit of {MOST_EVENTS:,} events")
+
+
+def check_parts(count: int) -> None:
+    if count > MOST_PARTS:
+        raise InputError(
+            f"the score would have more than the limit of {MOST_PARTS} parts; choose fewer tracks"
+        )
+
+
+def check_staff_bars(count: int) -> None:
+    if count > MOST_STAFF_BARS:
+        raise InputError(
+            f"the score would have more than the limit of {MOST_STAFF_BARS:,} bars on all its "
+            "staves together; choose fewer tracks"
+        )
 
 
 def check_bars(count: int) -> None:

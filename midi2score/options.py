@@ -34,5 +34,6 @@ class Options:
     pedal: bool = True
     dynamics: bool = True
     lyrics: bool = True
+    doubles: bool = True
     mark_doubts: bool = False
     paper: Literal["a4", "letter"] = "a4"

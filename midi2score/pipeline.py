@@ -8,11 +8,13 @@ from midi2score import expression
 from midi2score.drums import voice_drums
 from midi2score.ensemble import find_parts
 from midi2score.keys import name_notes
+from midi2score.limits import check_staff_bars
 from midi2score.live import judge_timing, live_rhythm
+from midi2score.model.performance import Performance
 from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.options import Options
 from midi2score.reading import Source, read
-from midi2score.rhythm import sequenced_rhythm
+from midi2score.rhythm import sequenced_rhythm, without_delays
 from midi2score.voicing import voice_part
 
 
@@ -26,29 +28,41 @@ class Result:
 
 def run(source: Source, options: Options) -> Result:
     """Decide everything about the music, short of how it is engraved."""
-    performance = read(source, encoding=options.encoding)
+    whole = options.beats is not None  # the beats are given in the file's own seconds
+    return transcribe(read(source, encoding=options.encoding, whole=whole), options)
+
+
+def transcribe(performance: Performance, options: Options) -> Result:
+    """`run`, for a file that has been read."""
     parts, warnings = find_parts(performance, options)
     timing = judge_timing(performance, parts, options)
     if timing == "sequenced":
+        parts = without_delays(parts, performance.tempo_map)
         rhythm = sequenced_rhythm(performance, parts, options)
     else:
         rhythm = live_rhythm(performance, parts, options, timing)
+    check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in parts))
     voiced = tuple(
         voice_drums(timed, rhythm.bars)
         if part.instrument.drums
-        else voice_part(part, timed, rhythm, options)
-        for part, timed in zip(parts, rhythm.parts, strict=True)
+        else voice_part(
+            part, timed, rhythm, options, live=timing != "sequenced" or i in rhythm.loose
+        )
+        for i, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
     )
     naming = name_notes(parts, voiced, rhythm, performance, options)
-    lyrics = expression.place_lyrics(performance, parts, voiced) if options.lyrics else None
+    lyrics = (
+        expression.place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
+    )
     written = tuple(
         WrittenPart(
-            part.instrument,
+            expression.as_sung(part.instrument) if lyrics[index] else part.instrument,
             replace(notes, doubt=np.maximum(notes.doubt, naming.doubts[index])),
             naming.fifths[index],
-            lyrics[index] if lyrics else (),
+            lyrics[index],
             expression.pedal_marks(part, notes, rhythm) if options.pedal else (),
             expression.dynamics(part, notes, rhythm) if options.dynamics else (),
+            expression.techniques(part, notes),
         )
         for index, (part, notes) in enumerate(zip(parts, voiced, strict=True))
     )

@@ -21,16 +21,33 @@ class Note(NamedTuple):
     velocity: int = 72
 
 
+class Event(NamedTuple):
+    onset: Fraction | float
+    message: mido.Message | mido.MetaMessage
+
+
+def control(onset, number, value):
+    return Event(onset, mido.Message("control_change", control=number, value=value))
+
+
+def program(onset, number):
+    return Event(onset, mido.Message("program_change", program=number))
+
+
+def text(onset, kind, words):
+    return Event(onset, mido.MetaMessage(kind, text=words))
+
+
 def pitch(name):
     letter, signs, octave = re.fullmatch(r"([A-G])([#b]*)(-?\d)", name).groups()
     natural = "C D EF G A B".index(letter)
     return 12 * (int(octave) + 1) + natural + signs.count("#") - signs.count("b")
 
 
-def line(text, *, gate=1, start=0):
+def line(words, *, gate=1, start=0):
     """The notes of a line, each held for the share `gate` of its value."""
     notes, onset, value = [], Fraction(start), Fraction(1)
-    for word in text.replace("|", " ").split():
+    for word in words.replace("|", " ").split():
         names, _, given = word.partition(":")
         value = Fraction(given or value)
         if names != "r":
@@ -40,7 +57,7 @@ def line(text, *, gate=1, start=0):
 
 
 def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, title=None):
-    """A format 1 file. A track is a line's text or a list of notes.
+    """A format 1 file. A track is a line's text or a list of notes and events.
 
     `metre` and `tempo` may be dictionaries keyed by quarter note, and `metre` may be None. Without
     `programs` all tracks are piano on one channel; with it, each has a channel of its own.
@@ -48,8 +65,8 @@ def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, t
     metres = metre if isinstance(metre, dict) else {0: metre} if metre else {}
     tempos = tempo if isinstance(tempo, dict) else {0: tempo}
     conductor = [(0, mido.MetaMessage("track_name", name=title))] if title else []
-    for onset, text in metres.items():
-        upper, lower = map(int, text.split("/"))
+    for onset, figures in metres.items():
+        upper, lower = map(int, figures.split("/"))
         signature = mido.MetaMessage("time_signature", numerator=upper, denominator=lower)
         conductor.append((onset, signature))
     for onset, per_minute in tempos.items():
@@ -61,7 +78,10 @@ def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, t
         channel, program = (index, programs[index]) if programs else (0, 0)
         events = [(0, mido.MetaMessage("track_name", name=names[index]))] if names else []
         events.append((0, mido.Message("program_change", channel=channel, program=program)))
-        notes = line(track) if isinstance(track, str) else track
+        given = line(track) if isinstance(track, str) else track
+        notes = [item for item in given if not isinstance(item, Event)]
+        for onset, message in (item for item in given if isinstance(item, Event)):
+            events.append((onset, message if message.is_meta else message.copy(channel=channel)))
         for onset, length, number, _ in notes:
             events.append((onset + length, mido.Message("note_off", channel=channel, note=number)))
         for onset, _, number, velocity in notes:

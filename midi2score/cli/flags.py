@@ -41,7 +41,7 @@ SECTIONS: dict[str, list[click.Option]] = {
         _value(
             "--swing",
             "[auto|on|off]",
-            "Write swung eighths straight. Default: auto; alone: on.",
+            "Write swung notes straight. Default: auto; alone: on.",
             is_flag=False,
             flag_value="on",
         ),
@@ -60,6 +60,7 @@ SECTIONS: dict[str, list[click.Option]] = {
     ],
     "Parts": [
         _value("--tracks", "LIST", "Only these tracks, such as 2 or 1,3-5."),
+        _without("doubles", "Leave out tracks that only double or echo another."),
         _value("--split-point", "NOTE", "The lowest note of the right hand, such as C4."),
         _value("--max-voices", "N", "Voices on a staff, 1 to 4 (default)."),
     ],

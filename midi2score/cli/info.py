@@ -1,11 +1,19 @@
 """`midi2score info`: what a MIDI file holds."""
 
+from __future__ import annotations
+
 import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import click
 
 from midi2score.errors import InputError
 from midi2score.parsing import make_options
+from midi2score.summary import counted, summarise
+
+if TYPE_CHECKING:
+    from midi2score.model.performance import Performance
 
 NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
@@ -16,11 +24,9 @@ NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 def command(file: str, encoding: str | None) -> None:
     """List the tracks, instruments, ranges, metre, tempo, key and repairs of a MIDI FILE.
 
-    The track numbers are those that --tracks takes.
+    The track numbers are those that --tracks takes. The last lines say what a score would hold.
     """
-    import numpy as np
-
-    from midi2score.ensemble.instruments import DRUM_KIT, NAMES
+    from midi2score import pipeline
     from midi2score.reading import read
 
     options = make_options(encoding=encoding)
@@ -28,24 +34,46 @@ def command(file: str, encoding: str | None) -> None:
         performance = read(sys.stdin.buffer if file == "-" else file, encoding=options.encoding)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
+    repairs = [f"repair: {repair}" for repair in performance.repairs]
+    click.echo("\n".join([*_facts(performance), *_tracks(performance), *repairs]))
+    try:
+        summary = summarise(pipeline.transcribe(performance, options))
+    except InputError as error:
+        click.echo(f"score: none, since {error}")
+        return
+    click.echo(f"score: {summary}\nparts: {', '.join(summary.parts)}")
+    for warning in summary.warnings[len(repairs) :]:
+        click.echo(f"warning: {warning}")
+
+
+def _facts(performance: Performance) -> Iterator[str]:
     notes, tempos = performance.notes, performance.tempo_map.quarters_per_minute
     slowest, fastest = round(tempos.min()), round(tempos.max())
     facts = {
         "title": performance.title,
-        "length": f"{notes.release_seconds.max():.1f} s, {len(notes)} notes",
+        "length": f"{notes.release_seconds.max():.1f} s, {counted(len(notes), 'note')}",
         "metre": ", ".join(dict.fromkeys(str(event.metre) for event in performance.metres)),
         "tempo": f"{slowest}{f' to {fastest}' * (fastest > slowest)} quarter notes a minute",
         "key": ", ".join(dict.fromkeys(str(event.key) for event in performance.keys)),
     }
-    for name, fact in facts.items():
-        click.echo(f"{name}: {fact or 'not stated'}")
-    sounds = np.column_stack([notes.track, notes.channel, np.where(notes.drum, -1, notes.program)])
-    for track, channel, program in np.unique(sounds, axis=0).tolist():
-        pitch = notes.pitch[(sounds == (track, channel, program)).all(axis=1)]
+    return (f"{name}: {fact or 'not stated'}" for name, fact in facts.items())
+
+
+def _tracks(performance: Performance) -> Iterator[str]:
+    import numpy as np
+
+    from midi2score.ensemble.instruments import DRUM_KIT, NAMES
+    from midi2score.model.columns import groups
+    from midi2score.model.performance import CHANNELS, NO_PROGRAM
+
+    notes = performance.notes
+    sounds = np.column_stack([notes.track, notes.channel, notes.drum, notes.program * ~notes.drum])
+    for rows in groups(np.unique(sounds, axis=0, return_inverse=True)[1].ravel()):
+        track, channel, drum, program = sounds[rows[0]].tolist()
+        pitch = notes.pitch[rows]
         low, high = (f"{NOTE_NAMES[n % 12]}{n // 12 - 1}" for n in (pitch.min(), pitch.max()))
-        sound = DRUM_KIT.name if program < 0 else f"{NAMES[program]}, {low} to {high}"
+        played = "no instrument chosen" if program == NO_PROGRAM else NAMES[program]
+        sound = DRUM_KIT.name if drum else f"{played}, {low} to {high}"
         name = performance.track_names[track]
         label = f"track {track + 1}" + f' "{name}"' * bool(name)
-        click.echo(f"{label}: channel {channel + 1}, {sound}, {len(pitch)} notes")
-    for repair in performance.repairs:
-        click.echo(f"repair: {repair}")
+        yield f"{label}: channel {channel % CHANNELS + 1}, {sound}, {counted(len(rows), 'note')}"

@@ -29,7 +29,7 @@ def command(file: str, **given: Any) -> None:
     options = parse_options(given, flag_of)
     name = "standard input" if file == "-" else file
     try:
-        performance = read(sys.stdin.buffer if file == "-" else file)
+        performance = read(sys.stdin.buffer if file == "-" else file, whole=True)
     except InputError as error:
         raise InputError(f"{name}: {str(error).removeprefix(f'{Path(name)}: ')}") from error
     for repair in performance.repairs:
@@ -41,7 +41,7 @@ def command(file: str, **given: Any) -> None:
         notes.pitch,
         notes.onset_seconds,
         notes.release_seconds - notes.onset_seconds,
-        16 * notes.track + notes.channel,
+        notes.track * (notes.channel.max() + 1) + notes.channel,
         options.speller,
         speller_options=options.speller_options,
         key=options.key,

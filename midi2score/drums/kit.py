@@ -25,6 +25,9 @@ class Drum(NamedTuple):
 GENERAL_MIDI = range(35, 82)  # the numbers of the original standard
 
 KIT = {
+    # Electronic kits send these for the edge of the hi-hat, which is written as its top is.
+    22: Drum("Closed Hi-Hat Edge", "G5", "x", "hhedge"),
+    26: Drum("Open Hi-Hat Edge", "G5", "circle-x", "hhoedge"),
     27: Drum("High Q", "A5", "slash", "highq"),
     28: Drum("Slap", "G5", "slash", "slap"),
     29: Drum("Scratch Push", "F5", "slash", "scratchpush"),

@@ -19,7 +19,7 @@ from midi2score.engraving.stems import stem_groups, turn_stems
 from midi2score.engraving.voices import Chord, Note, gather_chords, write_voice
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import Bar
-from midi2score.model.transcription import Transcription, WrittenPart
+from midi2score.model.transcription import Lyric, Transcription, WrittenPart
 from midi2score.options import Options
 
 DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours it
@@ -43,7 +43,7 @@ def engrave(transcription: Transcription, options: Options) -> Score:
 
 def _part(part: WrittenPart, music: Transcription, shapes: list[Shape], options: Options) -> Part:
     instrument = replace(
-        pitches.at_concert_pitch(part.instrument) if options.concert_pitch else part.instrument,
+        part.instrument.at_concert_pitch() if options.concert_pitch else part.instrument,
         name=marks.printable(part.instrument.name),
         abbreviation=marks.printable(part.instrument.abbreviation),
     )
@@ -63,7 +63,8 @@ def _part(part: WrittenPart, music: Transcription, shapes: list[Shape], options:
         for measure, shape in zip(staff.measures, shapes, strict=True):
             if not measure.voices:
                 measure.voices[0] = [Event(rest, []) for rest, _ in write_bar(shape, (), style)]
-    marks.add_dynamics(staves[0], part.dynamics, music.bars)
+    marks.add_labels(staves[0], "dynamic", part.dynamics, music.bars)
+    marks.add_labels(staves[0], "technique", part.techniques, music.bars)
     marks.add_pedal(staves[-1], part.pedal, music.bars)
     return Part(instrument, {} if instrument.drums else keys, staves, sung=bool(part.lyrics))
 
@@ -81,11 +82,10 @@ def _voices(
     doubtful = (notes.doubt >= DOUBTFUL) & options.mark_doubts
     drums = notes.pitch.tolist() if instrument.drums else [None] * len(notes)
     heads = list(map(Head, steps.tolist(), alters.tolist(), doubtful.tolist(), drums))
-    lyrics = {
-        lyric.row: lyric._replace(text=text)
-        for lyric in part.lyrics
-        if (text := marks.printable(lyric.text))
-    }
+    lyrics: list[tuple[Lyric, ...]] = [()] * len(notes)
+    for lyric in part.lyrics:
+        if text := marks.printable(lyric.text):
+            lyrics[lyric.row] += (lyric._replace(text=text),)
     starts = np.array([bar.start for bar in music.bars])
     voices = {}
     for staff, voice in sorted(set(zip(notes.staff.tolist(), notes.voice.tolist(), strict=True))):
@@ -100,7 +100,7 @@ def _voices(
         order = np.lexsort((alters[rows], steps[rows], onsets))
         columns = [column[order].tolist() for column in (onsets, ends, grace, notes.signs[rows])]
         chosen = rows[order].tolist()
-        line = map(Note, *columns, map(heads.__getitem__, chosen), map(lyrics.get, chosen))
+        line = map(Note, *columns, map(heads.__getitem__, chosen), map(lyrics.__getitem__, chosen))
         voices[staff, voice] = gather_chords(list(line))
     return voices
 

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from midi2score.engraving.metre import VALUES
 from midi2score.engraving.score import Mark, Staff
@@ -23,7 +24,7 @@ def add_system_marks(staff: Staff, music: Transcription) -> None:
     marks = [Mark(onset, "rehearsal", printable(text)) for onset, text in music.rehearsal_marks]
     marks = [mark for mark in marks if mark.text]
     if music.swing:
-        marks.append(Mark(0, "words", "Swing"))
+        marks.append(Mark(0, "words", "Swing 16ths" if music.swing == QUARTER // 4 else "Swing"))
     for onset, beat, per_minute in music.tempos:
         if beat not in VALUES:
             beat, per_minute = QUARTER, round(per_minute * beat / QUARTER)
@@ -31,8 +32,13 @@ def add_system_marks(staff: Staff, music: Transcription) -> None:
     _place(staff, marks, music.bars)
 
 
-def add_dynamics(staff: Staff, dynamics: Iterable[Label], bars: Sequence[Bar]) -> None:
-    _place(staff, [Mark(onset, "dynamic", printable(text)) for onset, text in dynamics], bars)
+def add_labels(
+    staff: Staff,
+    kind: Literal["dynamic", "technique"],
+    labels: Iterable[Label],
+    bars: Sequence[Bar],
+) -> None:
+    _place(staff, [Mark(onset, kind, printable(text)) for onset, text in labels], bars)
 
 
 def _place(staff: Staff, marks: Iterable[Mark], bars: Sequence[Bar]) -> None:

@@ -1,13 +1,12 @@
 """Where each note stands on the staff: transposition, written keys and drum positions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from midi2score.drums import drum
 from midi2score.model.columns import Ints
-from midi2score.model.parts import Clef, Instrument
+from midi2score.model.parts import Instrument
 from midi2score.model.signatures import Bar, Key
 from midi2score.model.transcription import KeyChange, WrittenPart
 
@@ -16,17 +15,6 @@ DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19  # the ends of the line of fifths
 MOST_ACCIDENTALS = 6  # in a transposed signature; past that, the enharmonic key is written
 LOWEST, HIGHEST = 12, 131  # MIDI numbers of C0 and B9, the limits of MusicXML
 LETTER_SEMITONES = np.array([0, 2, 4, 5, 7, 9, 11])
-
-
-def at_concert_pitch(instrument: Instrument) -> Instrument:
-    """The instrument written as it sounds, unless it only transposes by octaves."""
-    if instrument.semitones % 12 == 0:
-        return instrument
-    clefs = instrument.clefs
-    if instrument.staves == 1 and clefs[0][0] == "treble" and instrument.semitones <= -7:
-        low: tuple[Clef, ...] = ("bass", "treble")
-        clefs = (low if instrument.semitones < -12 else low[::-1],)
-    return replace(instrument, semitones=0, steps=0, clefs=clefs)
 
 
 def _fifths_up(instrument: Instrument) -> int:

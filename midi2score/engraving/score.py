@@ -65,7 +65,7 @@ class Event:
     tied_back: bool = False
     tied_on: bool = False
     signs: int = 0  # of `Sign`
-    lyric: Lyric | None = None
+    lyrics: tuple[Lyric, ...] = ()  # one for each verse
     stem: Stem | None = None
     side: Stem | None = None  # the side that its voice keeps to, while it shares the staff
     numbered: bool = True  # whether its tuplet shows a number
@@ -75,7 +75,7 @@ class Mark(NamedTuple):
     """Something that stands at a time, in ticks from the barline, and not on a note."""
 
     offset: int
-    kind: Literal["clef", "dynamic", "rehearsal", "words", "tempo"]
+    kind: Literal["clef", "dynamic", "technique", "rehearsal", "words", "tempo"]
     text: str = ""
     beat: int = 0  # of a tempo, as in `TempoMark`
     per_minute: int = 0

@@ -42,6 +42,7 @@ def square_bars(music: Transcription) -> Transcription:
             notes=replace(part.notes, onset=onset, value=end - onset),
             pedal=tuple(Pedal(at(press.start), at(press.end)) for press in part.pedal),
             dynamics=tuple(mark._replace(onset=at(mark.onset)) for mark in part.dynamics),
+            techniques=tuple(mark._replace(onset=at(mark.onset)) for mark in part.techniques),
         )
 
     return replace(

@@ -26,7 +26,7 @@ class Note(NamedTuple):
     grace: int
     signs: int
     head: Head
-    lyric: Lyric | None
+    lyrics: tuple[Lyric, ...]
 
 
 @dataclass(slots=True)
@@ -35,7 +35,7 @@ class Chord:
     end: int = 0
     heads: list[Head] = field(default_factory=list)
     signs: int = 0
-    lyric: Lyric | None = None
+    lyrics: tuple[Lyric, ...] = ()
     graces: dict[int, list[Head]] | None = None  # by place before the chord
 
 
@@ -43,14 +43,13 @@ def gather_chords(notes: Sequence[Note]) -> list[Chord]:
     """The chords of a voice whose notes are in order of onset, and then from the lowest."""
     chords: list[Chord] = []
     chord = Chord(-1)
-    for onset, end, grace, signs, head, lyric in notes:
+    for onset, end, grace, signs, head, lyrics in notes:
         if onset != chord.onset:
             chord.end = min(chord.end, onset)
             chord = Chord(onset)
             chords.append(chord)
-        if lyric:
-            words = f"{chord.lyric.text} {lyric.text}" if chord.lyric else lyric.text
-            chord.lyric = lyric._replace(text=words)
+        if lyrics:
+            chord.lyrics = _joined(chord.lyrics + lyrics)
         if grace:
             chord.graces = chord.graces or {}
             chord.graces.setdefault(grace, []).append(head)
@@ -60,6 +59,17 @@ def gather_chords(notes: Sequence[Note]) -> list[Chord]:
             if end > chord.end:
                 chord.end = end
     return chords
+
+
+def _joined(lyrics: tuple[Lyric, ...]) -> tuple[Lyric, ...]:
+    """One lyric for each verse."""
+    verses: dict[int, Lyric] = {}
+    for lyric in lyrics:
+        before = verses.get(lyric.verse)
+        verses[lyric.verse] = (
+            lyric._replace(text=f"{before.text} {lyric.text}") if before else lyric
+        )
+    return tuple(verses.values())
 
 
 def write_voice(
@@ -103,7 +113,7 @@ def _events(chords: list[Chord], bar: Bar, shape: Shape, style: Style) -> list[E
             continue
         if chord.graces:
             events += _grace_notes(chord.graces, figure.start)
-        events.append(Event(figure, chord.heads, False, tied_on, signs, chord.lyric))
+        events.append(Event(figure, chord.heads, False, tied_on, signs, chord.lyrics))
     return events
 
 

@@ -54,7 +54,31 @@ CLEFS: dict[int, tuple[Clef, ...]] = {
     42: ("bass", "tenor", "treble"),
 }
 GRAND_STAFF: tuple[tuple[Clef, ...], ...] = (("treble", "bass"), ("bass", "treble"))
+# The programs between which one player changes, with a switch, a mute or a way of playing.
+SAME_PLAYER = (
+    range(6),
+    range(16, 21),
+    range(24, 32),
+    range(32, 40),
+    (44, 45, 48, 49, 50, 51),
+    (56, 59),
+)
+PLAYERS = np.array([next((s[0] for s in SAME_PLAYER if p in s), p) for p in range(128)])
+# Sounds that come from a keyboard or a mallet instrument, and may fill two staves.
+PLAYED_FROM_KEYS = frozenset((11, 12, 44, 45, *range(48, 56), 61, 62, 63, *range(80, 104)))
+PLUCKED = frozenset((*range(24, 32), 104, 105, 106, 107))
+TECHNIQUES = {44: "trem.", 45: "pizz.", 59: "mute"}
+ENDS_OF_TECHNIQUES = {44: "ord.", 45: "arco", 59: "open"}
+DRUMS = -1  # in place of a program
 DRUM_KIT = Instrument("Drum Kit", "Dr.", 0, "drums", (("percussion",),), drums=True)
+LONGEST_WORD = 6  # letters, in an abbreviation
+SHORT_WORDS = {
+    **{"piano": "Pno.", "guitar": "Gtr.", "electric": "El.", "harpsichord": "Hpd."},
+    **{"violin": "Vln.", "viola": "Vla.", "cello": "Vc.", "violoncello": "Vc.", "strings": "Str."},
+    **{"flute": "Fl.", "oboe": "Ob.", "clarinet": "Cl.", "bassoon": "Bsn.", "piccolo": "Picc."},
+    **{"horn": "Hn.", "trumpet": "Tpt.", "trombone": "Tbn.", "timpani": "Timp."},
+    **{"soprano": "Sop.", "glockenspiel": "Glock.", "vibraphone": "Vib.", "marimba": "Mar."},
+}
 LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
 LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
@@ -63,13 +87,26 @@ def family_of(program: int) -> str:
     return next((family for family, members in FAMILIES.items() if program in members), "other")
 
 
+def change_of_sound(old: int, new: int) -> str:
+    """What tells a player to change from one program to another.
+
+    >>> change_of_sound(48, 45), change_of_sound(45, 48), change_of_sound(27, 30)
+    ('pizz.', 'arco', 'Distortion Guitar')
+    """
+    return TECHNIQUES.get(new) or ENDS_OF_TECHNIQUES.get(old) or NAMES[new]
+
+
 def abbreviate(name: str) -> str:
     """
     >>> abbreviate("Alto Saxophone"), abbreviate("Clarinet in B♭"), abbreviate("Violin 2")
-    ('Alto Sax.', 'Clar.', 'Viol. 2')
+    ('Alto Sax.', 'Cl.', 'Vln. 2')
     """
-    words = name.partition(" in ")[0].split()[:3]
-    return " ".join(w if len(w) < 6 else w[:4].rstrip("aeiou") + "." for w in words)
+    words = name.partition(" in ")[0].partition(" (")[0].replace("-", " ").split()[:3]
+    longest = LONGEST_WORD if len(words) > 1 else LONGEST_WORD + 2
+    return " ".join(
+        SHORT_WORDS.get(w.lower(), w if len(w) <= longest else w[:4].rstrip("aeiou") + ".")
+        for w in words
+    )
 
 
 def instrument_for(program: int, pitches: Ints, *, grand: bool) -> Instrument:

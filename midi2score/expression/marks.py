@@ -1,12 +1,15 @@
-"""Pedal marks from the sustain pedal, dynamics from velocity, rehearsal marks from markers."""
+"""Pedal marks, dynamics, changes of sound and rehearsal marks."""
 
 import numpy as np
 
-from midi2score.model.parts import PlayedPart
+from midi2score.ensemble.instruments import change_of_sound
+from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Label, Pedal, VoicedNotes
+
+VIBES = 11  # the vibraphone's program
 
 # Judgements.
 LEAST_PRESS_SECONDS = 0.25
@@ -19,7 +22,7 @@ LONGEST_MARK = 40  # characters; a longer marker is a remark
 def pedal_marks(part: PlayedPart, notes: VoicedNotes, rhythm: Rhythm) -> tuple[Pedal, ...]:
     """A player presses after the note and lifts with the next, so both ends go to onsets."""
     presses = [p[:2] for p in part.pedal if p.up_seconds - p.down_seconds >= LEAST_PRESS_SECONDS]
-    if not presses or part.instrument.staves == 1:
+    if not presses or not _has_pedal(part.instrument):
         return ()
     points = np.unique(np.append(notes.onset, (notes.onset + notes.value).max()))
     down, up = rhythm.clock.to_ticks(np.array(presses)).T
@@ -33,6 +36,28 @@ def pedal_marks(part: PlayedPart, notes: VoicedNotes, rhythm: Rhythm) -> tuple[P
     return tuple(marks)
 
 
+def _has_pedal(instrument: Instrument) -> bool:
+    return instrument.staves == 2 or instrument.family == "keyboard" or instrument.program == VIBES
+
+
+def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Label, ...]:
+    """A word at each change of program, and at the start if that is not the part's usual one."""
+    if part.instrument.drums:
+        return ()
+    firsts = np.flatnonzero(np.diff(notes.onset, prepend=-1))
+    if part.staff is not None:  # the hands may differ; the upper speaks for both
+        firsts = firsts[notes.staff[firsts] == 0]
+    programs = np.append(part.instrument.program, part.notes.program[notes.source[firsts]])
+    words = {
+        int(notes.onset[firsts[i]]): change_of_sound(int(programs[i]), int(programs[i + 1]))
+        for i in np.flatnonzero(np.diff(programs))
+    }
+    if part.ringing:
+        start = int(notes.onset[0])
+        words[start] = ", ".join(filter(None, [words.get(start), "let ring"]))
+    return tuple(Label(*word) for word in sorted(words.items()))
+
+
 def dynamics(part: PlayedPart, notes: VoicedNotes, rhythm: Rhythm) -> tuple[Label, ...]:
     """A mark at the start and at each lasting change; none where all notes are equally loud."""
     velocity = part.notes.velocity[notes.source]
@@ -40,7 +65,9 @@ def dynamics(part: PlayedPart, notes: VoicedNotes, rhythm: Rhythm) -> tuple[Labe
         return ()
     bar = bar_at(rhythm.bars, notes.onset)
     _, firsts, counts = np.unique(bar, return_index=True, return_counts=True)
-    means = (np.add.reduceat(velocity, firsts) / counts).tolist()
+    # The louder notes of a bar set its level, not its ghost notes or its accompaniment.
+    loud = velocity >= np.repeat(np.add.reduceat(velocity, firsts) / counts, counts)
+    means = (np.add.reduceat(velocity * loud, firsts) / np.add.reduceat(loud, firsts)).tolist()
     marks: list[Label] = []
     level = -np.inf
     for index, first in enumerate(firsts.tolist()):

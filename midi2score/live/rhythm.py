@@ -14,19 +14,19 @@ from midi2score.live.timing import Timing
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes
-from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes, bar_at
+from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import bars_in_use
 from midi2score.rhythm.ornaments import Signed, find_ornaments
 from midi2score.rhythm.quantize import quantize
-from midi2score.rhythm.swing import find_swing
+from midi2score.rhythm.swing import Swing, find_swing, pairs_of
 from midi2score.rhythm.tempo import tempo_marks
 from midi2score.rhythm.timed import timed_notes
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
 SAME_TAP_SECONDS = 0.1
-SWUNG = (0.55, 0.76)  # where in the quarter a lone off-beat may be, in a piece that swings
+SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece that swings
 
 
 def hear_rhythm(
@@ -48,7 +48,7 @@ def hear_rhythm(
     solid = ~filling & (role.argmax(axis=1) == WRITTEN)
     solid = solid if solid.any() else ~filling
     swing = find_swing([placing.beats.to_ticks(events.seconds[solid])], bars, options.swing)
-    onset = _straighten(placing.onset, bars) if swing else placing.onset
+    onset = _straighten(placing.onset, bars, swing) if swing else placing.onset
     pace = np.diff(placing.beats.to_seconds(np.array([0.0, 1.0])))[0]
     clock = onset_clock(events.seconds[solid], onset[solid], pace)
     onset = place_filling(onset, events.seconds, filling, clock)
@@ -77,7 +77,7 @@ def hear_rhythm(
         clock=clock,
         tempos=tempo_marks(placing.beats, bars, options.tempo),
         parts=timed,
-        swing=swing is not None,
+        swing=swing.value if swing else 0,
         guessed=_guessed(performance, options, timing),
     )
 
@@ -108,18 +108,13 @@ def _guessed(performance: Performance, options: Options, timing: Timing) -> froz
     return frozenset(name for name, source in known.items() if not source)
 
 
-def _straighten(onset: Ints, bars: Sequence[Bar]) -> Ints:
-    """Write as an even eighth the one late off-beat of each quarter that has no other."""
-    row = bar_at(bars, onset)
-    phase = (onset - np.array([bar.downbeat for bar in bars])[row]) % QUARTER
-    quarter = onset - phase
+def _straighten(onset: Ints, bars: Sequence[Bar], swing: Swing) -> Ints:
+    """Move half way the one late off-beat of each pair that has no other."""
+    start, phase, simple = pairs_of(onset, bars, swing.pair)
     distinct = np.unique(onset, return_index=True)[1]
-    divided, counts = np.unique(quarter[distinct[phase[distinct] > 0]], return_counts=True)
-    swung = (
-        np.isin(quarter, divided[counts == 1]) & np.array([b.metre.lower <= 4 for b in bars])[row]
-    )
-    swung &= (phase > SWUNG[0] * QUARTER) & (phase < SWUNG[1] * QUARTER)
-    return np.where(swung, quarter + QUARTER // 2, onset)
+    divided, counts = np.unique(start[distinct[phase[distinct] > 0]], return_counts=True)
+    swung = np.isin(start, divided[counts == 1]) & simple & (phase > SWUNG[0]) & (phase < SWUNG[1])
+    return np.where(swung, start + swing.value, onset)
 
 
 def _time(

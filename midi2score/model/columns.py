@@ -29,3 +29,9 @@ class Columns:
     def join(cls, tables: Sequence[Self]) -> Self:
         """The rows of all the tables, one table after the other."""
         return cls(*(np.concatenate([getattr(t, f.name) for t in tables]) for f in fields(cls)))
+
+
+def groups(labels: Ints) -> list[Ints]:
+    """The rows of each label, in order. There must be at least one row."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)

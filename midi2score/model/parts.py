@@ -1,6 +1,6 @@
 """Who plays what."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from midi2score.model.columns import Ints
@@ -28,6 +28,16 @@ class Instrument:
     def staves(self) -> int:
         return len(self.clefs)
 
+    def at_concert_pitch(self) -> "Instrument":
+        """The instrument written as it sounds, unless it only transposes by octaves."""
+        if self.semitones % 12 == 0:
+            return self
+        clefs = self.clefs
+        if self.staves == 1 and clefs[0][0] == "treble" and self.semitones <= -7:
+            low: tuple[Clef, ...] = ("bass", "treble")
+            clefs = (low if self.semitones < -12 else low[::-1],)
+        return replace(self, semitones=0, steps=0, clefs=clefs)
+
 
 @dataclass(frozen=True, eq=False)
 class PlayedPart:
@@ -38,3 +48,5 @@ class PlayedPart:
     # Each note's staff (0 is the upper) where the file has a track for each hand.
     staff: Ints | None = None
     pedal: tuple[Pedalling, ...] = ()
+    copy: bool = False  # whether it only doubles or echoes another part
+    ringing: bool = False  # whether its strings are left to ring, past the written values

@@ -1,12 +1,15 @@
 """What a MIDI file holds, with no decision yet about how to write it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.model.signatures import Key, Metre
+
+CHANNELS = 16  # on one port
+NO_PROGRAM = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +22,21 @@ class PlayedNotes(Columns):
     onset_quarters: Floats  # on the file's own grid
     release_quarters: Floats
     track: Ints  # counted from 0
-    channel: Ints  # counted from 0
-    program: Ints  # General MIDI, counted from 0
+    channel: Ints  # counted from 0, and on through the ports
+    program: Ints  # General MIDI, counted from 0; NO_PROGRAM where the file chooses none
     drum: Bools
+
+    def moved(self, quarters: Floats | float, tempo_map: "TempoMap") -> "PlayedNotes":
+        """The notes later by so many quarters, and still in order."""
+        onset, release = self.onset_quarters + quarters, self.release_quarters + quarters
+        notes = replace(
+            self,
+            onset_quarters=onset,
+            release_quarters=release,
+            onset_seconds=tempo_map.to_seconds(onset),
+            release_seconds=tempo_map.to_seconds(release),
+        )
+        return notes.take(np.argsort(onset, kind="stable"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +87,7 @@ class Syllable(NamedTuple):
     text: str
     ends_word: bool
     track: int
+    verse: int = 0  # counted from 0, within the track
 
 
 @dataclass(frozen=True, eq=False)

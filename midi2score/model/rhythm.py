@@ -82,5 +82,6 @@ class Rhythm:
     clock: Clock
     tempos: tuple[TempoMark, ...]
     parts: tuple[TimedNotes, ...]  # in the order of the played parts
-    swing: bool = False  # swung eighths have been written straight
+    swing: int = 0  # ticks in the swung value, an eighth or a sixteenth, which is written straight
     guessed: frozenset[str] = frozenset()  # of "metre" and "tempo"
+    loose: frozenset[int] = frozenset()  # the parts of a sequenced file that were played live

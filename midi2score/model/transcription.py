@@ -33,6 +33,7 @@ class Lyric(NamedTuple):
     row: int  # of the part's notes
     text: str
     syllabic: Literal["single", "begin", "middle", "end"]
+    verse: int = 0
 
 
 class Pedal(NamedTuple):
@@ -43,7 +44,7 @@ class Pedal(NamedTuple):
 
 
 class Label(NamedTuple):
-    """A dynamic or a rehearsal mark."""
+    """A dynamic, a rehearsal mark, or a word such as "pizz."."""
 
     onset: int
     text: str
@@ -64,6 +65,7 @@ class WrittenPart:
     lyrics: tuple[Lyric, ...] = ()
     pedal: tuple[Pedal, ...] = ()
     dynamics: tuple[Label, ...] = ()
+    techniques: tuple[Label, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class Transcription:
     keys: tuple[KeyChange, ...]  # the first is at bar 0
     tempos: tuple[TempoMark, ...] = ()
     rehearsal_marks: tuple[Label, ...] = ()
-    swing: bool = False
+    swing: int = 0  # as in `Rhythm`
     title: str = ""
     composer: str = ""
     copyright: str = ""

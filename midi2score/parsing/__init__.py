@@ -33,6 +33,7 @@ PARSERS: Mapping[str, Callable[[Any], Any]] = {
     "pedal": values.switch,
     "dynamics": values.switch,
     "lyrics": values.switch,
+    "doubles": values.switch,
     "mark_doubts": values.switch,
     "paper": values.choice("a4", "letter"),
 }

@@ -17,6 +17,7 @@ from midi2score.model.performance import (
     PlayedNotes,
     TempoMap,
 )
+from midi2score.reading.channels import sounds
 from midi2score.reading.events import gather
 from midi2score.reading.mending import mend_notes, shorten_silences
 from midi2score.reading.repair import repair
@@ -27,8 +28,11 @@ Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | mido.MidiFile
 DEFAULT_TEMPO = 500_000  # microseconds a quarter
 
 
-def read(source: Source, *, encoding: str | None = None) -> Performance:
-    """Raises InputError if there is nothing to write down. `encoding` is that of the text."""
+def read(source: Source, *, encoding: str | None = None, whole: bool = False) -> Performance:
+    """Raises InputError if there is nothing to write down.
+
+    `encoding` is that of the text. `whole` keeps very long silences, so that times stay true.
+    """
     repairs: list[str] = []
     sound, division = repair(_bytes(source), repairs)
     file = mido.MidiFile(file=io.BytesIO(sound))
@@ -40,19 +44,23 @@ def read(source: Source, *, encoding: str | None = None) -> Performance:
         frames = 256 - (division >> 8)
         quarter = (29.97 if frames == 29 else frames) * (division & 0xFF) * DEFAULT_TEMPO / 1e6
         events.tempos.clear()
-    table = mend_notes(events, quarter, repairs)
-    shorten_silences(table, events, quarter, repairs)
+    table = np.array(events.notes, np.int64)
+    table = table[np.lexsort((table[:, 4], table[:, 2], table[:, 0]))]
+    onset, release, pitch, velocity, track, own_channel = table.T
+    channel, program, drum = sounds(events, onset, track, own_channel, quarter)
+    mend_notes(table, drum, quarter, repairs)
+    if not whole:
+        shorten_silences(table, events, quarter, repairs)
     tempo_map = _tempo_map(events.tempos, quarter)
 
     def seconds(tick: int) -> float:
         return float(tempo_map.to_seconds(np.array(tick / quarter)))
 
-    onset, release, pitch, velocity, track, channel, program, drum = table.T.copy()
     quarters = onset / quarter, release / quarter
     times = tempo_map.to_seconds(quarters[0]), tempo_map.to_seconds(quarters[1])
     words = find_words(events.texts, encoding, set(track.tolist()), seconds)
     return Performance(
-        PlayedNotes(pitch, velocity, *times, *quarters, track, channel, program, drum > 0),
+        PlayedNotes(pitch, velocity, *times, *quarters, track, channel, program, drum),
         tempo_map,
         metres=tuple(MetreEvent(t / quarter, events.metres[t]) for t in sorted(events.metres)),
         keys=tuple(KeyEvent(seconds(t), events.keys[t]) for t in sorted(events.keys)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from midi2score.model.columns import Ints
+from midi2score.model.columns import Bools, Ints
 from midi2score.model.signatures import Metre
 from midi2score.reading.events import UNCLOSED, Events
 
@@ -12,15 +12,14 @@ LONGEST_SILENCE_BARS = 32
 KEPT_SILENCE_BARS = 2
 
 
-def mend_notes(events: Events, quarter: float, repairs: list[str]) -> Ints:
-    """The notes as a table, by onset and pitch. `quarter` is the ticks in a quarter note."""
-    notes = np.array(events.notes, np.int64)
-    onset, release, pitch, _, track, channel, _, drum = notes.T
+def mend_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) -> None:
+    """Give each row of `Events.notes` a sound release, in place. `quarter` is in ticks."""
+    onset, release, pitch, _, track, channel = notes.T
     unclosed = release == UNCLOSED
-    if (unclosed & (drum == 0)).any():
+    if (unclosed & ~drum).any():
         repairs.append("notes that never end were given a length of four quarters at most")
     release[unclosed] = onset[unclosed] + round(UNCLOSED_QUARTERS * quarter)
-    hits = (drum == 1) & unclosed | (release == onset)
+    hits = drum & unclosed | (release == onset)
     release[hits] = onset[hits] + max(1, round(quarter / 4))
     if (release - onset > LONGEST_QUARTERS * quarter).any():
         repairs.append(f"notes longer than {LONGEST_QUARTERS} quarters were cut to that")
@@ -39,7 +38,6 @@ def mend_notes(events: Events, quarter: float, repairs: list[str]) -> Ints:
     )
     release[a[tie]], release[b[tie]] = release[b[tie]], release[a[tie]]
     release[a[again & ~tie]] = onset[b[again & ~tie]]
-    return notes[np.lexsort((track, pitch, onset))]
 
 
 def shorten_silences(notes: Ints, events: Events, quarter: float, repairs: list[str]) -> None:

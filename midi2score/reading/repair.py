@@ -5,19 +5,27 @@ mido refuses or misreads many files that players accept, so it is given this cop
 
 import re
 import struct
+from functools import lru_cache
 
 from midi2score.errors import InputError
-from midi2score.limits import check_notes
+from midi2score.limits import check_events, check_notes
+from midi2score.reading import channels
+from midi2score.reading.events import ALL_NOTES_OFF, SUSTAIN
 
 END_OF_TRACK = b"\xff\x2f\x00"
 TEXTS = range(1, 7)  # text, copyright, track name, instrument name, lyric, marker
-TEMPO, METRE, KEY = 0x51, 0x58, 0x59
-SUSTAIN = 64
-CONTROLS = {0, 6, 100, 101, 120, 123}  # bank, registered parameters, all notes off
+PORT, TEMPO, METRE, KEY = 0x21, 0x51, 0x58, 0x59
+CONTROLS = {
+    *(channels.BANK, channels.DATA_ENTRY, channels.PARAMETER_HIGH, channels.PARAMETER_LOW),
+    *channels.MAKERS_PARAMETER,
+    *ALL_NOTES_OFF,
+}
 SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+END_SOUGHT = 10_000  # bytes past an end of track, in which a second shows the first to be early
 LONGEST_TEXT = 2000  # bytes
 LONGEST_SYSEX = 16  # those that choose drum channels are shorter
 LONGEST_DELTA = 0x0FFFFFFF
+EVENTS_BETWEEN_CHECKS = 4096
 MOST_TRACKS = 0x7FFF  # mido reads the count as a signed number
 TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
 
@@ -65,8 +73,10 @@ def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]
     return bodies
 
 
+@lru_cache(4096)
 def _number(value: int) -> bytes:
     """A variable-length quantity."""
+    value = min(value, LONGEST_DELTA)
     groups = [value & 0x7F]
     while value := value >> 7:
         groups.append(0x80 | value & 0x7F)
@@ -85,16 +95,24 @@ def _read_number(body: bytes, position: int) -> tuple[int, int]:
 class _Scrubber:
     def __init__(self, repairs: list[str]) -> None:
         self.repairs = repairs
-        self.notes = 0
+        self.notes = self.events = 0
+        # By channel, within a track.
         self.pedal: dict[int, bool] = {}
+        self.bent: set[int] = set()  # since its last note
 
     def track(self, body: bytes) -> bytes:
         """The time of an event that is left out passes to the next one."""
         clean, position, waiting, running = bytearray(), 0, 0, 0
         self.pedal.clear()
+        self.bent.clear()
         try:
             while position < len(body):
-                delta, position = _read_number(body, position)
+                self.events += 1
+                if not self.events % EVENTS_BETWEEN_CHECKS:
+                    self.check_limits()
+                delta, position = body[position], position + 1
+                if delta > 0x7F:
+                    delta, position = _read_number(body, position - 1)
                 waiting += delta
                 status, event = body[position], b""
                 if status < 0x80:
@@ -109,22 +127,25 @@ class _Scrubber:
                     kind = body[position]
                     size, position = _read_number(body, position + (status == 0xFF))
                     payload, position = body[position : position + size], position + size
-                    if (
-                        status == 0xFF
-                        and kind == 0x2F
-                        and b"\xff\x2f" not in body[position:][:9999]
-                    ):
+                    ends = (status, kind) == (0xFF, 0x2F)
+                    if ends and body.find(b"\xff\x2f", position, position + END_SOUGHT) < 0:
                         break
                     event = self._meta(kind, payload) if status == 0xFF else _sysex(payload)
                 else:
                     self._say("skipped bytes that are no MIDI event")
                     position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
                 if event:
-                    clean += _number(min(waiting, LONGEST_DELTA)) + event
+                    clean += _number(waiting)
+                    clean += event
                     waiting = 0
         except IndexError:
             self._say("a track ends in the middle of an event; kept all that came before")
-        return bytes(clean + _number(min(waiting, LONGEST_DELTA)) + END_OF_TRACK)
+        self.check_limits()
+        return bytes(clean + _number(waiting) + END_OF_TRACK)
+
+    def check_limits(self) -> None:
+        check_notes(self.notes)
+        check_events(self.events)
 
     def _say(self, line: str) -> None:
         if line not in self.repairs:
@@ -137,22 +158,27 @@ class _Scrubber:
             if first > 127:
                 return b""
             last = 127
-        if kind == 9 and last:
-            self.notes += 1
-            check_notes(self.notes)
-        if kind == 0xB and first == SUSTAIN:
+        if kind <= 9:
+            if kind == 9 and last:
+                self.notes += 1
+                self.bent.discard(status & 15)
+        elif kind == 0xB and first == SUSTAIN:
             if self.pedal.get(status) == (last >= 64):
                 return b""
             self.pedal[status] = last >= 64
         elif kind == 0xC:
             return bytes((status, first))
-        elif kind > 9 and not (kind == 0xB and first in CONTROLS):
+        elif kind == 0xE and status & 15 not in self.bent:  # one bend a note shows MPE
+            self.bent.add(status & 15)
+        elif not (kind == 0xB and first in CONTROLS):
             return b""
         return bytes((status, first, last))
 
     def _meta(self, kind: int, payload: bytes) -> bytes:
         if kind in TEXTS:
             payload = payload[:LONGEST_TEXT]
+        elif kind == PORT and payload:
+            payload = payload[:1]
         elif kind == TEMPO:
             if len(payload := payload[:3]) < 3 or int.from_bytes(payload) not in TEMPOS:
                 self._say("ignored an impossible tempo")

@@ -19,6 +19,9 @@ SLOWEST_TICKS = 0.235 * QUARTER
 LEAST_ROLL_SECONDS = 0.045  # a quicker roll gets no sign
 ROLL_HOLD = 3.5  # a rolled note lasts this many times the gap to the next
 MAIN_HOLD = 1.6  # a main note lasts this many times as long as its grace note
+STRUM_SECONDS = 0.03  # between the notes of a strummed chord
+LOOSE_CHORD_SECONDS = 0.045  # or of one that was played live
+STRUM_HOLD, LONGEST_STRUM_SECONDS = 3, 0.16
 MOST_GRACES = 4
 WIDEST_GRACE = 16  # semitones to the next note
 FURTHEST_ROW = 8  # how far back a note's forerunner is sought
@@ -37,8 +40,7 @@ def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -
     """`ticks` are the notes' unrounded onsets, counted from a downbeat."""
     count = len(notes)
     found = Gestures(np.arange(count), np.zeros(count, bool), np.zeros(count, bool))
-    distance = np.minimum(_distance(ticks, QUARTER / 4), _distance(ticks, QUARTER / 3))
-    on_grid = distance * seconds_per_tick < ON_GRID_SECONDS
+    on_grid = on_main_grid(ticks, seconds_per_tick)
     if on_grid.all() or notes.drum.any():
         return found
 
@@ -55,8 +57,28 @@ def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -
     leads = close & (length[earlier] < 1.2 * gap + CHORD_SECONDS) & (np.abs(leap) <= WIDEST_GRACE)
 
     _rolls(found, _nearest(rolls, earlier, leap), on_grid, notes.onset_seconds)
+    strum = find_strums(notes, STRUM_SECONDS)
+    strummed = (strum < rows[:, 0]) & ~on_grid
+    found.anchor[strummed] = found.anchor[strum[strummed]]
+    found.rolled[:] = np.isin(found.anchor, found.anchor[found.rolled])
     _graces(found, _nearest(leads, earlier, leap), on_grid, notes.onset_seconds, length)
     return found
+
+
+def on_main_grid(ticks: Floats, seconds_per_tick: Floats) -> Bools:
+    distance = np.minimum(_distance(ticks, QUARTER / 4), _distance(ticks, QUARTER / 3))
+    return distance * seconds_per_tick < ON_GRID_SECONDS
+
+
+def find_strums(notes: PlayedNotes, widest_gap: float) -> Ints:
+    """For each note, the first row of its chord: notes that closely follow a sounding one."""
+    gap = np.diff(notes.onset_seconds)
+    held = (notes.release_seconds - notes.onset_seconds)[:-1] > STRUM_HOLD * gap
+    opens = np.append(True, (gap > widest_gap) | ~(held | notes.drum[1:]))
+    rows = np.arange(len(notes))
+    first = np.maximum.accumulate(rows * opens)
+    late = notes.onset_seconds - notes.onset_seconds[first] > LONGEST_STRUM_SECONDS
+    return np.where(np.isin(first, first[late]), rows, first)
 
 
 def _distance(ticks: Floats, step: float) -> Floats:

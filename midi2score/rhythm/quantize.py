@@ -9,6 +9,7 @@ Costs are in nats; the starting ones are judgements.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,9 @@ BEAT_COSTS = {
 TUPLETS = {3: {3, 6}, 5: {5}, 7: {7}, 9: {9}}  # the names under which a user allows each family
 
 FIRST_SPREAD_SECONDS = 0.008  # the timing error assumed before it is measured
+LOOSE_SPREAD_SECONDS, LEAST_LOOSE_SECONDS = 0.04, 0.022  # for a part that was played
+HASTY_SECONDS, HASTE_COST = 0.1, 2.0  # a player's error can pass for so short a step
+EARLY_TICKS = QUARTER / 16  # a played note this far ahead of a beat is counted with it
 LEAST_SPREAD_TICKS = QUARTER / 300  # files round their own times to about this
 # An onset that fits no point costs this much, and a little more for each second that it moves,
 # so that one stray note cannot buy a tuplet.
@@ -51,43 +55,59 @@ PRIOR_WEIGHT = 24  # the starting costs count as this many observed beats or ons
 PASSES = 2
 
 
+class Quantized(NamedTuple):
+    points: Ints  # of the grid, one for each onset
+    doubt: Floats  # the chance that a point is the wrong one
+    spread: float  # seconds of timing error
+
+
 def quantize(
-    ticks: Floats, seconds_per_tick: Floats, bars: Sequence[Bar], options: Options
-) -> tuple[Ints, Floats]:
-    """The grid point of each onset, and the chance that it is the wrong one."""
+    ticks: Floats,
+    seconds_per_tick: Floats,
+    bars: Sequence[Bar],
+    options: Options,
+    *,
+    loose: bool = False,
+) -> Quantized:
+    """Place each onset. `loose` starts from a player's errors, and lets the part lag or lead."""
     times, first, inverse = np.unique(ticks, return_index=True, return_inverse=True)
     pace = seconds_per_tick[first]
     steps, step_costs, owners = _steps(options)
     choices = [c for c in BEAT_COSTS if all(family in owners for family in c)]
     beat_costs = np.array([BEAT_COSTS[choice] for choice in choices])
     uses = np.array([[owner in choice for owner in owners] for choice in choices])
-
     downbeat, beat_length = _frames(times, bars)
-    points = downbeat + np.rint((times - downbeat) / steps[:, None]) * steps[:, None]
-    errors = (times - points) * pace
-    beat = downbeat + (times - downbeat + LEAST_SPREAD_TICKS) // beat_length * beat_length
-    _, starts, beat_of = np.unique(beat, return_index=True, return_inverse=True)
-    stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)
 
-    spread, columns = FIRST_SPREAD_SECONDS, np.arange(len(times))
+    spread, columns = LOOSE_SPREAD_SECONDS if loose else FIRST_SPREAD_SECONDS, np.arange(len(times))
     step_prices, beat_prices = step_costs, beat_costs
-    for _ in range(PASSES):
+    haste = HASTE_COST * (steps[:, None] * pace < HASTY_SECONDS) if loose else 0
+    for _ in range(PASSES + loose):
+        points = downbeat + np.rint((times - downbeat) / steps[:, None]) * steps[:, None]
+        errors = (times - points) * pace
+        early = EARLY_TICKS if loose else LEAST_SPREAD_TICKS
+        beat = downbeat + (times - downbeat + early) // beat_length * beat_length
+        _, starts, beat_of = np.unique(beat, return_index=True, return_inverse=True)
+        stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)
         scale = np.maximum(spread, LEAST_SPREAD_TICKS * pace)
-        costs = np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None]
+        costs = np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None] + haste
         by_choice = np.array([costs[rows].min(axis=0) for rows in uses])
         totals = np.add.reduceat(by_choice, starts, axis=1) + beat_prices[:, None]
         choice = totals.argmin(axis=0)
         step = np.where(uses[choice[beat_of]].T, costs, np.inf).argmin(axis=0)
+        lag = np.median(errors[step, columns] / pace) if loose else 0
+        misses = np.abs(errors[step, columns] - lag * pace)
+        times = times - lag
         # Four errors in five lie within about 1.2 standard deviations.
-        misses = np.abs(errors[step, columns])
-        spread = float(np.sort(misses)[len(misses) * 4 // 5]) / 1.2
+        spread = max(
+            float(np.sort(misses)[len(misses) * 4 // 5]) / 1.2, loose * LEAST_LOOSE_SECONDS
+        )
         beat_prices = _refit(beat_costs, choice)
         step_prices = np.minimum(step_costs, _refit(step_costs, step) + 1)
     odds = np.exp(totals.min(axis=0) - totals).sum(axis=0)
     unsure = 1 - 1 / odds[beat_of]
     strays = misses > 4 * scale
     doubt = np.where(strays, 0.5, np.where(steps[step] < QUARTER, unsure, 0))
-    return points[step, columns].astype(np.int64)[inverse], doubt[inverse]
+    return Quantized(points[step, columns].astype(np.int64)[inverse], doubt[inverse], spread)
 
 
 def allowed_steps(options: Options) -> Floats:

@@ -1,9 +1,11 @@
-"""Tell whether eighths are swung, and straighten them.
+"""Tell whether eighths or sixteenths are swung, and straighten them.
 
-All times are unrounded ticks. Only bars with a quarter or half note beat can swing.
+A *pair* is the time of two swung notes. All times are unrounded ticks. Only bars with a quarter or
+half note beat can swing.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,57 +13,78 @@ from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 
-# Places within a quarter note, as shares of it. Judgements.
-FIRST_THIRD = (0.20, 0.43)  # a sixteenth, or the middle of a real triplet
+# Places within a pair, as shares of it. Judgements.
+FIRST_THIRD = (0.20, 0.43)  # a note of half the value, or the middle of a real triplet
 STRAIGHT = (0.43, 0.56)
 SWUNG = (0.56, 0.72)
 TRIPLET_SWING = 2 / 3
-# A piece swings when this many quarters are swung, and they outnumber the other divided ones.
+# A piece swings when this many pairs are swung, and they outnumber the other divided ones.
 LEAST_SWUNG = 8
 TIMES_STRAIGHT = 5
 TIMES_FINER = 1.5
+LEAST_SWUNG_SIXTEENTHS = 0.1  # of all the pairs in use: fewer are ornaments or strays
 
 
-def find_swing(onsets: Sequence[Floats], bars: Sequence[Bar], choice: str) -> float | None:
-    """Where in the quarter the off-beat falls, from each part's onsets; None if not swung.
+class Swing(NamedTuple):
+    pair: int  # ticks: a quarter or an eighth
+    offbeat: float  # where in the pair its second note falls
 
-    `choice` is "auto", "on" or "off".
-    """
+    @property
+    def value(self) -> int:
+        return self.pair // 2
+
+
+def find_swing(onsets: Sequence[Floats], bars: Sequence[Bar], choice: str) -> Swing | None:
+    """From each part's onsets. `choice` is "auto", "on" or "off"."""
     if choice == "off":
         return None
-    late, swung, straight, finer = [], 0, 0, 0
+    eighths, plain = _measure(onsets, bars, QUARTER)
+    if plain:
+        return eighths
+    sixteenths, plain = _measure(onsets, bars, QUARTER // 2)
+    return sixteenths if plain else eighths if choice == "on" else None
+
+
+def _measure(onsets: Sequence[Floats], bars: Sequence[Bar], pair: int) -> tuple[Swing, bool]:
+    """The swing that the pairs would have, and whether they plainly have it."""
+    late, swung, straight, finer, used = [], 0, 0, 0, 0
     for ticks in onsets:
-        start, phase, simple = _quarters(ticks, bars)
+        start, phase, simple = pairs_of(ticks, bars, pair)
         busy = start[simple & _within(phase, FIRST_THIRD)]
         plain = simple & ~np.isin(start, busy)
         late.append(phase[plain & _within(phase, SWUNG)])
         swung += len(np.unique(start[plain & _within(phase, SWUNG)]))
         straight += len(np.unique(start[plain & _within(phase, STRAIGHT)]))
         finer += len(np.unique(busy))
-    if choice == "on" or swung >= max(LEAST_SWUNG, TIMES_STRAIGHT * straight, TIMES_FINER * finer):
-        return float(np.median(np.concatenate(late))) if swung else TRIPLET_SWING
-    return None
+        used += len(np.unique(start))
+    least = max(LEAST_SWUNG, TIMES_STRAIGHT * straight, TIMES_FINER * finer)
+    if pair < QUARTER:
+        least = max(least, LEAST_SWUNG_SIXTEENTHS * used)
+    offbeat = float(np.median(np.concatenate(late))) if swung else TRIPLET_SWING
+    return Swing(pair, offbeat), swung >= least
 
 
-def straighten(ticks: Floats, onsets: Floats, bars: Sequence[Bar], offbeat: float) -> Floats:
-    """Move `ticks` so that the off-beat falls half way, except in quarters divided otherwise.
+def straighten(ticks: Floats, onsets: Floats, bars: Sequence[Bar], swing: Swing) -> Floats:
+    """Move `ticks` so that the off-beat falls half way, except in pairs divided otherwise.
 
-    `onsets` are those of the same part: they show which quarters hold triplets or sixteenths.
+    `onsets` are those of the same part: they show which pairs hold triplets or shorter notes.
     """
-    start, phase, _ = _quarters(onsets, bars)
-    otherwise = start[_within(phase, (FIRST_THIRD[0], min(STRAIGHT[1], (0.5 + offbeat) / 2)))]
-    start, phase, simple = _quarters(ticks, bars)
-    even = start + QUARTER * np.interp(phase, (0, offbeat, 1), (0, 0.5, 1))
+    start, phase, simple = pairs_of(onsets, bars, swing.pair)
+    otherwise = start[_within(phase, (FIRST_THIRD[0], min(STRAIGHT[1], (0.5 + swing.offbeat) / 2)))]
+    late = phase[simple & ~np.isin(start, otherwise) & _within(phase, (SWUNG[0], 0.8))]
+    offbeat = float(np.median(late)) if len(late) >= LEAST_SWUNG else swing.offbeat  # its own
+    start, phase, simple = pairs_of(ticks, bars, swing.pair)
+    even = start + swing.pair * np.interp(phase, (0, offbeat, 1), (0, 0.5, 1))
     return np.where(simple & ~np.isin(start, otherwise), even, ticks)
 
 
-def _quarters(ticks: Floats, bars: Sequence[Bar]) -> tuple[Ints, Floats, Bools]:
-    """For each time: where its quarter starts, its place in it, and whether its bar can swing."""
+def pairs_of(ticks: Floats | Ints, bars: Sequence[Bar], pair: int) -> tuple[Ints, Floats, Bools]:
+    """For each time: where its pair starts, its place in it, and whether its bar can swing."""
     bar = bar_at(bars, ticks)
     downbeat = np.array([bar.downbeat for bar in bars])[bar]
     simple = np.array([bar.metre.lower <= 4 for bar in bars])[bar]
-    count, phase = np.divmod((ticks - downbeat) / QUARTER, 1)
-    return downbeat + QUARTER * count.astype(np.int64), phase, simple
+    count, phase = np.divmod((ticks - downbeat) / pair, 1)
+    return downbeat + pair * count.astype(np.int64), phase, simple
 
 
 def _within(phase: Floats, span: tuple[float, float]) -> Bools:

@@ -16,25 +16,32 @@ from midi2score.voicing.networks import IMPOSSIBLE, Beliefs, lower_staff_odds, s
 from midi2score.voicing.passage import Passage, Setting
 from midi2score.voicing.staccato import find_staccato
 
+# Judgements.
+STRUMMED_NOTES = 2.5  # in a guitar's mean chord, from which it is written as one voice
+RARE_TUPLETS = 0.02  # of a part's onsets: with fewer, a release alone opens no tuplet
+
 
 def voice_part(
-    part: PlayedPart, timed: TimedNotes, rhythm: Rhythm, options: Options
+    part: PlayedPart, timed: TimedNotes, rhythm: Rhythm, options: Options, *, live: bool
 ) -> VoicedNotes:
     """Every note comes back, but for a unison that no voice is left to hold."""
     full = timed.take(timed.grace == 0)
     passage = _passage(part, full, rhythm)
-    setting = Setting.of(passage, rhythm.bars, live=rhythm.timing != "sequenced")
+    setting = Setting.of(passage, rhythm.bars, live=live)
     staff, doubt = _staves(part, full, passage, setting, options.split_point)
     value, voice, signs = np.zeros_like(staff), np.zeros_like(staff), full.signs.copy()
+    strummed = len(full) >= STRUMMED_NOTES * len(setting.onsets)
+    chordal = part.ringing or (strummed and part.instrument.family == "guitar")
+    voices = 1 if chordal else options.max_voices
     for number in np.unique(staff).tolist():
         rows = np.flatnonzero(staff == number)
         notes = passage.take(rows)
         beliefs = staff_beliefs(notes, setting, number if part.instrument.staves == 2 else -1)
+        beliefs = _without_lone_tuplets(beliefs, notes, setting)
         beliefs = _on_grid(beliefs, notes, setting, options)
-        value[rows], voice[rows] = decode_lines(notes, beliefs, options.max_voices)
-        signs[rows] |= Sign.STACCATO * find_staccato(
-            notes, value[rows], voice[rows], live=setting.live
-        )
+        value[rows], voice[rows] = decode_lines(notes, beliefs, voices)
+        if part.instrument.family != "percussion":  # a mallet's note is as long as it rings
+            signs[rows] |= Sign.STACCATO * find_staccato(notes, value[rows], voice[rows], live=live)
         chances = np.exp(beliefs.value_scores) * (beliefs.values == value[rows, None])
         doubt[rows] = np.maximum(doubt[rows], 1 - chances.sum(axis=1))
     doubt = np.maximum(doubt, full.doubt)
@@ -70,6 +77,19 @@ def _staves(
         return part.staff[notes.source], sure
     odds = lower_staff_odds(passage, setting).astype(float)
     return (odds > 0).astype(np.int64), (1 - np.tanh(np.abs(odds) / 2)) / 2
+
+
+def _without_lone_tuplets(beliefs: Beliefs, notes: Passage, setting: Setting) -> Beliefs:
+    """In a part with next to no tuplets, rule out the values that would need one to themselves."""
+    plain = QUARTER // 32
+    if np.mean(setting.onsets % plain > 0) >= RARE_TUPLETS:
+        return beliefs
+    ends = notes.onset[:, None] + beliefs.values
+    lone = (ends % plain > 0) & (notes.onset % plain == 0)[:, None]
+    lone[lone] = ~np.isin(ends[lone], setting.onsets)
+    return replace(
+        beliefs, value_scores=np.where(lone, np.float32(IMPOSSIBLE), beliefs.value_scores)
+    )
 
 
 def _on_grid(beliefs: Beliefs, notes: Passage, setting: Setting, options: Options) -> Beliefs:

@@ -11,6 +11,7 @@ SEQUENCED_SHARE = 0.56  # of the value, at most
 PLAYED_SHARE = 0.4
 LONGEST_PLAYED_SECONDS = 0.16
 LEAST_PLAYED_SILENCE_SECONDS = 0.12  # quicker notes are detached by nature
+CLIPPED_SHARE = 0.8  # of all sixteenths and less: then shortness is the sound, and needs no dots
 LONG_NOTES = 4  # this many halved long notes show a program that halves every note
 
 
@@ -24,6 +25,9 @@ def find_staccato(notes: Passage, value: Ints, voice: Ints, *, live: bool) -> Bo
     else:
         halved = share[value >= 2 * QUARTER] < SEQUENCED_SHARE
         short &= (share < SEQUENCED_SHARE) & (halved.sum() < max(LONG_NOTES, len(halved) / 2))
+        quick = value < QUARTER // 2
+        if short[quick].sum() > max(LONG_NOTES, CLIPPED_SHARE * quick.sum()):
+            short &= ~quick
     _, chord = np.unique(voice * (notes.onset[-1] + 1) + notes.onset, return_inverse=True)
     marked = np.bincount(chord, short) > np.bincount(chord) / 2
     if live:  # a player's staccato is a passage, so a chord goes with its neighbours

@@ -187,6 +187,9 @@ def _mark(mark: Mark, part: Part) -> Music21Object:
     elif mark.kind == "words":
         made = expressions.TextExpression(mark.text)
         made.style.fontWeight = "bold"  # type: ignore[attr-defined]
+    elif mark.kind == "technique":
+        made = expressions.TextExpression(mark.text)
+        made.style.fontStyle = "italic"  # type: ignore[attr-defined]
     else:
         made = expressions.RehearsalMark(mark.text)
         made.style.alignHorizontal = made.style.alignVertical = None  # type: ignore[attr-defined]

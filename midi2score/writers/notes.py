@@ -76,9 +76,8 @@ class NoteMaker:
             made.beams.beamsList.append(beam.Beam(shape, direction, number))
         if event.signs:
             _add_signs(made, event)
-        if event.lyric:
-            words = note.Lyric(event.lyric.text, syllabic=event.lyric.syllabic, applyRaw=True)
-            made.lyrics.append(words)
+        for _, text, syllabic, verse in event.lyrics:
+            made.lyrics.append(note.Lyric(text, verse + 1, syllabic=syllabic, applyRaw=True))
         return made
 
     def _head(self, head: Head, length: duration.Duration) -> note.NotRest:

@@ -35,6 +35,7 @@ TYPED = {
     "pedal": (["--no-pedal"], False),
     "dynamics": (["--no-dynamics"], False),
     "lyrics": (["--no-lyrics"], False),
+    "doubles": (["--no-doubles"], False),
     "mark_doubts": (["--mark-doubts"], True),
     "paper": (["--paper", "Letter"], "letter"),
 }

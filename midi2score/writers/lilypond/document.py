@@ -138,7 +138,8 @@ class _Music:
         for index, bars in enumerate(staves):
             own = name + ("Lower" if index else "Upper") * grand
             staff = self._staff(own, bars, played, [] if grand else labels)
-            lyrics = self._context("Lyrics", f"{own}Words", timelines.lyrics_line(bars))
+            verses = timelines.lyrics_lines(bars)
+            lyrics = [c for verse in verses for c in self._context("Lyrics", f"{own}Words", verse)]
             if lyrics and not grand:
                 contexts += [*dynamics, staff, *lyrics]
             else:
@@ -161,6 +162,7 @@ class _Music:
             )
         for voice in staff_voices(bars, self.leads):
             lines.append(rf"\new {prefix}Voice {self._define(f'{name}Music', voice, mode)}")
+        lines += self._context("Voice", f"{name}Techniques", timelines.techniques_line(bars))
         head = rf"\new {prefix}Staff"
         if settings := settings + [r"drumStyleTable = #drumKit"] * drums:
             head = _block(rf"{head} \with", settings)

@@ -68,7 +68,7 @@ def _system_commands(bar: StaffBar) -> dict[int, list[str]]:
             commands[tick].append(rf"\time {mark.numerator}/{mark.denominator}")
         elif isinstance(mark, expressions.RehearsalMark):
             commands[tick].append(rf"\mark \markup \box {quoted(mark.content)}")
-        elif isinstance(mark, expressions.TextExpression):
+        elif isinstance(mark, expressions.TextExpression) and not _is_technique(mark):
             tempos[tick].insert(0, quoted(mark.content))
         elif isinstance(mark, tempo.MetronomeMark):
             beat = round(mark.referent.quarterLength * QUARTER)
@@ -76,6 +76,23 @@ def _system_commands(bar: StaffBar) -> dict[int, list[str]]:
     for tick, said in tempos.items():
         commands[tick].append(" ".join([r"\tempo", *said]))
     return commands
+
+
+def _is_technique(mark: expressions.TextExpression) -> bool:
+    """Words for one player are italic; those for all are bold."""
+    return bool(mark.style.fontStyle == "italic")  # type: ignore[attr-defined]
+
+
+def techniques_line(bars: Sequence[StaffBar]) -> list[str]:
+    signs = [
+        {
+            tick: rf"^\markup \italic {quoted(mark.content)}"
+            for tick, mark in bar.marks
+            if isinstance(mark, expressions.TextExpression) and _is_technique(mark)
+        }
+        for bar in bars
+    ]
+    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=True)]
 
 
 def dynamics_line(bars: Sequence[StaffBar]) -> list[str]:
@@ -108,19 +125,19 @@ def _spaced(signs: Mapping[int, str], length: int) -> str:
     return " ".join(f"s{duration(b - a)}{signs.get(a, '')}" for a, b in pairwise(ticks))
 
 
-def lyrics_line(bars: Sequence[StaffBar]) -> list[str]:
-    """Each syllable has its own duration, so that the words can follow any voice."""
-    result = []
-    for bar in bars:
-        sung = {
-            timed.start: timed.note.lyrics[0]
-            for notes in reversed(bar.voices.values())
-            for timed in notes
-            if timed.note.lyrics
-        }
-        ticks = sorted({0, bar.length, *sung}) if sung else []
-        result.append(" ".join(_syllable(sung.get(a), b - a) for a, b in pairwise(ticks)))
-    return result
+def lyrics_lines(bars: Sequence[StaffBar]) -> list[list[str]]:
+    """A line for each verse. Each syllable has its own duration, and so can follow any voice."""
+    verses: dict[int, list[str]] = defaultdict(lambda: [""] * len(bars))
+    for index, bar in enumerate(bars):
+        sung: dict[int, dict[int, note.Lyric]] = defaultdict(dict)
+        for notes in reversed(bar.voices.values()):
+            for timed in notes:
+                for lyric in timed.note.lyrics:
+                    sung[lyric.number][timed.start] = lyric
+        for number, own in sung.items():
+            ticks = pairwise(sorted({0, bar.length, *own}))
+            verses[number][index] = " ".join(_syllable(own.get(a), b - a) for a, b in ticks)
+    return [verses[number] for number in sorted(verses)]
 
 
 def _syllable(lyric: note.Lyric | None, ticks: int) -> str:

@@ -1,0 +1,86 @@
+"""Sort the notes into *lines*: what one player plays on one track and channel."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from midi2score.ensemble import instruments, names
+from midi2score.ensemble.instruments import DRUMS
+from midi2score.errors import InputError, OptionError
+from midi2score.limits import check_parts
+from midi2score.model.columns import Ints, groups
+from midi2score.model.performance import NO_PROGRAM, Performance, PlayedNotes
+from midi2score.options import Options
+
+KIT_NOTES = range(35, 60)  # the General MIDI kit, without hand percussion
+KIT_SHARE = 0.9  # of the notes of a track that is named as drums, for it to be taken so
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    notes: PlayedNotes
+    track: int
+    channel: int
+    program: int  # the commonest, or DRUMS
+    name: str
+    copy: Literal["double", "echo", None] = None  # of another line
+
+    @property
+    def keyboard(self) -> bool:
+        return instruments.family_of(self.program) == "keyboard"
+
+
+def find_lines(performance: Performance, options: Options) -> list[Line]:
+    """The lines of the chosen tracks, in the file's order. All drums are one line."""
+    notes = _with_named_programs(performance)
+    count = len(performance.track_names)
+    if missing := sorted(n for n in options.tracks or () if n > count):
+        raise OptionError(f"there is no track {missing[0]}: the file has {count}")
+    wanted = notes.track + 1 != (options.beat_track or 0)
+    if options.tracks:
+        wanted &= np.isin(notes.track + 1, list(options.tracks))
+    if not wanted.any():
+        raise InputError("the chosen tracks hold no notes")
+    notes = notes.take(wanted)
+    place = notes.track * (notes.channel.max() + 1) + notes.channel
+    keys = np.where(notes.drum, DRUMS, 128 * place + instruments.PLAYERS[notes.program])
+    check_parts(len(np.unique(keys)))
+    lines = [_line(notes.take(rows), performance.track_names) for rows in groups(keys)]
+    sharing = Counter(line.track for line in lines)
+    return [line if sharing[line.track] == 1 else replace(line, name="") for line in lines]
+
+
+def _line(notes: PlayedNotes, track_names: tuple[str, ...]) -> Line:
+    track, channel = int(notes.track[0]), int(notes.channel[0])
+    if notes.drum[0]:
+        # Two tracks that strike one drum at one time make one hit.
+        hits = np.column_stack([notes.onset_quarters, notes.pitch])
+        notes = notes.take(np.append(True, np.diff(hits, axis=0).any(axis=1)))
+        return Line(notes, track, channel, DRUMS, "")
+    program = int(np.bincount(notes.program).argmax())
+    return Line(notes, track, channel, program, names.label(track_names[track]))
+
+
+def _with_named_programs(performance: Performance) -> PlayedNotes:
+    """Where the file chooses no sound, or the first for all, the tracks' names choose."""
+    notes = performance.notes
+    unset = ~notes.drum & (notes.program == NO_PROGRAM)
+    if (notes.program[~notes.drum] <= 0).all():
+        unset = ~notes.drum
+    program, drum = np.maximum(notes.program, 0), notes.drum.copy()
+    tracks = groups(notes.track)
+    check_parts(len(tracks) // 2)
+    labels = [names.label(performance.track_names[notes.track[rows[0]]]) for rows in tracks]
+    for name, rows in zip(labels, tracks, strict=True):
+        named, rows = names.named_program(name, labels), rows[unset[rows]]
+        if named == DRUMS:
+            drum[rows] = _plays_a_kit(notes.pitch[rows])
+        elif named:
+            program[rows] = named
+    return replace(notes, program=program, drum=drum)
+
+
+def _plays_a_kit(pitch: Ints) -> bool:
+    return bool(np.isin(pitch, KIT_NOTES).sum() >= KIT_SHARE * len(pitch))

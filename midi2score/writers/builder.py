@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import cycle
+from typing import TypeVar
 
 from music21 import (
     bar,
@@ -43,6 +44,7 @@ _CLEFS = {
 }
 _OCTAVE_LINES = {1: "8va", 2: "15ma", -1: "8vb"}
 
+Holder = TypeVar("Holder", bound=spanner.Spanner)
 Placed = tuple[int, Music21Object]  # ticks from the start of its stream
 
 
@@ -56,10 +58,10 @@ def build_score(score: Score) -> stream.Score:
     for number, part in enumerate(score.parts, 1):
         channel = DRUM_CHANNEL if part.instrument.drums else next(channels)
         staves.append(_part(part, score, f"P{number}", channel))
-    groups = [layout.StaffGroup(own, symbol="brace") for own in staves if len(own) > 1]
+    groups = [_holding(layout.StaffGroup(symbol="brace"), own) for own in staves if len(own) > 1]
     for members in score.brackets:
         sung = any(score.parts[index].sung for index in members)
-        group = layout.StaffGroup([staves[index][0] for index in members], symbol="bracket")
+        group = _holding(layout.StaffGroup(symbol="bracket"), [staves[i][0] for i in members])
         group.barTogether = not sung  # barlines would run through the words
         groups.append(group)
     for element in (*(staff for own in staves for staff in own), *groups):
@@ -67,6 +69,14 @@ def build_score(score: Score) -> stream.Score:
     built.coreElementsChanged()
     built.atSoundingPitch = not any(part.instrument.semitones for part in score.parts)
     return built
+
+
+def _holding(made: Holder, elements: Iterable[Music21Object]) -> Holder:
+    """Fill a spanner. music21's own way would measure each element, which for a staff is slow."""
+    for element in elements:
+        made.spannerStorage.coreInsert(0, element, ignoreSort=True, setActiveSite=False)
+    made.spannerStorage.coreElementsChanged()
+    return made
 
 
 def _metadata(score: Score) -> metadata.Metadata:
@@ -206,12 +216,11 @@ def _lines(
 
     def span(line: spanner.Spanner, start: int, end: int) -> spanner.Spanner:
         # A line that ends on a barline ends in the bar before it.
-        for tick, after in ((start, bisect_right(starts, start)), (end, bisect_left(starts, end))):
-            point = spanner.SpannerAnchor()
+        points = spanner.SpannerAnchor(), spanner.SpannerAnchor()
+        places = (start, bisect_right(starts, start)), (end, bisect_left(starts, end))
+        for point, (tick, after) in zip(points, places, strict=True):
             anchors[after - 1].append((tick - starts[after - 1], point))
-            line.spannerStorage.coreAppend(point, setActiveSite=False)
-        line.spannerStorage.coreElementsChanged()
-        return line
+        return _holding(line, points)
 
     lines = []
     for start, end, octaves in staff.octave_lines:

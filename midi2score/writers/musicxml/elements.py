@@ -2,6 +2,7 @@
 
 The exporter takes long over a note, but most notes differ from an earlier one only in pitch. So
 it is asked once for each kind of note and once for each pitch, and its answers are put together.
+The answers are kept from score to score, since a collection uses the same kinds again and again.
 """
 
 from collections.abc import Hashable
@@ -19,6 +20,10 @@ _GAP = Element("pitch")  # stands in a note for its pitch
 _GAP_TEXT = lines(_GAP, IN_MEASURE + 1)
 _NOTE_END = "  " * IN_MEASURE + "</note>\n"
 
+MOST_KINDS = 10_000  # kept for each staff number: a few megabytes
+_KINDS: dict[int | None, dict[Hashable, tuple[str, str]]] = {}
+_PITCHES: dict[Hashable, str] = {}
+
 
 class StaffExporter(MeasureExporter):
     """Writes the contents of one staff. `staff` is its number, or None if the part has one."""
@@ -27,8 +32,9 @@ class StaffExporter(MeasureExporter):
         super().__init__()
         self.currentDivisions = QUARTER
         self.staff = staff
-        self._kinds: dict[Hashable, tuple[str, str]] = {}
-        self._pitches: dict[Hashable, str] = {}
+        if len(_KINDS.get(staff, ())) > MOST_KINDS:
+            _KINDS.pop(staff, None)
+        self._kinds = _KINDS.setdefault(staff, {})
         self._line_points: dict[Hashable, Element] = {}
 
     def note_text(self, made: note.GeneralNote, voice: int) -> str:
@@ -62,23 +68,24 @@ class StaffExporter(MeasureExporter):
 
     def _pitch_and_look(self, head: note.NotRest) -> tuple[str, Hashable]:
         """The text of a head's pitch, and all else that sets the head apart."""
-        shown: str | int | None = None
+        shown: Hashable = None
         if isinstance(head, note.Note):
             pitch, accidental = head.pitch, head.pitch.accidental
             key: Hashable = pitch.step, pitch.octave, accidental and accidental.alter
-            if key not in self._pitches:
-                self._pitches[key] = lines(self.pitchToXml(pitch), IN_MEASURE + 1)
+            if key not in _PITCHES:
+                _PITCHES[key] = lines(self.pitchToXml(pitch), IN_MEASURE + 1)
             if accidental is not None and accidental.displayStatus:
                 shown = accidental.name
         else:
-            key = shown = id(head.storedInstrument)
-            if key not in self._pitches:
-                assert isinstance(head, note.Unpitched)
+            assert isinstance(head, note.Unpitched) and head.storedInstrument is not None
+            key = head.displayStep, head.displayOctave
+            shown = head.storedInstrument.instrumentId, head.notehead
+            if key not in _PITCHES:
                 [place] = self._finished(self.unpitchedToXml(head)).findall("unpitched")
-                self._pitches[key] = lines(place, IN_MEASURE + 1)
+                _PITCHES[key] = lines(place, IN_MEASURE + 1)
         colour = head.style.color if head.hasStyleInformation else None
         tie = head.tie
-        return self._pitches[key], (shown, tie and tie.type, colour)
+        return _PITCHES[key], (shown, tie and tie.type, colour)
 
     def _around_pitch(
         self, head: note.NotRest, index: int, whole: chord.ChordBase | None, voice: int

@@ -40,10 +40,12 @@ def read(path):
     return piece, list(zip(piece.onset, names, piece.duration, piece.voice, strict=True))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_opnd(tmp_path, encoding):
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8", "\r"), ("utf-8-sig", "\r\n"), ("utf-16", "\n")]
+)
+def test_opnd(tmp_path, encoding, newline):
     path = tmp_path / "beetbhsym101m.opnd-m"
-    path.write_text(OPND, encoding=encoding, newline="\r\n")
+    path.write_text(OPND, encoding=encoding, newline=newline)
     piece, notes = read(path)
     assert notes == [(0, "A2", 0.1255, 0), (0, "Ebb5", 1, 1), (0.5, "B#3", 0.25, 2)]
     assert (piece.composer, piece.pitch.tolist()) == ("Beethoven", [45, 74, 60])

@@ -53,6 +53,9 @@ SETS = {
     "check-415-reverb": Recordings(
         415, True, "bachbgkeybdwtc-ii087801m piano-bach-fugue-bwv-867 bach-prelude-bwv-848"
     ),
+    "fresh-415-reverb": Recordings(
+        415, True, "piano-bach-prelude-bwv-883 bach-fugue-bwv-873 vivaldleceneop100302m"
+    ),
 }
 
 

@@ -1,7 +1,11 @@
 """Settings for a process that is ours alone: the command line, or a batch worker."""
 
+import contextlib
 import os
+import sys
+import tempfile
 import warnings
+from collections.abc import Iterator
 
 from midi2score.errors import Midi2ScoreError
 
@@ -24,6 +28,23 @@ def prepare() -> None:
         os.environ.setdefault(name, "1")
     if not debugging():
         warnings.simplefilter("ignore")
+
+
+@contextlib.contextmanager
+def held_back_messages() -> Iterator[list[str]]:
+    """Keep what C libraries print off standard error. The list has its first lines afterwards."""
+    lines: list[str] = []
+    if debugging() or not sys.stderr:
+        yield lines
+        return
+    with tempfile.TemporaryFile() as held, open(os.dup(2), "wb") as usual:
+        try:
+            os.dup2(held.fileno(), 2)
+            yield lines
+        finally:
+            os.dup2(usual.fileno(), 2)
+        held.seek(0)
+        lines += held.read(4096).decode(errors="replace").strip().splitlines()
 
 
 def describe(error: BaseException) -> str:

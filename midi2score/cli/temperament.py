@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from midi2score import process
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
 from midi2score.output import check_target
@@ -83,6 +84,7 @@ def command(
     """
     from midi2score.temperament import identify, save_plot, save_scala
     from midi2score.temperament.plot import plot_format
+    from midi2score.temperament.scala import unheard
 
     if only and not candidates:
         raise OptionError("--only needs at least one --candidate")
@@ -94,22 +96,26 @@ def command(
         for source in (recording, midi, *map(Path, candidates)):
             check_target(target, source)
 
-    result = identify(
-        recording,
-        a4=None if a4 is None else _hertz(a4),
-        midi=midi,
-        candidates=candidates if only else (*candidates, "paper"),
-        rotations=rotations,
-        estimator=estimator,
-    )
-    warnings = list(result.warnings)
+    with process.held_back_messages() as complaints:  # the MP3 decoder prints its own
+        result = identify(
+            recording,
+            a4=None if a4 is None else _hertz(a4),
+            midi=midi,
+            candidates=candidates if only else (*candidates, "paper"),
+            rotations=rotations,
+            estimator=estimator,
+        )
+    warnings = [
+        f"{recording}: may be damaged; its decoder says {line!r}" for line in complaints[:1]
+    ]
+    warnings += result.warnings
     if plot:
         save_plot(result, plot)
     if scl:
         save_scala(result, scl)
-        if unheard := ", ".join(row.name for row in result.pitch_classes if row.cents is None):
+        if gaps := ", ".join(unheard(result)):
             stand_in = result.temperament or "equal"
-            warnings.append(f"{unheard} not heard; {scl} has {stand_in} temperament there")
+            warnings.append(f"{gaps} not heard clearly; {scl} has {stand_in} temperament there")
     click.echo(json.dumps(result.as_dict(), indent=2) if as_json else _report(result))
     for warning in warnings:
         say(f"warning: {warning}")

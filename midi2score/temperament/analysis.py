@@ -23,7 +23,9 @@ Named = AnyPath | Temperament
 
 SHORTEST_SECONDS = 2.0
 SILENCE = 10 ** (-90 / 20)  # of full scale: one step of 16-bit audio
-LEAST_AGREEMENT = 0.6  # share of the sure peaks that a MIDI file must explain
+# The share of the sure peaks that a MIDI file must explain; the rest are overtones and echoes. On
+# the benchmark's recordings the right file explains 0.5 to 0.8, and other music 0.3 at most.
+LEAST_AGREEMENT = 0.4
 SURPRISING_CENTS = 20  # between the given and the measured reference pitch
 
 

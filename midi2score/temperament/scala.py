@@ -13,6 +13,7 @@ from pathlib import Path
 from midi2score.errors import InputError
 from midi2score.output import write_file
 from midi2score.temperament.catalogue import A, Temperament
+from midi2score.temperament.judging import HEARD_SECONDS
 from midi2score.temperament.result import Identification
 
 LARGEST_BYTES = 2**20
@@ -50,18 +51,24 @@ def read_scala(path: Path) -> Temperament:
     return Temperament(path.name, tuple(cents))
 
 
+def unheard(result: Identification) -> list[str]:
+    """The pitch classes with too little evidence to tune a key by."""
+    return [row.name for row in result.pitch_classes if row.seconds < HEARD_SECONDS]
+
+
 def save_scala(result: Identification, target: str | os.PathLike[str]) -> None:
     """Write the measured tuning as a Scala file that starts on C.
 
-    A pitch class that was not heard is taken from the temperament named, or else from equal
-    temperament, and its line says so.
+    A pitch class that was not heard clearly is taken from the temperament named, or else from
+    equal temperament, and its line says so.
     """
     stand_in = result.ranking[0].cents if result.temperament else (0.0,) * 12
-    rows = result.pitch_classes
+    rows, gaps = result.pitch_classes, unheard(result)
     cents = [
-        fill if row.cents is None else row.cents for row, fill in zip(rows, stand_in, strict=True)
+        fill if row.cents is None or row.name in gaps else row.cents
+        for row, fill in zip(rows, stand_in, strict=True)
     ]
-    labels = [row.name + (" (not heard)" if row.cents is None else "") for row in rows]
+    labels = [row.name + (" (not heard)" if row.name in gaps else "") for row in rows]
     middle_c = result.a4 * 2 ** ((cents[0] - 100 * A) / 1200)
     lines = [
         f"! 1/1 is C; tune MIDI note 60 to {middle_c:.3f} Hz",

@@ -1,19 +1,20 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from midi2score.cli import run
-from midi2score.temperament import TEMPERAMENTS, identify, save_plot
+from midi2score.temperament import TEMPERAMENTS, identify, save_plot, save_scala
 from midi2score.temperament.scala import read_scala
-from tests.temperament.tones import SCALE
+from tests.temperament.tones import SCALE, play, save
 
 
 @pytest.fixture
-def temperament(capsys, tmp_path, monkeypatch):
+def temperament(capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def call(*arguments):
-        return run(["temperament", *map(str, arguments)]), *capsys.readouterr()
+        return run(["temperament", *map(str, arguments)]), *capfd.readouterr()
 
     return call
 
@@ -43,6 +44,26 @@ def test_a_saved_tuning_fills_gaps_and_serves_as_a_candidate(temperament, record
     assert saved.cents == pytest.approx(TEMPERAMENTS["just"].cents, abs=0.1)
     result = json.loads(temperament(path, "--candidate", "mine.scl", "--only", "--json")[1])
     assert (result["temperament"], result["runner_up"]) == ("mine.scl", None)
+
+
+def test_a_saved_tuning_ignores_a_key_that_was_barely_heard(record, tmp_path):
+    result = identify(record("just"))
+    stray = replace(result.pitch_classes[0], cents=-20.0, seconds=0.05)
+    save_scala(
+        replace(result, pitch_classes=(stray, *result.pitch_classes[1:])), tmp_path / "a.scl"
+    )
+    assert read_scala(tmp_path / "a.scl").cents == pytest.approx(result.ranking[0].cents, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("lost", "status", "start"), [(500, 0, "warning: a.mp3: "), (5000, 1, "midi2score: a.mp3: ")]
+)
+def test_a_damaged_mp3_gets_one_line(temperament, tmp_path, lost, status, start):
+    path = save(tmp_path / "a.mp3", play(TEMPERAMENTS["just"].cents, SCALE * 2))
+    data = path.read_bytes()
+    path.write_bytes(data[:20000] + bytes(lost) + data[20000 + lost :])
+    done, _, err = temperament("a.mp3")
+    assert (done, err[: len(start)], err.count("\n")) == (status, start, 1)
 
 
 def test_plot(temperament, record, tmp_path):

@@ -50,7 +50,8 @@ def test_pure_tones_are_measured(record):
 )
 def test_formats_rates_and_channels(tmp_path, suffix, rate, channels):
     samples = np.outer(play(VALLOTTI, rate=rate), channels)
-    assert identify(save(tmp_path / f"a.{suffix}", samples, rate)).temperament == "vallotti"
+    result = identify(save(tmp_path / f"a.{suffix}", samples, rate))
+    assert (result.temperament, result.a4) == ("vallotti", pytest.approx(415, abs=0.5))
 
 
 def test_samples_that_are_not_numbers_are_passed_over(tmp_path):
@@ -102,10 +103,10 @@ def test_a_rotation_is_found_when_the_pitch_is_given(record):
     assert identify(path, rotations=True).verdict == "close"
 
 
-def midi_file(tmp_path, chords):
+def midi_file(tmp_path, chords, held=0.9):
     """One chord to the quarter note, which at 100 a minute is the tones' spacing."""
     notes = [
-        music.Note(i, 0.9, int(k)) for i, keys in enumerate(chords) for k in np.atleast_1d(keys)
+        music.Note(i, held, int(k)) for i, keys in enumerate(chords) for k in np.atleast_1d(keys)
     ]
     path = tmp_path / "notes.mid"
     path.write_bytes(music.midi(notes, tempo=100))
@@ -126,6 +127,11 @@ def test_midi_supplies_notes_that_transcription_drops(record, tmp_path):
     result = identify(record("vallotti", chords), midi=midi_file(tmp_path, chords))
     assert result.temperament == "vallotti"
     assert {row.notes for row in result.pitch_classes} == {2}
+
+
+def test_midi_is_accepted_though_half_the_sound_is_the_echo_of_its_notes(record, tmp_path):
+    staccato = midi_file(tmp_path, SCALE, held=0.65)
+    assert identify(record("vallotti"), midi=staccato).temperament == "vallotti"
 
 
 def test_midi_of_other_music_is_refused(record, tmp_path):

@@ -1,11 +1,15 @@
-"""Settings for a process that is ours alone: the command line, or a batch worker."""
+"""Processes that are ours alone: the command line, and the children that work for it."""
 
 import contextlib
 import os
+import signal
+import subprocess
 import sys
 import tempfile
+import traceback
 import warnings
 from collections.abc import Iterator
+from typing import IO
 
 from midi2score.errors import Midi2ScoreError
 
@@ -15,6 +19,8 @@ _THREAD_COUNTS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+
+_is_child = False
 
 
 def debugging() -> bool:
@@ -28,6 +34,37 @@ def prepare() -> None:
         os.environ.setdefault(name, "1")
     if not debugging():
         warnings.simplefilter("ignore")
+
+
+def start_child(module: str) -> subprocess.Popen[bytes]:
+    """Run one of our modules as a program, with pipes to its standard input and output."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=None if debugging() else subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        start_new_session=True,  # Ctrl-C is for the parent to act on
+    )
+
+
+def become_child() -> IO[bytes]:
+    """Call first in such a program. Returns the pipe for its answers."""
+    global _is_child
+    _is_child = True
+    prepare()
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
+    return answers
+
+
+def is_child() -> bool:
+    return _is_child
+
+
+def ending(status: int) -> str:
+    """How a process ended, such as "segmentation fault" or "status 1"."""
+    return (signal.strsignal(-status) or "").lower() if status < 0 else f"status {status}"
 
 
 @contextlib.contextmanager
@@ -45,6 +82,13 @@ def held_back_messages() -> Iterator[list[str]]:
             os.dup2(usual.fileno(), 2)
         held.seek(0)
         lines += held.read(4096).decode(errors="replace").strip().splitlines()
+
+
+def explain(error: BaseException) -> str:
+    """`describe`, after printing the traceback if a developer has asked for it."""
+    if debugging():
+        traceback.print_exception(error)
+    return describe(error)
 
 
 def describe(error: BaseException) -> str:

@@ -2,7 +2,6 @@
 
 import functools
 import time
-import traceback
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -46,6 +45,4 @@ def perform(job: Job) -> Outcome:
         pages = stages.render(result.transcription, job.options, job.format)
         return Outcome(tuple(pages), summarise(result), seconds=time.perf_counter() - started)
     except Exception as error:
-        if process.debugging():
-            traceback.print_exc()
-        return Outcome(error=process.describe(error), seconds=time.perf_counter() - started)
+        return Outcome(error=process.explain(error), seconds=time.perf_counter() - started)

@@ -18,11 +18,9 @@ GRACE_SECONDS = 5  # past a job's timeout, before a worker that nobody has kille
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
+    answers = process.become_child()
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
-    process.prepare()
     gc.disable()
     for stage in ("pipeline", "engraving", "writers"):  # loading is not part of a job's time
         with contextlib.suppress(Exception):  # the first job will meet it again, and report it

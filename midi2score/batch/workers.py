@@ -6,11 +6,7 @@ others, which `concurrent.futures` does not allow.
 """
 
 import contextlib
-import os
 import pickle
-import signal
-import subprocess
-import sys
 import threading
 import time
 
@@ -30,14 +26,7 @@ class _Worker:
     def __init__(self) -> None:
         self.jobs_done = 0
         self.out_of_time = False
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "midi2score.batch.serve"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=None if process.debugging() else subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to act on
-        )
+        self.process = process.start_child("midi2score.batch.serve")
 
     def run(self, job: Job) -> Outcome:
         if not self.jobs_done:
@@ -72,8 +61,7 @@ class _Worker:
         for pipe in filter(None, (self.process.stdin, self.process.stdout)):
             with contextlib.suppress(OSError):
                 pipe.close()
-        status = self.process.wait()
-        return (signal.strsignal(-status) or "").lower() if status < 0 else f"status {status}"
+        return process.ending(self.process.wait())
 
 
 class Workers:

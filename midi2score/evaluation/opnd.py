@@ -28,7 +28,7 @@ _COMPOSERS = {
 def read_opnd(path: Path) -> Piece:
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = re.sub(r";[^\r\n]*", "", data.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+    text = re.sub(r";[^\r\n]*", "", data.decode("utf-16" if wide else "utf-8-sig", "replace"))
     rest = "".join(_NOTE.sub("", text).split())
     if rest != "()":
         found = f"; found {rest.lstrip('(')[:30]!r}" if rest.strip("()") else ""

@@ -8,12 +8,15 @@ matplotlib, and then to Noto Sans CJK.
 import base64
 import functools
 import io
+import itertools
 import re
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
 from fontTools import subset
+from fontTools.pens.svgPathPen import SVGPathPen
+from fontTools.pens.transformPen import TransformPen
 from fontTools.ttLib import TTFont
 
 
@@ -65,15 +68,41 @@ def _widths(face: Face) -> dict[str, float]:
     return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
-def face_for(text: str, bold: bool = False, italic: bool = False) -> Face | None:
+def _face_for(text: str, bold: bool, italic: bool) -> Face | None:
     """The first face that has all of the text."""
     faces = (TEXT[bold, italic], *_FALLBACKS)
     return next((face for face in faces if _widths(face).keys() >= set(text)), None)
 
 
-def width(text: str) -> float:
-    """Ems in a line of upright text. A character that no face has counts as one."""
-    return sum(_widths(face)[sign] if (face := face_for(sign)) else 1.0 for sign in text)
+def runs(text: str, bold: bool, italic: bool) -> list[tuple[Face | None, str]]:
+    """The text in pieces, each with its face, or None if no face has it.
+
+    Letters keep to one face where they can, while a sign such as ♭ is borrowed on its own.
+    """
+    main = _face_for("".join(filter(str.isalpha, text)), bold, italic)
+
+    def face_of(sign: str) -> Face | None:
+        return main if main and sign in _widths(main) else _face_for(sign, bold, italic)
+
+    by_face = itertools.groupby(text, face_of)
+    return [(face, "".join(run)) for face, run in by_face]
+
+
+def width(text: str, bold: bool = False, italic: bool = False) -> float:
+    """Ems in a line of text. A character that no face has counts as one."""
+    pieces = runs(text, bold, italic)
+    return sum(_widths(face)[sign] if face else 1.0 for face, run in pieces for sign in run)
+
+
+@functools.cache
+def outline(sign: str, size: float) -> tuple[str, float]:
+    """A musical sign as an SVG path, and its width, with `size` units to the em."""
+    font = _open(font_file(MUSIC))
+    glyphs, scale = font.getGlyphSet(), size / font["head"].unitsPerEm
+    glyph = glyphs[font.getBestCmap().get(ord(sign), ".notdef")]
+    pen = SVGPathPen(glyphs, ntos=lambda number: f"{number:.1f}")
+    glyph.draw(TransformPen(pen, (scale, 0, 0, -scale, 0, 0)))
+    return pen.getCommands(), glyph.width * scale
 
 
 def style_rule(face: Face, characters: set[str]) -> str:

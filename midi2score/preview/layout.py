@@ -7,7 +7,7 @@ import verovio
 from lxml import etree
 
 from midi2score.errors import OutputError
-from midi2score.preview import lettering, signatures
+from midi2score.preview import lettering, signatures, signs
 from midi2score.preview.lettering import MARGIN, Credits, Usage
 
 PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
@@ -62,6 +62,7 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
             stand_in.getparent().remove(stand_in)
         lettering.add_headings(svg, number, credits, width, height, scale)
         pages.append(Page(svg, lettering.assign_fonts(svg)))
+        signs.draw(svg)
     return Book(pages, width, height, credits)
 
 
@@ -99,6 +100,8 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "footer": "none",
         "breaksNoWidow": True,
         "justifyVertically": True,
+        "lyricWordSpace": 2.4,  # half spaces; twice the default, at which words run together
+        "lyricTopMinMargin": 3,  # half spaces; Chinese characters stand taller than Verovio expects
         "shrinkToFit": True,
         "smuflTextFont": "none",
         "svgFormatRaw": True,

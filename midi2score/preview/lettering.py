@@ -1,7 +1,6 @@
 """The text on a page: the headings that we add, and a font that we have for every character."""
 
-import itertools
-import unicodedata
+import math
 from collections import defaultdict
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,6 +16,8 @@ TITLE_SIZE = 7.5
 COMPOSER_SIZE = 4.0
 SMALL_SIZE = 3.0  # copyright and page numbers
 
+UNKNOWN_WIDTH = 0.5  # ems that Verovio gives a character whose width it does not know
+SLACK = 0.1  # ems by which text may overrun its room unnoticed
 _PADDING = "\u2060"  # a word joiner, taken out again before the page is drawn
 
 # The characters set in each face; under None, those that no face of ours has.
@@ -56,21 +57,19 @@ def depth(credits: Credits) -> float:
 
 
 def padded(words: str) -> str:
-    """Text that Verovio will leave room for: it takes a Chinese character to be half as wide."""
-    return "".join(sign + _PADDING * (unicodedata.east_asian_width(sign) in "WF") for sign in words)
+    """Text that Verovio will leave room for: it knows only the widths of ASCII in Times."""
+    supposed = sum(fonts.width(sign) if sign.isascii() else UNKNOWN_WIDTH for sign in words)
+    return words + _PADDING * math.ceil((fonts.width(words) - supposed - SLACK) / UNKNOWN_WIDTH)
 
 
 def assign_fonts(page: Any) -> Usage:
     """Name the face of each run of text, so that no renderer has to choose one."""
     usage: Usage = defaultdict(set)
     for span in list(page.iter(f"{SVG}tspan")):
-        if len(span) or not span.text:
-            continue
-        if span.get("font-family") == fonts.MUSIC.family:
-            usage[fonts.MUSIC].update(span.text)
+        if len(span) or not span.text or span.get("font-family") == fonts.MUSIC.family:
             continue
         words, span.text = span.text.replace(_PADDING, ""), None
-        for face, run in _runs(words, *_style(span)):
+        for face, run in fonts.runs(words, *_style(span)):
             usage[face].update(run)
             piece = etree.SubElement(span, f"{SVG}tspan")
             piece.text = run
@@ -79,13 +78,6 @@ def assign_fonts(page: Any) -> Usage:
             piece.set("font-weight", "bold" if shown.bold else "normal")
             piece.set("font-style", "italic" if shown.italic else "normal")
     return usage
-
-
-def _runs(words: str, bold: bool, italic: bool) -> list[tuple[fonts.Face | None, str]]:
-    if face := fonts.face_for(words, bold, italic):
-        return [(face, words)]
-    by_face = itertools.groupby(words, lambda sign: fonts.face_for(sign, bold, italic))
-    return [(face, "".join(run)) for face, run in by_face]
 
 
 def _style(span: Any) -> tuple[bool, bool]:

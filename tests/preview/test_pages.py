@@ -2,14 +2,16 @@ import base64
 import io
 import re
 import struct
+from itertools import pairwise
 
+import mido
 import pytest
 from lxml import etree
 
 import midi2score
 from midi2score import preview
 from tests.cli.running import TUNE, here
-from tests.music import midi
+from tests.music import TICKS, midi
 
 pytest.importorskip("verovio")
 pypdf = pytest.importorskip("pypdf")
@@ -35,8 +37,7 @@ def test_a_pdf_holds_every_page_and_its_text():
     text = re.sub(r"\s", "", pages[0].extract_text())
     assert all(piece in text for piece in (TITLE.replace(" ", ""), "Anon.", "=100", "Flute"))
     fonts = {font["/BaseFont"][8:] for font in pages[0]["/Resources"]["/Font"].values()}
-    assert "Leipzig" in fonts  # the tempo's note
-    assert all(font.startswith(("Leipzig", "LiberationSerif", "NotoSansCJK")) for font in fonts)
+    assert all(font.startswith(("LiberationSerif", "NotoSansCJK")) for font in fonts)
 
 
 def test_a_pdf_repeats_byte_for_byte_and_takes_letter_paper():
@@ -51,9 +52,61 @@ def test_svg_has_a_file_for_each_page_and_leaves_no_stale_one(tmp_path):
     pages = [file.read_bytes() for file in files]
     assert sum(page.count(b'class="note"') for page in pages) == 70 * 7
     assert TITLE in words(pages[0])
-    assert b"font-family: 'Leipzig'" in pages[0]
+    assert b"font-family: 'Noto Sans CJK JP'" in pages[0]
     midi2score.convert(TUNE, tmp_path / "a.svg")
     assert list(tmp_path.iterdir()) == [tmp_path / "a.svg"]
+
+
+def svg(source):
+    file = io.BytesIO()
+    midi2score.convert(source, file, format="svg")
+    return etree.fromstring(file.getvalue())
+
+
+def test_a_flat_sign_does_not_change_the_font_of_its_words():
+    spans = svg(midi("C5 D5", programs=[71])).xpath("//*[@class='label']//*[text()]")
+    faces = {span.text: span.get("font-family").split("'")[1] for span in spans}
+    assert faces == {"Clarinet in B": "Liberation Serif", "♭": "DejaVu Serif"}
+
+
+def test_a_tempo_mark_needs_no_music_font():
+    page = svg(midi("C4:3/2 D4", metre="6/8", tempo=90))
+    (line,) = page.xpath("//*[@class='tempo']/*")
+    assert [etree.QName(piece).localname for piece in line[:2]] == ["path", "path"]  # note and dot
+    assert "".join(line.itertext()).split() == ["=", "60"]
+    assert b"Leipzig" not in etree.tostring(page)
+
+
+@pytest.mark.parametrize("word", ["mum", "Жмыж", "người", "茉莉"])
+def test_words_of_a_lyric_stand_apart(word):
+    from midi2score.preview import fonts
+
+    song = mido.MidiFile(
+        file=io.BytesIO(midi("C5:1/4 " * 8, metre="2/4", programs=[53])), charset="utf-8"
+    )
+    song.tracks[0] += [
+        mido.MetaMessage("lyrics", text=f"{word} ", time=TICKS // 4 * bool(n)) for n in range(8)
+    ]
+    song.save(file=(file := io.BytesIO()))
+    syllables = svg(file.getvalue()).xpath("//*[@class='syl']/*[local-name()='text']")
+    assert ["".join(text.itertext()) for text in syllables] == [word] * 8
+    em = float(syllables[0].xpath("*//@font-size")[-1].removesuffix("px"))
+    step = min(float(b.get("x")) - float(a.get("x")) for a, b in pairwise(syllables))
+    assert step / em - fonts.width(word) > 0.4
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("import os; os.abort()", "crashed (aborted)"), ("raise MemoryError", "out of memory")],
+)
+def test_a_crash_in_verovio_is_one_line(monkeypatch, tmp_path, fault, cause):
+    (tmp_path / "verovio.py").write_text(fault)
+    (tmp_path / "in.mid").write_bytes(TUNE)
+    monkeypatch.syspath_prepend(tmp_path)
+    status, lines = here(tmp_path / "in.mid", "-o", tmp_path / "out.pdf")
+    assert (status, len(lines)) == (1, 1)
+    assert cause in lines[0]
+    assert not (tmp_path / "out.pdf").exists()
 
 
 def test_a_stream_refuses_several_pages():

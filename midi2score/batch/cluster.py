@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from midi2score import process
+from midi2score import limits, process
 from midi2score.batch.job import Job, Outcome, release
 from midi2score.batch.workers import Workers
-from midi2score.errors import InputError, Midi2ScoreError
+from midi2score.errors import Midi2ScoreError
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5  # between looks at the cluster's size, which may change
 JOBS_FOR_EACH_THREAD = 4  # submitted ahead, to hide the network's delay
-LARGEST_FILE = 256_000_000  # bytes; past any file that the reader accepts
 
 _workers = Workers()  # used in Dask workers, by all their threads
 
@@ -58,8 +57,7 @@ class ClusterPool:
         return self._jobs or JOBS_FOR_EACH_THREAD * max(threads, 1)
 
     def pack(self, source: Path) -> bytes:
-        if source.stat().st_size > LARGEST_FILE:
-            raise InputError(f"is over {LARGEST_FILE // 1_000_000} MB, too large to send")
+        limits.check_bytes(source.stat().st_size)
         return source.read_bytes()
 
     def submit(self, ticket: int, job: Job) -> None:

@@ -16,13 +16,14 @@ from midi2score import formats, output
 
 # Of inputs that would share a score's name, the earlier suffix keeps the plain one.
 SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
+LONGEST_NAME = 255  # bytes, on most disks
 
 _SCHEMA = """
     PRAGMA journal_mode = OFF;
     CREATE TABLE files (
         place BLOB UNIQUE, input INT, rank INT, source BLOB, folder BLOB, problem TEXT
     );
-    CREATE TABLE targets (file INTEGER PRIMARY KEY, claim BLOB UNIQUE, name BLOB);
+    CREATE TABLE targets (file INT UNIQUE, claim BLOB UNIQUE, name BLOB);
     CREATE TABLE waiting (linked INT, path BLOB, folder BLOB, PRIMARY KEY (linked, path));
     CREATE TABLE visited (real BLOB PRIMARY KEY);
 """
@@ -93,6 +94,8 @@ class Plan:
                     self._add(number, path, folder, f"cannot be searched ({error.strerror})")
 
     def _list(self, number: int, path: str, folder: str) -> None:
+        if folder.casefold().endswith(f".{self._format}"):  # no score may take a folder's name
+            self._reserve(None, folder)
         with os.scandir(path) as entries:
             for entry in entries:
                 if os.path.isdir(entry):
@@ -114,16 +117,24 @@ class Plan:
         for file, source, folder in self._db.execute(everyone):
             if not self._db.execute("SELECT 1 FROM targets WHERE file = ?", [file]).fetchone():
                 name = Path(os.fsdecode(source)).name
-                numbered = (f"{name}.{count}" for count in itertools.count(2))
-                for stem in itertools.chain([name], numbered):
-                    if self._claim(file, folder, stem):
+                for number in itertools.chain([""], (f".{n}" for n in itertools.count(2))):
+                    if self._claim(file, folder, name, number):
                         break
 
-    def _claim(self, file: int, folder: bytes, stem: str) -> bool:
-        if self._format in formats.FILE_FOR_EACH_PAGE and output.could_be_a_page(stem):
+    def _claim(self, file: int, folder: bytes, stem: str, number: str = "") -> bool:
+        """Take the name if it is free, cutting a stem that leaves no room for the rest."""
+        paged = self._format in formats.FILE_FOR_EACH_PAGE
+        suffix = f".{self._format}"
+        room = LONGEST_NAME - len(number + suffix) - paged * len("-page9999")
+        while len(os.fsencode(stem)) > room:
+            stem = stem[:-1]
+        if paged and output.could_be_a_page(stem + number):
             return False
-        name = f"{stem}.{self._format}"
-        path = os.path.abspath(os.path.join(os.fsdecode(folder), name))
+        return self._reserve(file, os.path.join(os.fsdecode(folder), stem + number + suffix))
+
+    def _reserve(self, file: int | None, path: str) -> bool:
+        path = os.path.abspath(path)
+        name = os.path.basename(path)
         # The disks of Windows and macOS hold names that differ only in these ways to be the same.
         claim = unicodedata.normalize("NFC", path).casefold().encode(errors="surrogatepass")
         taking = "INSERT OR IGNORE INTO targets VALUES (?, ?, ?)"

@@ -31,6 +31,18 @@ def test_no_score_takes_the_name_of_another_one_s_page():
     assert set(targets("x", format="png").values()) == {"out/a.png", "out/a-page2.mid.png"}
 
 
+def test_no_score_takes_the_name_of_a_folder():
+    fill("x", "a.mid", "a.ly/b.mid")
+    assert targets("x") == {"x/a.mid": "out/a.mid.ly", "x/a.ly/b.mid": "out/a.ly/b.ly"}
+
+
+def test_names_too_long_for_their_suffix_are_cut_and_stay_apart():
+    fill("x", *(f"{'あ' * 82}{last}.mid" for last in "いう"))
+    names = [Path(target).name for target in targets("x", format="musicxml").values()]
+    assert names == ["あ" * 82 + ".musicxml", "あ" * 81 + ".2.musicxml"]
+    fill("out", *names)
+
+
 def test_links_are_followed_once_and_loops_not_at_all():
     fill(".", "x/real/a.mid", "elsewhere/b.mid", "outside.mid")
     os.symlink("real", "x/alias")

@@ -12,7 +12,9 @@ import sys
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -59,6 +61,7 @@ class Piece:
     bars: np.ndarray  # of BAR
     tempos: np.ndarray  # of TEMPO; may be empty
     staves: tuple[int, ...]  # how many each part has
+    openings: tuple[int, ...]  # the bars that are numbered afresh, or follow a final barline
 
     @property
     def held_back(self) -> bool:
@@ -157,7 +160,15 @@ def read(path: Path) -> Piece:
         np.array([(start, *shape) for start, shape in zip(starts, shapes, strict=False)], BAR),
         np.array(sorted(tempos.items()), TEMPO),
         tuple(reader.staves for reader in readers),
+        tuple(_openings(root.find("part").findall("measure"))),
     )
+
+
+def _openings(measures: list[etree._Element]) -> Iterator[int]:
+    for index, (before, measure) in enumerate(pairwise(measures), 1):
+        final = before.xpath("barline[bar-style='light-heavy' and not(repeat)]")
+        if final or measure.get("number") in ("0", "1"):
+            yield index
 
 
 def _merge_ties(rows: list[list[int]], starts: list[int]) -> list[list[int]]:

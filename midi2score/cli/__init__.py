@@ -6,7 +6,6 @@ import importlib
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -58,9 +57,7 @@ def run(arguments: Sequence[str]) -> int:
     except BrokenPipeError:
         return PIPE_CLOSED
     except Exception as error:
-        if process.debugging():
-            traceback.print_exc()
-        say(f"midi2score: {process.describe(error)}")
+        say(f"midi2score: {process.explain(error)}")
         return MISUSED if isinstance(error, OptionError) else FAILED
     return 0
 

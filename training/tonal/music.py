@@ -77,7 +77,7 @@ def _movements(piece: corpus.Piece) -> list[np.ndarray]:
         same = written["onset"][row] == written["onset"][row + 1]
         notes["onset"][row] = notes["onset"][row + same] - GRACE_SECONDS
         notes["duration"][row] = GRACE_SECONDS
-    cuts = np.searchsorted(notes["bar"], _movement_starts(piece, written, notes["bar"]))
+    cuts = np.searchsorted(notes["bar"], _movement_starts(piece))
     movements = [in_order(movement) for movement in np.split(notes, cuts) if len(movement)]
     for movement in movements:
         movement["onset"] -= movement["onset"][0]
@@ -85,22 +85,12 @@ def _movements(piece: corpus.Piece) -> list[np.ndarray]:
     return movements
 
 
-def _movement_starts(piece: corpus.Piece, written: np.ndarray, bar: np.ndarray) -> list[int]:
-    """Bars with a new metre that follow a full close: a chord on the tonic of the signature."""
-    if not piece.name.startswith("quartet"):
-        return []
+def _movement_starts(piece: corpus.Piece) -> list[int]:
+    """The bars that open a quartet's later movements."""
     starts = [0]
-    metres = piece.bars[["upper", "lower"]].tolist()
-    firsts = np.searchsorted(bar, np.arange(len(metres)))
-    for index in range(1, len(metres) - SHORTEST_MOVEMENT):
-        first = firsts[index]
-        if index - starts[-1] < SHORTEST_MOVEMENT or metres[index] == metres[index - 1]:
-            continue
-        before = written[max(first - 4, 0) : first]
-        bass = before[before["pitch"].argmin()]
-        ring = piece.bars["start"][index] - before["onset"][-1]
-        if bass["fifths"] - bass["key"] in (0, 3) and ring >= QUARTER:
-            starts.append(index)
+    for bar in piece.openings if piece.name.startswith("quartet") else ():
+        if starts[-1] + SHORTEST_MOVEMENT <= bar <= len(piece.bars) - SHORTEST_MOVEMENT:
+            starts.append(bar)
     return starts[1:]
 
 

@@ -19,7 +19,7 @@ def fit_to_local_keys(
 ) -> tuple[Ints, Floats]:
     """The names to print and the chance of each, given each span's signature."""
     shares = sides.class_shares(pitch, spans.span)
-    key, side = sides.choose_sides(evidence.sounds.argmax(1), signature, shares)
+    key, side = sides.choose_sides(evidence.sounds, shares, evidence, signature, printed=True)
     keys = sides.keys_around(key)
     key_chances = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
     rows = np.arange(len(spans))[:, None]

@@ -17,7 +17,9 @@ Piece = tuple[float, str]  # seconds, text
 
 def syllables(pieces: Sequence[Piece], track: int) -> list[Syllable]:
     """`pieces` are in order of time, with their spaces and line marks."""
-    pieces = [(seconds, re.sub(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]", " ", raw)) for seconds, raw in pieces]
+    pieces = [
+        (seconds, re.sub(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]", " ", raw)) for seconds, raw in pieces
+    ]
     spaced = sum(text != text.strip() for _, text in pieces) > len(pieces) / 5
     return [
         Syllable(seconds, text, ends, track, verse)

@@ -1,3 +1,4 @@
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from midi2score.model.signatures import Key
 from midi2score.spelling import learned, spell
 from midi2score.spelling.learned import chords, names
+from midi2score.spelling.learned.chain import Chain, Paths
 from tests.music import line
 
 GERMAN_SIXTH = (
@@ -47,5 +49,26 @@ def test_transposing_turns_the_local_keys():
 
 def test_weights_are_under_3_megabytes():
     sizes = [path.stat().st_size for path in Path(learned.__file__).parent.glob("*.npz")]
-    assert len(sizes) == 3
-    assert sum(sizes) < 3e6
+    assert 0 < sum(sizes) < 3e6
+
+
+def test_a_long_passage_in_the_parallel_major_takes_the_simpler_side():
+    minor = "C#3+E4+G#4+C#5 F#3+F#4+A4+C#5 G#2+D#4+G#4+B#4 C#3+E4+G#4+C#5 " * 16
+    major = "Db3+F4+Ab4+Db5 Gb3+Gb4+Bb4+Db5 Ab2+Eb4+Ab4+C5 Db3+F4+Ab4+Db5 " * 60
+    names = spelt(minor * 4 + major + minor * 2)
+    assert [str(names[row]) for row in (0, 1504, -4)] == ["C#3", "Db3", "C#3"]
+
+
+def test_the_chain_sums_every_path():
+    random = np.random.default_rng(0)
+    costs = Chain(*map(random.random, ((3, 2, 2, 3), (3, 2, 2), (3, 2, 2), (3, 3))))
+    expected = np.zeros(costs.states.shape)
+    states = list(itertools.product(range(2), range(3)))
+    for home, *path in itertools.product(range(2), states, states, states):
+        cost = sum(costs.states[step, home, *state] for step, state in enumerate(path))
+        for step, ((old_side, old), (side, new)) in enumerate(itertools.pairwise(path), 1):
+            changed = costs.change[step, side, old_side] + costs.signatures[old, new]
+            cost += costs.keep[step, side, old_side] if old == new else changed
+        for step, state in enumerate(path):
+            expected[step, home, *state] += np.exp(-cost)
+    assert np.allclose(Paths(costs).chances, expected / expected[0].sum())

@@ -1,6 +1,6 @@
 """Rebuild the weights of the learned speller and the key stage, in place.
 
-python -m training.tonal ../shared/data/train [--only keys|priors|speller] [--seed N]
+python -m training.tonal ../shared/data/train [--only keys|priors|speller|sides] [--seed N]
 """
 
 import argparse
@@ -9,11 +9,11 @@ from pathlib import Path
 import torch
 
 from midi2score.spelling import learned
-from training.tonal import keys, music, priors, speller
+from training.tonal import keys, music, priors, sides, speller
 
 parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
 parser.add_argument("folder", type=Path)
-parser.add_argument("--only", choices=["keys", "priors", "speller"])
+parser.add_argument("--only", choices=["keys", "priors", "speller", "sides"])
 parser.add_argument("--seed", type=int, default=0)
 arguments = parser.parse_args()
 
@@ -26,3 +26,5 @@ if arguments.only in (None, "priors"):
     priors.train(movements, package / "priors.npz")
 if arguments.only in (None, "speller"):
     speller.train(movements, package / "speller.npz", arguments.seed)
+if arguments.only in (None, "sides"):
+    sides.train(movements, package / "sides.npz", arguments.seed)

@@ -14,7 +14,7 @@ from training.tonal.music import Movement, vary
 WIDTH = 24
 REACHES = (1, 2, 4, 8, 16, 32, 1)
 BATCH_SPANS, LONGEST_EXCERPT = 2048, 2500  # spans, notes
-STEPS = 1500
+STEPS = 4000
 CHANGE_LOSS_WEIGHT = 5.0
 
 

@@ -18,18 +18,17 @@ class Learned:
 
     def spell(self, notes: Notes) -> Spelling:
         pitch, spans = notes.pitch, cut_spans(notes.onset)
+        evidence = signatures.weigh_evidence(pitch, notes.onset, notes.duration, spans)
         if notes.signature is None:
-            evidence = signatures.weigh_evidence(pitch, notes.onset, notes.duration, spans)
             signature = signatures.choose_signatures(evidence, spans)
-            sure = signatures.side_chances(signature, evidence)
+            sure = signatures.opening_chances(signature, evidence)
         else:
             signature, sure = notes.signature[spans.firsts], np.ones(len(spans))
         hearing = names.hear(pitch, notes.onset, notes.duration, spans.chord)
-        sound = np.add.reduceat(hearing.sounds, spans.chord[spans.firsts]).argmax(1)
+        sounds = np.add.reduceat(hearing.sounds, spans.chord[spans.firsts])
         shares = sides.class_shares(pitch, spans.span)
-        key, side = sides.choose_sides(
-            sound, signature, shares, printed=notes.signature is not None
-        )
+        printed = notes.signature is not None
+        key, side = sides.choose_sides(sounds, shares, evidence, signature, printed=printed)
         chances = names.name_chances(hearing, pitch, spans.chord, key[spans.span])
         fifths = line.candidates(pitch)[np.arange(len(pitch)), chances.argmax(1)]
         return Spelling(fifths, np.minimum(chances.max(1) * (sure * side)[spans.span], 1))

@@ -1,58 +1,54 @@
 """Choose the enharmonic side of each passage: G sharp major or A flat major.
 
 Each span's local key is known by its sound, which leaves two ways to write it. A conditional
-random field, fitted to editors' choices, gives the chance of each. Its costs are for the key,
-for the key against the signature, for the names that the notes would get, for those names against
-the signature, and for each step from one span's key to the next.
+random field, fitted to editors' choices, gives the chance of each. It goes from *run* to run of
+spans that sound alike, and its state is the side of the run's key, the signature, and the side of
+the piece's *home* key. `costs` names all that it weighs.
 """
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.network import Matrix
-from midi2score.spelling.learned import line
+from midi2score.spelling.learned import line, signatures
+from midi2score.spelling.learned.chain import Chain, Paths
+from midi2score.spelling.learned.line import SIGNATURES
 from midi2score.spelling.learned.trunk import fitted
 
-REACH = 20  # fifths: names, keys and steps further from 0 than this cost the same
-# A key within this many fifths of the signature belongs on its side. The fitted costs alone are
-# too weak to hold it there when the signature is a rare one, so the other side pays more (nats).
-NEAR_SIGNATURE, DEFIANCE_COST = 2, 3.0
+REACH = 24  # fifths: names and keys further from 0 than this cost the same
 FLAT_SIDE = np.argsort(line.KEY_SOUND[:24])  # each sound's row on the flat side
+SIDES = np.array([0, 24])  # from there to its rows on both
 LOWEST_DEGREE = np.array([-4, -5])  # of the twelve usual names, from a major and a minor tonic
 
-
-class Lookups(NamedTuple):
-    """Where each span's costs lie in the tables. The axis after the spans is the side."""
-
-    key: Ints  # spans x 2
-    key_in_signature: Ints
-    name: Ints  # spans x 2 x 12
-    name_in_signature: Ints
-    step: Ints  # spans x 2 x 2: from the last span's side to this one's
-
-
-def look_up(sound: Ints, signature: Ints) -> Lookups:
-    """The table entries for spans whose local keys and signatures are given."""
-    key = FLAT_SIDE[sound][:, None] + np.array([0, 24])
-    fifths, minor = line.KEY_FIFTHS[key], line.KEY_MINOR[key]
-    lowest = (line.KEY_TONIC[key] + LOWEST_DEGREE[minor])[..., None]
-    name = (np.arange(12) - lowest) % 12 + lowest
-    previous = np.concatenate([fifths[:1], fifths[:-1]])
-    new_signature = np.diff(signature, prepend=signature[0]) != 0
-    step = np.minimum(np.abs(fifths[:, None] - previous[..., None]), 2 * REACH)
-    return Lookups(
-        key,
-        2 * _entry(fifths - signature[:, None]) + minor,
-        _entry(name),
-        _entry(name - signature[:, None, None]),
-        2 * step + new_signature[:, None, None],
-    )
+# Judgements.
+LONGEST_RUN = 8  # spans
+LIKELY_CHANGE = 0.02  # the chance of a new signature from which a span opens a run
+HOME_OPENING, HOME_CLOSE = (16, 2), (8, 3)  # spans, and the extra weight that they give the home
+OTHER_SIGNATURE_COST = 30.0  # nats for a span, where the signature is given
+# A key within this many fifths of a printed signature belongs on its side. The fitted costs alone
+# are too weak to hold it there when the signature is a rare one, so the other side pays more.
+NEAR_SIGNATURE, DEFIANCE_COST = 2, 3.0
+LEAST_CHANCE = 1e-3  # that either reading leaves to a side, so that neither has a veto
 
 
-def _entry(fifths: Ints) -> Ints:
-    return np.clip(fifths, -REACH, REACH) + REACH
+class Runs(NamedTuple):
+    """What the costs depend on. Keys and names are in fifths, with an axis for the two sides."""
+
+    firsts: Any  # the first span of each run
+    length: Any  # in spans
+    sound: Any
+    key: Any
+    minor: Any
+    names: Any  # runs x sides x names: the summed shares of the notes that would get each
+    misfit: Any  # runs x signatures, by the key network
+    change: Any  # the key network's log chance that a new signature starts in the run
+    brief: Any  # whether the run, or the one before it, is a single span
+    home: Any
+    home_minor: int
+    opens_minor: int
 
 
 def class_shares(pitch: Ints, span: Ints) -> Matrix:
@@ -63,33 +59,96 @@ def class_shares(pitch: Ints, span: Ints) -> Matrix:
     return shares
 
 
+def find_runs(
+    sounds: Matrix, shares: Matrix, evidence: signatures.Evidence, signature: Ints
+) -> Runs:
+    """`sounds` holds the chances of each span's local key. No run crosses a change of signature."""
+    sound, spans = sounds.argmax(1), np.arange(len(sounds))
+    opens = (np.diff(sound, prepend=-1) != 0) | (evidence.change > LIKELY_CHANGE)
+    opens[1:] |= np.diff(signature) != 0
+    firsts = np.flatnonzero((spans - np.maximum.accumulate(spans * opens)) % LONGEST_RUN == 0)
+    length = np.diff(firsts, append=len(spans))
+    rows = FLAT_SIDE[sound[firsts], None] + SIDES
+    minor = line.KEY_MINOR[rows]
+    lowest = (line.KEY_TONIC[rows] + LOWEST_DEGREE[minor])[..., None]
+    names = np.zeros((len(firsts), 2, 2 * REACH + 1), np.float32)
+    entries = (np.arange(12) - lowest) % 12 + lowest + REACH
+    np.put_along_axis(names, entries, np.add.reduceat(shares, firsts)[:, None], 2)
+    weights = 1 + HOME_OPENING[1] * (spans < HOME_OPENING[0])
+    weights += HOME_CLOSE[1] * (spans[::-1] < HOME_CLOSE[0])
+    home = int((weights @ (sounds / sounds.sum(1, keepdims=True))).argmax())
+    misfit = np.add.reduceat(-np.log(evidence.signatures + signatures.LEAST_CHANCE), firsts)
+    return Runs(
+        firsts=firsts,
+        length=length.astype(np.float32),
+        sound=sound[firsts],
+        key=line.KEY_FIFTHS[rows],
+        minor=minor,
+        names=names,
+        misfit=misfit[:, SIGNATURES % 12],
+        change=np.log(np.maximum.reduceat(evidence.change, firsts) + np.float32(1e-6)),
+        brief=(np.minimum(length, np.append(length[0], length[:-1])) == 1).astype(np.float32),
+        home=line.KEY_FIFTHS[FLAT_SIDE[home] + SIDES],
+        home_minor=home % 2,
+        opens_minor=int(signatures.opens_minor(evidence)),
+    )
+
+
+def costs(tables: Mapping[str, Any], runs: Runs, array: Any = np.asarray) -> Chain:
+    """The chain for a piece. Training passes tensors as `tables`, and a way to make them."""
+
+    def at(fifths: Ints) -> Any:
+        return array(np.clip(fifths, -REACH, REACH) + REACH)
+
+    key, minor, home = runs.key, array(runs.minor), runs.home
+    from_signature = np.arange(-REACH, REACH + 1)[:, None] - SIGNATURES
+    from_home = at(SIGNATURES - home[:, None])
+    of_names = tables["name"][:, None] + tables["name_in_signature"][at(from_signature)]
+    of_keys = tables["key"][at(key), minor][..., None] + tables["signature"]
+    of_keys = (
+        of_keys + tables["key_in_signature"][at(key[..., None] - SIGNATURES), minor[..., None]]
+    )
+    of_homes = tables["key_from_home"][at(key[:, None] - home[:, None]), runs.home_minor][..., None]
+    of_homes = of_homes + tables["signature_from_home"][from_home][:, None]
+    heard = array(runs.names) @ of_names + tables["misfit"] * array(runs.misfit)[:, None]
+    states = heard[:, None] + array(runs.length)[:, None, None, None] * (
+        of_keys[:, None] + of_homes
+    )
+    opening = tables["opening"][:, runs.opens_minor] + tables["opening_from_home"][from_home]
+    states[0] += (opening + tables["home"][at(home), runs.home_minor][:, None])[:, None]
+
+    step = array(key[..., None] - np.concatenate([key[:1], key[:-1]])[:, None] + 2 * REACH)
+    brief = tables["brief_step"][step] * array(runs.brief)[:, None, None]
+    toll = tables["toll"][0] - tables["toll"][1] * array(runs.change)[:, None, None]
+    jumps = tables["jump"][array(SIGNATURES - SIGNATURES[:, None] + 14)] + tables["arrival"]
+    return Chain(
+        states, tables["step"][step, 0] + brief, tables["step"][step, 1] + brief + toll, jumps
+    )
+
+
 def choose_sides(
-    sound: Ints, signature: Ints, shares: Matrix, *, printed: bool = True
+    sounds: Matrix, shares: Matrix, evidence: signatures.Evidence, signature: Ints, *, printed: bool
 ) -> tuple[Ints, Floats]:
     """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side.
 
-    A signature that will be `printed` binds the keys near it; a mere guess does not.
+    A signature that will be `printed` binds. A guessed one is only one reading; the other sums
+    over all signatures that open on the same side, and the two readings' log odds are averaged.
     """
-    tables, at = fitted("priors"), look_up(sound, signature)
-    names = tables["name"][at.name] + tables["name_in_signature"][at.name_in_signature]
-    costs = tables["key"][at.key] + tables["key_in_signature"][at.key_in_signature]
-    costs += (names * shares[:, None]).sum(2)
-    distance = np.abs(line.KEY_FIFTHS[at.key] - signature[:, None])
-    costs += printed * DEFIANCE_COST * (distance[:, ::-1] <= NEAR_SIGNATURE)
-    links = np.exp(-(tables["step"][at.step] + costs[:, None]).astype(np.float64))
-    links[0] = np.exp(-costs[0])
-    forward = _odds(links.reshape(-1, 4))
-    backward = _odds(links[:0:-1].transpose(0, 2, 1).reshape(-1, 4))
-    odds = np.multiply(forward[1:], backward[::-1])
-    return at.key[:, 0] + 24 * (odds > 1), np.maximum(odds, 1) / (1 + odds)
-
-
-def _odds(links: Floats) -> list[float]:
-    """The odds of the sharp side before the first link and after each."""
-    odds = [1.0]
-    for flat_flat, flat_sharp, sharp_flat, sharp_sharp in links.tolist():
-        odds.append((flat_sharp + odds[-1] * sharp_sharp) / (flat_flat + odds[-1] * sharp_flat))
-    return odds
+    runs = find_runs(sounds, shares, evidence, signature)
+    chain, given = costs(fitted("sides"), runs), signature[runs.firsts, None]
+    bound = OTHER_SIGNATURE_COST * (given != SIGNATURES)[:, None]
+    if printed:
+        near = np.abs(runs.key[:, ::-1] - given) <= NEAR_SIGNATURE
+        bound = bound + DEFIANCE_COST * near[..., None]
+    readings = [chain.states + (runs.length[:, None, None] * bound)[:, None]]
+    if not printed:
+        chain.states[:3] += OTHER_SIGNATURE_COST * (np.abs(SIGNATURES - signature[0]) == 12)
+        readings.append(chain.states)
+    chances = [Paths(chain._replace(states=states)).chances.sum((1, 3)) for states in readings]
+    odds = np.diff(np.log(np.add(chances, LEAST_CHANCE))).mean(0)[:, 0]
+    lengths = runs.length.astype(np.int64)
+    key = FLAT_SIDE[runs.sound] + SIDES[(odds > 0).astype(int)]
+    return np.repeat(key, lengths), np.repeat(1 / (1 + np.exp(-np.abs(odds))), lengths)
 
 
 def keys_around(key: Ints) -> Ints:

@@ -13,7 +13,7 @@ from midi2score.spelling.learned.trunk import fitted, softmax, trunk
 # Costs are in nats. These were chosen on the held-back scores; the tables in priors.npz are counts.
 EVIDENCE_WEIGHT = 0.12  # of a span's log chance: neighbouring spans say much the same
 LEAST_CHANCE = 0.01  # added to a span's chances, so that no span is sure
-CHANGE_COST = -2.5  # below 0, as the counts and the network both charge for a change
+CHANGE_COST = -1.0  # below 0, as the counts and the network both charge for a change
 OPENING_SPANS = 32  # that tell the mode of the opening
 
 SPANS_AT_ONCE, SPANS_OF_CONTEXT = 2048, 64
@@ -60,10 +60,13 @@ def choose_signatures(evidence: Evidence, spans: Spans) -> Ints:
     return np.repeat(SIGNATURES[path], np.diff(points, append=len(spans)))
 
 
+def opens_minor(evidence: Evidence) -> bool:
+    return bool(evidence.sounds[:OPENING_SPANS, 1::2].sum(1).mean() > 0.5)
+
+
 def _opening_cost(evidence: Evidence) -> Matrix:
     """By mode, since editors tend to write F sharp major but E flat minor."""
-    minor = evidence.sounds[:OPENING_SPANS, 1::2].sum(1).mean() > 0.5
-    cost: Matrix = fitted("priors")["opening_cost"][int(minor)]
+    cost: Matrix = fitted("priors")["opening_cost"][int(opens_minor(evidence))]
     return cost
 
 
@@ -87,21 +90,11 @@ def _cheapest_path(costs: Floats, change_cost: Matrix, tolls: Floats | Matrix) -
     return np.array(path[::-1])
 
 
-def side_chances(signature: Ints, evidence: Evidence) -> Floats:
-    """For each span, the chance of its signature against the one that sounds alike, if any.
+def opening_chances(signature: Ints, evidence: Evidence) -> Floats:
+    """For each span in the opening signature, its chance against the one that sounds alike.
 
     Nothing in the notes tells six sharps from six flats: only the counts can.
     """
-    priors = fitted("priors")
-    firsts = np.flatnonzero(np.diff(signature, prepend=99))
-    rows = signature[firsts] + 7
-    twins = np.where(rows > 11, rows - 12, np.where(rows < 3, rows + 12, rows))
-
-    def cost(chosen: Ints) -> Floats:
-        change = priors["change_cost"]
-        into = np.append(_opening_cost(evidence)[chosen[0]], change[rows[:-1], chosen[1:]])
-        total: Floats = into + np.append(change[chosen[:-1], rows[1:]], 0)
-        return total
-
-    chances = np.where(twins == rows, 1, 1 / (1 + np.exp(cost(rows) - cost(twins))))
-    return np.repeat(chances, np.diff(firsts, append=len(signature)))
+    chances = np.exp(-_opening_cost(evidence).astype(float))
+    alike = chances[(SIGNATURES - signature[0]) % 12 == 0].sum()
+    return np.where(signature == signature[0], chances[signature[0] + 7] / alike, 1)

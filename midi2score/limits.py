@@ -8,6 +8,7 @@ MOST_EVENTS = 4_000_000  # notes' beginnings and ends, controllers and all else
 MOST_BARS = 20_000
 MOST_PARTS = 256
 MOST_STAFF_BARS = 200_000  # bars times staves; a symphony has about 50,000
+MOST_TIES = 100_000  # over barlines, beyond one for each note
 
 
 def check_bytes(count: int) -> None:
@@ -38,6 +39,11 @@ def check_staff_bars(count: int) -> None:
             f"the score would have more than the limit of {MOST_STAFF_BARS:,} bars on all its "
             "staves together; choose fewer tracks"
         )
+
+
+def check_ties(count: int, notes: int) -> None:
+    if count > MOST_TIES + notes:
+        raise InputError(f"the score would have more than the limit of {MOST_TIES:,} extra ties")
 
 
 def check_bars(count: int) -> None:

@@ -8,10 +8,11 @@ from midi2score import expression
 from midi2score.drums import voice_drums
 from midi2score.ensemble import find_parts
 from midi2score.keys import name_notes
-from midi2score.limits import check_staff_bars
+from midi2score.limits import check_staff_bars, check_ties
 from midi2score.live import judge_timing, live_rhythm
 from midi2score.model.performance import Performance
-from midi2score.model.transcription import Transcription, WrittenPart
+from midi2score.model.rhythm import Rhythm, bar_at
+from midi2score.model.transcription import Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options
 from midi2score.reading import Source, read
 from midi2score.rhythm import sequenced_rhythm, without_delays
@@ -50,6 +51,7 @@ def transcribe(performance: Performance, options: Options) -> Result:
         )
         for i, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
     )
+    _check_ties(VoicedNotes.join(voiced), rhythm)
     naming = name_notes(parts, voiced, rhythm, performance, options)
     lyrics = (
         expression.place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
@@ -79,3 +81,9 @@ def transcribe(performance: Performance, options: Options) -> Result:
     )
     guessed = rhythm.guessed | {"key"} if naming.guessed else rhythm.guessed
     return Result(transcription, (*performance.repairs, *warnings), rhythm.timing, guessed)
+
+
+def _check_ties(notes: VoicedNotes, rhythm: Rhythm) -> None:
+    """A few bytes can hold a chord for thousands of bars."""
+    last = bar_at(rhythm.bars, notes.onset + np.maximum(notes.value - 1, 0))
+    check_ties(int(np.sum(last - bar_at(rhythm.bars, notes.onset))), len(notes))

@@ -154,3 +154,8 @@ def test_a_score_past_a_limit_is_refused(monkeypatch, limit, cause):
     monkeypatch.setattr(limits, limit, 1)
     with pytest.raises(InputError, match=f"limit of 1 .*{cause}"):
         run(midi(TUNE, BASS, programs=[FLUTE, BASS_GUITAR]))
+
+
+def test_a_chord_held_for_thousands_of_bars_is_refused():
+    with pytest.raises(InputError, match="extra ties"):
+        run(midi([Note(0, 500, pitch) for pitch in range(128)], metre="1/64"))

@@ -10,11 +10,12 @@ from midi2score.spelling.learned.spans import cut_spans
 from training.tonal.music import Movement
 
 PSEUDOCOUNT = 0.5
+FAR_SIDE_SHARE = 0.4  # about how often, against the near side, where both are as usual
 
 
 def count_signatures(movements: list[Movement]) -> dict[str, np.ndarray]:
     """The costs of opening in each mode and signature, and of each change."""
-    opening, intervals = np.full((2, 15), PSEUDOCOUNT), np.full(29, PSEUDOCOUNT)
+    opening, intervals = np.full((2, 15), PSEUDOCOUNT), np.full(12, PSEUDOCOUNT)
     used = opening[0].copy()
     for movement in movements:
         notes = movement.notes
@@ -24,8 +25,10 @@ def count_signatures(movements: list[Movement]) -> dict[str, np.ndarray]:
         minor = line.KEY_MINOR[notes["key"][opens]].mean() > 0.5
         opening[int(minor), sections[0] + 7] += 1
         np.add.at(used, sections + 7, 1)
-        np.add.at(intervals, np.diff(sections) + 14, 1)
-    changes = intervals[line.SIGNATURES - line.SIGNATURES[:, None] + 14] * used
+        np.add.at(intervals, np.diff(sections) % 12, 1)
+    # A change is counted by its sound: editors go from four sharps to five flats, not seven sharps.
+    steps = line.SIGNATURES - line.SIGNATURES[:, None]
+    changes = intervals[steps % 12] * used * np.where(np.abs(steps) > 6, FAR_SIDE_SHARE, 1)
     np.fill_diagonal(changes, 1e-6)
     return {
         "opening_cost": -np.log(opening / opening.sum(1, keepdims=True)),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from midi2score.model.performance import Marker, Syllable
-from midi2score.reading.encoding import clean, detect_encoding
+from midi2score.reading.encoding import clean, decode
 from midi2score.reading.events import Text
 from midi2score.reading.syllables import syllables
 
@@ -37,10 +37,8 @@ def find_words(
     texts: Sequence[Text], encoding: str | None, sounding: set[int], seconds: Callable[[int], float]
 ) -> Words:
     """`sounding` holds the tracks that have notes."""
-    encoding = encoding or detect_encoding([text.data for text in texts])
-    decoded = sorted(
-        ((text, text.data.decode(encoding, "replace")) for text in texts), key=lambda x: x[0].tick
-    )
+    read = decode([text.data for text in texts], encoding)
+    decoded = sorted(zip(texts, read, strict=True), key=lambda pair: pair[0].tick)
     words, tags, karaoke = Words(), [], False
     for text, raw in decoded:
         line = clean(raw)
@@ -75,7 +73,7 @@ def _sung(decoded: Sequence[tuple[Text, str]], karaoke: bool) -> dict[int, list[
     lyrics: dict[int, list[tuple[int, str]]] = defaultdict(list)
     texts: dict[int, list[tuple[int, str]]] = defaultdict(list)
     for text, raw in decoded:
-        if text.kind == "lyrics":
+        if text.kind == "lyrics" and not raw.startswith(("{@", "{#")):  # tags, not words
             lyrics[text.track].append((text.tick, raw))
         elif text.kind == "text" and not raw.startswith("@"):
             texts[text.track].append((text.tick, raw))

@@ -122,10 +122,41 @@ def test_a_long_silence_can_be_kept():
 
 @pytest.mark.parametrize(
     ("title", "codec"),
-    [("Píseň ♪", "utf-8"), ("Forêt – été", "cp1252"), ("さくら", "shift_jis")],
+    [
+        ("Píseň ♪", "utf-8"),
+        ("Ночь", "utf-16"),
+        ("Forêt – été", "cp1252"),
+        ("Größe ÄÖÜ", "latin-1"),
+        ("Où est l'été, déjà passé à Noël", "latin-1"),
+        ("Coração, não há razão só você", "latin-1"),
+        ("Blåbær på øya, så søte", "latin-1"),
+        ("Żółta łódź płynie", "cp1250"),
+        ("さくら", "shift_jis"),
+        ("荒城の月", "shift_jis"),
+        ("東京音頭", "shift_jis"),
+        ("赤とんぼ", "euc_jp"),
+        ("さくら", "iso2022_jp"),
+        ("好一朵美丽的茉莉花", "gbk"),
+        ("月亮代表我的心", "big5"),
+        ("아리랑 아라리요", "cp949"),
+        ("Подмосковные вечера", "cp1251"),
+        ("Подмосковные вечера", "koi8_r"),
+        ("Ελλάδα μου", "cp1253"),
+    ],
 )
 def test_the_encoding_is_detected(title, codec):
     assert read(smf(text(3, title.encode(codec)), NOTE)).title == title
+
+
+def test_utf_8_survives_a_cut_character_and_a_neighbour_in_latin_1():
+    performance = read(smf(text(3, "さくらさ".encode()[:-1]) + text(2, b"\xa9 Andr\xe9"), NOTE))
+    assert (performance.title, performance.copyright) == ("さくら", "© André")
+
+
+def test_syllables_of_a_code_page_are_read_together():
+    words = ["Ка", "лин", "ка ", "ма", "лин", "ка ", "мо", "я ", "в ", "са", "ду "]
+    sung = "".join(text(5, word.encode("cp1251")) + NOTE for word in words)
+    assert [s.text for s in read(smf(sung)).syllables] == [word.strip() for word in words]
 
 
 def test_the_encoding_can_be_named():

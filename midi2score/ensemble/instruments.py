@@ -54,20 +54,14 @@ CLEFS: dict[int, tuple[Clef, ...]] = {
     42: ("bass", "tenor", "treble"),
 }
 GRAND_STAFF: tuple[tuple[Clef, ...], ...] = (("treble", "bass"), ("bass", "treble"))
-# The programs between which one player changes, with a switch, a mute or a way of playing.
-SAME_PLAYER = (
-    range(6),
-    range(16, 21),
-    range(24, 32),
-    range(32, 40),
-    (44, 45, 48, 49, 50, 51),
-    (56, 59),
-)
+# The programs between which one player changes with a switch.
+SAME_PLAYER = (range(6), range(16, 21), range(24, 32), range(32, 40), range(48, 52))
 PLAYERS = np.array([next((s[0] for s in SAME_PLAYER if p in s), p) for p in range(128)])
 # Sounds that come from a keyboard or a mallet instrument, and may fill two staves.
 PLAYED_FROM_KEYS = frozenset((11, 12, 44, 45, *range(48, 56), 61, 62, 63, *range(80, 104)))
 PLUCKED = frozenset((*range(24, 32), 104, 105, 106, 107))
 TECHNIQUES = {44: "trem.", 45: "pizz.", 59: "mute"}
+USERS_OF_TECHNIQUES = dict.fromkeys((44, 45), (40, 41, 42, 43, 48, 49, 50, 51)) | {59: (56, 57, 60)}
 ENDS_OF_TECHNIQUES = {44: "ord.", 45: "arco", 59: "open"}
 DRUMS = -1  # in place of a program
 DRUM_KIT = Instrument("Drum Kit", "Dr.", 0, "drums", (("percussion",),), drums=True)

@@ -23,7 +23,7 @@ class Line:
     notes: PlayedNotes
     track: int
     channel: int
-    program: int  # the commonest, or DRUMS
+    program: int  # the commonest that is no mere technique, or DRUMS
     name: str
     copy: Literal["double", "echo", None] = None  # of another line
 
@@ -47,9 +47,26 @@ def find_lines(performance: Performance, options: Options) -> list[Line]:
     place = notes.track * (notes.channel.max() + 1) + notes.channel
     keys = np.where(notes.drum, DRUMS, 128 * place + instruments.PLAYERS[notes.program])
     check_parts(len(np.unique(keys)))
+    _join_techniques(keys, notes)
     lines = [_line(notes.take(rows), performance.track_names) for rows in groups(keys)]
     sharing = Counter(line.track for line in lines)
     return [line if sharing[line.track] == 1 else replace(line, name="") for line in lines]
+
+
+def _join_techniques(keys: Ints, notes: PlayedNotes) -> None:
+    """Give pizzicato, tremolo and muted notes the key of the one player who can mean them.
+
+    That player is on their channel or, as notation programs have it, alone in their track.
+    """
+    for technique, users in instruments.USERS_OF_TECHNIQUES.items():
+        played, able = (~notes.drum & np.isin(notes.program, p) for p in (technique, users))
+        for key in np.unique(keys[played]):
+            rows = played & (keys == key)
+            near = able & (notes.track == notes.track[rows][0])
+            if (nearer := near & (notes.channel == notes.channel[rows][0])).any():
+                near = nearer
+            if len(players := np.unique(keys[near])) == 1:
+                keys[rows] = players[0]
 
 
 def _line(notes: PlayedNotes, track_names: tuple[str, ...]) -> Line:
@@ -59,7 +76,8 @@ def _line(notes: PlayedNotes, track_names: tuple[str, ...]) -> Line:
         hits = np.column_stack([notes.onset_quarters, notes.pitch])
         notes = notes.take(np.append(True, np.diff(hits, axis=0).any(axis=1)))
         return Line(notes, track, channel, DRUMS, "")
-    program = int(np.bincount(notes.program).argmax())
+    plain = notes.program[~np.isin(notes.program, list(instruments.TECHNIQUES))]
+    program = int(np.bincount(plain if len(plain) else notes.program).argmax())
     return Line(notes, track, channel, program, names.label(track_names[track]))
 
 

@@ -58,12 +58,13 @@ def test_a_double_keeps_its_place_in_a_choir():
     assert names(run(choir)) == ["Solo", "Soprano", "Bass"]
 
 
-def test_one_player_changes_sound_on_one_staff():
-    changes = [program(4, PIZZICATO), program(8, STRINGS), program(24, FLUTE)]
-    result = run(midi([*line(TUNE), *changes], programs=[STRINGS]))
-    assert names(result) == ["Flute", "Strings"]
+@pytest.mark.parametrize(("bowed", "name"), [(STRINGS, "Strings"), (42, "Cello")])
+def test_one_player_changes_sound_on_one_staff(bowed, name):
+    changes = [program(4, PIZZICATO), program(20, bowed), program(24, FLUTE)]
+    result = run(midi([*line(TUNE), *changes], programs=[bowed]))
+    assert names(result) == ["Flute", name]
     words = [(onset // QUARTER, text) for onset, text in result.transcription.parts[1].techniques]
-    assert words == [(4, "pizz."), (8, "arco")]
+    assert words == [(4, "pizz."), (20, "arco")]
 
 
 def test_track_names_choose_the_instruments_where_the_file_does_not():

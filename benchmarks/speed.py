@@ -144,7 +144,7 @@ def stages(paths, *_):
     inner = {
         "reading": ["read"],
         "parts": ["find_parts"],
-        "rhythm": ["judge_timing", "sequenced_rhythm", "live_rhythm"],
+        "rhythm": ["judge_timing", "without_delays", "sequenced_rhythm", "live_rhythm"],
         "hands, values and voices": ["voice_part", "voice_drums"],
         "spelling and keys": ["name_notes"],
     }

@@ -132,25 +132,32 @@ class _Music:
         labels = [f"instrumentName = {_label(played.partName or '')}"]
         if self.abbreviate and played.partAbbreviation:
             labels.append(f"shortInstrumentName = {quoted(played.partAbbreviation)}")
-        grand = len(staves) > 1
-        dynamics = self._context("Dynamics", f"{name}Dynamics", timelines.dynamics_line(staves[0]))
+        dynamics, pedal = timelines.dynamics_line(staves[0]), timelines.pedal_line(staves[-1])
+        if len(staves) == 1:
+            # Beside one staff, a Dynamics context would float half way to the next.
+            lyrics = self._lyrics(name, staves[0])
+            kind = r"Voice \with { \dynamicUp }" if lyrics else "Voice"
+            marks = self._context(kind, f"{name}Dynamics", dynamics)
+            marks += self._context("Voice", f"{name}Pedal", pedal)
+            return "\n".join([self._staff(name, staves[0], played, labels, marks), *lyrics])
         contexts = []
-        for index, bars in enumerate(staves):
-            own = name + ("Lower" if index else "Upper") * grand
-            staff = self._staff(own, bars, played, [] if grand else labels)
-            verses = timelines.lyrics_lines(bars)
-            lyrics = [c for verse in verses for c in self._context("Lyrics", f"{own}Words", verse)]
-            if lyrics and not grand:
-                contexts += [*dynamics, staff, *lyrics]
-            else:
-                contexts += [staff, *lyrics, *([] if index else dynamics)]
-        contexts += self._context("Dynamics", f"{name}Pedal", timelines.pedal_line(staves[-1]))
-        if grand:
-            return _block(_block(r"\new PianoStaff \with", labels), contexts, "<<", ">>")
-        return "\n".join(contexts)
+        for hand, bars, below in zip(("Upper", "Lower"), staves, (dynamics, pedal), strict=True):
+            contexts += [self._staff(name + hand, bars, played), *self._lyrics(name + hand, bars)]
+            line = "Dynamics" if below is dynamics else "Pedal"
+            contexts += self._context("Dynamics", name + line, below)
+        return _block(_block(r"\new PianoStaff \with", labels), contexts, "<<", ">>")
+
+    def _lyrics(self, name: str, bars: list[StaffBar]) -> list[str]:
+        verses = timelines.lyrics_lines(bars)
+        return [line for verse in verses for line in self._context("Lyrics", f"{name}Words", verse)]
 
     def _staff(
-        self, name: str, bars: list[StaffBar], played: instrument.Instrument, settings: list[str]
+        self,
+        name: str,
+        bars: list[StaffBar],
+        played: instrument.Instrument,
+        labels: Sequence[str] = (),
+        marks: Sequence[str] = (),
     ) -> str:
         drums = isinstance(played, instrument.UnpitchedPercussion)
         prefix, mode = ("Drum", r"\drummode") if drums else ("", "")
@@ -163,8 +170,9 @@ class _Music:
         for voice in staff_voices(bars, self.leads):
             lines.append(rf"\new {prefix}Voice {self._define(f'{name}Music', voice, mode)}")
         lines += self._context("Voice", f"{name}Techniques", timelines.techniques_line(bars))
+        lines += [mark.replace(r"\new ", rf"\new {prefix}", 1) for mark in marks]
         head = rf"\new {prefix}Staff"
-        if settings := settings + [r"drumStyleTable = #drumKit"] * drums:
+        if settings := [*labels, *[r"drumStyleTable = #drumKit"] * drums]:
             head = _block(rf"{head} \with", settings)
         return _block(head, lines, "<<", ">>")
 

@@ -1,11 +1,13 @@
-"""Gather mido's messages into notes, pedal presses and other events, timed in the file's ticks."""
+"""Decode events through mido, and gather them into notes, pedal presses and the rest, in ticks."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import mido
+from mido.midifiles.meta import build_meta_message
 
 from midi2score.model.performance import CHANNELS
 from midi2score.model.signatures import Key, Metre
@@ -13,6 +15,18 @@ from midi2score.model.signatures import Key, Metre
 UNCLOSED = -1
 SUSTAIN = 64
 ALL_NOTES_OFF = (120, 123)
+META = 0xFF
+
+
+class Track(NamedTuple):
+    events: list[tuple[int, bytes]]  # tick, and a whole message; a meta event has no length field
+    end: int
+
+
+class SoundFile(NamedTuple):
+    tracks: list[Track]
+    division: int  # as the header has it
+    in_turn: bool  # whether the tracks follow one another, as in format 2
 
 
 class Text(NamedTuple):
@@ -57,23 +71,32 @@ Strays = defaultdict[
 ]  # ticks of unmatched releases, by channel and pitch
 
 
-def gather(file: mido.MidiFile) -> Events:
-    """The sequences of a format 2 file follow one another, as one track."""
-    events, end, in_turn = Events(), 0, file.type == 2
+def gather(file: SoundFile) -> Events:
+    """Tracks that follow one another count as one."""
+    events, start = Events(), 0
     strays: Strays = defaultdict(list)
     for number, track in enumerate(file.tracks):
-        end = _gather_track(track, 0 if in_turn else number, end * in_turn, events, strays)
+        _gather_track(track, 0 if file.in_turn else number, start, events, strays)
+        start += track.end * file.in_turn
     if strays:
         _close_from_other_tracks(events.notes, strays)
     return events
 
 
-def _gather_track(track: Any, number: int, tick: int, events: Events, strays: Strays) -> int:
+@lru_cache(8192)
+def _message(event: bytes) -> Any:
+    """Most events repeat an earlier one, and mido takes long over each."""
+    if event[0] == META:
+        return build_meta_message(event[1], list(event[2:]))
+    return mido.Message.from_bytes(event)
+
+
+def _gather_track(track: Track, number: int, start: int, events: Events, strays: Strays) -> None:
     sounding: defaultdict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
     down: dict[int, int] = {}
     port = 0  # its first channel
-    for message in track:
-        tick += message.time
+    for since, event in track.events:
+        tick, message = start + since, _message(event)
         kind = message.type
         if kind == "note_on" and message.velocity:
             channel = port + message.channel
@@ -111,10 +134,9 @@ def _gather_track(track: Any, number: int, tick: int, events: Events, strays: St
             events.exclusives.append(Exclusive(tick, port, bytes(message.data)))
         elif kind == "midi_port":
             port = CHANNELS * message.port
-        elif kind != "end_of_track":
+        else:
             _gather_meta(message, tick, number, events)
-    events.pedal += [[start, tick, number, channel] for channel, start in down.items()]
-    return tick
+    events.pedal += [[tick, start + track.end, number, channel] for channel, tick in down.items()]
 
 
 def _gather_meta(message: Any, tick: int, track: int, events: Events) -> None:

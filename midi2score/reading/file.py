@@ -34,9 +34,8 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     `encoding` is that of the text. `whole` keeps very long silences, so that times stay true.
     """
     repairs: list[str] = []
-    sound, division = repair(_bytes(source), repairs)
-    file = mido.MidiFile(file=io.BytesIO(sound))
-    events = gather(file)
+    file = repair(_bytes(source), repairs)
+    events, division = gather(file), file.division
     if not events.notes:
         raise InputError("the file holds no notes")
     quarter, in_frames = float(division), bool(division & 0x8000)

@@ -1,16 +1,15 @@
-"""Rewrite a file's bytes as a sound Standard MIDI File that holds only the events we use.
+"""Cut a file's bytes into sound events, keeping only those that we use.
 
-mido refuses or misreads many files that players accept, so it is given this copy.
+mido refuses or misreads many files that players accept, so it is given these.
 """
 
 import re
 import struct
-from functools import lru_cache
 
 from midi2score.errors import InputError
 from midi2score.limits import check_events, check_notes
 from midi2score.reading import channels
-from midi2score.reading.events import ALL_NOTES_OFF, SUSTAIN
+from midi2score.reading.events import ALL_NOTES_OFF, META, SUSTAIN, SoundFile, Track
 
 END_OF_TRACK = b"\xff\x2f\x00"
 TEXTS = range(1, 7)  # text, copyright, track name, instrument name, lyric, marker
@@ -24,14 +23,13 @@ SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 END_SOUGHT = 10_000  # bytes past an end of track, in which a second shows the first to be early
 LONGEST_TEXT = 2000  # bytes
 LONGEST_SYSEX = 16  # those that choose drum channels are shorter
-LONGEST_DELTA = 0x0FFFFFFF
 EVENTS_BETWEEN_CHECKS = 4096
-MOST_TRACKS = 0x7FFF  # mido reads the count as a signed number
+MOST_TRACKS = 0xFFFF  # that a header can count
 TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
 
 
-def repair(data: bytes, repairs: list[str]) -> tuple[bytes, int]:
-    """The sound copy, and the header's time division. Each repair adds a line to `repairs`."""
+def repair(data: bytes, repairs: list[str]) -> SoundFile:
+    """Each repair adds a line to `repairs`."""
     if not data:
         raise InputError("the file is empty")
     start = data.find(b"MThd")
@@ -45,10 +43,7 @@ def repair(data: bytes, repairs: list[str]) -> tuple[bytes, int]:
         repairs.append("the header gives no time resolution; assumed 480 ticks a quarter note")
         division = 480
     scrubber = _Scrubber(repairs)
-    tracks = [scrubber.track(body) for body in bodies]
-    header = b"MThd" + struct.pack(">IHHH", 6, 2 if form == 2 else 1, len(tracks), 480)
-    chunks = (b"MTrk" + struct.pack(">I", len(track)) + track for track in tracks)
-    return header + b"".join(chunks), division
+    return SoundFile([scrubber.track(body) for body in bodies], division, in_turn=form == 2)
 
 
 def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
@@ -57,9 +52,9 @@ def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]
     while (found := data.find(b"MTrk", position)) >= 0 and len(bodies) <= MOST_TRACKS:
         start = found + 8
         end = start + int.from_bytes(data[found + 4 : start])
-        closes = data[end - 3 : end] == END_OF_TRACK and b"\xff\x2f\x00MTrk" not in data[start:end]
-        chunk = re.fullmatch(rb"[A-Z][A-Za-z]{3}\0", data[end : end + 5])
-        if not (closes or chunk or end == len(data)):
+        closes = data[end - 3 : end] == END_OF_TRACK or end == len(data)
+        closes = closes or bool(re.fullmatch(rb"[A-Z][A-Za-z]{3}\0", data[end : end + 5]))
+        if not closes or data.find(END_OF_TRACK + b"MTrk", start, end) >= 0:
             following = data.find(b"MTrk", start)
             cut_short = following < 0 and end > len(data)
             repairs.append(
@@ -71,16 +66,6 @@ def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]
         bodies.append(data[start:end])
         position = max(end, start)
     return bodies
-
-
-@lru_cache(4096)
-def _number(value: int) -> bytes:
-    """A variable-length quantity."""
-    value = min(value, LONGEST_DELTA)
-    groups = [value & 0x7F]
-    while value := value >> 7:
-        groups.append(0x80 | value & 0x7F)
-    return bytes(groups[::-1])
 
 
 def _read_number(body: bytes, position: int) -> tuple[int, int]:
@@ -100,9 +85,9 @@ class _Scrubber:
         self.pedal: dict[int, bool] = {}
         self.bent: set[int] = set()  # since its last note
 
-    def track(self, body: bytes) -> bytes:
-        """The time of an event that is left out passes to the next one."""
-        clean, position, waiting, running = bytearray(), 0, 0, 0
+    def track(self, body: bytes) -> Track:
+        timed: list[tuple[int, bytes]] = []
+        position = tick = running = 0
         self.pedal.clear()
         self.bent.clear()
         try:
@@ -113,7 +98,7 @@ class _Scrubber:
                 delta, position = body[position], position + 1
                 if delta > 0x7F:
                     delta, position = _read_number(body, position - 1)
-                waiting += delta
+                tick += delta
                 status, event = body[position], b""
                 if status < 0x80:
                     status = running
@@ -123,25 +108,23 @@ class _Scrubber:
                     running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
                     event = self._channel(status, body[position], body[position + size - 1])
                     position += size
-                elif status in (0xF0, 0xF7, 0xFF):
+                elif status in (0xF0, 0xF7, META):
                     kind = body[position]
-                    size, position = _read_number(body, position + (status == 0xFF))
+                    size, position = _read_number(body, position + (status == META))
                     payload, position = body[position : position + size], position + size
-                    ends = (status, kind) == (0xFF, 0x2F)
+                    ends = (status, kind) == (META, 0x2F)
                     if ends and body.find(b"\xff\x2f", position, position + END_SOUGHT) < 0:
                         break
-                    event = self._meta(kind, payload) if status == 0xFF else _sysex(payload)
+                    event = self._meta(kind, payload) if status == META else _sysex(payload)
                 else:
                     self._say("skipped bytes that are no MIDI event")
                     position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
                 if event:
-                    clean += _number(waiting)
-                    clean += event
-                    waiting = 0
+                    timed.append((tick, event))
         except IndexError:
             self._say("a track ends in the middle of an event; kept all that came before")
         self.check_limits()
-        return bytes(clean + _number(waiting) + END_OF_TRACK)
+        return Track(timed, tick)
 
     def check_limits(self) -> None:
         check_notes(self.notes)
@@ -194,11 +177,11 @@ class _Scrubber:
                 return b""
         else:
             return b""
-        return bytes((0xFF, kind)) + _number(len(payload)) + payload
+        return bytes((META, kind)) + payload
 
 
 def _sysex(payload: bytes) -> bytes:
     data = payload.removesuffix(b"\xf7")
     if not data or len(data) > LONGEST_SYSEX or max(data) > 127:
         return b""
-    return b"\xf0" + _number(len(data) + 1) + data + b"\xf7"
+    return b"\xf0" + data + b"\xf7"

@@ -31,6 +31,7 @@ def text(kind, data):
         (smf(NOTE, NOTE, count=1), 2, "promises 1 tracks"),
         (smf(NOTE + NOTE)[:-10], 1, "cut short"),
         (smf(NOTE, NOTE).replace(b"\0\0\0\x0c", b"\0\0\0\x05", 1), 2, "stated length"),
+        (smf(NOTE, NOTE).replace(b"\0\0\0\x0c", b"\0\0\0\x20", 1), 2, "stated length"),
         (smf(f"00 f4 {NOTE}"), 1, "no MIDI event"),
         (smf(f"00 b0 07 ff {NOTE}"), 1, "over 127"),
         (smf(f"00 ff 51 03 000000 {NOTE}"), 1, "impossible tempo"),

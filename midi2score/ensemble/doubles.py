@@ -85,9 +85,9 @@ def _as_copy(line: Line, source: Line, tempo_map: TempoMap) -> Line | None:
     delays = _delays(notes, source.notes)
     if delays is None:
         return None
-    if np.median(delays) < TOLERANCE:
-        return replace(line, copy="double")
     delay = float(np.median(delays))
+    if delay < TOLERANCE:
+        return replace(line, copy="double")
     in_time = delay > SHORTEST_CANON - TOLERANCE and abs(delay - round(2 * delay) / 2) < TOLERANCE
     softer = notes.velocity.mean() < SOFTER * source.notes.velocity.mean()
     if in_time and not softer and not ECHO.search(line.name):

@@ -84,9 +84,9 @@ def _line(notes: PlayedNotes, track_names: tuple[str, ...]) -> Line:
 def _with_named_programs(performance: Performance) -> PlayedNotes:
     """Where the file chooses no sound, or the first for all, the tracks' names choose."""
     notes = performance.notes
-    unset = ~notes.drum & (notes.program == NO_PROGRAM)
-    if (notes.program[~notes.drum] <= 0).all():
-        unset = ~notes.drum
+    pitched = ~notes.drum
+    all_alike = (notes.program[pitched] <= 0).all()
+    unset = pitched & (all_alike | (notes.program == NO_PROGRAM))
     program, drum = np.maximum(notes.program, 0), notes.drum.copy()
     tracks = groups(notes.track)
     check_parts(len(tracks) // 2)

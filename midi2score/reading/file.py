@@ -45,7 +45,7 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
         events.tempos.clear()
     table = np.array(events.notes, np.int64)
     table = table[np.lexsort((table[:, 4], table[:, 2], table[:, 0]))]
-    onset, release, pitch, velocity, track, own_channel = table.T
+    onset, release, pitch, velocity, track, own_channel = table.T  # views: mending shows in them
     channel, program, drum = sounds(events, onset, track, own_channel, quarter)
     mend_notes(table, drum, quarter, repairs)
     if not whole:

@@ -81,10 +81,10 @@ def quantize(
     spread, columns = LOOSE_SPREAD_SECONDS if loose else FIRST_SPREAD_SECONDS, np.arange(len(times))
     step_prices, beat_prices = step_costs, beat_costs
     haste = HASTE_COST * (steps[:, None] * pace < HASTY_SECONDS) if loose else 0
+    early = EARLY_TICKS if loose else LEAST_SPREAD_TICKS
     for _ in range(PASSES + loose):
         points = downbeat + np.rint((times - downbeat) / steps[:, None]) * steps[:, None]
         errors = (times - points) * pace
-        early = EARLY_TICKS if loose else LEAST_SPREAD_TICKS
         beat = downbeat + (times - downbeat + early) // beat_length * beat_length
         _, starts, beat_of = np.unique(beat, return_index=True, return_inverse=True)
         stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)

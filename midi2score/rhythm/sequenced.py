@@ -28,7 +28,7 @@ from midi2score.rhythm.timed import timed_notes
 # Judgements.
 LEAST_LOOSE, LEAST_LOOSE_SHARE = 6, 0.15  # of a part's chords
 LOOSE_SECONDS = 0.0105  # of timing error; a sequencer's humanising stays under it
-STRUMMED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
+MOST_ROLLED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
 OVERHANG = QUARTER / 4  # a release this far past a barline opens no new bar
 
 
@@ -134,7 +134,9 @@ def _place(
         else:
             gestures = find_gestures(notes, ticks[rows] - bars[0].downbeat, pace[rows])
             meant, grace[rows] = ticks[rows][gestures.anchor], gestures.grace
-            strums = part.instrument.family == "guitar" and gestures.rolled.sum() > STRUMMED_NOTES
+            strums = (
+                part.instrument.family == "guitar" and gestures.rolled.sum() > MOST_ROLLED_NOTES
+            )
             signs[rows] |= Sign.ROLLED * (gestures.rolled & (not strums))
         points, doubt[rows], _ = quantize(meant, pace[rows], bars, options, loose=loose)
         onset[rows] = np.maximum(points, 0)

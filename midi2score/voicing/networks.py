@@ -3,12 +3,12 @@
 `training/voicing.py` fits them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from midi2score.model.columns import Ints
+from midi2score.model.columns import Bools, Ints
 from midi2score.network import Matrix, convolve, linear, load_weights, log_softmax
 from midi2score.voicing import features
 from midi2score.voicing.passage import Passage, Setting
@@ -36,6 +36,11 @@ class Beliefs:
     same_voice: Matrix  # (notes, neighbours): log odds of sharing a voice with each row before it
     values: Ints  # (notes, choices): ticks
     value_scores: Matrix  # (notes, choices): log probabilities
+
+    def without(self, choices: Bools) -> "Beliefs":
+        """The beliefs with some values ruled out."""
+        scores = np.where(choices, np.float32(IMPOSSIBLE), self.value_scores)
+        return replace(self, value_scores=scores)
 
 
 def staff_beliefs(notes: Passage, setting: Setting, staff: int) -> Beliefs:

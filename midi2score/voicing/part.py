@@ -1,7 +1,5 @@
 """Take a part through the hands, then each staff through values, voices and staccato."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
@@ -12,7 +10,7 @@ from midi2score.model.transcription import VoicedNotes
 from midi2score.options import Options
 from midi2score.rhythm.quantize import allowed_steps
 from midi2score.voicing.lines import LEFT_OUT, decode_lines
-from midi2score.voicing.networks import IMPOSSIBLE, Beliefs, lower_staff_odds, staff_beliefs
+from midi2score.voicing.networks import Beliefs, lower_staff_odds, staff_beliefs
 from midi2score.voicing.passage import Passage, Setting
 from midi2score.voicing.staccato import find_staccato
 
@@ -87,9 +85,7 @@ def _without_lone_tuplets(beliefs: Beliefs, notes: Passage, setting: Setting) ->
     ends = notes.onset[:, None] + beliefs.values
     lone = (ends % plain > 0) & (notes.onset % plain == 0)[:, None]
     lone[lone] = ~np.isin(ends[lone], setting.onsets)
-    return replace(
-        beliefs, value_scores=np.where(lone, np.float32(IMPOSSIBLE), beliefs.value_scores)
-    )
+    return beliefs.without(lone)
 
 
 def _on_grid(beliefs: Beliefs, notes: Passage, setting: Setting, options: Options) -> Beliefs:
@@ -100,8 +96,7 @@ def _on_grid(beliefs: Beliefs, notes: Passage, setting: Setting, options: Option
     phase = ends - setting.downbeats[setting.bar_of(ends)]
     allowed = (phase[..., None] % allowed_steps(options) == 0).any(axis=-1)
     allowed |= np.isin(ends, notes.onset) | (ends == setting.ends[-1])
-    scores = np.where(allowed, beliefs.value_scores, np.float32(IMPOSSIBLE))
-    return replace(beliefs, value_scores=scores)
+    return beliefs.without(~allowed)
 
 
 def _with_graces(full: VoicedNotes, graces: TimedNotes) -> VoicedNotes:

@@ -136,15 +136,20 @@ class _Music:
         if len(staves) == 1:
             # Beside one staff, a Dynamics context would float half way to the next.
             lyrics = self._lyrics(name, staves[0])
-            kind = r"Voice \with { \dynamicUp }" if lyrics else "Voice"
+            voice = f"{_prefix(played)}Voice"
+            kind = rf"{voice} \with {{ \dynamicUp }}" if lyrics else voice
             marks = self._context(kind, f"{name}Dynamics", dynamics)
-            marks += self._context("Voice", f"{name}Pedal", pedal)
+            marks += self._context(voice, f"{name}Pedal", pedal)
             return "\n".join([self._staff(name, staves[0], played, labels, marks), *lyrics])
-        contexts = []
-        for hand, bars, below in zip(("Upper", "Lower"), staves, (dynamics, pedal), strict=True):
-            contexts += [self._staff(name + hand, bars, played), *self._lyrics(name + hand, bars)]
-            line = "Dynamics" if below is dynamics else "Pedal"
-            contexts += self._context("Dynamics", name + line, below)
+        upper, lower = f"{name}Upper", f"{name}Lower"
+        contexts = [
+            self._staff(upper, staves[0], played),
+            *self._lyrics(upper, staves[0]),
+            *self._context("Dynamics", f"{name}Dynamics", dynamics),
+            self._staff(lower, staves[1], played),
+            *self._lyrics(lower, staves[1]),
+            *self._context("Dynamics", f"{name}Pedal", pedal),
+        ]
         return _block(_block(r"\new PianoStaff \with", labels), contexts, "<<", ">>")
 
     def _lyrics(self, name: str, bars: list[StaffBar]) -> list[str]:
@@ -159,8 +164,9 @@ class _Music:
         labels: Sequence[str] = (),
         marks: Sequence[str] = (),
     ) -> str:
-        drums = isinstance(played, instrument.UnpitchedPercussion)
-        prefix, mode = ("Drum", r"\drummode") if drums else ("", "")
+        prefix = _prefix(played)
+        drums = bool(prefix)
+        mode = r"\drummode" * drums
         lines = [r"\global"]
         if played.transposition is not None:
             sound = played.transposition.transposePitch(Pitch("C4"))
@@ -170,7 +176,7 @@ class _Music:
         for voice in staff_voices(bars, self.leads):
             lines.append(rf"\new {prefix}Voice {self._define(f'{name}Music', voice, mode)}")
         lines += self._context("Voice", f"{name}Techniques", timelines.techniques_line(bars))
-        lines += [mark.replace(r"\new ", rf"\new {prefix}", 1) for mark in marks]
+        lines += marks
         head = rf"\new {prefix}Staff"
         if settings := [*labels, *[r"drumStyleTable = #drumKit"] * drums]:
             head = _block(rf"{head} \with", settings)
@@ -199,6 +205,11 @@ class _Music:
             lines += [f"{text} | % {number}" for text, number in numbered]
         self.variables.append(_block(f"{name} = {mode}".rstrip(), lines))
         return f"\\{name}"
+
+
+def _prefix(played: instrument.Instrument) -> str:
+    """Of the names of a part's Staff and Voice contexts."""
+    return "Drum" if isinstance(played, instrument.UnpitchedPercussion) else ""
 
 
 def _numeral(number: int) -> str:

@@ -89,10 +89,9 @@ def _with_named_programs(performance: Performance) -> PlayedNotes:
     unset = pitched & (all_alike | (notes.program == NO_PROGRAM))
     program, drum = np.maximum(notes.program, 0), notes.drum.copy()
     tracks = groups(notes.track)
-    check_parts(len(tracks) // 2)
     labels = [names.label(performance.track_names[notes.track[rows[0]]]) for rows in tracks]
-    for name, rows in zip(labels, tracks, strict=True):
-        named, rows = names.named_program(name, labels), rows[unset[rows]]
+    for named, own in zip(names.named_programs(labels), tracks, strict=True):
+        rows = own[unset[own]]
         if named == DRUMS:
             drum[rows] = _plays_a_kit(notes.pitch[rows])
         elif named:

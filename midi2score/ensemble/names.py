@@ -62,16 +62,20 @@ def label(name: str) -> str:
     return "" if len(name) > LONGEST_NAME or _NO_NAME.fullmatch(name) else name
 
 
-def named_program(name: str, others: Sequence[str]) -> int | None:
-    """The program that a track's name asks for. `others` are the names of all the tracks.
+def named_programs(names: Sequence[str]) -> list[int | None]:
+    """The program that each track's name asks for.
 
-    >>> named_program("2nd Violins", []), named_program("Bass", ["Tenor", "Bass"])
-    (40, 52)
+    >>> named_programs(["2nd Violins"]), named_programs(["Tenor", "Bass"])
+    ([40], [52, 52])
     """
+    choir = any(re.fullmatch(rf"(?:{_CHORISTER})\W*\d*", name, re.IGNORECASE) for name in names)
+    bass = VOICE if choir else BASS_GUITAR if len(names) > 2 else None  # one of two is a left hand
+    return [_named_program(name, bass) for name in names]
+
+
+def _named_program(name: str, bass: int | None) -> int | None:
     if re.fullmatch(r"bass(?:es|o)?\W*\d*", name, re.IGNORECASE):
-        if any(re.fullmatch(rf"(?:{_CHORISTER})\W*\d*", other, re.IGNORECASE) for other in others):
-            return VOICE
-        return BASS_GUITAR if len(others) > 2 else None  # one of two is a left hand
+        return bass
     found = (p for words, p in _PROGRAMS.items() if re.search(rf"\b(?:{words})", name, re.I))
     return next(found, None)
 

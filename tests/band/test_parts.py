@@ -160,3 +160,9 @@ def test_a_score_past_a_limit_is_refused(monkeypatch, limit, cause):
 def test_a_chord_held_for_thousands_of_bars_is_refused():
     with pytest.raises(InputError, match="extra ties"):
         run(midi([Note(0, 500, pitch) for pitch in range(128)], metre="1/64"))
+
+
+def test_choosing_tracks_brings_a_file_under_the_limit_of_parts(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_PARTS", 1)
+    data = midi(TUNE, BASS, TUNE, BASS, programs=[FLUTE, BASS_GUITAR, SAX, GUITAR])
+    assert names(run(data, tracks="2")) == ["Flute"]

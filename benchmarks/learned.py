@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from midi2score.evaluation.opnd import read_opnd
+from midi2score.spelling.comparison.opnd import read_opnd
 from midi2score.spelling.running import spell_arrays
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from midi2score.evaluation.corpus import find_pieces, read_pieces
-from midi2score.evaluation.report import align
-from midi2score.evaluation.scoring import PAPER, Result, evaluate
 from midi2score.spelling import get_speller, spell
+from midi2score.spelling.comparison.corpus import find_pieces, read_pieces
+from midi2score.spelling.comparison.report import align
+from midi2score.spelling.comparison.scoring import PAPER, Result, evaluate
 from midi2score.spelling.registry import BUILT_IN
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "data" / "meredith"

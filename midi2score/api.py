@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from midi2score import formats, output, stages
+from midi2score import formats, stages
 from midi2score.errors import InputError, OptionError, OutputError
+from midi2score.files import writing
 from midi2score.options import Options
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 from midi2score.summary import Summary, summarise
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ class Conversion(Summary):
     _options: Options = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
-        from midi2score.preview import notebook
+        from midi2score.writers.pages import notebook
 
         score = stages.build(self._transcription, self._options)
         return notebook.to_html(score, self._options.paper, caption=str(self))
@@ -64,7 +65,7 @@ def transcribe(source: Source, **options: Any) -> Score:
 
     Each repair to the file is reported as a `RepairWarning`.
     """
-    from midi2score.preview import notebook
+    from midi2score.writers.pages import notebook
 
     checked = make_options(**options)
     with stages.paused_gc():
@@ -101,9 +102,9 @@ def settle_target(
     place: Path | IO[bytes]
     if target is None or isinstance(target, str | os.PathLike):
         place = _target_path(source, target, asked or formats.DEFAULT)
-        nameless = output.is_stream(place) and not formats.format_of(place)
+        nameless = writing.is_stream(place) and not formats.format_of(place)
         format = (asked or formats.DEFAULT) if nameless else formats.choose_format(place, asked)
-        output.check_target(place, source)
+        writing.check_target(place, source)
     elif isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
         raise OptionError("the target must be a path or a file opened for writing bytes")
     else:
@@ -118,12 +119,12 @@ def deliver(
 ) -> list[Path]:
     """Write the output, and return the files that hold it."""
     if isinstance(place, Path):
-        files = output.write_pages(place, pages, resumable=resumable)
-        if format in formats.FILE_FOR_EACH_PAGE and not output.is_stream(place):
-            output.remove_later_pages(place, len(files))
+        files = writing.write_pages(place, pages, resumable=resumable)
+        if format in formats.FILE_FOR_EACH_PAGE and not writing.is_stream(place):
+            writing.remove_later_pages(place, len(files))
         return files
     try:
-        place.write(output.only_page(pages))
+        place.write(writing.only_page(pages))
     except BrokenPipeError:
         raise
     except (OSError, ValueError) as error:  # ValueError: the file is closed
@@ -153,4 +154,4 @@ def _path_of(file: object) -> Path | None:
 
 def _stem(source: Source) -> str:
     path = _path_of(source)
-    return path.stem if path and not output.is_stream(path) else ""
+    return path.stem if path and not writing.is_stream(path) else ""

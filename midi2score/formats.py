@@ -50,7 +50,7 @@ def choose_format(path: PurePath, asked: str | None) -> str:
 def require(format: str) -> None:
     """Fail now, before any work, if the format needs an extra that is not installed."""
     if format in ENGRAVED:
-        from midi2score import preview
+        from midi2score.writers import pages as preview
 
         preview.require()
 
@@ -65,7 +65,7 @@ def render(score: Score, format: str, paper: str) -> list[bytes]:
         return [writers.to_mxl(score)]
     musicxml = writers.to_musicxml(score)
     if format in ENGRAVED:
-        from midi2score import preview
+        from midi2score.writers import pages as preview
 
         return preview.render(musicxml, format, paper)
     return [musicxml]

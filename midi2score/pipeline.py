@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from midi2score import expression
-from midi2score.drums import voice_drums
-from midi2score.ensemble import find_parts
+from midi2score import marks
 from midi2score.keys import name_notes
-from midi2score.limits import check_staff_bars, check_ties
-from midi2score.live import judge_timing, live_rhythm
+from midi2score.midi import Source, read
+from midi2score.model.limits import check_staff_bars, check_ties
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.transcription import Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options
-from midi2score.reading import Source, read
-from midi2score.rhythm import sequenced_rhythm, without_delays
-from midi2score.voicing import voice_part
+from midi2score.parts import find_parts
+from midi2score.rhythm.grid import sequenced_rhythm, without_delays
+from midi2score.rhythm.live import judge_timing, live_rhythm
+from midi2score.voices import voice_part
+from midi2score.voices.drums import voice_drums
 
 
 @dataclass(frozen=True)
@@ -53,18 +53,16 @@ def transcribe(performance: Performance, options: Options) -> Result:
     )
     _check_ties(VoicedNotes.join(voiced), rhythm)
     naming = name_notes(parts, voiced, rhythm, performance, options)
-    lyrics = (
-        expression.place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
-    )
+    lyrics = marks.place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
     written = tuple(
         WrittenPart(
-            expression.as_sung(part.instrument) if lyrics[index] else part.instrument,
+            marks.as_sung(part.instrument) if lyrics[index] else part.instrument,
             replace(notes, doubt=np.maximum(notes.doubt, naming.doubts[index])),
             naming.fifths[index],
             lyrics[index],
-            expression.pedal_marks(part, notes, rhythm) if options.pedal else (),
-            expression.dynamics(part, notes, rhythm) if options.dynamics else (),
-            expression.techniques(part, notes),
+            marks.pedal_marks(part, notes, rhythm) if options.pedal else (),
+            marks.dynamics(part, notes, rhythm) if options.dynamics else (),
+            marks.techniques(part, notes),
         )
         for index, (part, notes) in enumerate(zip(parts, voiced, strict=True))
     )
@@ -73,7 +71,7 @@ def transcribe(performance: Performance, options: Options) -> Result:
         bars=rhythm.bars,
         keys=naming.keys,
         tempos=rhythm.tempos,
-        rehearsal_marks=expression.rehearsal_marks(performance, rhythm),
+        rehearsal_marks=marks.rehearsal_marks(performance, rhythm),
         swing=rhythm.swing,
         title=performance.title if options.title is None else options.title,
         composer=performance.composer if options.composer is None else options.composer,

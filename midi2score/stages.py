@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from midi2score import formats
-from midi2score.options import Options
-from midi2score.parsing import values
+from midi2score.options import Options, values
 
 if TYPE_CHECKING:
     from music21.stream import Score

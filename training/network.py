@@ -1,4 +1,4 @@
-"""The PyTorch twin of `midi2score.network`, with the loop that fits it."""
+"""The PyTorch twin of `midi2score.fitted.network`, with the loop that fits it."""
 
 import time
 from collections import Counter

@@ -14,9 +14,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from midi2score import output
 from midi2score.batch.job import release
 from midi2score.batch.plan import Item
+from midi2score.files import writing
 from midi2score.options import Options
 from midi2score.summary import Summary
 
@@ -62,7 +62,7 @@ class Ledger:
         )
         if row is None:
             return None
-        pages = (output.page_path(item.target, number + 1) for number in range(row[0]))
+        pages = (writing.page_path(item.target, number + 1) for number in range(row[0]))
         if not all(os.path.isfile(page) and os.path.getsize(page) for page in pages):
             return None
         facts: dict[str, Any] = {

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from midi2score import formats, output
+from midi2score import formats
+from midi2score.files import writing
 
 # Of inputs that would share a score's name, the earlier suffix keeps the plain one.
 SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
@@ -128,7 +129,7 @@ class Plan:
         room = LONGEST_NAME - len(number + suffix) - paged * len("-page9999")
         while len(os.fsencode(stem)) > room:
             stem = stem[:-1]
-        if paged and output.could_be_a_page(stem + number):
+        if paged and writing.could_be_a_page(stem + number):
             return False
         return self._reserve(file, os.path.join(os.fsdecode(folder), stem + number + suffix))
 

@@ -10,9 +10,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from midi2score import output
 from midi2score.batch.run import Row
 from midi2score.errors import OptionError, OutputError
+from midi2score.files import writing
 
 COLUMNS = (
     *("input", "output", "outcome", "error", "warnings", "title", "parts", "bars", "notes"),
@@ -28,9 +28,9 @@ _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 def check_name(name: str) -> None:
     if name != "-":
         path = Path(name)
-        if not output.is_stream(path) and path.suffix.lower() not in (".csv", *_JSON_LINES):
+        if not writing.is_stream(path) and path.suffix.lower() not in (".csv", *_JSON_LINES):
             raise OptionError(f"--report {name!r}: end the name in .csv or .jsonl")
-        output.check_target(path)
+        writing.check_target(path)
 
 
 @contextlib.contextmanager

@@ -6,12 +6,13 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from midi2score import api, output, process
+from midi2score import api, process
 from midi2score.batch.job import Job, Outcome
 from midi2score.batch.ledger import Ledger
 from midi2score.batch.plan import Item
 from midi2score.batch.pool import Pool
 from midi2score.errors import InputError, OutputError
+from midi2score.files import writing
 from midi2score.options import Options
 from midi2score.summary import Summary
 
@@ -68,7 +69,7 @@ class Run:
             return _failure(item, InputError(outcome.error), outcome.seconds)
         try:
             item.target.parent.mkdir(parents=True, exist_ok=True)
-            output.check_target(item.target, item.source)
+            writing.check_target(item.target, item.source)
             ledger.forget(item)
             files = api.deliver(list(outcome.pages), item.target, self.format, resumable=True)
         except (OutputError, OSError) as error:

@@ -20,8 +20,8 @@ from midi2score.batch.run import Row, Run
 from midi2score.cli import FAILED
 from midi2score.cli.messages import announce, printable, say
 from midi2score.errors import InputError, OptionError, OutputError
+from midi2score.files.writing import page_path
 from midi2score.options import Options
-from midi2score.output import page_path
 from midi2score.summary import counted
 
 DEFAULT_TIMEOUT = 300.0  # seconds; a judgement, far above what a symphony needs

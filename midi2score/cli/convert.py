@@ -16,7 +16,7 @@ from midi2score.cli import COMMANDS, flags
 from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError, OptionError
 from midi2score.options import Options
-from midi2score.parsing import PARSERS, parse_options
+from midi2score.options.parsing import PARSERS, parse_options
 
 HELP = """Turn MIDI files into scores that a musician would play from.
 

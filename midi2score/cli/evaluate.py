@@ -10,8 +10,8 @@ import click
 from midi2score.cli.flags import flag_of
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
-from midi2score.output import check_target, write_file
-from midi2score.parsing import parse_options
+from midi2score.files.writing import check_target, write_file
+from midi2score.options.parsing import parse_options
 
 if TYPE_CHECKING:
     from midi2score.spelling import Speller
@@ -65,9 +65,9 @@ def command(
     Style SD is the standard deviation of the composers' accuracies. Diatonic notes are those whose
     pitch class is in the scale of the piece's key.
     """
-    from midi2score.evaluation import report, scoring
-    from midi2score.evaluation.corpus import find_pieces, read_pieces
     from midi2score.spelling import SpellerError
+    from midi2score.spelling.comparison import report, scoring
+    from midi2score.spelling.comparison.corpus import find_pieces, read_pieces
 
     if json + csv + (wrong_notes == "-") > 1:
         raise OptionError("only one of --json, --csv and --wrong-notes - can be printed")

@@ -1,6 +1,6 @@
 """The flags of a conversion, under the headings of `--help`.
 
-Values stay text here: `midi2score.parsing` checks them, for flags and keywords alike.
+Values stay text here: `midi2score.options.parsing` checks them, for flags and keywords alike.
 """
 
 from typing import Any

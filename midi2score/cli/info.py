@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from midi2score.errors import InputError
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 from midi2score.summary import counted, summarise
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def command(file: str, encoding: str | None) -> None:
     The track numbers are those that --tracks takes. The last lines say what a score would hold.
     """
     from midi2score import pipeline
-    from midi2score.reading import read
+    from midi2score.midi import read
 
     options = make_options(encoding=encoding)
     try:
@@ -62,9 +62,9 @@ def _facts(performance: Performance) -> Iterator[str]:
 def _tracks(performance: Performance) -> Iterator[str]:
     import numpy as np
 
-    from midi2score.ensemble.instruments import DRUM_KIT, NAMES
     from midi2score.model.columns import groups
     from midi2score.model.performance import CHANNELS, NO_PROGRAM
+    from midi2score.parts.instruments import DRUM_KIT, NAMES
 
     notes = performance.notes
     sounds = np.column_stack([notes.track, notes.channel, notes.drum, notes.program * ~notes.drum])

@@ -9,7 +9,7 @@ import click
 from midi2score.cli.flags import SECTIONS, flag_of
 from midi2score.cli.messages import say
 from midi2score.errors import InputError
-from midi2score.parsing import parse_options
+from midi2score.options.parsing import parse_options
 
 _FLAGS = [flag for flag in SECTIONS["Pitch"] if flag.name in ("key", "speller", "speller_options")]
 
@@ -23,7 +23,7 @@ def command(file: str, **given: Any) -> None:
     confidence. These are the speller's own names, before any key signature is chosen. Each track
     and channel is a voice. --key is a hint, which only some spellers take.
     """
-    from midi2score.reading import read
+    from midi2score.midi import read
     from midi2score.spelling import spell
 
     options = parse_options(given, flag_of)

@@ -10,7 +10,7 @@ import click
 from midi2score import process
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
-from midi2score.output import check_target
+from midi2score.files.writing import check_target
 
 if TYPE_CHECKING:
     from midi2score.temperament import Identification

@@ -1,6 +1,6 @@
 """From a transcription to a score: ties, rests, tuplets, beams, stems, clefs and accidentals."""
 
 from midi2score.engraving.engraver import engrave
-from midi2score.engraving.score import Score
+from midi2score.model.score import Score
 
 __all__ = ["Score", "engrave"]

@@ -7,7 +7,7 @@ the same letter was altered otherwise earlier in the bar, in another octave, or 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from midi2score.engraving.score import Accidental, Event, Measure
+from midi2score.model.score import Accidental, Event, Measure
 from midi2score.model.signatures import Key
 
 LETTER_FIFTHS = (0, 2, 4, -1, 1, 3, 5)  # C to B on the line of fifths

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from midi2score.engraving.metre import Shape, Span
-from midi2score.engraving.score import Beam, Figure, Tuplet
+from midi2score.model.score import Beam, Figure, Tuplet
 from midi2score.model.signatures import QUARTER
 
 EIGHTH = QUARTER // 2

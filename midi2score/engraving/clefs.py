@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.engraving.score import MIDDLE_LINE, Mark, OctaveLine, Staff
 from midi2score.engraving.stems import Group
 from midi2score.model.parts import Clef
+from midi2score.model.score import MIDDLE_LINE, Mark, OctaveLine, Staff
 from midi2score.model.signatures import QUARTER, Bar
 
 # All costs are by judgement. One unit is a quarter note's time spent one step past comfort.

@@ -13,11 +13,11 @@ from midi2score.engraving.clefs import Setting, choose_clefs
 from midi2score.engraving.figures import Style, write_bar
 from midi2score.engraving.metre import SHORTEST, Shape
 from midi2score.engraving.rests import thin_rests
-from midi2score.engraving.score import Event, Head, Measure, Part, Score, Staff
 from midi2score.engraving.settling import settle, square_bars
 from midi2score.engraving.stems import stem_groups, turn_stems
 from midi2score.engraving.voices import Chord, Note, gather_chords, write_voice
 from midi2score.model.parts import Instrument
+from midi2score.model.score import Event, Head, Measure, Part, Score, Staff
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import Lyric, Transcription, WrittenPart
 from midi2score.options import Options

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from midi2score.engraving.beams import add_beams
 from midi2score.engraving.metre import VALUES, Shape, Span, row
-from midi2score.engraving.score import Figure, Tuplet
 from midi2score.engraving.tuplets import find_duplets, find_tuplets
 from midi2score.engraving.values import cut_note, cut_rest
+from midi2score.model.score import Figure, Tuplet
 
 Stretch = tuple[int, int]  # a note's start and end, in ticks from the barline
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from midi2score.engraving.score import Page, Part
+from midi2score.model.score import Page, Part
 
 PAPER_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 MARGIN_MM = 14.0

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from midi2score.engraving.metre import VALUES
-from midi2score.engraving.score import Mark, Staff
+from midi2score.model.score import Mark, Staff
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.model.transcription import Label, Pedal, Transcription
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from midi2score.drums import drum
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import Bar, Key
 from midi2score.model.transcription import KeyChange, WrittenPart
+from midi2score.parts.drums import drum
 
 ENHARMONIC = 12  # fifths between two names of one pitch
 DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19  # the ends of the line of fifths

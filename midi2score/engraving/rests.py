@@ -7,7 +7,7 @@ a tuplet, and those without which its entry could not be placed.
 from collections.abc import Sequence
 
 from midi2score.engraving.metre import Shape
-from midi2score.engraving.score import Event, Measure
+from midi2score.model.score import Event, Measure
 
 PHRASE_GAP = 0.5  # of a bar: a voice that is silent for longer has dropped out
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from midi2score.engraving.score import Event, Measure, Stem
+from midi2score.model.score import Event, Measure, Stem
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ from math import gcd, inf
 from typing import NamedTuple
 
 from midi2score.engraving.metre import PLAIN, SHORTEST, VALUES, Shape, Span
-from midi2score.engraving.score import Tuplet
+from midi2score.model.score import Tuplet
 from midi2score.model.signatures import QUARTER
 
 # In symbols, all by judgement.

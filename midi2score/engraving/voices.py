@@ -8,8 +8,8 @@ from typing import NamedTuple
 from midi2score.engraving.beams import EIGHTH, join
 from midi2score.engraving.figures import Style, write_bar
 from midi2score.engraving.metre import Shape
-from midi2score.engraving.score import Event, Figure, Head
 from midi2score.model.rhythm import Sign
+from midi2score.model.score import Event, Figure, Head
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import Lyric
 

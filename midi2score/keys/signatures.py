@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix
 from midi2score.model.columns import Ints
 from midi2score.model.performance import KeyEvent
 from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import KeyChange
-from midi2score.network import Matrix
 from midi2score.spelling.learned.signatures import Evidence, choose_signatures
 from midi2score.spelling.learned.spans import Spans
 

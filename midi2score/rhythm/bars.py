@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from midi2score.limits import check_bars
+from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar, Metre

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from midi2score.errors import InputError, Midi2ScoreError
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.signatures import Key
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
 from midi2score.spelling.registry import DEFAULT, get_speller, in_one_line, label_of

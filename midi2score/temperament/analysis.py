@@ -52,7 +52,7 @@ def identify(
     choices = fitting.distinct_candidates(_resolve(candidates), rotations)
     performance = None
     if midi is not None:
-        from midi2score.reading import read
+        from midi2score.midi import read
 
         try:
             performance = read(Path(midi))

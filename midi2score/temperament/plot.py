@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from midi2score.errors import OptionError
-from midi2score.output import write_file
+from midi2score.files.writing import write_file
 from midi2score.temperament.extra import require
 from midi2score.temperament.result import Identification
 

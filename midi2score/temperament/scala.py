@@ -11,7 +11,7 @@ import re
 from pathlib import Path
 
 from midi2score.errors import InputError
-from midi2score.output import write_file
+from midi2score.files.writing import write_file
 from midi2score.temperament.catalogue import A, Temperament
 from midi2score.temperament.judging import HEARD_SECONDS
 from midi2score.temperament.result import Identification

@@ -25,8 +25,8 @@ from music21.base import Music21Object
 from music21.duration import Duration
 
 from midi2score.engraving.metre import VALUES
-from midi2score.engraving.score import Mark, Page, Part, Score, Staff
 from midi2score.model.parts import Instrument
+from midi2score.model.score import Mark, Page, Part, Score, Staff
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.writers.notes import NoteMaker, note_value
 

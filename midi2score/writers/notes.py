@@ -7,11 +7,11 @@ from music21.pitch import Accidental as Alteration
 from music21.pitch import Pitch
 from music21.tie import Tie
 
-from midi2score.drums import drum
 from midi2score.engraving.beams import beam_count
-from midi2score.engraving.score import Accidental, Event, Figure, Head
 from midi2score.model.rhythm import Sign
+from midi2score.model.score import Accidental, Event, Figure, Head
 from midi2score.model.signatures import QUARTER
+from midi2score.parts.drums import drum
 
 DOUBT_COLOUR = "#D55E00"  # a vermilion that readers with any colour vision can tell from black
 # music21 has no place for the side that a voice keeps to, so it goes in the note's `groups`.

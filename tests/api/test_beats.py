@@ -1,7 +1,7 @@
 import pytest
 
 from midi2score import OptionError
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 
 
 def read(tmp_path, data):

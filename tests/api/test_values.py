@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from midi2score import OptionError
 from midi2score.model.signatures import QUARTER, Key, Metre
-from midi2score.parsing import PARSERS, make_options
+from midi2score.options.parsing import PARSERS, make_options
 
 
 @pytest.mark.parametrize(

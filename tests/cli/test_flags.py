@@ -8,7 +8,7 @@ from midi2score.cli import flags
 from midi2score.errors import InputError
 from midi2score.model.signatures import QUARTER, Key, Metre
 from midi2score.options import Options
-from midi2score.parsing import PARSERS
+from midi2score.options.parsing import PARSERS
 from tests.cli.running import here
 
 TYPED = {

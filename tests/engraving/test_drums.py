@@ -4,11 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from midi2score.drums import drum, voice_drums
-from midi2score.drums.kit import KIT as DRUMS
 from midi2score.model.rhythm import TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import WrittenPart
+from midi2score.parts.drums import KIT as DRUMS
+from midi2score.parts.drums import drum, voice_drums
 from tests import rules
 from tests.engraving.making import KIT, bars_for, found, musicxml, piece, voices
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from midi2score.errors import OptionError
-from midi2score.live import judge_timing, live_rhythm
 from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import MetreEvent, Pedalling, Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
+from midi2score.rhythm.live import judge_timing, live_rhythm
 from tests.music import Note, line
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))

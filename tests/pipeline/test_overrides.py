@@ -7,7 +7,7 @@ import pytest
 from midi2score import pipeline
 from midi2score.errors import OptionError
 from midi2score.model.signatures import QUARTER
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 from tests.music import Note, line, midi
 
 TUNE = "C5:1 D5:1/4 E5 F5 G5 A5:1/3 G5 F5 E5:1 | " * 3

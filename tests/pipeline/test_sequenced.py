@@ -8,7 +8,7 @@ import pytest
 from midi2score import pipeline, stages
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
-from midi2score.parsing import make_options
+from midi2score.options.parsing import make_options
 from tests import rules
 from tests.music import Note, line, midi
 

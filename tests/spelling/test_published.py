@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from midi2score.evaluation.corpus import find_pieces, read_pieces
-from midi2score.evaluation.scoring import evaluate
 from midi2score.spelling import get_speller, spell
+from midi2score.spelling.comparison.corpus import find_pieces, read_pieces
+from midi2score.spelling.comparison.scoring import evaluate
 from tests.music import line
 
 CORPUS = Path(__file__).resolve().parents[3] / "shared" / "data" / "meredith"

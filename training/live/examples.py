@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from midi2score.live.events import gather
-from midi2score.live.features import describe, local_mean
-from midi2score.live.hints import Hints
-from midi2score.live.lattice import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
 from midi2score.model.rhythm import Clock
+from midi2score.rhythm.live.events import gather
+from midi2score.rhythm.live.features import describe, local_mean
+from midi2score.rhythm.live.hints import Hints
+from midi2score.rhythm.live.lattice import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
 from training.corpus import Piece
 from training.live import rubato
 from training.live.excerpts import FEWEST_ONSETS, Excerpt, cut, stretches

@@ -11,9 +11,9 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from midi2score.live.hints import HINTS
-from midi2score.live.lattice import HEADS
-from midi2score.live.listener import WEIGHTS
+from midi2score.rhythm.live.hints import HINTS
+from midi2score.rhythm.live.lattice import HEADS
+from midi2score.rhythm.live.listener import WEIGHTS
 from training import corpus
 from training.live.examples import Simulator
 from training.network import Stack, fit

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix
 from midi2score.model.columns import Floats, Ints
-from midi2score.network import Matrix
 from midi2score.spelling.learned.line import circle
 
 CHORD_SPREAD = 0.055  # seconds within which notes count as struck together; a judgement

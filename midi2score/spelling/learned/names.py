@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix, linear
 from midi2score.model.columns import Floats, Ints
-from midi2score.network import Matrix, linear
 from midi2score.spelling.learned import line
 from midi2score.spelling.learned.chords import chord_features, first_rows
 from midi2score.spelling.learned.sides import keys_around

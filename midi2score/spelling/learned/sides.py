@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix
 from midi2score.model.columns import Floats, Ints
-from midi2score.network import Matrix
 from midi2score.spelling.learned import line, signatures
 from midi2score.spelling.learned.chain import Chain, Paths
 from midi2score.spelling.learned.line import SIGNATURES

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix, linear
 from midi2score.model.columns import Floats, Ints
-from midi2score.network import Matrix, linear
 from midi2score.spelling.learned.line import SIGNATURES
 from midi2score.spelling.learned.spans import Spans, span_features
 from midi2score.spelling.learned.trunk import fitted, softmax, trunk

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from midi2score.fitted.network import Matrix
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.network import Matrix
 from midi2score.spelling.learned import chords
 from midi2score.spelling.learned.line import circle
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from midi2score.network import Matrix, Weights, linear, load_weights
+from midi2score.fitted.network import Matrix, Weights, linear, load_weights
 
 _ANGLES = 2 * np.pi * np.outer(np.arange(12), np.arange(12)) / 12
 # The Hartley transform, its own inverse, turns a mix of 144 pairs of columns into 24 products.

@@ -10,9 +10,8 @@ from music21 import instrument, layout, stream
 from music21.common.numberTools import toRoman
 from music21.pitch import Pitch
 
-from midi2score.drums import drum
-from midi2score.drums.kit import GENERAL_MIDI
-from midi2score.engraving.score import MIDDLE_LINE
+from midi2score.model.score import MIDDLE_LINE
+from midi2score.parts.drums import GENERAL_MIDI, drum
 from midi2score.writers.lilypond import timelines
 from midi2score.writers.lilypond.voices import DOUBT, staff_voices
 from midi2score.writers.lilypond.words import duration, pitch_name, quoted

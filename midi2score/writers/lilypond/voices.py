@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from music21 import clef, duration, expressions, instrument, key, note, spanner
 from music21.pitch import Pitch
 
-from midi2score.drums import drum
 from midi2score.engraving.beams import beam_count
 from midi2score.engraving.metre import VALUES
 from midi2score.model.signatures import QUARTER
+from midi2score.parts.drums import drum
 from midi2score.writers.builder import VOICES_PER_STAFF
 from midi2score.writers.lilypond import words
 from midi2score.writers.notes import SIDE_GROUPS

@@ -1,5 +1,0 @@
-"""From tracks and channels to the parts of a score."""
-
-from midi2score.ensemble.parts import find_parts
-
-__all__ = ["find_parts"]

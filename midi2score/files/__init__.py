@@ -1,0 +1,1 @@
+"""Put the output on disk, whole or not at all."""

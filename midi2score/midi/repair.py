@@ -1,0 +1,187 @@
+"""Cut a file's bytes into sound events, keeping only those that we use.
+
+mido refuses or misreads many files that players accept, so it is given these.
+"""
+
+import re
+import struct
+
+from midi2score.errors import InputError
+from midi2score.midi import channels
+from midi2score.midi.events import ALL_NOTES_OFF, META, SUSTAIN, SoundFile, Track
+from midi2score.model.limits import check_events, check_notes
+
+END_OF_TRACK = b"\xff\x2f\x00"
+TEXTS = range(1, 7)  # text, copyright, track name, instrument name, lyric, marker
+PORT, TEMPO, METRE, KEY = 0x21, 0x51, 0x58, 0x59
+CONTROLS = {
+    *(channels.BANK, channels.DATA_ENTRY, channels.PARAMETER_HIGH, channels.PARAMETER_LOW),
+    *channels.MAKERS_PARAMETER,
+    *ALL_NOTES_OFF,
+}
+SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+END_SOUGHT = 10_000  # bytes past an end of track, in which a second shows the first to be early
+LONGEST_TEXT = 2000  # bytes
+LONGEST_SYSEX = 16  # those that choose drum channels are shorter
+EVENTS_BETWEEN_CHECKS = 4096
+MOST_TRACKS = 0xFFFF  # that a header can count
+TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
+
+
+def repair(data: bytes, repairs: list[str]) -> SoundFile:
+    """Each repair adds a line to `repairs`."""
+    if not data:
+        raise InputError("the file is empty")
+    start = data.find(b"MThd")
+    if start < 0 or len(data) < start + 14:
+        raise InputError("not a MIDI file")
+    form, promised, division = struct.unpack_from(">HHH", data, start + 8)
+    bodies = _track_bodies(data, start + 14, repairs)[:MOST_TRACKS]
+    if len(bodies) != promised:
+        repairs.append(f"the header promises {promised} tracks; read the {len(bodies)} there are")
+    if not (division & 0xFF if division & 0x8000 else division):
+        repairs.append("the header gives no time resolution; assumed 480 ticks a quarter note")
+        division = 480
+    scrubber = _Scrubber(repairs)
+    return SoundFile([scrubber.track(body) for body in bodies], division, in_turn=form == 2)
+
+
+def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
+    """A stated length is believed if an end of track, another chunk or the file's end is there."""
+    bodies: list[bytes] = []
+    while (found := data.find(b"MTrk", position)) >= 0 and len(bodies) <= MOST_TRACKS:
+        start = found + 8
+        end = start + int.from_bytes(data[found + 4 : start])
+        closes = data[end - 3 : end] == END_OF_TRACK or end == len(data)
+        closes = closes or bool(re.fullmatch(rb"[A-Z][A-Za-z]{3}\0", data[end : end + 5]))
+        if not closes or data.find(END_OF_TRACK + b"MTrk", start, end) >= 0:
+            following = data.find(b"MTrk", start)
+            cut_short = following < 0 and end > len(data)
+            repairs.append(
+                "the file is cut short; read all that is there"
+                if cut_short
+                else "a track's stated length is wrong; read it to its real end"
+            )
+            end = following if following >= 0 else len(data)
+        bodies.append(data[start:end])
+        position = max(end, start)
+    return bodies
+
+
+def _read_number(body: bytes, position: int) -> tuple[int, int]:
+    value = 0
+    for end in range(position, position + 4):
+        value = value << 7 | body[end] & 0x7F
+        if body[end] < 0x80:
+            break
+    return value, end + 1
+
+
+class _Scrubber:
+    def __init__(self, repairs: list[str]) -> None:
+        self.repairs = repairs
+        self.notes = self.events = 0
+        # By channel, within a track.
+        self.pedal: dict[int, bool] = {}
+        self.bent: set[int] = set()  # since its last note
+
+    def track(self, body: bytes) -> Track:
+        timed: list[tuple[int, bytes]] = []
+        position = tick = running = 0
+        self.pedal.clear()
+        self.bent.clear()
+        try:
+            while position < len(body):
+                self.events += 1
+                if not self.events % EVENTS_BETWEEN_CHECKS:
+                    self.check_limits()
+                delta, position = body[position], position + 1
+                if delta > 0x7F:
+                    delta, position = _read_number(body, position - 1)
+                tick += delta
+                status, event = body[position], b""
+                if status < 0x80:
+                    status = running
+                else:
+                    position += 1
+                if 0x80 <= status < 0xF0:
+                    running, size = status, 1 if 0xC0 <= status < 0xE0 else 2
+                    event = self._channel(status, body[position], body[position + size - 1])
+                    position += size
+                elif status in (0xF0, 0xF7, META):
+                    kind = body[position]
+                    size, position = _read_number(body, position + (status == META))
+                    payload, position = body[position : position + size], position + size
+                    ends = (status, kind) == (META, 0x2F)
+                    if ends and body.find(b"\xff\x2f", position, position + END_SOUGHT) < 0:
+                        break
+                    event = self._meta(kind, payload) if status == META else _sysex(payload)
+                else:
+                    self._say("skipped bytes that are no MIDI event")
+                    position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
+                if event:
+                    timed.append((tick, event))
+        except IndexError:
+            self._say("a track ends in the middle of an event; kept all that came before")
+        self.check_limits()
+        return Track(timed, tick)
+
+    def check_limits(self) -> None:
+        check_notes(self.notes)
+        check_events(self.events)
+
+    def _say(self, line: str) -> None:
+        if line not in self.repairs:
+            self.repairs.append(line)
+
+    def _channel(self, status: int, first: int, last: int) -> bytes:
+        kind = status >> 4
+        if first > 127 or last > 127:
+            self._say("values over 127 were lowered to 127, and notes with no real pitch skipped")
+            if first > 127:
+                return b""
+            last = 127
+        if kind <= 9:
+            if kind == 9 and last:
+                self.notes += 1
+                self.bent.discard(status & 15)
+        elif kind == 0xB and first == SUSTAIN:
+            if self.pedal.get(status) == (last >= 64):
+                return b""
+            self.pedal[status] = last >= 64
+        elif kind == 0xC:
+            return bytes((status, first))
+        elif kind == 0xE and status & 15 not in self.bent:  # one bend a note shows MPE
+            self.bent.add(status & 15)
+        elif not (kind == 0xB and first in CONTROLS):
+            return b""
+        return bytes((status, first, last))
+
+    def _meta(self, kind: int, payload: bytes) -> bytes:
+        if kind in TEXTS:
+            payload = payload[:LONGEST_TEXT]
+        elif kind == PORT and payload:
+            payload = payload[:1]
+        elif kind == TEMPO:
+            if len(payload := payload[:3]) < 3 or int.from_bytes(payload) not in TEMPOS:
+                self._say("ignored an impossible tempo")
+                return b""
+        elif kind == METRE:
+            if len(payload) < 2 or not 0 < payload[0] <= 64 or payload[1] > 6:
+                self._say("ignored an impossible time signature")
+                return b""
+            payload = payload[:2] + bytes((24, 8))
+        elif kind == KEY:
+            if len(payload := payload[:2]) < 2 or 7 < payload[0] < 249 or payload[1] > 1:
+                self._say("ignored an impossible key signature")
+                return b""
+        else:
+            return b""
+        return bytes((META, kind)) + payload
+
+
+def _sysex(payload: bytes) -> bytes:
+    data = payload.removesuffix(b"\xf7")
+    if not data or len(data) > LONGEST_SYSEX or max(data) > 127:
+        return b""
+    return b"\xf0" + data + b"\xf7"

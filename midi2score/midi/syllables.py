@@ -1,0 +1,64 @@
+"""Turn the sung texts of one track into syllables, words and verses."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from midi2score.midi.encoding import clean
+from midi2score.model.performance import Syllable
+
+VERSE_NUMBER = re.compile(r"\d{1,2}[.)]")
+MOST_VERSES = 8  # more texts at one time are a whole line, sent at once
+LEAST_STACKED = 4  # times with several texts, for these to be verses...
+LEAST_STACKED_SHARE = 0.25  # ...and their share of all times
+
+Piece = tuple[float, str]  # seconds, text
+
+
+def syllables(pieces: Sequence[Piece], track: int) -> list[Syllable]:
+    """`pieces` are in order of time, with their spaces and line marks."""
+    pieces = [
+        (seconds, re.sub(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]", " ", raw)) for seconds, raw in pieces
+    ]
+    spaced = sum(text != text.strip() for _, text in pieces) > len(pieces) / 5
+    return [
+        Syllable(seconds, text, ends, track, verse)
+        for verse, own in enumerate(_verses(_without_blanks(pieces)))
+        for seconds, text, ends in _words(own, spaced)
+    ]
+
+
+def _without_blanks(pieces: Sequence[Piece]) -> list[Piece]:
+    """A piece that is only a space ends the word before it, and a verse's number opens the next."""
+    kept: list[Piece] = []
+    for seconds, text in pieces:
+        if kept and kept[-1][0] == seconds and VERSE_NUMBER.fullmatch(kept[-1][1].strip()):
+            kept[-1] = seconds, f"{kept[-1][1]} {text}"
+        elif clean(text):
+            kept.append((seconds, text))
+        elif kept:
+            kept[-1] = kept[-1][0], kept[-1][1] + text
+    return kept
+
+
+def _verses(pieces: list[Piece]) -> list[list[Piece]]:
+    """A repeated strain carries the syllables of all its verses at one time, in order."""
+    stacks = [list(stack) for _, stack in groupby(pieces, lambda piece: piece[0])]
+    stacked = sum(len(stack) > 1 for stack in stacks)
+    count = max(map(len, stacks), default=0)
+    if stacked < max(LEAST_STACKED, LEAST_STACKED_SHARE * len(stacks)) or count > MOST_VERSES:
+        return [pieces]
+    return [[stack[verse] for stack in stacks if verse < len(stack)] for verse in range(count)]
+
+
+def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool]]:
+    """Words end at spaces; where a track has none, they go on only after hyphens."""
+    found = []
+    for index, (seconds, text) in enumerate(pieces):
+        core = clean(text)
+        following = pieces[index + 1][1] if index + 1 < len(pieces) else " "
+        ends = not spaced or text[-1].isspace() or following[0].isspace()
+        hyphen = core.endswith("-") or (following.startswith("-") and following.strip() != "-")
+        if core.strip("-_"):
+            found.append((seconds, core.strip("-"), ends and not hyphen))
+    return found

@@ -1,5 +1,0 @@
-"""From the bytes of a MIDI file, sound or damaged, to a `Performance`. Only this knows mido."""
-
-from midi2score.reading.file import Source, read
-
-__all__ = ["Source", "read"]

@@ -1,0 +1,156 @@
+"""The rhythm of a file whose notes sit on or near its own grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import Performance, PlayedNotes, TempoMap
+from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
+from midi2score.model.signatures import QUARTER, Bar
+from midi2score.options import Options
+from midi2score.rhythm.bars import bars_in_use, file_bars, file_clock
+from midi2score.rhythm.grid.gestures import (
+    CHORD_SECONDS,
+    LOOSE_CHORD_SECONDS,
+    SLOWEST_SECONDS,
+    find_gestures,
+    find_strums,
+    on_main_grid,
+)
+from midi2score.rhythm.grid.quantize import quantize
+from midi2score.rhythm.ornaments import SLOWEST_SEQUENCED_TICKS, Signed, find_ornaments
+from midi2score.rhythm.swing import find_swing, straighten
+from midi2score.rhythm.tempo import tempo_marks
+from midi2score.rhythm.timed import timed_notes
+
+# Judgements.
+LEAST_LOOSE, LEAST_LOOSE_SHARE = 6, 0.15  # of a part's chords
+LOOSE_SECONDS = 0.0105  # of timing error; a sequencer's humanising stays under it
+MOST_ROLLED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
+OVERHANG = QUARTER / 4  # a release this far past a barline opens no new bar
+
+
+def sequenced_rhythm(
+    performance: Performance, parts: Sequence[PlayedPart], options: Options
+) -> Rhythm:
+    """Place every note on the grid that the file's time signatures give."""
+    played = [part.notes for part in parts]
+    first = min(notes.onset_quarters[0] for notes in played)
+    last = max(notes.release_quarters.max() for notes in played)
+    bars, origin = file_bars(
+        performance,
+        options,
+        round(first * 12) * QUARTER // 12,
+        round(last * QUARTER) + max(QUARTER, options.grid or 0),
+    )
+    onsets = [notes.onset_quarters * QUARTER - origin for notes in played]
+    releases = [notes.release_quarters * QUARTER - origin for notes in played]
+    ornaments = find_ornaments(played, onsets, options.ornaments, SLOWEST_SEQUENCED_TICKS)
+    swing = find_swing(onsets, bars, options.swing)
+    if swing:
+        releases = [straighten(r, o, bars, swing) for r, o in zip(releases, onsets, strict=True)]
+        onsets = [straighten(ticks, ticks, bars, swing) for ticks in onsets]
+    loose = frozenset(
+        index
+        for index, (notes, ticks) in enumerate(zip(played, onsets, strict=True))
+        if _is_loose(notes, ticks, performance.tempo_map, bars, options)
+    )
+    timed = tuple(
+        _place(*columns, performance.tempo_map, bars, options, loose=index in loose)
+        for index, columns in enumerate(zip(parts, onsets, releases, ornaments, strict=True))
+    )
+    bars = bars_in_use(bars, timed, OVERHANG)
+    if bars[-1].end <= max(notes.onset[-1] for notes in timed):
+        bars += (Bar(bars[-1].end, bars[-1].metre.length, bars[-1].metre),)
+    clock = file_clock(performance, origin)
+    stated = performance.metres or options.time_signature
+    return Rhythm(
+        timing="sequenced",
+        bars=bars,
+        clock=clock,
+        tempos=tempo_marks(clock, bars, options.tempo),
+        parts=timed,
+        swing=swing.value if swing else 0,
+        guessed=frozenset() if stated else frozenset({"metre"}),
+        loose=loose,
+    )
+
+
+def _is_loose(
+    notes: PlayedNotes, ticks: Floats, tempo_map: TempoMap, bars: Sequence[Bar], options: Options
+) -> bool:
+    """Whether a part was played live over the others: read as exact, it is out of time or fussy."""
+    firsts = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS))
+    pace, counted = _pace(notes, tempo_map), ticks - bars[0].downbeat
+    if np.sum(~on_main_grid(counted, pace)[firsts]) < max(
+        LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)
+    ):
+        return False
+    meant = ticks[find_gestures(notes, counted, pace).anchor]
+    points, _, spread = quantize(meant[firsts], pace[firsts], bars, options)
+    points = np.unique(points) - bars[0].downbeat
+    gaps = np.diff(points, prepend=-np.inf, append=np.inf)
+    # A note on a 32nd or the like, with no quick note beside it to explain why.
+    fussy = (points % (QUARTER // 96) == 0) & (points % (QUARTER // 4) > 0)
+    fussy &= (points % (QUARTER // 3) > 0) & (np.minimum(gaps[:-1], gaps[1:]) > QUARTER / 3)
+    return bool(spread > LOOSE_SECONDS or fussy.mean() > LEAST_LOOSE_SHARE)
+
+
+def _pace(notes: PlayedNotes, tempo_map: TempoMap) -> Floats:
+    """Seconds a tick, at each note."""
+    row = np.maximum(np.searchsorted(tempo_map.quarters, notes.onset_quarters, "right") - 1, 0)
+    return 60 / QUARTER / tempo_map.quarters_per_minute[row]
+
+
+def _place(
+    part: PlayedPart,
+    onsets: Floats,
+    releases: Floats,
+    ornaments: Signed,
+    tempo_map: TempoMap,
+    bars: Sequence[Bar],
+    options: Options,
+    *,
+    loose: bool,
+) -> TimedNotes:
+    """Each hand that has a track of its own is placed alone, so that it has its own tuplets."""
+    whole = ornaments.spanning(part.notes)
+    source = np.flatnonzero(ornaments.kept)
+    played = whole.take(source)
+    ticks = onsets[ornaments.first[source]]
+    pace = _pace(played, tempo_map)
+    hand = np.zeros(len(source), np.int64) if part.staff is None else part.staff[source]
+
+    onset, signs = np.zeros(len(source), np.int64), ornaments.signs[source]
+    grace, doubt = np.zeros(len(source), bool), np.zeros(len(source))
+    for staff in np.unique(hand):
+        rows = np.flatnonzero(hand == staff)
+        notes = played.take(rows)
+        if loose:
+            chord = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS), return_inverse=True)[1]
+            meant = (np.bincount(chord, ticks[rows]) / np.bincount(chord))[chord]
+        else:
+            gestures = find_gestures(notes, ticks[rows] - bars[0].downbeat, pace[rows])
+            meant, grace[rows] = ticks[rows][gestures.anchor], gestures.grace
+            strums = (
+                part.instrument.family == "guitar" and gestures.rolled.sum() > MOST_ROLLED_NOTES
+            )
+            signs[rows] |= Sign.ROLLED * (gestures.rolled & (not strums))
+        points, doubt[rows], _ = quantize(meant, pace[rows], bars, options, loose=loose)
+        onset[rows] = np.maximum(points, 0)
+        grace[rows] |= _crushed(notes, points)
+    release = releases[ornaments.last[source]]
+    return timed_notes(whole, source, onset, release, grace=grace, signs=signs, doubt=doubt)
+
+
+def _crushed(notes: PlayedNotes, points: Ints) -> Bools:
+    """Brief notes that are over when a later note at the same grid point begins."""
+    _, group = np.unique(points, return_inverse=True)
+    latest = np.zeros(group.max() + 1)
+    np.maximum.at(latest, group, notes.onset_seconds)
+    lead = latest[group] - notes.onset_seconds
+    length = notes.release_seconds - notes.onset_seconds
+    crushed: Bools = (lead > CHORD_SECONDS) & (length < np.minimum(1.3 * lead, 2 * SLOWEST_SECONDS))
+    return crushed & ~notes.drum

@@ -1,0 +1,215 @@
+"""Give every event a written onset, and lay out the bars: against a click, taps, or nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.limits import check_bars
+from midi2score.model.performance import Performance
+from midi2score.model.rhythm import Clock
+from midi2score.model.signatures import QUARTER, Bar, Metre
+from midi2score.options import Options
+from midi2score.rhythm.bars import file_bars, file_clock
+from midi2score.rhythm.live.hints import Hints
+from midi2score.rhythm.live.lattice import GAPS, PULSES, Pulse, nearest
+from midi2score.rhythm.live.listener import Heard, Listener
+from midi2score.rhythm.live.snapping import snap
+from midi2score.rhythm.live.timing import follows_a_player, steady_lateness
+from midi2score.rhythm.live.tracking import Track, choose_pulse, count_beats, follow, tempo_curve
+
+QUICKEST_BEAT_SECONDS = 0.17  # the quickest that the network was fitted to
+SPARE_BARS = 8  # laid out past the last onset, for the last notes to ring into
+
+
+@dataclass(frozen=True, eq=False)
+class Placing:
+    onset: Ints  # of each event, in ticks
+    bars: tuple[Bar, ...]  # they reach well past the last onset
+    beats: Clock  # even within each beat
+    heard: Heard
+    doubt: Floats
+
+
+def on_grid(listener: Listener, performance: Performance, options: Options) -> Placing:
+    """Place events that were played to the file's own click."""
+    events = listener.events
+    tempo_map = performance.tempo_map
+    quarters = tempo_map.to_quarters(events.seconds)
+    ticks = QUARTER * (quarters - steady_lateness(tempo_map, quarters))
+    last = round(events.notes.release_quarters.max() * QUARTER) + 8 * QUARTER
+    first = max(0, int(ticks[0]))
+    bars, origin = file_bars(performance, replace(options, pickup=None), first, last)
+
+    pulses = [Pulse.of(bar.metre) for bar in bars]
+    starts = origin + np.array([bar.start for bar in bars])
+    downbeats = origin + np.array([bar.downbeat for bar in bars])
+    lengths = np.array([bar.metre.length for bar in bars])
+    counts = np.array([pulse.beats for pulse in pulses])
+    # Every beat's tick, from a few before the first bar, and the bar that it belongs to.
+    marks = [
+        (tick, row)
+        for row, (bar, step) in enumerate(zip(bars, lengths // counts, strict=True))
+        for tick in range(downbeats[row] - (2 * step if row == 0 else 0), origin + bar.end, step)
+        if row == 0 or tick >= starts[row]
+    ]
+    beat_ticks, bar_of_beat = np.array(marks).T
+    beats = np.interp(ticks, beat_ticks, np.arange(len(marks)))
+    row = bar_of_beat[beats.astype(int)]
+    compound = np.array([pulse.compound for pulse in pulses])[row]
+    step = (lengths // counts)[row]
+    later, earlier = (tempo_map.to_seconds((ticks + way * step) / QUARTER) for way in (1, -1))
+    heard = listener.hear(
+        Hints(
+            beats_in_bar=counts[row],
+            compound=compound,
+            period=(later - earlier) / 2,
+            beats=beats,
+            bars=(ticks - downbeats[row]) / lengths[row],
+        )
+    )
+    steady = not follows_a_player(tempo_map, quarters)
+    beat, phase = snap(heard, beats, (later - earlier) / 2, compound, steady=steady)
+    beat = np.clip(beat, 0, len(marks) - 1)
+    plain = np.where(compound, Pulse(1, True).beat, QUARTER)
+    onset = beat_ticks[beat] + phase * (lengths // counts)[bar_of_beat[beat]] // plain
+    onset = np.maximum(onset, 0)
+    bars, origin = file_bars(performance, options, int(onset.min()), last)
+    doubt = _doubt(heard, np.diff(beat, prepend=beat[0]) * plain + np.diff(phase, prepend=phase[0]))
+    return Placing(onset - origin, bars, file_clock(performance, origin), heard, doubt)
+
+
+def on_taps(listener: Listener, taps: Floats, options: Options) -> Placing:
+    """Place events among two or more beats, given in seconds. The barlines are still to find."""
+    seconds, metre = listener.events.seconds, options.time_signature
+    tapped = Clock(taps, _beats_in_a_stated_beat(metre) * np.arange(len(taps), dtype=float))
+    beats = tapped.to_ticks(seconds)
+    period = (tapped.to_seconds(beats + 1) - tapped.to_seconds(beats - 1)) / 2
+    hints = Hints(beats=beats, period=period)
+    pulse = _pulse(listener, hints, options)
+    heard = listener.hear(_in_metre(hints, pulse, len(seconds)))
+    beat, phase = snap(heard, beats, period, np.full(len(seconds), pulse.compound))
+    onset = np.maximum.accumulate(beat * pulse.beat + phase)
+    in_bar = count_beats(heard, pulse, onset, regular=_regular(options))
+    return _write(Track(onset - onset[0], in_bar), heard, seconds, pulse, options)
+
+
+def by_ear(listener: Listener, options: Options) -> Placing:
+    """Place events with no beat given: first the metre, then the tempo, then the rhythm."""
+    seconds, metre = listener.events.seconds, options.time_signature
+    stated = 60 / options.tempo / _beats_in_a_stated_beat(metre) if options.tempo else None
+    hints = Hints(period=np.full(len(seconds), stated) if stated else None)
+    pulse = _pulse(listener, hints, options)
+    hints = _in_metre(hints, pulse, len(seconds))
+    period = tempo_curve(listener.hear(hints), stated)
+    # In 5/8 or 7/8 the network counts in quarter notes.
+    in_eighths = metre and metre.lower >= 8 and pulse not in PULSES and not pulse.compound
+    if in_eighths and not stated and np.median(period) > 2 * QUICKEST_BEAT_SECONDS:
+        period /= 2
+    heard = listener.hear(replace(hints, period=period))
+    opening = _opening(options, pulse)
+    track = follow(heard, pulse, regular=_regular(options), opening=opening)
+    return _write(track, heard, seconds, pulse, options)
+
+
+def _beats_in_a_stated_beat(metre: Metre | None) -> int:
+    """Users count 3/8 as one beat, and the network as three."""
+    return metre.beat * Pulse.of(metre).beats // metre.length if metre else 1
+
+
+def _regular(options: Options) -> bool:
+    return options.time_signature is not None
+
+
+def _opening(options: Options, pulse: Pulse) -> int | None:
+    """Plain ticks from the barline to the first note, if the options say."""
+    if options.pickup is None:
+        return None
+    metre = options.time_signature or pulse.metre
+    return -(options.pickup * pulse.length // metre.length) % pulse.length
+
+
+def _pulse(listener: Listener, hints: Hints, options: Options) -> Pulse:
+    if options.time_signature:
+        return Pulse.of(options.time_signature)
+    allowed = [
+        pulse
+        for pulse in PULSES
+        if not (pulse.compound and options.swing == "on") and pulse.length > (options.pickup or 0)
+    ]
+    return choose_pulse(listener.hear(hints), allowed or PULSES)
+
+
+def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:
+    beats, compound = np.full(count, pulse.beats), np.full(count, pulse.compound)
+    return replace(hints, beats_in_bar=beats, compound=compound)
+
+
+def _doubt(heard: Heard, gaps: Ints) -> Floats:
+    chance: Floats = np.exp(heard.gap[np.arange(len(gaps)), nearest(GAPS, gaps)], dtype=float)
+    chance[0] = 1
+    return 1 - chance
+
+
+def _write(track: Track, heard: Heard, seconds: Floats, pulse: Pulse, options: Options) -> Placing:
+    """Leave the plain scale for that of the written metre."""
+    metre = options.time_signature or pulse.metre
+    in_bar, opening = track.in_bar, _opening(options, pulse)
+    if opening is not None:
+        in_bar = (in_bar + opening - in_bar[0]) % pulse.length
+    onset = (track.onset + in_bar[0]) * metre.length // pulse.length
+    barlines = np.unique(track.onset + in_bar[0] - in_bar) * metre.length // pulse.length
+    bars = _bars(barlines[barlines >= 0].tolist(), metre, metre.length // pulse.beats)
+    # A first bar that is at least half silence is a pickup.
+    start = int(onset[0] - onset[0] % (metre.unit // 2))
+    if options.pickup:
+        start = int(onset[0])
+    elif 2 * start < metre.length:
+        start = 0
+    if 0 < start < bars[0].end:
+        bars[0] = Bar(start, bars[0].end - start, bars[0].metre, pickup=True)
+        bars = [replace(bar, start=bar.start - start) for bar in bars]
+        onset = onset - start
+    clock = onset_clock(seconds, onset, 60 / (options.tempo or 100) / metre.beat)
+    beat_ticks = np.arange(bars[0].downbeat, bars[-1].end + 1, metre.length / pulse.beats)
+    beats = Clock(clock.to_seconds(beat_ticks), beat_ticks)
+    return Placing(onset, tuple(bars), beats, heard, _doubt(heard, np.diff(track.onset, prepend=0)))
+
+
+def _bars(barlines: Sequence[int], metre: Metre, beat: int) -> list[Bar]:
+    """Bars of the metre between the barlines, and one of another length where beats are over."""
+    check_bars(barlines[-1] // metre.length)
+    lengths: list[int] = []
+    for span in np.diff(barlines).tolist():
+        whole, over = divmod(span, metre.length)
+        lengths += [metre.length] * whole
+        if over == beat and lengths:
+            lengths[-1] += over
+        elif over:
+            lengths.append(over)
+    lengths += [metre.length] * (1 + SPARE_BARS)
+    starts = np.cumsum([0, *lengths[:-1]]).tolist()
+    return [
+        Bar(start, length, Metre(length // metre.unit, metre.lower))
+        for start, length in zip(starts, lengths, strict=True)
+    ]
+
+
+def onset_clock(seconds: Floats, onset: Ints, seconds_a_tick: float) -> Clock:
+    """A clock through the mean time of each written onset, and on at the pace of the last few.
+
+    The pace given serves where there is one onset only.
+    """
+    ticks, rows = np.unique(onset, return_inverse=True)
+    times = np.bincount(rows, seconds) / np.bincount(rows)
+    rising = times > np.maximum.accumulate(np.append(-np.inf, times[:-1])) + 1e-4
+    times, ticks = times[rising], ticks[rising]
+    before = after = seconds_a_tick
+    if reach := min(6, len(times) - 1):
+        before = (times[reach] - times[0]) / (ticks[reach] - ticks[0])
+        after = (times[-1] - times[-1 - reach]) / (ticks[-1] - ticks[-1 - reach])
+    return Clock(
+        np.concatenate([[times[0] - before * QUARTER], times, [times[-1] + after * QUARTER]]),
+        np.concatenate([[ticks[0] - QUARTER], ticks, [ticks[-1] + QUARTER]]).astype(float),
+    )

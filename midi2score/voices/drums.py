@@ -1,0 +1,67 @@
+"""Voices and values for a drum part: hands up, feet down, and no ties.
+
+How long a drum's key was held says nothing. A hit lasts until the next one of its voice, or to
+the end of its beat.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from midi2score.model.columns import Ints
+from midi2score.model.rhythm import Sign, TimedNotes
+from midi2score.model.signatures import QUARTER, Bar
+from midi2score.model.transcription import VoicedNotes
+from midi2score.parts.drums import KIT
+
+FEET = [number for number, drum in KIT.items() if drum.foot]
+
+
+def voice_drums(timed: TimedNotes, bars: Sequence[Bar]) -> VoicedNotes:
+    """One staff, with the hands in voice 0 and the feet in voice 1."""
+    onset = timed.onset
+    voice = np.isin(timed.pitch, FEET).astype(np.int64)
+    grace = _with_flams(timed, voice)
+    end = _ends_of_beats(onset, bars)
+    for limb in (voice == 0, voice == 1):
+        hits = np.append(onset[limb], bars[-1].end)
+        end[limb] = np.minimum(end[limb], hits[np.searchsorted(hits, onset[limb], "right")])
+    notes = VoicedNotes(
+        pitch=timed.pitch,
+        source=timed.source,
+        onset=onset,
+        value=np.where(grace > 0, 0, end - onset),
+        grace=grace,
+        staff=np.zeros_like(onset),
+        voice=voice,
+        signs=timed.signs & Sign.TREMOLO.value,
+        doubt=timed.doubt,
+    )
+    return notes.take(np.lexsort((timed.pitch, -grace, onset)))
+
+
+def _with_flams(timed: TimedNotes, voice: Ints) -> Ints:
+    """Each hit's place as a grace note. A drum that is struck twice at one onset has a flam."""
+    grace = timed.grace.copy()
+    # A grace note needs a full hit to lead to, in its own voice.
+    slot = 2 * timed.onset + voice
+    grace[~np.isin(slot, slot[grace == 0])] = 0
+    order = np.lexsort((-timed.source, grace, timed.pitch, timed.onset))
+    same = (np.diff(timed.onset[order]) == 0) & (np.diff(timed.pitch[order]) == 0)
+    for place in np.flatnonzero(same):
+        row, earlier = order[place], order[place + 1]
+        grace[earlier] = max(grace[earlier], grace[row] + 1)
+    return grace
+
+
+def _ends_of_beats(onset: Ints, bars: Sequence[Bar]) -> Ints:
+    table = np.array([(bar.start, bar.end, bar.downbeat, _pulse(bar)) for bar in bars])
+    _, end, downbeat, pulse = table[np.searchsorted(table[:, 0], onset, "right") - 1].T
+    ends: Ints = np.minimum(end, onset + pulse - (onset - downbeat) % pulse)
+    return ends
+
+
+def _pulse(bar: Bar) -> int:
+    """The beat, but a quarter in 6/4 and in 7/8, where a drummer reads quarters."""
+    metre = bar.metre
+    return metre.beat if metre.compound == (metre.lower >= 8) else QUARTER

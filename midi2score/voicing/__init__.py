@@ -1,5 +1,0 @@
-"""Staves, written values and voices for a pitched part."""
-
-from midi2score.voicing.part import voice_part
-
-__all__ = ["voice_part"]

@@ -1,0 +1,47 @@
+"""Pages to look at: MusicXML engraved by Verovio, as SVG, PDF or PNG.
+
+The libraries of the `preview` extra are native code, and a fault in one ends its process. So they
+run in a child process (`press`), where a crash costs neither the command nor a notebook's kernel.
+"""
+
+import pickle
+from importlib.util import find_spec
+
+from midi2score import process
+from midi2score.errors import OutputError
+
+_EXTRA = ("verovio", "fontTools", "brotli", "svg2pdf_py", "resvg_py", "pypdf")
+
+
+def require() -> None:
+    """Raise an error that says what to install, if anything is missing."""
+    if not all(map(find_spec, _EXTRA)):
+        raise OutputError(
+            'PDF, SVG and PNG need the preview extra: in a clone, run pip install ".[preview]"'
+        )
+
+
+def render(
+    musicxml: bytes, format: str, paper: str, *, most_pages: int | None = None
+) -> list[bytes]:
+    """One PDF of all the pages, or an SVG or PNG for each."""
+    require()
+    order = musicxml, format, paper, most_pages
+    if process.is_child():  # a batch worker: its crash is already survived
+        from midi2score.writers.pages import press
+
+        return press.make_pages(*order)
+    with process.start_child("midi2score.writers.pages.press") as child:
+        try:
+            answer = child.communicate(pickle.dumps(order))[0]
+        finally:
+            child.kill()
+    if child.returncode:
+        raise OutputError(
+            f"the engraver crashed ({process.ending(child.returncode)}); "
+            "write MusicXML or LilyPond instead"
+        )
+    pages: list[bytes] | str = pickle.loads(answer)
+    if isinstance(pages, str):
+        raise OutputError(pages)
+    return pages

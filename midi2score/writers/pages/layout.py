@@ -1,0 +1,110 @@
+"""Verovio lays the music out on pages of the chosen paper."""
+
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import verovio
+from lxml import etree
+
+from midi2score.errors import OutputError
+from midi2score.writers.pages import lettering, signatures, signs
+from midi2score.writers.pages.lettering import MARGIN, Credits, Usage
+
+PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
+
+# Verovio's staff is 72 units high, so 10.5 units to the millimetre give a staff of 6.9 mm, usual
+# for a piano part. Larger scores are set smaller, down to what lets a system fit the page.
+SOLO_SCALE = 10.5
+SCALE_FOR_EACH_STAFF = 0.5
+STAFF_PITCH = 215  # units from one staff to the next, with room for ledger lines and lyrics
+CREDIT_LINE = 36  # units that Verovio gives a line of a heading
+LARGEST_MARGIN = 500  # units: Verovio's limit
+
+
+class Page(NamedTuple):
+    svg: Any  # the root element, with a view box and no size
+    usage: Usage
+
+
+class Book(NamedTuple):
+    pages: list[Page]
+    width: float  # millimetres
+    height: float
+    credits: Credits
+
+
+def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
+    score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+    credits = _credits(score)
+    width, height = PAPERS[paper]
+    staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in score.iter("part"))
+    room = height - 2 * MARGIN - lettering.depth(credits)
+    scale = max(SOLO_SCALE + SCALE_FOR_EACH_STAFF * max(staves - 2, 0), staves * STAFF_PITCH / room)
+    margin = min(round(MARGIN * scale), LARGEST_MARGIN)
+    _reserve_head(score, (MARGIN + lettering.depth(credits)) * scale - margin)
+    for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
+        words.text = lettering.padded(words.text or "")
+    verovio.enableLog(verovio.LOG_OFF)
+    engraver = verovio.toolkit(False)
+    engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
+    engraver.setOptions(_settings(width * scale, height * scale, margin))
+    loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
+    if loaded and (changes := signatures.uneven_changes(score)):
+        engraver.setOptions({"inputFrom": "mei"})
+        loaded = engraver.loadData(signatures.mended(engraver.getMEI(), changes))
+    if not loaded:
+        raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")
+    total = engraver.getPageCount()
+    pages = []
+    for number in range(1, min(total, most_pages or total) + 1):
+        svg = etree.fromstring(engraver.renderToSVG(number).encode())
+        for stand_in in svg.xpath("//*[contains(@class, 'pgHead')]"):
+            stand_in.getparent().remove(stand_in)
+        lettering.add_headings(svg, number, credits, width, height, scale)
+        pages.append(Page(svg, lettering.assign_fonts(svg)))
+        signs.draw(svg)
+    return Book(pages, width, height, credits)
+
+
+def _credits(score: Any) -> Credits:
+    def text(*paths: str) -> str:
+        return " ".join(next(filter(None, map(score.findtext, paths)), "").split())
+
+    return Credits(
+        text("work/work-title", "movement-title"),
+        text("identification/creator[@type='composer']"),
+        text("identification/rights"),
+    )
+
+
+def _reserve_head(score: Any, units: float) -> None:
+    """Leave room for our headings, by giving Verovio a stand-in of their height to lay out.
+
+    Its own would leave out the copyright, and let a long title run off the page.
+    """
+    etree.strip_elements(score, "credit")
+    if lines := round(units / CREDIT_LINE):
+        credit = etree.Element("credit", page="1")
+        for _ in range(lines):
+            etree.SubElement(credit, "credit-words", {"default-y": "9999"}).text = "x"
+        score.find("part-list").addprevious(credit)
+
+
+def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
+    return {
+        "inputFrom": "musicxml",
+        "pageWidth": round(width),
+        "pageHeight": round(height),
+        **{f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")},
+        "header": "encoded",
+        "footer": "none",
+        "breaksNoWidow": True,
+        "justifyVertically": True,
+        "lyricWordSpace": 2.4,  # half spaces; twice the default, at which words run together
+        "lyricTopMinMargin": 3,  # half spaces; Chinese characters stand taller than Verovio expects
+        "shrinkToFit": True,
+        "smuflTextFont": "none",
+        "svgFormatRaw": True,
+        "svgViewBox": True,
+        "xmlIdChecksum": True,  # or its identifiers would be random
+    }

@@ -8,7 +8,8 @@ from midi2score.model.rhythm import TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import WrittenPart
 from midi2score.parts.drums import KIT as DRUMS
-from midi2score.parts.drums import drum, voice_drums
+from midi2score.parts.drums import drum
+from midi2score.voices.drums import voice_drums
 from tests import rules
 from tests.engraving.making import KIT, bars_for, found, musicxml, piece, voices
 

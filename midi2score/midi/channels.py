@@ -39,7 +39,7 @@ def sounds(events: Events, tick: Ints, track: Ints, channel: Ints, quarter: floa
     own: dict[tuple[int, int], Changes] = defaultdict(list)
     shared: dict[int, Changes] = defaultdict(list)
     programs_of_track: dict[int, set[int]] = defaultdict(set)
-    for change in events.settings:
+    for change in events.controls:
         if change.control is None:
             own[change.track, change.channel].append((change.tick, change.value))
             shared[change.channel].append((change.tick, change.value))
@@ -72,7 +72,7 @@ def _drum_modes(events: Events) -> dict[int, Changes]:
     makers = {exclusive.data[:1] for exclusive in events.exclusives}
     # On Roland's instruments, Yamaha's drum banks hold the pitched sounds of the MT-32.
     xg = _YAMAHA in makers or _ROLAND not in makers
-    for tick, _, channel, control, bank in events.settings:
+    for tick, _, channel, control, bank in events.controls:
         if control != BANK:
             continue
         if bank == GM2_DRUM_BANK or (xg and bank in XG_DRUM_BANKS):
@@ -109,7 +109,7 @@ def _join_zones(
 def _declared_zones(events: Events) -> Iterator[tuple[int, range]]:
     """Master and member channels, from registered parameter 6 on a port's first or last channel."""
     chosen: dict[int, dict[int | None, int]] = defaultdict(dict)
-    for _, _, channel, control, value in events.settings:
+    for _, _, channel, control, value in events.controls:
         parameter = chosen[channel]
         parameter[control] = value
         if control in MAKERS_PARAMETER:

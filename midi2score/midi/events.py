@@ -23,7 +23,7 @@ class Track(NamedTuple):
     end: int
 
 
-class SoundFile(NamedTuple):
+class RepairedFile(NamedTuple):
     tracks: list[Track]
     division: int  # as the header has it
     in_turn: bool  # whether the tracks follow one another, as in format 2
@@ -36,7 +36,7 @@ class Text(NamedTuple):
     data: bytes
 
 
-class Setting(NamedTuple):
+class Control(NamedTuple):
     """A control change, or with no `control` a program change."""
 
     tick: int
@@ -61,7 +61,7 @@ class Events:
     metres: dict[int, Metre] = field(default_factory=dict)
     keys: dict[int, Key] = field(default_factory=dict)
     texts: list[Text] = field(default_factory=list)
-    settings: list[Setting] = field(default_factory=list)
+    controls: list[Control] = field(default_factory=list)
     exclusives: list[Exclusive] = field(default_factory=list)
     bends: Counter[int] = field(default_factory=Counter)  # by track
 
@@ -71,7 +71,7 @@ Strays = defaultdict[
 ]  # ticks of unmatched releases, by channel and pitch
 
 
-def gather(file: SoundFile) -> Events:
+def gather(file: RepairedFile) -> Events:
     """Tracks that follow one another count as one."""
     events, start = Events(), 0
     strays: Strays = defaultdict(list)
@@ -122,12 +122,12 @@ def _gather_track(track: Track, number: int, start: int, events: Events, strays:
                     if not sounding[key]:
                         del sounding[key]
             else:
-                events.settings.append(
-                    Setting(tick, number, channel, message.control, message.value)
+                events.controls.append(
+                    Control(tick, number, channel, message.control, message.value)
                 )
         elif kind == "program_change":
             channel = port + message.channel
-            events.settings.append(Setting(tick, number, channel, None, message.program))
+            events.controls.append(Control(tick, number, channel, None, message.program))
         elif kind == "pitchwheel":
             events.bends[number] += 1
         elif kind == "sysex":

@@ -10,7 +10,8 @@ import numpy as np
 from midi2score.errors import InputError
 from midi2score.midi.channels import sounds
 from midi2score.midi.events import gather
-from midi2score.midi.mending import mend_notes, shorten_silences
+from midi2score.midi.ids import note_ids
+from midi2score.midi.lengths import close_notes, shorten_silences
 from midi2score.midi.repair import repair
 from midi2score.midi.text import find_words
 from midi2score.model.limits import MOST_BYTES, check_bytes
@@ -45,9 +46,10 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
         events.tempos.clear()
     table = np.array(events.notes, np.int64)
     table = table[np.lexsort((table[:, 4], table[:, 2], table[:, 0]))]
-    onset, release, pitch, velocity, track, own_channel = table.T  # views: mending shows in them
+    onset, release, pitch, velocity, track, own_channel = table.T  # views, which show later repairs
+    ids = note_ids(track, onset, own_channel, pitch)
     channel, program, drum = sounds(events, onset, track, own_channel, quarter)
-    mend_notes(table, drum, quarter, repairs)
+    close_notes(table, drum, quarter, repairs)
     if not whole:
         shorten_silences(table, events, quarter, repairs)
     tempo_map = _tempo_map(events.tempos, quarter)
@@ -59,7 +61,7 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     times = tempo_map.to_seconds(quarters[0]), tempo_map.to_seconds(quarters[1])
     words = find_words(events.texts, encoding, set(track.tolist()), seconds)
     return Performance(
-        PlayedNotes(pitch, velocity, *times, *quarters, track, channel, program, drum),
+        PlayedNotes(pitch, velocity, *times, *quarters, track, channel, program, drum, ids),
         tempo_map,
         metres=tuple(MetreEvent(t / quarter, events.metres[t]) for t in sorted(events.metres)),
         keys=tuple(KeyEvent(seconds(t), events.keys[t]) for t in sorted(events.keys)),

@@ -8,7 +8,7 @@ import struct
 
 from midi2score.errors import InputError
 from midi2score.midi import channels
-from midi2score.midi.events import ALL_NOTES_OFF, META, SUSTAIN, SoundFile, Track
+from midi2score.midi.events import ALL_NOTES_OFF, META, SUSTAIN, RepairedFile, Track
 from midi2score.model.limits import check_events, check_notes
 
 END_OF_TRACK = b"\xff\x2f\x00"
@@ -28,7 +28,7 @@ MOST_TRACKS = 0xFFFF  # that a header can count
 TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
 
 
-def repair(data: bytes, repairs: list[str]) -> SoundFile:
+def repair(data: bytes, repairs: list[str]) -> RepairedFile:
     """Each repair adds a line to `repairs`."""
     if not data:
         raise InputError("the file is empty")
@@ -42,8 +42,8 @@ def repair(data: bytes, repairs: list[str]) -> SoundFile:
     if not (division & 0xFF if division & 0x8000 else division):
         repairs.append("the header gives no time resolution; assumed 480 ticks a quarter note")
         division = 480
-    scrubber = _Scrubber(repairs)
-    return SoundFile([scrubber.track(body) for body in bodies], division, in_turn=form == 2)
+    reader = _TrackReader(repairs)
+    return RepairedFile([reader.track(body) for body in bodies], division, in_turn=form == 2)
 
 
 def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
@@ -77,7 +77,7 @@ def _read_number(body: bytes, position: int) -> tuple[int, int]:
     return value, end + 1
 
 
-class _Scrubber:
+class _TrackReader:
     def __init__(self, repairs: list[str]) -> None:
         self.repairs = repairs
         self.notes = self.events = 0

@@ -1,10 +1,13 @@
 """Who plays what."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+import numpy as np
+
 from midi2score.model.columns import Ints
-from midi2score.model.performance import Pedalling, PlayedNotes
+from midi2score.model.performance import CHANNELS, Curve, Pedalling, PlayedNotes
 
 Clef = Literal["treble", "bass", "alto", "tenor", "treble_8vb", "percussion"]
 
@@ -15,7 +18,7 @@ class Instrument:
 
     name: str
     abbreviation: str
-    program: int  # General MIDI, counted from 0
+    program: int  # General MIDI, counted from 0; for drums, that of the kit
     family: str  # neighbouring parts of one family share a bracket
     # For each staff, the clefs that it may use, the usual one first. Two staves are a grand staff.
     clefs: tuple[tuple[Clef, ...], ...]
@@ -23,6 +26,9 @@ class Instrument:
     semitones: int = 0
     steps: int = 0
     drums: bool = False
+    own_name: str = ""  # what the instrument is, whatever the part is called: "Clarinet in A"
+    sound: str = ""  # MusicXML's id for it: "wind.reed.clarinet.a"
+    strings: tuple[int, ...] = ()  # the open strings of a fretted instrument, the highest first
 
     @property
     def staves(self) -> int:
@@ -50,3 +56,16 @@ class PlayedPart:
     pedal: tuple[Pedalling, ...] = ()
     copy: bool = False  # whether it only doubles or echoes another part
     ringing: bool = False  # whether its strings are left to ring, past the written values
+    soft_pedal: tuple[Pedalling, ...] = ()
+    sostenuto: tuple[Pedalling, ...] = ()
+    curves: Mapping[int, Curve] = field(default_factory=dict)  # by controller, those that it hears
+
+    @property
+    def tracks(self) -> frozenset[int]:
+        """Counted from 1, as options count them."""
+        return frozenset((np.unique(self.notes.track) + 1).tolist())
+
+    @property
+    def port(self) -> int:
+        """Counted from 0."""
+        return int(self.notes.channel[0]) // CHANNELS

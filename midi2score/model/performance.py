@@ -1,6 +1,7 @@
 """What a MIDI file holds, with no decision yet about how to write it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import IntFlag
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,22 @@ from midi2score.model.signatures import Key, Metre
 
 CHANNELS = 16  # on one port
 NO_PROGRAM = -1
+MODULATION, BREATH, VOLUME, EXPRESSION = 1, 2, 7, 11  # the controllers that are kept as curves
+
+
+class Effect(IntFlag):
+    """How a note is played, beyond its pitch, time and velocity."""
+
+    GHOST = 1  # far softer than its neighbours
+    PREBEND = 2  # the string is bent before it is struck
+    BEND_RELEASE = 4  # the bend is let back before the note ends
+    SLIDE = 8  # into the next note
+    SCOOP = 16  # up into this note, from no certain pitch
+    FALL = 32  # down from this note, to no certain pitch
+
+
+def _absent() -> Ints:
+    return np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +42,17 @@ class PlayedNotes(Columns):
     channel: Ints  # counted from 0, and on through the ports
     program: Ints  # General MIDI, counted from 0; NO_PROGRAM where the file chooses none
     drum: Bools
+    # The columns below may be left out. Ids are then the row numbers, and the others are 0.
+    id: Ints = field(default_factory=_absent)  # the same under any options, in any release
+    string: Ints = field(default_factory=_absent)  # 1 is the highest; 0 where the file does not say
+    bend: Ints = field(default_factory=_absent)  # semitones by which a string is bent above `pitch`
+    effects: Ints = field(default_factory=_absent)  # flags of `Effect`
+
+    def __post_init__(self) -> None:
+        for name in ("id", "string", "bend", "effects"):
+            if len(getattr(self, name)) < len(self):
+                fill = np.arange(len(self)) if name == "id" else np.zeros(len(self), np.int64)
+                object.__setattr__(self, name, fill)
 
     def moved(self, quarters: Floats | float, tempo_map: "TempoMap") -> "PlayedNotes":
         """The notes later by so many quarters, and still in order."""
@@ -74,12 +102,31 @@ class Marker(NamedTuple):
 
 
 class Pedalling(NamedTuple):
-    """One press of the sustain pedal."""
+    """One press of a pedal."""
 
     down_seconds: float
     up_seconds: float
     track: int
     channel: int
+
+
+class Curve(NamedTuple):
+    """The values of a controller, as one track's notes on one channel hear them."""
+
+    controller: int
+    seconds: Floats  # rising
+    values: Ints  # from 0 to 127, each holding until the next
+    track: int
+    channel: int
+
+
+class StatedChord(NamedTuple):
+    """A chord that the file names. Notes are counted in fifths from C: B flat is -2."""
+
+    seconds: float
+    root: int | None  # None for "no chord"
+    suffix: str  # as a lead sheet has it, without brackets: "", "m", "7", "maj7", "m7b5", "7sus4"
+    bass: int | None = None  # where it is not the root
 
 
 class Syllable(NamedTuple):
@@ -98,7 +145,11 @@ class Performance:
     tempo_map: TempoMap
     metres: tuple[MetreEvent, ...] = ()  # empty where the file states none
     keys: tuple[KeyEvent, ...] = ()
-    pedal: tuple[Pedalling, ...] = ()
+    pedal: tuple[Pedalling, ...] = ()  # the sustain pedal
+    soft_pedal: tuple[Pedalling, ...] = ()
+    sostenuto: tuple[Pedalling, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    chords: tuple[StatedChord, ...] = ()
     syllables: tuple[Syllable, ...] = ()
     markers: tuple[Marker, ...] = ()
     track_names: tuple[str, ...] = ()  # one for each track, empty where it has none

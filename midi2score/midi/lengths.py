@@ -12,7 +12,7 @@ LONGEST_SILENCE_BARS = 32
 KEPT_SILENCE_BARS = 2
 
 
-def mend_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) -> None:
+def close_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) -> None:
     """Give each row of `Events.notes` a sound release, in place. `quarter` is in ticks."""
     onset, release, pitch, _, track, channel = notes.T
     unclosed = release == UNCLOSED

@@ -1,0 +1,40 @@
+"""Words over the staff: changes of sound, and rehearsal marks."""
+
+import numpy as np
+
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import Performance
+from midi2score.model.rhythm import Rhythm
+from midi2score.model.transcription import Label, VoicedNotes
+from midi2score.parts.instruments import change_of_sound
+
+LONGEST_MARK = 40  # characters, by judgement; a longer marker is a remark
+
+
+def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Label, ...]:
+    """A word at each change of program, and at the start if that is not the part's usual one."""
+    if part.instrument.drums:
+        return ()
+    firsts = np.flatnonzero(np.diff(notes.onset, prepend=-1))
+    if part.staff is not None:  # the hands may differ; the upper speaks for both
+        firsts = firsts[notes.staff[firsts] == 0]
+    programs = np.append(part.instrument.program, part.notes.program[notes.source[firsts]])
+    words = {
+        int(notes.onset[firsts[i]]): change_of_sound(int(programs[i]), int(programs[i + 1]))
+        for i in np.flatnonzero(np.diff(programs))
+    }
+    if part.ringing:
+        start = int(notes.onset[0])
+        words[start] = ", ".join(filter(None, [words.get(start), "let ring"]))
+    return tuple(Label(*word) for word in sorted(words.items()))
+
+
+def rehearsal_marks(performance: Performance, rhythm: Rhythm) -> tuple[Label, ...]:
+    """Each marker goes to the nearest barline, which takes only its first."""
+    starts = np.array([bar.start for bar in rhythm.bars])
+    marks: dict[int, str] = {}
+    for seconds, text in performance.markers:
+        tick = rhythm.clock.to_ticks(np.array(seconds))
+        if len(text) <= LONGEST_MARK and tick < rhythm.bars[-1].end:
+            marks.setdefault(int(starts[np.abs(starts - tick).argmin()]), text)
+    return tuple(Label(*mark) for mark in marks.items())

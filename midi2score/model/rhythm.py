@@ -21,7 +21,13 @@ class Sign(IntFlag):
     MORDENT = 8  # with the note below
     SHORT_TRILL = 16  # with the note above
     TURN = 32
-    TREMOLO = 64  # one note or chord repeated in 32nds or faster
+    TREMOLO = 64  # a note or chord repeated, or two in turn: in 32nds or faster, unless measured
+    ACCENT = 128
+    GHOST = 256
+    UPPER_SEMITONE = 512  # an ornament's upper note is a semitone away; else it is a tone away
+    LOWER_SEMITONE = 1024
+    IN_16THS = 2048  # a measured tremolo
+    SECOND = 4096  # of the two notes or chords of a tremolo, which share one onset
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,3 +91,8 @@ class Rhythm:
     swing: int = 0  # ticks in the swung value, an eighth or a sixteenth, which is written straight
     guessed: frozenset[str] = frozenset()  # of "metre" and "tempo"
     loose: frozenset[int] = frozenset()  # the parts of a sequenced file that were played live
+    warnings: tuple[str, ...] = ()  # what the file states and the music overrules
+
+    def is_live(self, part: int) -> bool:
+        """Whether a part has a player's timing."""
+        return self.timing != "sequenced" or part in self.loose

@@ -12,12 +12,12 @@ from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.options import Options
 from midi2score.rhythm.bars import file_bars, file_clock
+from midi2score.rhythm.live.free_beats import Track, choose_pulse, count_beats, follow, tempo_curve
 from midi2score.rhythm.live.hints import Hints
-from midi2score.rhythm.live.lattice import GAPS, PULSES, Pulse, nearest
+from midi2score.rhythm.live.known_beats import snap
 from midi2score.rhythm.live.listener import Heard, Listener
-from midi2score.rhythm.live.snapping import snap
-from midi2score.rhythm.live.timing import follows_a_player, steady_lateness
-from midi2score.rhythm.live.tracking import Track, choose_pulse, count_beats, follow, tempo_curve
+from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
+from midi2score.rhythm.timing import follows_a_player, steady_lateness
 
 QUICKEST_BEAT_SECONDS = 0.17  # the quickest that the network was fitted to
 SPARE_BARS = 8  # laid out past the last onset, for the last notes to ring into

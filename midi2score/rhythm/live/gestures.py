@@ -8,7 +8,7 @@ from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER
-from midi2score.rhythm.live.lattice import FILLING, GRACE
+from midi2score.rhythm.live.positions import FILLING, GRACE
 from midi2score.rhythm.ornaments import Signed
 
 # Judgements.

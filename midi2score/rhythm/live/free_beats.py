@@ -7,8 +7,8 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.rhythm.live.features import local_mean
-from midi2score.rhythm.live.lattice import GAPS, LOG_PERIODS, PULSES, Pulse, nearest
 from midi2score.rhythm.live.listener import Heard
+from midi2score.rhythm.live.positions import GAPS, LOG_PERIODS, PULSES, Pulse, nearest
 from midi2score.rhythm.live.search import best_path
 
 # Weights of the network's log probabilities, and costs in the same unit.

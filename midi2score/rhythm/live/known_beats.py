@@ -3,8 +3,8 @@
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.rhythm.live.lattice import GAPS, Pulse, nearest
 from midi2score.rhythm.live.listener import Heard
+from midi2score.rhythm.live.positions import GAPS, Pulse, nearest
 from midi2score.rhythm.live.search import best_path
 
 CANDIDATES = 8  # places tried for each event

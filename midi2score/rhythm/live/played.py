@@ -13,23 +13,23 @@ from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import bars_in_use
 from midi2score.rhythm.grid.quantize import quantize
-from midi2score.rhythm.live.details import gestures, place_filling, unwritten
 from midi2score.rhythm.live.events import gather
-from midi2score.rhythm.live.lattice import FILLING, WRITTEN
+from midi2score.rhythm.live.gestures import gestures, place_filling, unwritten
 from midi2score.rhythm.live.listener import Listener
 from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
-from midi2score.rhythm.live.timing import Timing
+from midi2score.rhythm.live.positions import FILLING, WRITTEN
 from midi2score.rhythm.ornaments import Signed, find_ornaments
 from midi2score.rhythm.swing import Swing, find_swing, pairs_of
 from midi2score.rhythm.tempo import tempo_marks
 from midi2score.rhythm.timed import timed_notes
+from midi2score.rhythm.timing import Timing
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
 SAME_TAP_SECONDS = 0.1
 SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece that swings
 
 
-def hear_rhythm(
+def live_rhythm(
     performance: Performance, parts: Sequence[PlayedPart], options: Options, timing: Timing
 ) -> Rhythm:
     """Find the beat if need be, and place every note. All the parts are heard together."""

@@ -11,11 +11,11 @@ from midi2score.engraving import layout, marks, metre, pitches
 from midi2score.engraving.accidentals import print_accidentals
 from midi2score.engraving.clefs import Setting, choose_clefs
 from midi2score.engraving.figures import Style, write_bar
-from midi2score.engraving.metre import SHORTEST, Shape
+from midi2score.engraving.metre import Shape
 from midi2score.engraving.rests import thin_rests
-from midi2score.engraving.settling import settle, square_bars
 from midi2score.engraving.stems import stem_groups, turn_stems
 from midi2score.engraving.voices import Chord, Note, gather_chords, write_voice
+from midi2score.engraving.writable import make_writable
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Event, Head, Measure, Part, Score, Staff
 from midi2score.model.signatures import Bar
@@ -27,7 +27,7 @@ DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours i
 
 def engrave(transcription: Transcription, options: Options) -> Score:
     """Decide everything that is printed."""
-    music = square_bars(transcription)
+    music = make_writable(transcription)[0]
     shapes = metre.shapes(music.bars, music.parts)
     parts = [_part(part, music, shapes, options) for part in music.parts]
     marks.add_system_marks(parts[0].staves[0], music)
@@ -79,24 +79,18 @@ def _voices(
     """The chords of each voice, by staff and number."""
     notes = part.notes
     steps, alters = pitches.places(part, instrument, music.keys, music.bars)
-    doubtful = (notes.doubt >= DOUBTFUL) & options.mark_doubts
+    doubtful = (notes.doubts.max(axis=1) >= DOUBTFUL) & options.mark_doubts
     drums = notes.pitch.tolist() if instrument.drums else [None] * len(notes)
     heads = list(map(Head, steps.tolist(), alters.tolist(), doubtful.tolist(), drums))
     lyrics: list[tuple[Lyric, ...]] = [()] * len(notes)
     for lyric in part.lyrics:
         if text := marks.printable(lyric.text):
             lyrics[lyric.row] += (lyric._replace(text=text),)
-    starts = np.array([bar.start for bar in music.bars])
     voices = {}
     for staff, voice in sorted(set(zip(notes.staff.tolist(), notes.voice.tolist(), strict=True))):
         rows = np.flatnonzero((notes.staff == staff) & (notes.voice == voice))
         onsets, grace = notes.onset[rows], notes.grace[rows]
-        # A grace note that leads to nothing is written as a short note.
-        grace = np.where(np.isin(onsets, onsets[grace == 0]), grace, 0)
-        values = np.where((notes.value[rows] == 0) & (grace == 0), 4 * SHORTEST, notes.value[rows])
-        later = np.append(onsets, music.bars[-1].end)[np.searchsorted(onsets, onsets, "right")]
-        ends = np.minimum(onsets + values, later)
-        onsets, ends = settle(onsets, ends, music.bars, shapes, starts)
+        ends = onsets + notes.value[rows]
         order = np.lexsort((alters[rows], steps[rows], onsets))
         columns = [column[order].tolist() for column in (onsets, ends, grace, notes.signs[rows])]
         chosen = rows[order].tolist()

@@ -27,7 +27,7 @@ def write_bar(
 ) -> tuple[tuple[Figure, int | None], ...]:
     """The figures that fill the bar, each with the index of its note, or None for a rest.
 
-    The notes must be writable: see `settling`.
+    The notes must be writable: see `writable`.
     """
     if not notes and shape.length == shape.metre.length:
         return ((Figure(0, shape.length, 0), None),)

@@ -76,6 +76,6 @@ def add_pedal(staff: Staff, pedal: Sequence[Pedal], bars: Sequence[Bar]) -> None
 
     lines = staff.pedal_lines
     for press in sorted(pedal):
-        line = Pedal(max(nearest(press.start), lines[-1].end if lines else 0), nearest(press.end))
-        if line.start < line.end:
+        line = max(nearest(press.start), lines[-1][1] if lines else 0), nearest(press.end)
+        if line[0] < line[1]:
             lines.append(line)

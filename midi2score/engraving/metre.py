@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -107,6 +107,15 @@ def shapes(bars: Sequence[Bar], parts: Sequence[WrittenPart]) -> list[Shape]:
         for metre, choices in ways.items():
             choices.sort(key=lambda way: -sum(weight[metre, at] for at in accumulate(way[:-1])))
     return [bar_shape(bar.metre, bar.length, bar.pickup, ways[bar.metre][0]) for bar in bars]
+
+
+def bar_numbers(bars: Sequence[Bar]) -> list[int]:
+    """The first pickup is bar 0. A later one that completes a short bar shares its number."""
+    counted = [
+        not bar.pickup or before.length + bar.length > bar.metre.length
+        for before, bar in pairwise(bars)
+    ]
+    return list(accumulate(counted, initial=int(not bars[0].pickup)))
 
 
 def _weight_of_beats(

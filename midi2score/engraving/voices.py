@@ -113,7 +113,8 @@ def _events(chords: list[Chord], bar: Bar, shape: Shape, style: Style) -> list[E
             continue
         if chord.graces:
             events += _grace_notes(chord.graces, figure.start)
-        events.append(Event(figure, chord.heads, False, tied_on, signs, chord.lyrics))
+        lyrics = tuple(lyric[:4] for lyric in chord.lyrics)
+        events.append(Event(figure, chord.heads, False, tied_on, signs, lyrics))  # type: ignore[arg-type]
     return events
 
 

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from midi2score.model.parts import Clef, Instrument
 from midi2score.model.signatures import Bar, Key
-from midi2score.model.transcription import Lyric, Pedal
+from midi2score.model.transcription import Lyric
 
 Beam = Literal["start", "continue", "stop", "forward hook", "backward hook"]
 Stem = Literal["up", "down"]
@@ -99,7 +99,7 @@ class OctaveLine(NamedTuple):
 class Staff:
     measures: list[Measure]
     octave_lines: list[OctaveLine] = field(default_factory=list)
-    pedal_lines: list[Pedal] = field(default_factory=list)
+    pedal_lines: list[tuple[int, int]] = field(default_factory=list)
 
 
 @dataclass(slots=True)

@@ -1,21 +1,44 @@
-"""The music as decided: all that is left is to engrave it."""
+"""The music as decided: all that is left is to engrave it.
 
-from dataclasses import dataclass
+Times are ticks from the start of the score. A *row* is a place in a part's `VoicedNotes`.
+"""
+
+from dataclasses import InitVar, dataclass, field, replace
+from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from midi2score.model.columns import Columns, Floats, Ints
+import numpy as np
+
+from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.model.parts import Instrument
+from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import TempoMark
 from midi2score.model.signatures import Bar, Key
+
+VOICES_PER_STAFF = 4
+
+PedalKind = Literal["sustain", "sostenuto", "una corda"]
+Syllabic = Literal["single", "begin", "middle", "end"]
+
+
+class Doubt(IntEnum):
+    """What may be wrong with a written note. Each is a column of `VoicedNotes.doubts`."""
+
+    ONSET = 0
+    VALUE = 1
+    STAFF = 2
+    VOICE = 3
+    NAME = 4
 
 
 @dataclass(frozen=True, eq=False)
 class VoicedNotes(Columns):
     """One part's notes, sorted by onset; at one onset, grace notes first, then by pitch.
 
-    The full notes that share a staff, voice and onset are a chord: they have one value and
-    distinct pitches. A chord ends by the next onset of its voice, and by the last barline. A
-    grace note is in the staff and voice of a chord at its onset.
+    `staff` and `voice` together name a voice. The full notes that share a voice and an onset are
+    a chord: they have one value and distinct pitches, and are all crossed or all not. A chord
+    ends by the next onset of its voice, and by the last barline. A grace note is in the voice of
+    a chord at its onset.
     """
 
     source: Ints  # the row in the part's played notes
@@ -26,21 +49,68 @@ class VoicedNotes(Columns):
     # 0 to 3 within the staff. Where voices sound together, even ones have their stems up.
     voice: Ints
     signs: Ints  # of `Sign`
-    doubt: Floats  # chance, from 0 to 1, that a person would change the note
+    # For each note and each `Doubt`, the chance from 0 to 1 that it is wrong. By default, none.
+    doubts: Floats = field(default_factory=lambda: np.zeros(0))
+    # Whether it is printed on the other staff of a grand staff. By default, no note is.
+    crossed: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    doubt: InitVar[Floats | float] = 0.0  # the old way to give the doubt of each name
+
+    def __post_init__(self, doubt: Floats | float) -> None:
+        if not len(self.doubts):
+            object.__setattr__(self, "doubts", np.zeros((len(self), len(Doubt))))
+        if not len(self.crossed):
+            object.__setattr__(self, "crossed", np.zeros(len(self), bool))
+        if isinstance(doubt, np.ndarray):
+            self.doubts[:, Doubt.NAME] = doubt
+
+    @property
+    def voice_number(self) -> Ints:
+        """A number for each voice of the part, counted from 0 through its staves."""
+        return VOICES_PER_STAFF * self.staff + self.voice
+
+    @property
+    def printed_staff(self) -> Ints:
+        return self.staff ^ self.crossed
+
+    def doubting(self, doubt: Doubt, chances: Floats) -> "VoicedNotes":
+        """The notes, with each one's chance of that fault raised to at least the given one."""
+        doubts = self.doubts.copy()
+        doubts[:, doubt] = np.maximum(doubts[:, doubt], chances)
+        return replace(self, doubts=doubts)
 
 
 class Lyric(NamedTuple):
-    row: int  # of the part's notes
+    row: int
     text: str
-    syllabic: Literal["single", "begin", "middle", "end"]
+    syllabic: Syllabic
     verse: int = 0
+    # For a syllable sung on several notes, the row of the last, which is in the same voice. They
+    # get a slur, and an extender if the syllable ends a word.
+    last: int | None = None
+
+
+class Slur(NamedTuple):
+    """From a row to a later one of the same voice, and to the end of its ties."""
+
+    first: int
+    last: int
 
 
 class Pedal(NamedTuple):
-    """A pedal mark, in ticks. One that starts where the last one ends is a change of pedal."""
+    """One press. One that starts where the last of its kind ends is a change of pedal."""
 
     start: int
     end: int
+    kind: VOICES_PER_STAFF = 4
+
+
+PedalKind = "sustain"
+
+
+class Hairpin(NamedTuple):
+    start: int
+    end: int
+    kind: Literal["crescendo", "diminuendo"]
 
 
 class Label(NamedTuple):
@@ -50,9 +120,48 @@ class Label(NamedTuple):
     text: str
 
 
+class TempoWords(NamedTuple):
+    """Words such as "rit." or "a tempo"."""
+
+    onset: int
+    text: str
+    end: int | None = None  # how far dashes carry them on
+
+
+class Degree(NamedTuple):
+    """A change to a chord's kind, as MusicXML has it: a flat ninth is (9, -1, "add")."""
+
+    number: int
+    alter: int
+    kind: Literal["add", "alter", "subtract"]
+
+
+class Harmony(NamedTuple):
+    """What a chord symbol says. Names are on the line of fifths: F is -1, C is 0."""
+
+    root: int
+    kind: str  # MusicXML's, such as "minor-seventh"; "none" for N.C.
+    suffix: str  # all that is printed between the root and the bass, such as "m7"
+    bass: int | None = None  # None where it is the root
+    degrees: tuple[Degree, ...] = ()
+
+
+class ChordSymbol(NamedTuple):
+    onset: int
+    harmony: Harmony
+
+
 class KeyChange(NamedTuple):
     bar: int  # counted from 0
     key: Key
+
+
+class Repeat(NamedTuple):
+    """Bars that are played more than once. With endings, each pass takes the next of them."""
+
+    body: range
+    endings: tuple[range, ...] = ()  # they follow the body, and each other
+    passes: int = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +175,10 @@ class WrittenPart:
     pedal: tuple[Pedal, ...] = ()
     dynamics: tuple[Label, ...] = ()
     techniques: tuple[Label, ...] = ()
+    hairpins: tuple[Hairpin, ...] = ()
+    slurs: tuple[Slur, ...] = ()
+    expressions: tuple[Label, ...] = ()  # words that stand with the dynamics, such as "cresc."
+    played: PlayedNotes | None = None  # what `notes.source` counts in; None if nobody played it
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,3 +194,8 @@ class Transcription:
     title: str = ""
     composer: str = ""
     copyright: str = ""
+    tempo_words: tuple[TempoWords, ...] = ()
+    playback_tempos: tuple[TempoMark, ...] = ()  # not printed: they play a rit. or an a tempo
+    fermatas: tuple[int, ...] = ()  # each staff has one on the note or rest that holds that tick
+    chords: tuple[ChordSymbol, ...] = ()
+    repeats: tuple[Repeat, ...] = ()

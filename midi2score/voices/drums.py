@@ -11,7 +11,7 @@ import numpy as np
 from midi2score.model.columns import Ints
 from midi2score.model.rhythm import Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
-from midi2score.model.transcription import VoicedNotes
+from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.parts.drums import KIT
 
 FEET = [number for number, drum in KIT.items() if drum.foot]
@@ -35,8 +35,7 @@ def voice_drums(timed: TimedNotes, bars: Sequence[Bar]) -> VoicedNotes:
         staff=np.zeros_like(onset),
         voice=voice,
         signs=timed.signs & Sign.TREMOLO.value,
-        doubt=timed.doubt,
-    )
+    ).doubting(Doubt.ONSET, timed.doubt)
     return notes.take(np.lexsort((timed.pitch, -grace, onset)))
 
 

@@ -6,7 +6,7 @@ from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
-from midi2score.model.transcription import VoicedNotes
+from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.options import Options
 from midi2score.rhythm.grid.quantize import allowed_steps
 from midi2score.voices.lines import LEFT_OUT, decode_lines
@@ -26,7 +26,9 @@ def voice_part(
     full = timed.take(timed.grace == 0)
     passage = _passage(part, full, rhythm)
     setting = Setting.of(passage, rhythm.bars, live=live)
-    staff, doubt = _staves(part, full, passage, setting, options.split_point)
+    doubts = np.zeros((len(full), len(Doubt)))
+    doubts[:, Doubt.ONSET] = full.doubt
+    staff, doubts[:, Doubt.STAFF] = _staves(part, full, passage, setting, options.split_point)
     value, voice, signs = np.zeros_like(staff), np.zeros_like(staff), full.signs.copy()
     strummed = len(full) >= STRUMMED_NOTES * len(setting.onsets)
     chordal = part.ringing or (strummed and part.instrument.family == "guitar")
@@ -41,10 +43,9 @@ def voice_part(
         if part.instrument.family != "percussion":  # a mallet's note is as long as it rings
             signs[rows] |= Sign.STACCATO * find_staccato(notes, value[rows], voice[rows], live=live)
         chances = np.exp(beliefs.value_scores) * (beliefs.values == value[rows, None])
-        doubt[rows] = np.maximum(doubt[rows], 1 - chances.sum(axis=1))
-    doubt = np.maximum(doubt, full.doubt)
+        doubts[rows, Doubt.VALUE] = np.maximum(0, 1 - chances.sum(axis=1))
     voiced = VoicedNotes(
-        full.pitch, full.source, full.onset, value, full.grace, staff, voice, signs, doubt
+        full.pitch, full.source, full.onset, value, full.grace, staff, voice, signs, doubts
     )
     return _with_graces(voiced.take(voice != LEFT_OUT), timed.take(timed.grace > 0))
 
@@ -122,7 +123,6 @@ def _with_graces(full: VoicedNotes, graces: TimedNotes) -> VoicedNotes:
         full.staff[main],
         full.voice[main],
         graces.signs,
-        graces.doubt,
-    )
+    ).doubting(Doubt.ONSET, graces.doubt)
     both = VoicedNotes.join([full, small])
     return both.take(np.lexsort((both.pitch, -both.grace, both.onset)))

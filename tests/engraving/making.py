@@ -8,7 +8,7 @@ import numpy as np
 from midi2score.engraving import engrave
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
-from midi2score.model.transcription import KeyChange, Transcription, VoicedNotes, WrittenPart
+from midi2score.model.transcription import Doubt, KeyChange, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options
 from midi2score.writers import build_score, to_lilypond, to_musicxml
 from tests import music, rules
@@ -26,10 +26,8 @@ def part_of_rows(rows, instrument=FLUTE, **extras):
     rows = sorted(rows, key=lambda row: (row[0], -row[6], row[2]))
     onset, value, pitch, fifths, staff, voice, grace, signs = np.array(rows, np.int64).T
     doubt = np.array(extras.pop("doubt", np.zeros(len(rows))))
-    notes = VoicedNotes(
-        pitch, np.arange(len(rows)), onset, value, grace, staff, voice, signs, doubt
-    )
-    return WrittenPart(instrument, notes, fifths, **extras)
+    notes = VoicedNotes(pitch, np.arange(len(rows)), onset, value, grace, staff, voice, signs)
+    return WrittenPart(instrument, notes.doubting(Doubt.NAME, doubt), fifths, **extras)
 
 
 def part(*voices, lower=(), instrument=FLUTE, signs=0, **extras):

@@ -1,20 +1,21 @@
-"""`convert` and `transcribe`."""
+"""`convert` and `transcribe`. The stages, and the libraries that they need, load on first use."""
 
 from __future__ import annotations
 
 import io
 import os
 import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from midi2score import formats, stages
 from midi2score.errors import InputError, OptionError, OutputError
-from midi2score.files import writing
-from midi2score.options import Options
-from midi2score.options.parsing import make_options
-from midi2score.summary import Summary, summarise
+from midi2score.files import formats, writing
+from midi2score.model.summary import Summary
+from midi2score.options import Options, values
+from midi2score.options.parsing import parse_options
+from midi2score.system.resources import paused_gc
 
 if TYPE_CHECKING:
     from mido import MidiFile
@@ -39,9 +40,10 @@ class Conversion(Summary):
     _options: Options = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
+        from midi2score import pipeline
         from midi2score.writers.pages import notebook
 
-        score = stages.build(self._transcription, self._options)
+        score = pipeline.to_music21(self._transcription, self._options)
         return notebook.to_html(score, self._options.paper, caption=str(self))
 
 
@@ -57,7 +59,7 @@ def convert(
 
     Raises `InputError`, `OptionError` or `OutputError`, and then leaves the target as it was.
     """
-    return convert_with(source, target, format, make_options(**options))
+    return convert_with(source, target, format, check_options(options))
 
 
 def transcribe(source: Source, **options: Any) -> Score:
@@ -65,15 +67,34 @@ def transcribe(source: Source, **options: Any) -> Score:
 
     Each repair to the file is reported as a `RepairWarning`.
     """
+    from midi2score import pipeline
     from midi2score.writers.pages import notebook
 
-    checked = make_options(**options)
-    with stages.paused_gc():
-        result = stages.decide(source, checked, _stem(source))
-        score = stages.build(result.transcription, checked)
+    checked = check_options(options)
+    with paused_gc():
+        result = pipeline.run(source, checked, stem_of(source))
+        score = pipeline.to_music21(result.transcription, checked)
     for line in result.warnings:
         warnings.warn(line, RepairWarning, stacklevel=2)
     return notebook.shown_inline(score, checked.paper)
+
+
+def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -> Options:
+    """Parse the options, and ask the stages whether the names among them exist."""
+    options = parse_options(given, label)
+    if given.get("speller") is not None or options.speller_options:
+        from midi2score.spelling import get_speller
+
+        get_speller(options.speller, options.speller_options)
+    return options
+
+
+def require(format: str) -> None:
+    """Fail now, before any work, if the format needs an extra that is not installed."""
+    if format in formats.ENGRAVED:
+        from midi2score.writers import pages
+
+        pages.require()
 
 
 def convert_with(
@@ -81,11 +102,13 @@ def convert_with(
 ) -> Conversion:
     """`convert`, with its options already checked."""
     place, format = settle_target(_path_of(source), target, format)
-    with stages.paused_gc():
-        result = stages.decide(source, options, _stem(source))
-        pages = stages.render(result.transcription, options, format)
+    with paused_gc():
+        from midi2score import pipeline
+
+        result = pipeline.run(source, options, stem_of(source))
+        pages = pipeline.render(result.transcription, options, format)
     return Conversion(
-        **vars(summarise(result)),
+        **vars(result.summary),
         files=tuple(deliver(pages, place, format)),
         _transcription=result.transcription,
         _options=options,
@@ -110,7 +133,7 @@ def settle_target(
     else:
         place = target
         format = asked or formats.format_of(_path_of(target) or Path()) or formats.DEFAULT
-    formats.require(format)
+    require(format)
     return place, format
 
 
@@ -152,6 +175,7 @@ def _path_of(file: object) -> Path | None:
     return Path(name) if isinstance(name, str | os.PathLike) and os.path.isfile(name) else None
 
 
-def _stem(source: Source) -> str:
+def stem_of(source: Source) -> str:
+    """The source's name without its suffix, as text for the page."""
     path = _path_of(source)
-    return path.stem if path and not writing.is_stream(path) else ""
+    return values.text(path.stem) if path and not writing.is_stream(path) else ""

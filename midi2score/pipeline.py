@@ -1,22 +1,40 @@
-"""Run the stages that lead from a MIDI file to a transcription."""
+"""The stages of a conversion, in order. This is the only module that knows them all.
+
+    midi -> parts -> rhythm -> voices -> keys -> marks -> engraving -> writers
+
+Each stage is a function of plain data. A `Draft` runs those between reading and engraving, and
+keeps what each gave, so that a change need repeat only the stages from the one that it touches.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from midi2score import marks
-from midi2score.keys import name_notes
+from midi2score import engraving
+from midi2score.engraving.writable import make_writable
+from midi2score.keys import Naming, name_notes
+from midi2score.marks import add_marks
 from midi2score.midi import Source, read
 from midi2score.model.limits import check_staff_bars, check_ties
+from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
-from midi2score.model.transcription import Transcription, VoicedNotes, WrittenPart
+from midi2score.model.summary import Summary, summarise
+from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options
 from midi2score.parts import find_parts
-from midi2score.rhythm.grid import sequenced_rhythm, without_delays
-from midi2score.rhythm.live import judge_timing, live_rhythm
+from midi2score.rhythm import find_rhythm
 from midi2score.voices import voice_part
 from midi2score.voices.drums import voice_drums
+
+if TYPE_CHECKING:
+    from music21.stream import Score
+
+STAGES = ("parts", "rhythm", "voices", "keys", "marks", "score")
 
 
 @dataclass(frozen=True)
@@ -26,59 +44,141 @@ class Result:
     timing: str  # "sequenced", "click" or "free"
     guessed: frozenset[str]  # of "key", "metre" and "tempo"
 
+    @property
+    def summary(self) -> Summary:
+        return summarise(self.transcription, self.timing, self.guessed, self.warnings)
 
-def run(source: Source, options: Options) -> Result:
-    """Decide everything about the music, short of how it is engraved."""
+
+def run(source: Source, options: Options, stem: str = "") -> Result:
+    """Decide everything about the music, short of how it is engraved.
+
+    `stem` is the title if neither the file nor the options give one.
+    """
     whole = options.beats is not None  # the beats are given in the file's own seconds
-    return transcribe(read(source, encoding=options.encoding, whole=whole), options)
+    performance = read(source, encoding=options.encoding, whole=whole)
+    return Draft(replace(performance, title=performance.title or stem), options).result()
 
 
-def transcribe(performance: Performance, options: Options) -> Result:
-    """`run`, for a file that has been read."""
-    parts, warnings = find_parts(performance, options)
-    timing = judge_timing(performance, parts, options)
-    if timing == "sequenced":
-        parts = without_delays(parts, performance.tempo_map)
-        rhythm = sequenced_rhythm(performance, parts, options)
-    else:
-        rhythm = live_rhythm(performance, parts, options, timing)
-    check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in parts))
-    voiced = tuple(
-        voice_drums(timed, rhythm.bars)
-        if part.instrument.drums
-        else voice_part(
-            part, timed, rhythm, options, live=timing != "sequenced" or i in rhythm.loose
+def render(transcription: Transcription, options: Options, format: str) -> list[bytes]:
+    """The contents of the output: one file, or one for each page."""
+    from midi2score import writers
+    from midi2score.files.formats import ENGRAVED
+
+    score = to_music21(transcription, options)
+    if format == "ly":
+        return [writers.to_lilypond(score)]
+    if format == "mxl":
+        return [writers.to_mxl(score)]
+    musicxml = writers.to_musicxml(score)
+    if format in ENGRAVED:
+        from midi2score.writers import pages
+
+        return pages.render(musicxml, format, options.paper)
+    return [musicxml]
+
+
+def to_music21(transcription: Transcription, options: Options) -> Score:
+    from midi2score import writers
+
+    return writers.build_score(engraving.engrave(transcription, options))
+
+
+class Draft:
+    """One transcription. Each of `STAGES` is an attribute, worked out when it is first wanted.
+
+    A stage reads only the performance, the options and the stages before it.
+    """
+
+    def __init__(self, performance: Performance, options: Options) -> None:
+        self.performance = performance
+        self.options = options
+        self._warnings: dict[str, tuple[str, ...]] = {}  # by stage
+
+    def revised(self, options: Options, stage: str) -> Draft:
+        """A draft with other options, of which no stage before `stage` reads those that differ."""
+        draft = Draft(self.performance, options)
+        for kept in vars(self).keys() & STAGES[: STAGES.index(stage)]:
+            vars(draft)[kept] = vars(self)[kept]
+            draft._warnings[kept] = self._warnings.get(kept, ())
+        return draft
+
+    def result(self) -> Result:
+        score, (_, rhythm) = self.score, self.rhythm
+        warnings = [line for stage in STAGES for line in self._warnings.get(stage, ())]
+        guessed = rhythm.guessed | {"key"} if self.keys.guessed else rhythm.guessed
+        return Result(score, (*self.performance.repairs, *warnings), rhythm.timing, guessed)
+
+    @cached_property
+    def parts(self) -> tuple[PlayedPart, ...]:
+        """Who plays what."""
+        parts, self._warnings["parts"] = find_parts(self.performance, self.options)
+        return parts
+
+    @cached_property
+    def rhythm(self) -> tuple[tuple[PlayedPart, ...], Rhythm]:
+        """The parts without their delays, and their notes placed in bars."""
+        parts, rhythm = find_rhythm(self.performance, self.parts, self.options)
+        check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in parts))
+        self._warnings["rhythm"] = getattr(rhythm, "warnings", ())
+        return parts, rhythm
+
+    @cached_property
+    def voices(self) -> tuple[VoicedNotes, ...]:
+        """Each note's staff, voice and value."""
+        parts, rhythm = self.rhythm
+        voiced = tuple(
+            voice_drums(timed, rhythm.bars)
+            if part.instrument.drums
+            else voice_part(
+                part,
+                timed,
+                rhythm,
+                self.options.for_part(part),
+                live=rhythm.timing != "sequenced" or index in rhythm.loose,
+            )
+            for index, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
         )
-        for i, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
-    )
-    _check_ties(VoicedNotes.join(voiced), rhythm)
-    naming = name_notes(parts, voiced, rhythm, performance, options)
-    lyrics = marks.place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
-    written = tuple(
-        WrittenPart(
-            marks.as_sung(part.instrument) if lyrics[index] else part.instrument,
-            replace(notes, doubt=np.maximum(notes.doubt, naming.doubts[index])),
-            naming.fifths[index],
-            lyrics[index],
-            marks.pedal_marks(part, notes, rhythm) if options.pedal else (),
-            marks.dynamics(part, notes, rhythm) if options.dynamics else (),
-            marks.techniques(part, notes),
+        _check_ties(VoicedNotes.join(voiced), rhythm)
+        return voiced
+
+    @cached_property
+    def keys(self) -> Naming:
+        """The key signatures, and each note's name."""
+        parts, rhythm = self.rhythm
+        naming = name_notes(parts, self.voices, rhythm, self.performance, self.options)
+        self._warnings["keys"] = getattr(naming, "warnings", ())
+        return naming
+
+    @cached_property
+    def marks(self) -> Transcription:
+        """The notes with all that stands around them."""
+        performance, options, naming = self.performance, self.options, self.keys
+        parts, rhythm = self.rhythm
+        written = tuple(
+            WrittenPart(
+                part.instrument, notes.doubting(Doubt.NAME, doubts), fifths, played=part.notes
+            )
+            for part, notes, doubts, fifths in zip(
+                parts, self.voices, naming.doubts, naming.fifths, strict=True
+            )
         )
-        for index, (part, notes) in enumerate(zip(parts, voiced, strict=True))
-    )
-    transcription = Transcription(
-        parts=written,
-        bars=rhythm.bars,
-        keys=naming.keys,
-        tempos=rhythm.tempos,
-        rehearsal_marks=marks.rehearsal_marks(performance, rhythm),
-        swing=rhythm.swing,
-        title=performance.title if options.title is None else options.title,
-        composer=performance.composer if options.composer is None else options.composer,
-        copyright=performance.copyright,
-    )
-    guessed = rhythm.guessed | {"key"} if naming.guessed else rhythm.guessed
-    return Result(transcription, (*performance.repairs, *warnings), rhythm.timing, guessed)
+        bare = Transcription(
+            parts=written,
+            bars=rhythm.bars,
+            keys=naming.keys,
+            tempos=rhythm.tempos,
+            swing=rhythm.swing,
+            title=performance.title if options.title is None else options.title,
+            composer=performance.composer if options.composer is None else options.composer,
+            copyright=performance.copyright,
+        )
+        return add_marks(bare, performance, parts, rhythm, options)
+
+    @cached_property
+    def score(self) -> Transcription:
+        """The music as it will be printed."""
+        music, self._warnings["score"] = make_writable(self.marks)
+        return music
 
 
 def _check_ties(notes: VoicedNotes, rhythm: Rhythm) -> None:

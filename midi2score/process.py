@@ -1,107 +1,12 @@
-"""Processes that are ours alone: the command line, and the children that work for it."""
+"""The former place of `midi2score.system.process`."""
 
-import contextlib
-import os
-import signal
-import subprocess
-import sys
-import tempfile
-import traceback
-import warnings
-from collections.abc import Iterator
-from typing import IO
-
-from midi2score.errors import Midi2ScoreError
-
-_THREAD_COUNTS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
+from midi2score.system.process import (
+    become_child,
+    ending,
+    explain,
+    is_child,
+    prepare,
+    start_child,
 )
 
-_is_child = False
-
-
-def debugging() -> bool:
-    """Whether a developer has asked to see tracebacks and libraries' warnings."""
-    return os.environ.get("MIDI2SCORE_DEBUG", "") not in ("", "0")
-
-
-def prepare() -> None:
-    """Call before numpy loads. Our matrices are too small to gain from threads."""
-    for name in _THREAD_COUNTS:
-        os.environ.setdefault(name, "1")
-    if not debugging():
-        warnings.simplefilter("ignore")
-
-
-def start_child(module: str) -> subprocess.Popen[bytes]:
-    """Run one of our modules as a program, with pipes to its standard input and output."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", module],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=None if debugging() else subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the parent to act on
-    )
-
-
-def become_child() -> IO[bytes]:
-    """Call first in such a program. Returns the pipe for its answers."""
-    global _is_child
-    _is_child = True
-    prepare()
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
-    return answers
-
-
-def is_child() -> bool:
-    return _is_child
-
-
-def ending(status: int) -> str:
-    """How a process ended, such as "segmentation fault" or "status 1"."""
-    return (signal.strsignal(-status) or "").lower() if status < 0 else f"status {status}"
-
-
-@contextlib.contextmanager
-def held_back_messages() -> Iterator[list[str]]:
-    """Keep what C libraries print off standard error. The list has its first lines afterwards."""
-    lines: list[str] = []
-    if debugging() or not sys.stderr:
-        yield lines
-        return
-    with tempfile.TemporaryFile() as held, open(os.dup(2), "wb") as usual:
-        try:
-            os.dup2(held.fileno(), 2)
-            yield lines
-        finally:
-            os.dup2(usual.fileno(), 2)
-        held.seek(0)
-        lines += held.read(4096).decode(errors="replace").strip().splitlines()
-
-
-def explain(error: BaseException) -> str:
-    """`describe`, after printing the traceback if a developer has asked for it."""
-    if debugging():
-        traceback.print_exception(error)
-    return describe(error)
-
-
-def describe(error: BaseException) -> str:
-    """One plain line for any error, foreseen or not."""
-    if isinstance(error, Midi2ScoreError):
-        line = str(error)
-    elif isinstance(error, MemoryError):
-        line = "out of memory"
-    elif isinstance(error, OSError) and error.strerror:
-        line = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    else:
-        line = (
-            f"internal error ({type(error).__name__}: {str(error)[:200]}); "
-            "please report it, with what MIDI2SCORE_DEBUG=1 prints"
-        )
-    return " ".join(line.splitlines())
+__all__ = ["become_child", "ending", "explain", "is_child", "prepare", "start_child"]

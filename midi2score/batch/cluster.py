@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from midi2score import process
 from midi2score.batch.job import Job, Outcome, release
 from midi2score.batch.workers import Workers
 from midi2score.errors import Midi2ScoreError
 from midi2score.model import limits
+from midi2score.system import process
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5  # between looks at the cluster's size, which may change

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from midi2score import process, stages
+from midi2score.model.summary import Summary
 from midi2score.options import Options
-from midi2score.summary import Summary, summarise
+from midi2score.system import process
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,10 @@ def release() -> str:
 def perform(job: Job) -> Outcome:
     started = time.perf_counter()
     try:
-        result = stages.decide(job.source, job.options, job.stem)
-        pages = stages.render(result.transcription, job.options, job.format)
-        return Outcome(tuple(pages), summarise(result), seconds=time.perf_counter() - started)
+        from midi2score import pipeline
+
+        result = pipeline.run(job.source, job.options, job.stem)
+        pages = pipeline.render(result.transcription, job.options, job.format)
+        return Outcome(tuple(pages), result.summary, seconds=time.perf_counter() - started)
     except Exception as error:
         return Outcome(error=process.explain(error), seconds=time.perf_counter() - started)

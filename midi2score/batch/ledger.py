@@ -17,8 +17,8 @@ from typing import Any
 from midi2score.batch.job import release
 from midi2score.batch.plan import Item
 from midi2score.files import writing
+from midi2score.model.summary import Summary
 from midi2score.options import Options
-from midi2score.summary import Summary
 
 FILE_NAME = ".midi2score.db"
 

@@ -12,8 +12,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from midi2score import formats
-from midi2score.files import writing
+from midi2score.files import formats, writing
 
 # Of inputs that would share a score's name, the earlier suffix keeps the plain one.
 SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")

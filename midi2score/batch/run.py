@@ -6,15 +6,16 @@ from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from midi2score import api, process
+from midi2score import api
 from midi2score.batch.job import Job, Outcome
 from midi2score.batch.ledger import Ledger
 from midi2score.batch.plan import Item
 from midi2score.batch.pool import Pool
 from midi2score.errors import InputError, OutputError
 from midi2score.files import writing
+from midi2score.model.summary import Summary
 from midi2score.options import Options
-from midi2score.summary import Summary
+from midi2score.system import process
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Run:
                     yield _failure(item, error)
                     continue
                 pool.submit(
-                    ticket, Job(source, item.source.stem, self.options, self.format, self.timeout)
+                    ticket,
+                    Job(source, api.stem_of(item.source), self.options, self.format, self.timeout),
                 )
                 under_way[ticket] = item, stamp
                 while len(under_way) >= pool.capacity():

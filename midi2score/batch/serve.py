@@ -11,8 +11,8 @@ import sys
 import threading
 from typing import IO
 
-from midi2score import process
 from midi2score.batch.job import Job, Outcome, perform
+from midi2score.system import process
 
 GRACE_SECONDS = 5  # past a job's timeout, before a worker that nobody has killed ends itself
 

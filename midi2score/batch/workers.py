@@ -10,8 +10,8 @@ import pickle
 import threading
 import time
 
-from midi2score import process
 from midi2score.batch.job import Job, Outcome
+from midi2score.system import process
 
 START_SECONDS = 300  # for a worker to load its libraries, from a slow network disk at worst
 JOBS_FOR_EACH_WORKER = 1000  # then a fresh one takes over, so that no cache grows without end

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 import click
 
-from midi2score import process
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
+from midi2score.system import process
 
 # Each is the attribute `command` of the module of its name, which is imported only when asked for.
 COMMANDS = {

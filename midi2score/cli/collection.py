@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from midi2score import api, formats
+from midi2score import api
 from midi2score.batch import report as reports
 from midi2score.batch.plan import SUFFIXES, Item, Plan
 from midi2score.batch.pool import LocalPool, Pool
@@ -20,9 +20,10 @@ from midi2score.batch.run import Row, Run
 from midi2score.cli import FAILED
 from midi2score.cli.messages import announce, printable, say
 from midi2score.errors import InputError, OptionError, OutputError
+from midi2score.files import formats
 from midi2score.files.writing import page_path
+from midi2score.model.summary import counted
 from midi2score.options import Options
-from midi2score.summary import counted
 
 DEFAULT_TIMEOUT = 300.0  # seconds; a judgement, far above what a symphony needs
 
@@ -52,7 +53,7 @@ def convert_collection(
         items: Plan | list[Item]
         if many:
             format = format or formats.DEFAULT
-            formats.require(format)
+            api.require(format)
             folder = _output_folder(output)
             items = stack.enter_context(contextlib.closing(Plan(inputs, folder, format)))
             if not len(items):

@@ -11,12 +11,14 @@ from typing import IO, Any
 
 import click
 
-from midi2score import api, formats, process
+from midi2score import api
 from midi2score.cli import COMMANDS, flags
 from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError, OptionError
+from midi2score.files import formats
 from midi2score.options import Options
-from midi2score.options.parsing import PARSERS, parse_options
+from midi2score.options.parsing import DECLARED
+from midi2score.system import process
 
 HELP = """Turn MIDI files into scores that a musician would play from.
 
@@ -62,8 +64,8 @@ def command(
     inputs: tuple[str, ...], output: str | None, format: str | None, quiet: bool, **given: Any
 ) -> None:
     _catch_slips(inputs)
-    fields = {name: given.pop(name) for name in PARSERS}
-    options = parse_options(fields, flags.flag_of)
+    options = flags.options_from(given)
+    given = {name: value for name, value in given.items() if name not in DECLARED}
     format = None if format is None else formats.check_format(format)
     many = len(inputs) > 1 or os.path.isdir(inputs[0])
     if many or given["timeout"] or given["report"] or given["scheduler"]:

@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from midi2score.cli.flags import flag_of
+from midi2score.cli import flags
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
 from midi2score.files.writing import check_target, write_file
-from midi2score.options.parsing import parse_options
 
 if TYPE_CHECKING:
     from midi2score.spelling import Speller
@@ -115,7 +114,7 @@ def _set_up(
             continue
         texts = [*options, *filter(None, own.split(","))]
         try:
-            checked = parse_options({"speller": name, "speller_options": texts}, flag_of)
+            checked = flags.options_from({"speller": name, "speller_options": tuple(texts)})
         except (SpellerError, OptionError) as error:
             if named or options:
                 raise

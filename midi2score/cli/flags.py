@@ -1,81 +1,72 @@
 """The flags of a conversion, under the headings of `--help`.
 
-Values stay text here: `midi2score.options.parsing` checks them, for flags and keywords alike.
+Most are made from the declarations in `Options`. Their values stay text here:
+`midi2score.options.parsing` checks them, for flags and keywords alike.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
-from midi2score.formats import FORMATS
+from midi2score import api
+from midi2score.files.formats import FORMATS
+from midi2score.options import OUTPUT, Options
+from midi2score.options.parsing import DECLARED
+
+
+def flag_of(field: str) -> str:
+    """The flag that sets a field of Options.
+
+    >>> flag_of("speller_options"), flag_of("pedal"), flag_of("split_point")
+    ('--speller-option', '--no-pedal', '--split-point')
+    """
+    on_by_default = getattr(Options, field, None) is True
+    return DECLARED[field].flag or f"--{'no-' * on_by_default}{field.replace('_', '-')}"
+
+
+def option_flag(field: str) -> click.Option:
+    """The flag for a field of Options. One that is not given has the value None, or ()."""
+    declared, flag = DECLARED[field], flag_of(field)
+    settings: dict[str, Any] = {"help": declared.help}
+    if declared.metavar:
+        settings["metavar"] = declared.metavar
+        settings["multiple"] = declared.repeats or bool(declared.later)
+        if declared.alone:
+            settings |= {"is_flag": False, "flag_value": declared.alone}
+    elif (default := getattr(Options, field)) is None:
+        flag, settings["default"] = f"{flag}/--no-{flag[2:]}", None
+    else:
+        settings |= {"is_flag": True, "flag_value": not default, "default": None}
+    return click.Option([flag, field], **settings)
+
+
+def options_from(given: Mapping[str, Any]) -> Options:
+    """The checked options among a command's parameters."""
+    return api.check_options(
+        {name: value for name, value in given.items() if name in DECLARED and value != ()}, flag_of
+    )
 
 
 def _value(names: str, metavar: str, help: str, **settings: Any) -> click.Option:
     return click.Option(names.split(), metavar=metavar, help=help, **settings)
 
 
-def _switch(names: str, help: str) -> click.Option:
-    return click.Option(names.split(), is_flag=True, help=help)
-
-
-def _without(name: str, help: str) -> click.Option:
-    return click.Option([f"--no-{name}", name], flag_value=False, default=True, help=help)
-
-
-SECTIONS: dict[str, list[click.Option]] = {
-    "Output": [
-        _value("-o --output", "PATH", "A file, a folder, or - for standard output."),
-        _value("--format", "NAME", f"{', '.join(FORMATS)}. Default: by suffix, else musicxml."),
-        _value("--paper", "SIZE", "a4 (default) or letter."),
-        _switch("-q --quiet", "Print only warnings and errors."),
-    ],
-    "Rhythm": [
-        _value("--time-signature", "METRE", "Such as 3/4 or 6/8."),
-        _value("--tempo", "BPM", "Beats a minute, in the metre's beat."),
-        _value("--pickup", "LENGTH", "Before the first full bar: such as 1/4, 3/8 or none."),
-        _value("--grid", "VALUE", "The shortest plain value, such as 16 or 1/16."),
-        _value("--tuplets", "LIST", "Those allowed: such as 3, or 3,5, or none."),
-        _value("--timing", "KIND", "auto (default), grid (trust the file's) or free (ignore it)."),
-        _value("--beats", "FILE", "Beat times in seconds, one a line."),
-        _value("--beat-track", "N", "A track of taps that gives the beat."),
-        _value(
-            "--swing",
-            "[auto|on|off]",
-            "Write swung notes straight. Default: auto; alone: on.",
-            is_flag=False,
-            flag_value="on",
-        ),
-        _value("--ornaments", "KIND", "Write trills as signs, as notes, or auto (default)."),
-    ],
-    "Pitch": [
-        _value("--key", "KEY", "Such as Bb, 'f# minor' or '3 flats'."),
-        _value("--speller", "NAME", "How notes are named. Default: ps1303."),
-        _value(
-            "--speller-option speller_options",
-            "NAME=VALUE",
-            "An option of the speller; may be repeated.",
-            multiple=True,
-        ),
-        _switch("--concert-pitch", "Write transposing instruments as they sound."),
-    ],
-    "Parts": [
-        _value("--tracks", "LIST", "Only these tracks, such as 2 or 1,3-5."),
-        _without("doubles", "Leave out tracks that only double or echo another."),
-        _value("--split-point", "NOTE", "The lowest note of the right hand, such as C4."),
-        _value("--max-voices", "N", "Voices on a staff, 1 to 4 (default)."),
-    ],
-    "Text and marks": [
-        _value("--title", "TEXT", "Default: the file's title, else its name."),
-        _value("--composer", "TEXT", "Default: the file's composer."),
-        _value("--encoding", "NAME", "Of the file's text, such as shift-jis. Default: detected."),
-        _without("pedal", "Leave out pedal marks."),
-        _without("dynamics", "Leave out dynamics."),
-        _without("lyrics", "Leave out lyrics."),
-        _switch("--mark-doubts", "Colour the notes that a person should check."),
-    ],
-    "Collections": [
+def _sections() -> dict[str, list[click.Option]]:
+    sections = {
+        OUTPUT: [
+            _value("-o --output", "PATH", "A file, a folder, or - for standard output."),
+            _value("--format", "NAME", f"{', '.join(FORMATS)}. Default: by suffix, else musicxml."),
+        ]
+    }
+    for field, declared in DECLARED.items():
+        sections.setdefault(declared.section, []).append(option_flag(field))
+    sections[OUTPUT].append(
+        click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors.")
+    )
+    sections["Collections"] = [
         _value("-j --jobs", "N", "Files at a time. Default: one a core.", type=click.IntRange(1)),
-        _switch("--force", "Convert again what is up to date."),
+        click.Option(["--force"], is_flag=True, help="Convert again what is up to date."),
         _value(
             "--timeout",
             "SECONDS",
@@ -84,16 +75,8 @@ SECTIONS: dict[str, list[click.Option]] = {
         ),
         _value("--report", "FILE", "Write a row for each file, as .csv or .jsonl."),
         _value("--scheduler", "ADDRESS", "Run on this Dask cluster."),
-    ],
-}
+    ]
+    return sections
 
 
-def flag_of(field: str) -> str:
-    """The flag that sets a field of Options.
-
-    >>> flag_of("speller_options")
-    '--speller-option'
-    """
-    return next(
-        flag.opts[-1] for flags in SECTIONS.values() for flag in flags if flag.name == field
-    )
+SECTIONS = _sections()

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from midi2score.errors import InputError
+from midi2score.model.summary import counted
 from midi2score.options.parsing import make_options
-from midi2score.summary import counted, summarise
 
 if TYPE_CHECKING:
     from midi2score.model.performance import Performance
@@ -37,7 +37,7 @@ def command(file: str, encoding: str | None) -> None:
     repairs = [f"repair: {repair}" for repair in performance.repairs]
     click.echo("\n".join([*_facts(performance), *_tracks(performance), *repairs]))
     try:
-        summary = summarise(pipeline.transcribe(performance, options))
+        summary = pipeline.Draft(performance, options).result().summary
     except InputError as error:
         click.echo(f"score: none, since {error}")
         return

@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-from midi2score.summary import Summary, counted
+from midi2score.model.summary import Summary, counted
 
 
 def printable(line: str) -> str:

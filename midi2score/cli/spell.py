@@ -6,12 +6,11 @@ from typing import Any
 
 import click
 
-from midi2score.cli.flags import SECTIONS, flag_of
+from midi2score.cli import flags
 from midi2score.cli.messages import say
 from midi2score.errors import InputError
-from midi2score.options.parsing import parse_options
 
-_FLAGS = [flag for flag in SECTIONS["Pitch"] if flag.name in ("key", "speller", "speller_options")]
+_FLAGS = [flags.option_flag(field) for field in ("key", "speller", "speller_options")]
 
 
 @click.command(params=_FLAGS)
@@ -26,7 +25,7 @@ def command(file: str, **given: Any) -> None:
     from midi2score.midi import read
     from midi2score.spelling import spell
 
-    options = parse_options(given, flag_of)
+    options = flags.options_from(given)
     name = "standard input" if file == "-" else file
     try:
         performance = read(sys.stdin.buffer if file == "-" else file, whole=True)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from midi2score import process
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
 from midi2score.files.writing import check_target
+from midi2score.system import process
 
 if TYPE_CHECKING:
     from midi2score.temperament import Identification

@@ -1,39 +1,164 @@
-"""The options of a conversion, shared by the library and the command line."""
+"""The options of a conversion, shared by the library and the command line.
+
+Each is declared once, here: its field, default, parser, flag and help. `parsing` checks what a
+user gives against these declarations, and `midi2score.cli.flags` makes the flags from them.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 from midi2score.model.signatures import Key, Metre
+from midi2score.options import beats as beat_files
+from midi2score.options import values
+from midi2score.options.declaring import switch, value
+from midi2score.options.tracks import CHANNELS, TrackOptions
+
+if TYPE_CHECKING:
+    from midi2score.model.parts import PlayedPart
+
+OUTPUT, RHYTHM, PITCH, PARTS = "Output", "Rhythm", "Pitch", "Parts"
+ARRANGEMENT, MARKS = "Arrangement", "Text and marks"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Checked options. None leaves the matter to the file or to a guess."""
+    """Checked options. None leaves the matter to the file or to a guess.
 
-    speller: Any = "ps1303"  # a name, or an object with the speller protocol
-    speller_options: Mapping[str, Any] = field(default_factory=dict)
-    key: Key | None = None
-    time_signature: Metre | None = None
-    tempo: float | None = None  # beats a minute, in the metre's beat
-    pickup: int | None = None  # ticks; 0 for none
-    grid: int | None = None  # ticks in the shortest plain value
-    tuplets: frozenset[int] | None = None  # those allowed, of 2, 3, 4, 5, 6, 7 and 9
-    timing: Literal["auto", "grid", "free"] = "auto"
-    beats: tuple[float, ...] | None = None  # seconds, rising
-    beat_track: int | None = None  # counted from 1: a track of taps, left out of the score
-    swing: Literal["auto", "on", "off"] = "auto"
-    ornaments: Literal["auto", "signs", "notes"] = "auto"
-    split_point: int | None = None  # the lowest MIDI number of the right hand
-    max_voices: int = 4
-    tracks: frozenset[int] | None = None  # counted from 1
-    title: str | None = None
-    composer: str | None = None
-    encoding: str | None = None
-    concert_pitch: bool = False
-    pedal: bool = True
-    dynamics: bool = True
-    lyrics: bool = True
-    doubles: bool = True
-    mark_doubts: bool = False
-    paper: Literal["a4", "letter"] = "a4"
+    Metre, tempo and key are those at the start. Their `later_` fields pair bars with new values,
+    in rising order from bar 2. Bars are numbered as printed, so a pickup is bar 0.
+    """
+
+    paper: Literal["a4", "letter"] = value(
+        "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
+    )
+    parts: bool = False
+
+    time_signature: Metre | None = value(None, values.metre, RHYTHM, "METRE", "Such as 3/4 or 6/8.")
+    later_metres: tuple[tuple[int, Metre], ...] = ()
+    tempo: float | None = value(
+        None, values.tempo, RHYTHM, "BPM", "Beats a minute, in the metre's beat."
+    )
+    later_tempos: tuple[tuple[int, float], ...] = ()
+    pickup: int | None = value(  # ticks; 0 for none
+        None,
+        values.pickup,
+        RHYTHM,
+        "LENGTH",
+        "Before the first full bar: such as 1/4, 3/8 or none.",
+    )
+    grid: int | None = value(  # ticks
+        None, values.grid, RHYTHM, "VALUE", "The shortest plain value, such as 16 or 1/16."
+    )
+    tuplets: frozenset[int] | None = value(  # of 2, 3, 4, 5, 6, 7 and 9
+        None, values.tuplets, RHYTHM, "LIST", "Those allowed: such as 3, or 3,5, or none."
+    )
+    timing: Literal["auto", "grid", "free"] = value(
+        "auto",
+        values.choice("auto", "grid", "free"),
+        RHYTHM,
+        "KIND",
+        "auto (default), grid (trust the file's) or free (ignore it).",
+    )
+    beats: tuple[float, ...] | None = value(  # seconds, rising
+        None, beat_files.beats, RHYTHM, "FILE", "Beat times in seconds, one a line."
+    )
+    beat_track: int | None = value(  # counted from 1, and left out of the score
+        None, values.track, RHYTHM, "N", "A track of taps that gives the beat."
+    )
+    swing: Literal["auto", "on", "off"] = value(
+        "auto",
+        values.swing,
+        RHYTHM,
+        "[auto|on|off]",
+        "Write swung notes straight. Default: auto; alone: on.",
+        alone="on",
+    )
+    ornaments: Literal["auto", "signs", "notes"] = value(
+        "auto",
+        values.choice("auto", "signs", "notes"),
+        RHYTHM,
+        "KIND",
+        "Write trills as signs, as notes, or auto (default).",
+    )
+
+    key: Key | None = value(None, values.key, PITCH, "KEY", "Such as Bb, 'f# minor' or '3 flats'.")
+    later_keys: tuple[tuple[int, Key], ...] = ()
+    speller: Any = value(  # a name, or an object with the speller protocol
+        "ps1303",
+        lambda speller: speller,
+        PITCH,
+        "NAME",
+        "How notes are named, such as learned or ps13:kpre=20. Default: ps1303.",
+    )
+    speller_options: Mapping[str, Any] = value(
+        dict,
+        values.settings,
+        PITCH,
+        "NAME=VALUE",
+        "An option of the speller; may be repeated.",
+        flag="--speller-option",
+        repeats=True,
+    )
+    concert_pitch: bool = switch(False, PITCH, "Write transposing instruments as they sound.")
+
+    tracks: frozenset[int] | None = value(  # counted from 1
+        None, values.tracks, PARTS, "LIST", "Only these tracks, such as 2 or 1,3-5."
+    )
+    track_options: tuple[TrackOptions, ...] = ()
+    doubles: bool = switch(True, PARTS, "Leave out tracks that only double or echo another.")
+    keep: frozenset[str] = frozenset()
+    split_point: int | None = value(  # a MIDI number
+        None, values.pitch, PARTS, "NOTE", "The lowest note of the right hand, such as C4."
+    )
+    max_voices: int = value(4, values.voices, PARTS, "N", "Voices on a staff, 1 to 4 (default).")
+
+    chords: bool | None = None  # None prints only those that the file names
+    lead_sheet: bool = False
+    melody_track: int | None = None  # counted from 1
+    repeats: bool = False
+    tab: bool = False
+
+    title: str | None = value(
+        None, values.text, MARKS, "TEXT", "Default: the file's title, else its name."
+    )
+    composer: str | None = value(None, values.text, MARKS, "TEXT", "Default: the file's composer.")
+    encoding: str | None = value(
+        None,
+        values.encoding,
+        MARKS,
+        "NAME",
+        "Of the file's text, such as shift-jis. Default: detected.",
+    )
+    lyrics: bool = switch(True, MARKS, "Leave out lyrics.")
+    pedal: bool = switch(True, MARKS, "Leave out pedal marks.")
+    dynamics: bool = switch(True, MARKS, "Leave out dynamics.")
+    hairpins: bool = True
+    accents: bool = True
+    slurs: bool = True
+    tempo_changes: bool = True
+    fermatas: bool = True
+    rehearsal_marks: bool = True
+    mark_doubts: bool = switch(False, MARKS, "Colour the notes that a person should check.")
+
+    def for_track(self, track: int, channel: int | None = None) -> TrackOptions:
+        """All that is asked of a track's notes on a channel, both counted from 1."""
+        asked = TrackOptions(track=track, channel=channel)
+        for given in self.track_options:
+            if given.covers(track, channel):
+                asked = asked.overruled_by(given)
+        return asked
+
+    def for_part(self, part: PlayedPart) -> Options:
+        """These options, with the grid and voices that are asked of any of the part's tracks."""
+        if not self.track_options:
+            return self
+        asked = TrackOptions()
+        places = zip(part.notes.track.tolist(), part.notes.channel.tolist(), strict=True)
+        for track, channel in sorted(set(places)):
+            asked = asked.overruled_by(self.for_track(track + 1, channel % CHANNELS + 1))
+        return replace(
+            self, grid=asked.grid or self.grid, max_voices=asked.max_voices or self.max_voices
+        )

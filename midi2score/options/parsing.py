@@ -1,40 +1,26 @@
 """Options as people give them, checked and turned into `Options`."""
 
 import difflib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from midi2score.errors import OptionError
-from midi2score.options import Options, beats, values
+from midi2score.options import Options, values
+from midi2score.options.declaring import declarations
 
-# One parser for each field of Options. A parser's ValueError says what would be legal.
-PARSERS: Mapping[str, Callable[[Any], Any]] = {
-    "speller": lambda speller: speller,  # the registry checks it, together with its options
-    "speller_options": values.settings,
-    "key": values.key,
-    "time_signature": values.metre,
-    "tempo": values.tempo,
-    "pickup": values.pickup,
-    "grid": values.grid,
-    "tuplets": values.tuplets,
-    "timing": values.choice("auto", "grid", "free"),
-    "beats": beats.beats,
-    "beat_track": values.track,
-    "swing": values.swing,
-    "ornaments": values.choice("auto", "signs", "notes"),
-    "split_point": values.pitch,
-    "max_voices": values.voices,
-    "tracks": values.tracks,
-    "title": values.text,
-    "composer": values.text,
-    "encoding": values.encoding,
-    "concert_pitch": values.switch,
-    "pedal": values.switch,
-    "dynamics": values.switch,
-    "lyrics": values.switch,
-    "doubles": values.switch,
-    "mark_doubts": values.switch,
-    "paper": values.choice("a4", "letter"),
+DECLARED = declarations(Options)
+
+# What other programs and other musicians call an option, where that looks nothing like its name.
+OTHER_NAMES = {
+    **dict.fromkeys(["time", "meter", "metre", "time_sig", "timesig", "ts"], "time_signature"),
+    **dict.fromkeys(["bpm", "speed"], "tempo"),
+    **dict.fromkeys(["anacrusis", "upbeat", "partial"], "pickup"),
+    **dict.fromkeys(["quantize", "quantise", "quantization", "quantisation"], "grid"),
+    **dict.fromkeys(["key_signature", "keysig"], "key"),
+    **dict.fromkeys(["instrument", "drums", "staves"], "track_options"),
+    "triplets": "tuplets",
+    "voices": "max_voices",
+    "page_size": "paper",
 }
 
 _LONGEST_ECHO = 200  # characters of a refused value that an error repeats
@@ -50,28 +36,74 @@ def make_options(**keywords: Any) -> Options:
 
 
 def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Options:
-    """Check options by field name. `label` gives the name by which the user knows a field."""
-    parsed = {}
+    """Check options by field name. `label` gives the name by which the user knows a field.
+
+    Whether a speller or an instrument exists is for their stages to say: see `api.check_options`.
+    """
+    parsed: dict[str, Any] = {}
     for name, value in given.items():
-        if name not in PARSERS:
-            close = difflib.get_close_matches(name, PARSERS, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(PARSERS)}"
+        if name not in DECLARED:
+            close = nearest(name, DECLARED)
+            hint = f"did you mean {close!r}?" if close else f"use {', '.join(DECLARED)}"
             raise OptionError(f"there is no option {name!r}: {hint}")
         if value is not None:
             try:
-                parsed[name] = PARSERS[name](value)
+                parsed |= _fields(name, value)
             except ValueError as error:
                 raise OptionError(f"{label(name)} {_echo(value)}: {error}") from None
-    options = Options(**parsed)
+    _split_speller(parsed, label)
+    options = Options(**_implied(parsed) | parsed)
     _check_together(options, label)
-    if "speller" in parsed or options.speller_options:
-        from midi2score.spelling import get_speller
-
-        get_speller(options.speller, options.speller_options)
     return options
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that a mistaken one most likely stands for.
+
+    >>> nearest("meter", DECLARED), nearest("kee", DECLARED), nearest("xyzzy", DECLARED)
+    ('time_signature', 'key', None)
+    """
+    names = {name: name for name in known}
+    names |= {other: name for other, name in OTHER_NAMES.items() if name in names}
+    close = difflib.get_close_matches(name.lower(), names, n=1)
+    return names[close[0]] if close else None
+
+
+def _fields(name: str, value: object) -> dict[str, Any]:
+    """The fields of `Options` that an option fills."""
+    declared = DECLARED[name]
+    if not declared.later:
+        return {name: declared.parse(value)}
+    by_bar = values.by_bar(value, declared.parse)
+    return {name: by_bar.pop(1, None), declared.later: tuple(sorted(by_bar.items()))}
+
+
+def _split_speller(parsed: dict[str, Any], label: Callable[[str], str]) -> None:
+    """Move the options in a name such as "ps13:kpre=20" to where the others are."""
+    speller = parsed.get("speller")
+    if isinstance(speller, str) and ":" in speller:
+        name, _, own = speller.partition(":")
+        try:
+            settings = values.settings([text for text in own.split(",") if text.strip()])
+        except ValueError as error:
+            raise OptionError(f"{label('speller')} {_echo(speller)}: {error}") from None
+        parsed["speller"] = name.strip()
+        parsed["speller_options"] = parsed.get("speller_options", {}) | settings
+
+
+def _implied(parsed: Mapping[str, Any]) -> dict[str, Any]:
+    """What some options turn on, unless the user has said otherwise."""
+    lead_sheet = parsed.get("lead_sheet", "melody_track" in parsed)
+    return {
+        "lead_sheet": lead_sheet,
+        "chords": lead_sheet or None,
+        "tab": "tuning" in parsed,
+    }
+
+
 def _echo(value: object) -> str:
+    if isinstance(value, tuple) and all(isinstance(text, str) for text in value):
+        value = " ".join(value)  # a flag that was repeated
     shown = " ".join(str(value).splitlines())
     return repr(shown if len(shown) <= _LONGEST_ECHO else f"{shown[:_LONGEST_ECHO]}...")
 

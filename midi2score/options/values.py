@@ -7,9 +7,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from midi2score.model.signatures import QUARTER, Key, Metre
+
+Value = TypeVar("Value")
 
 WHOLE = 4 * QUARTER
 MOST_TRACKS = 65535  # a MIDI header counts its tracks in 16 bits
@@ -21,6 +23,7 @@ _SIGNS = str.maketrans(
 )
 _NOTE_NAME = r"([a-g])(?:[ -]?(##|#|bb|b|sharp|flat|natural))?"
 _SHARPS = {None: 0, "natural": 0, "#": 1, "sharp": 1, "##": 2, "b": -1, "flat": -1, "bb": -2}
+_BAR = r"(?i)(?:^|[,; ]+)(?:(?:bar|measure|m\.) ?)?(-?\d+) ?: ?"
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,20})?"
 _VALUE_NAMES = {
     **dict.fromkeys(["whole", "semibreve"], 1),
@@ -47,13 +50,13 @@ _SWITCHES = {
 }
 
 
-def _typed(value: object) -> str:
+def as_typed(value: object) -> str:
     """The value as text, with plain signs and single spaces."""
     return " ".join(unicodedata.normalize("NFKC", str(value)).translate(_SIGNS).split())
 
 
 def _plain(value: object) -> str:
-    return _typed(value).lower()
+    return as_typed(value).lower()
 
 
 def _items(value: Any) -> list[str]:
@@ -67,7 +70,7 @@ def _number(typed: str) -> Fraction | None:
     return Fraction(typed.replace(",", ".")) if re.fullmatch(_NUMBER, typed) else None
 
 
-def _whole_number(value: object, lowest: int, highest: int, legal: str) -> int:
+def whole_number(value: object, lowest: int, highest: int, legal: str) -> int:
     typed = _plain(value)
     if not (re.fullmatch(r"\d{1,6}", typed) and lowest <= int(typed) <= highest):
         raise ValueError(legal)
@@ -84,13 +87,41 @@ def _note_value(typed: str) -> Fraction | None:
     return Fraction(WHOLE, _VALUE_NAMES[match[2]]) * (Fraction(3, 2) if match[1] or match[3] else 1)
 
 
+def by_bar(value: Any, parse: Callable[[Any], Value]) -> dict[int, Value]:
+    """Values by the bar from which each holds. One with no bar, or in the pickup, is at bar 1.
+
+    They come as a mapping, or as texts that may start with a bar's number and a colon.
+
+    >>> by_bar("96, bar 17: 60", tempo) == by_bar({0: 96, 17: 60}, tempo) == {1: 96, 17: 60}
+    True
+    """
+    if isinstance(value, Mapping):
+        pairs = list(value.items())
+    elif isinstance(value, list | tuple) and any(re.search("[^ 0-9]", str(v)) for v in value):
+        pairs = [pair for text in value for pair in _bars_and_values(text)]
+    elif isinstance(value, list | tuple) and parse is not metre:  # (6, 8) is one metre
+        pairs = [(1, text) for text in value]
+    else:
+        pairs = _bars_and_values(value)
+    legal = "before the colon, give a bar's number as it is printed, such as 17"
+    return {max(whole_number(bar, 0, 999_999, legal), 1): parse(given) for bar, given in pairs}
+
+
+def _bars_and_values(value: object) -> list[tuple[Any, Any]]:
+    if not isinstance(value, str):
+        return [(1, value)]
+    first, *rest = re.split(_BAR, as_typed(value))
+    opening = [(1, first)] if first or not rest else []
+    return [*opening, *zip(rest[::2], rest[1::2], strict=True)]
+
+
 def key(value: object) -> Key:
     """A key by name, or a major key by its signature. A small letter alone means minor.
 
     >>> [str(key(name)) for name in ["Bb", "B♭ major", "f# minor", "Em", "g", "3 flats"]]
     ['Bb major', 'Bb major', 'F# minor', 'E minor', 'G minor', 'Eb major']
     """
-    typed = _typed(value)
+    typed = as_typed(value)
     if match := re.fullmatch(r"([0-7]) ?(#|b|sharp|flat)s?", typed.lower()):
         return Key(int(match[1]) * _SHARPS[match[2]])
     match = re.fullmatch(rf"{_NOTE_NAME}[ _:-]?(major|maj|minor|min|m)?\.?", typed, re.IGNORECASE)
@@ -202,16 +233,16 @@ def pitch(value: object) -> int:
         natural = "c d ef g a b".index(match[1]) + 12 * (int(match[3]) + 1)
         typed = str(natural + _SHARPS[match[2]])
     legal = "give a note such as C4 (middle C) or F#3, or a MIDI number from 0 to 127"
-    return _whole_number(typed, 0, 127, legal)
+    return whole_number(typed, 0, 127, legal)
 
 
 def voices(value: object) -> int:
-    return _whole_number(value, 1, 4, "give 1, 2, 3 or 4 voices to a staff")
+    return whole_number(value, 1, 4, "give 1, 2, 3 or 4 voices to a staff")
 
 
 def track(value: object) -> int:
     legal = "give a track number from 1 up, as 'midi2score info' lists them"
-    return _whole_number(value, 1, MOST_TRACKS, legal)
+    return whole_number(value, 1, MOST_TRACKS, legal)
 
 
 def tracks(value: object) -> frozenset[int]:
@@ -224,10 +255,31 @@ def tracks(value: object) -> frozenset[int]:
     chosen: set[int] = set()
     for item in _items(value) or [""]:
         first, dash, last = item.partition("-")
-        lowest = _whole_number(first, 1, MOST_TRACKS, legal)
-        highest = _whole_number(last, lowest, MOST_TRACKS, legal) if dash else lowest
+        lowest = whole_number(first, 1, MOST_TRACKS, legal)
+        highest = whole_number(last, lowest, MOST_TRACKS, legal) if dash else lowest
         chosen.update(range(lowest, highest + 1))
     return frozenset(chosen)
+
+
+def kinds(*names: str) -> Callable[[object], frozenset[str]]:
+    """A parser for any of the names, or all, or none.
+
+    >>> sorted(kinds("overtones", "unisons")("Unison"))
+    ['unisons']
+    """
+
+    def parse(value: object) -> frozenset[str]:
+        items = _items(value)
+        if items in (["all"], ["true"]):
+            return frozenset(names)
+        if items in (["none"], ["false"]):
+            return frozenset()
+        known = {name.removesuffix(end): name for name in names for end in ("", "s", "es")}
+        if not known.keys() >= set(items):
+            raise ValueError(f"give any of {', '.join(names)}, with commas between; or all")
+        return frozenset(known[item] for item in items)
+
+    return parse
 
 
 def choice(*names: str) -> Callable[[object], str]:
@@ -243,7 +295,7 @@ def choice(*names: str) -> Callable[[object], str]:
 
 def switch(value: object) -> bool:
     if _plain(value) not in _SWITCHES:
-        raise ValueError("give True or False")
+        raise ValueError("give True or False, or yes or no")
     return _SWITCHES[_plain(value)]
 
 

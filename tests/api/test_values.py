@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from midi2score import OptionError
 from midi2score.model.signatures import QUARTER, Key, Metre
-from midi2score.options.parsing import PARSERS, make_options
+from midi2score.options.parsing import DECLARED, make_options
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_a_refusal_says_what_is_legal(keywords, advice):
 
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(
-    st.sampled_from(sorted(PARSERS.keys() - {"beats", "speller", "speller_options"})),
+    st.sampled_from(sorted(DECLARED.keys() - {"beats", "speller", "speller_options"})),
     st.text("abcgmsCG#♭0129²٣/.,- \n\0", max_size=6) | st.floats() | st.lists(st.integers()),
 )
 def test_nothing_but_an_option_error_escapes(name, value):

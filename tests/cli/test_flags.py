@@ -1,4 +1,3 @@
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -8,7 +7,7 @@ from midi2score.cli import flags
 from midi2score.errors import InputError
 from midi2score.model.signatures import QUARTER, Key, Metre
 from midi2score.options import Options
-from midi2score.options.parsing import PARSERS
+from midi2score.options.parsing import DECLARED
 from tests.cli.running import here
 
 TYPED = {
@@ -41,15 +40,11 @@ TYPED = {
 }
 
 
-def test_every_option_has_a_parser():
-    assert set(PARSERS) == {field.name for field in fields(Options)}
-
-
-@pytest.mark.parametrize("name", [field.name for field in fields(Options)])
+@pytest.mark.parametrize("name", DECLARED)
 def test_a_flag_sets_its_option_and_no_other(monkeypatch, name):
     seen = []
 
-    def look(_, options):
+    def look(_, options, stem):
         seen.append(options)
         raise InputError("seen")
 

@@ -1,14 +1,8 @@
-"""The output formats: how one is chosen, and what makes it."""
-
-from __future__ import annotations
+"""The output formats: their names, and how one is chosen."""
 
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 from midi2score.errors import OptionError
-
-if TYPE_CHECKING:
-    from music21.stream import Score
 
 # A format's name is also its suffix.
 FORMATS = ("musicxml", "xml", "mxl", "ly", "pdf", "svg", "png")
@@ -45,27 +39,3 @@ def choose_format(path: PurePath, asked: str | None) -> str:
     if not (chosen := asked or by_suffix):
         raise OptionError(f"{path}: cannot tell the format; end the name in one of {_SUFFIXES}")
     return chosen
-
-
-def require(format: str) -> None:
-    """Fail now, before any work, if the format needs an extra that is not installed."""
-    if format in ENGRAVED:
-        from midi2score.writers import pages as preview
-
-        preview.require()
-
-
-def render(score: Score, format: str, paper: str) -> list[bytes]:
-    """The contents of the output: one file, or one for each page."""
-    from midi2score import writers
-
-    if format == "ly":
-        return [writers.to_lilypond(score)]
-    if format == "mxl":
-        return [writers.to_mxl(score)]
-    musicxml = writers.to_musicxml(score)
-    if format in ENGRAVED:
-        from midi2score.writers import pages as preview
-
-        return preview.render(musicxml, format, paper)
-    return [musicxml]

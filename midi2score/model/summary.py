@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from midi2score.model.signatures import QUARTER
 
 if TYPE_CHECKING:
-    from midi2score.pipeline import Result
+    from midi2score.model.transcription import Transcription
 
 _TIMINGS = {
     "sequenced": "sequenced timing, on the file's grid",
@@ -63,8 +63,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def summarise(result: Result) -> Summary:
-    piece = result.transcription
+def summarise(
+    piece: Transcription, timing: str, guessed: frozenset[str], warnings: tuple[str, ...]
+) -> Summary:
     pitched = any(not part.instrument.drums for part in piece.parts)
     mark = piece.tempos[0] if piece.tempos else None
     stated = {"key": pitched, "metre": True, "tempo": mark is not None}
@@ -77,7 +78,7 @@ def summarise(result: Result) -> Summary:
         metre=str(piece.bars[0].metre),
         tempo=int(mark.per_minute) if mark else None,
         beat=_BEATS.get(mark.beat, "beat") if mark else "",
-        timing=result.timing,
-        guessed=tuple(name for name in stated if stated[name] and name in result.guessed),
-        warnings=tuple(result.warnings),
+        timing=timing,
+        guessed=tuple(name for name in stated if stated[name] and name in guessed),
+        warnings=warnings,
     )

@@ -1,0 +1,109 @@
+"""Options for one track or channel, where the whole file's setting does not suit it."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from midi2score.options import values
+
+CHANNELS = 16
+
+_EXAMPLE = "such as 2:instrument=viola,voices=1 or ch10:drums=no"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackOptions:
+    """What is asked of the notes of a track or of a channel. None is what was not given."""
+
+    track: int | None = None  # counted from 1
+    channel: int | None = None  # 1 to 16
+    instrument: str | None = None  # a name, or a General MIDI number from 1
+    drums: bool | None = None
+    staves: int | None = None
+    grid: int | None = None  # ticks
+    max_voices: int | None = None
+
+    def covers(self, track: int, channel: int | None) -> bool:
+        return self.track in (None, track) and self.channel in (None, channel)
+
+    def overruled_by(self, other: "TrackOptions") -> "TrackOptions":
+        given: dict[str, Any] = {name: getattr(other, name) for name in _PARSERS}
+        return replace(self, **{name: new for name, new in given.items() if new is not None})
+
+
+def _instrument(value: object) -> str:
+    """The text alone: the table of instruments belongs to the stage that finds the parts."""
+    if isinstance(value, bool) or not values.as_typed(value):
+        raise ValueError("give a name such as viola or 'clarinet in A', or a number from 1 to 128")
+    return values.as_typed(value)
+
+
+_PARSERS: Mapping[str, Callable[[Any], Any]] = {
+    "instrument": _instrument,
+    "drums": values.switch,
+    "staves": lambda count: values.whole_number(count, 1, 2, "give 1 or 2"),
+    "grid": values.grid,
+    "max_voices": values.voices,
+}
+_ALIASES = {"voices": "max_voices", "staff": "staves", "staffs": "staves", "drum": "drums"}
+
+
+def track_options(value: Any) -> tuple[TrackOptions, ...]:
+    """From TRACK:NAME=VALUE,... texts, or a mapping from each track to its options.
+
+    >>> (viola,) = track_options("2:instrument=viola,voices=1")
+    >>> viola.track, viola.instrument, viola.max_voices
+    (2, 'viola', 1)
+    >>> track_options({"ch10": {"drums": False}}) == track_options("channel 10: no drums")
+    True
+    """
+    if isinstance(value, Mapping):
+        pairs = list(value.items())
+    else:
+        texts = value if isinstance(value, list | tuple) else [value]
+        pairs = [values.as_typed(text).partition(":")[::2] for text in texts]
+    return tuple(
+        replace(place, **_settings(given)) for which, given in pairs for place in _places(which)
+    )
+
+
+def _places(which: object) -> list[TrackOptions]:
+    match = re.fullmatch(
+        r"(?:(ch|channels?)|tracks?)? ?(\d[\d, -]*)", values.as_typed(which).lower()
+    )
+    if not match:
+        raise ValueError(f"start with a track number or a channel, {_EXAMPLE}")
+    numbers = sorted(values.tracks(match[2]))
+    if not match[1]:
+        return [TrackOptions(track=number) for number in numbers]
+    if numbers[-1] > CHANNELS:
+        raise ValueError(f"give a channel from 1 to {CHANNELS}")
+    return [TrackOptions(channel=number) for number in numbers]
+
+
+def _settings(given: object) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        pairs = [(str(name), value) for name, value in given.items() if value is not None]
+    else:
+        pairs = [_pair(item) for item in re.split("[,;]", str(given)) if item.strip()]
+    if not pairs:
+        raise ValueError(f"say what to set after the track and a colon, {_EXAMPLE}")
+    settings = {}
+    for typed, value in pairs:
+        name = typed.strip().lower().replace("-", "_")
+        name = _ALIASES.get(name, name)
+        if name not in _PARSERS:
+            raise ValueError(f"set instrument, drums, staves, grid or voices, {_EXAMPLE}")
+        try:
+            settings[name] = _PARSERS[name](value)
+        except ValueError as error:
+            raise ValueError(f"for {typed.strip()}, {error}") from None
+    return settings
+
+
+def _pair(item: str) -> tuple[str, object]:
+    if bare := re.fullmatch(r"(not?[ -])?drums?", item.strip().lower()):
+        return "drums", not bare[1]
+    name, _, value = item.partition("=")
+    return name, value

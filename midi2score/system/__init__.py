@@ -1,0 +1,1 @@
+"""What a conversion asks of the machine: child processes, threads and memory."""

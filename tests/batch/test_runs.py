@@ -171,6 +171,7 @@ def test_memory_does_not_grow_with_the_collection(monkeypatch):
 
     def convert(_, work):
         if work.stem == "last":
+            sys._clear_type_cache()  # it holds on to a few thousand names
             gc.collect()
             blocks[work.source.parts[0]] = sys.getallocatedblocks()
         return Outcome((bytes(100),), summary)

@@ -23,11 +23,10 @@ class Sign(IntFlag):
     TURN = 32
     TREMOLO = 64  # a note or chord repeated, or two in turn: in 32nds or faster, unless measured
     ACCENT = 128
-    GHOST = 256
-    UPPER_SEMITONE = 512  # an ornament's upper note is a semitone away; else it is a tone away
-    LOWER_SEMITONE = 1024
-    IN_16THS = 2048  # a measured tremolo
-    SECOND = 4096  # of the two notes or chords of a tremolo, which share one onset
+    UPPER_SEMITONE = 256  # an ornament's upper note is a semitone away; else it is a tone away
+    LOWER_SEMITONE = 512
+    IN_16THS = 1024  # a measured tremolo
+    SECOND = 2048  # of the two notes or chords of a tremolo, which share one onset
 
 
 @dataclass(frozen=True, eq=False)

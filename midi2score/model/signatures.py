@@ -1,6 +1,8 @@
 """Written time, and the signatures that stand at the head of a staff."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal
 
 # Ticks in a quarter note: 2^5 * 3^2 * 5 * 7, so that 128ths and tuplets of 3, 5, 7 and 9 are exact.
@@ -59,6 +61,16 @@ class Bar:
     def downbeat(self) -> int:
         """The tick from which beats are counted: before `start` in a pickup."""
         return self.end - self.metre.length if self.pickup else self.start
+
+
+def bar_numbers(bars: Sequence[Bar]) -> list[int]:
+    """Each bar's printed number: an opening pickup is 0, and the halves of a split bar share one.
+
+    >>> waltz = Metre(3, 4)
+    >>> bar_numbers([Bar(0, QUARTER, waltz, pickup=True), Bar(QUARTER, waltz.length, waltz)])
+    [0, 1]
+    """
+    return list(accumulate(int(not bar.pickup) for bar in bars))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,7 @@
-"""The PyTorch twin of `midi2score.fitted.network`, with the loop that fits it."""
+"""The PyTorch twins of the layers in `midi2score.fitted.network`.
+
+Keep the matrices of a network's body in a list called `layers`: `training.loop` finds them by it.
+"""
 
 import time
 from collections import Counter
@@ -10,11 +13,13 @@ import torch
 from torch import nn
 from torch.nn import functional
 
+from midi2score.fitted.network import COSINES, HARTLEY, SINES
+
 REPORTS = 10  # progress lines and checkpoints in one run
 
 
 class Stack(nn.Module):
-    """Residual convolutions: (batch, steps, features) to (batch, steps, width)."""
+    """The twin of `convolve`: from (batch, steps, features) to (batch, steps, width)."""
 
     def __init__(self, features: int, width: int, reaches: Sequence[int]) -> None:
         super().__init__()
@@ -29,10 +34,72 @@ class Stack(nn.Module):
         state = self.entry(inputs)
         for layer, bias, reach in zip(self.layers, self.biases, self.reaches.tolist(), strict=True):
             here, before, after = layer(state.relu()).chunk(3, dim=-1)
-            before = functional.pad(before, (0, 0, reach, -reach))
-            after = functional.pad(after, (0, 0, -reach, reach))
+            before = functional.pad(before, (0, 0, reach, 0))[..., :-reach, :]
+            after = functional.pad(after, (0, 0, 0, reach))[..., reach:, :]
             state = state + here + before + after + bias.to(state.dtype)
         return state.relu()
+
+
+class Recurrent(nn.Module):
+    """The twin of `recur`, but with the batch first: (batch, steps, width) to the same."""
+
+    def __init__(self, width: int, depth: int) -> None:
+        super().__init__()
+        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(depth + 1))
+        self.layers = nn.ModuleList(
+            nn.LSTM(width, width // 2, bias=False, batch_first=True, bidirectional=True)
+            for _ in range(depth)
+        )
+
+    def forward(self, state: torch.Tensor) -> torch.Tensor:
+        for norm, layer in zip(self.norms, self.layers, strict=False):
+            state = state + layer(norm(state).to(state.dtype))[0]
+        return self.norms[-1](state)
+
+
+class CircleStack(nn.Module):
+    """The twin of `convolve_circle`: from (steps, 12, features) to (steps, 12, width).
+
+    A batch is several excerpts end to end. `excerpt` numbers each step, so that none sees another.
+    """
+
+    def __init__(self, features: int, width: int, reaches: Sequence[int]) -> None:
+        super().__init__()
+        self.entry = nn.Linear(features, width)
+        self.layers = nn.ModuleList(_CircleLayer(width) for _ in reaches)
+        self.register_buffer("reaches", torch.tensor(reaches))
+
+    def forward(self, inputs: torch.Tensor, excerpt: torch.Tensor) -> torch.Tensor:
+        state = self.entry(inputs).relu()
+        for layer, reach in zip(self.layers, self.reaches.tolist(), strict=True):
+            state = layer(state, reach, excerpt)
+        return state
+
+
+class _CircleLayer(nn.Module):
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.across = nn.Parameter(torch.randn(12 * width, width) / (12 * width) ** 0.5)
+        self.bias = nn.Parameter(torch.zeros(width))
+        self.along = nn.Parameter(0.3 * torch.randn(3 * width, width) / (3 * width) ** 0.5)
+        with torch.no_grad():
+            self.across[:width] += torch.randn(width, width) / width**0.5
+
+    def forward(self, state: torch.Tensor, reach: int, excerpt: torch.Tensor) -> torch.Tensor:
+        steps, _, width = state.shape
+        hartley, cosines, sines = (torch.from_numpy(t) for t in (HARTLEY, COSINES, SINES))
+        even, odd = ((t @ self.across.view(12, -1)).view(12, width, -1) for t in (cosines, sines))
+        spectrum = (hartley @ state.transpose(0, 1).reshape(12, -1)).view(12, steps, width)
+        mirror = -torch.arange(12) % 12
+        mixed = hartley @ (spectrum @ even).flatten(1)
+        mixed = mixed.addmm(hartley[:, mirror], (spectrum @ odd).flatten(1))
+        hidden = (mixed.view(12, steps, width) + self.bias).relu().transpose(0, 1)
+        before, now, after = self.along.chunk(3)
+        joined = (excerpt[reach:] == excerpt[:-reach])[:, None, None]
+        state = state + hidden @ now
+        state[reach:] += (hidden[:-reach] * joined) @ before
+        state[:-reach] += (hidden[reach:] * joined) @ after
+        return state
 
 
 def save(model: nn.Module, path: Path) -> None:

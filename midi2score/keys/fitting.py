@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from midi2score.fitted.weights import load_weights
 from midi2score.model.columns import Floats, Ints
 from midi2score.spelling.learned import line, sides
 from midi2score.spelling.learned.signatures import Evidence
 from midi2score.spelling.learned.spans import Spans
-from midi2score.spelling.learned.trunk import fitted
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
 LEAST_CHANCE_OF_NAME = 0.1
@@ -25,7 +25,7 @@ def fit_to_local_keys(
     rows = np.arange(len(spans))[:, None]
     key_chances[rows, keys] = evidence.sounds[rows, line.KEY_SOUND[keys]]
     names, notes = line.candidates(pitch), np.arange(len(pitch))
-    by_span = key_chances @ fitted("priors")["name_chances"]
+    by_span = key_chances @ load_weights("key_counts")["name_chances"]
     chances = by_span[spans.span[:, None], names - line.FLATTEST]
     usual = chances.argmax(1)
 

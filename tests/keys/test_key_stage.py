@@ -28,7 +28,7 @@ def name(notes, stated=(), drums=False, **options):
     pitch = np.array([note.pitch for note in notes])
     onset = np.array([int(note.onset * QUARTER) for note in notes])
     value = np.array([int(note.length * QUARTER) for note in notes])
-    voiced = VoicedNotes(pitch, np.arange(len(notes)), onset, value, *[0 * pitch] * 4, 0.0 * pitch)
+    voiced = VoicedNotes(pitch, np.arange(len(notes)), onset, value, *[0 * pitch] * 4)
     starts = range(0, (onset + value).max(), 4 * QUARTER)
     bars = tuple(Bar(start, 4 * QUARTER, Metre(4, 4)) for start in starts)
     rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), (), ())

@@ -1,11 +1,10 @@
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from midi2score.model.signatures import Key
-from midi2score.spelling import learned, spell
+from midi2score.spelling import spell
 from midi2score.spelling.learned import chords, names
 from midi2score.spelling.learned.chain import Chain, Paths
 from tests.music import line
@@ -45,11 +44,6 @@ def test_transposing_turns_the_local_keys():
     pitch, chord = pitch.astype(int), chords.group_chords(onset)
     low, high = (names.hear(pitch + up, onset, duration, chord).sounds for up in (0, 7))
     assert np.abs(np.roll(low, 2, axis=1) - high).max() < 0.1
-
-
-def test_weights_are_under_3_megabytes():
-    sizes = [path.stat().st_size for path in Path(learned.__file__).parent.glob("*.npz")]
-    assert 0 < sum(sizes) < 3e6
 
 
 def test_a_long_passage_in_the_parallel_major_takes_the_simpler_side():

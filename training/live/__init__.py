@@ -1,1 +1,1 @@
-"""Simulate live playing of the training scores, and fit the network that listens to it."""
+"""Simulate live playing of the training scores, and fit the network that finds its rhythm."""

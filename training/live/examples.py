@@ -9,7 +9,7 @@ from midi2score.model.rhythm import Clock
 from midi2score.rhythm.live.events import gather
 from midi2score.rhythm.live.features import describe, local_mean
 from midi2score.rhythm.live.hints import Hints
-from midi2score.rhythm.live.lattice import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
+from midi2score.rhythm.live.positions import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
 from training.corpus import Piece
 from training.live import rubato
 from training.live.excerpts import FEWEST_ONSETS, Excerpt, cut, stretches

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from midi2score.model.signatures import QUARTER, Metre
-from midi2score.rhythm.live.lattice import PULSES, Pulse
+from midi2score.rhythm.live.positions import PULSES, Pulse
 from training.corpus import Piece
 
 NOTE = np.dtype(

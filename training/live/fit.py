@@ -1,9 +1,9 @@
-"""Fit the network that listens to live playing.
+"""Fit the network that finds the rhythm of live playing.
 
-python -m training.live.fit ../shared/data/train
+python -m training.live.fit DATA/train
 """
 
-import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,44 +12,29 @@ from torch import nn
 from torch.nn import functional
 
 from midi2score.rhythm.live.hints import HINTS
-from midi2score.rhythm.live.lattice import HEADS
-from midi2score.rhythm.live.listener import WEIGHTS
-from training import corpus
+from midi2score.rhythm.live.positions import HEADS
+from training import corpus, loop
 from training.live.examples import Simulator
-from training.network import Stack, fit
+from training.network import Recurrent, Stack
 
 WIDTH = 192
 REACHES = (1, 2, 3)
-MEMORIES = 3
-BATCH_EVENTS = 6144
+RECURRENT_LAYERS = 3
+STEPS, BATCH_EVENTS = 7000, 6144
+HELD_BACK_BATCHES = 6
 LENGTHS = {256: 0.72, 96: 0.2, 24: 0.08}  # events in a window, and the share of such batches
 POOL = 1500  # performances that batches are drawn from
 RENEWED = 4  # of them, at each step
 IMPORTANCE = {"gap": 1.5, "phase": 1.0, "beat": 0.9, "period": 0.3, "role": 1.0}
 
-
-class Memory(nn.Module):
-    """Residual layers of long short-term memory that read both ways."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.norms = nn.ModuleList(nn.LayerNorm(WIDTH) for _ in range(MEMORIES + 1))
-        self.layers = nn.ModuleList(
-            nn.LSTM(WIDTH, WIDTH // 2, bias=False, batch_first=True, bidirectional=True)
-            for _ in range(MEMORIES)
-        )
-
-    def forward(self, state: torch.Tensor) -> torch.Tensor:
-        for norm, layer in zip(self.norms, self.layers, strict=False):
-            state = state + layer(norm(state).to(state.dtype))[0]
-        return self.norms[-1](state)
+Batch = tuple[torch.Tensor, torch.Tensor]
 
 
-class Listener(nn.Module):
+class Network(nn.Module):
     def __init__(self, features: int) -> None:
         super().__init__()
         self.front = Stack(features, WIDTH, REACHES)
-        self.memory = Memory()
+        self.memory = Recurrent(WIDTH, RECURRENT_LAYERS)
         self.hidden = nn.Linear(WIDTH, WIDTH)
         self.answers = nn.Linear(WIDTH, sum(HEADS.values()))
 
@@ -63,7 +48,7 @@ class Batches:
         self.simulator, self.rng = simulator, simulator.rng
         self.pool = [simulator.draw() for _ in range(POOL // 10)]
 
-    def draw(self) -> tuple[torch.Tensor, torch.Tensor]:
+    def draw(self) -> Batch:
         self.pool = self.pool[RENEWED - POOL :] + [self.simulator.draw() for _ in range(RENEWED)]
         length = self.rng.choice(list(LENGTHS), p=list(LENGTHS.values()))
         enough = [example for example in self.pool if len(example.seconds) >= length]
@@ -77,28 +62,37 @@ class Batches:
         return torch.from_numpy(np.stack(inputs)), torch.from_numpy(np.stack(answers)).long()
 
 
+def scores_and_answers(model: Network, batch: Batch) -> Iterator[tuple[str, Batch]]:
+    inputs, answers = batch
+    scores = model(inputs).flatten(0, 1).float().split(list(HEADS.values()), dim=1)
+    return zip(HEADS, zip(scores, answers.flatten(0, 1).T, strict=True), strict=True)
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("scores", type=Path)
-    parser.add_argument("--output", type=Path, default=WEIGHTS)
-    parser.add_argument("--steps", type=int, default=7000)
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.manual_seed(args.seed)
-    pieces = [piece for piece in corpus.load(args.scores) if not piece.held_back]
-    batches = Batches(Simulator(pieces, np.random.default_rng(args.seed)))
-    model = Listener(batches.pool[0].features.shape[1] + HINTS)
+    parser = loop.parser(__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", help="of scores")
+    arguments = parser.parse_args()
+    run = loop.start(arguments, arguments.folders)
+    pieces = [piece for folder in arguments.folders for piece in corpus.load(folder)]
+    batches = Batches(Simulator([piece for piece in pieces if not piece.held_back], run.random))
+    unseen = Batches(Simulator([p for p in pieces if p.held_back], np.random.default_rng(0)))
+    held_back = [unseen.draw() for _ in range(HELD_BACK_BATCHES)]
+    model = Network(batches.pool[0].features.shape[1] + HINTS)
 
     def losses() -> dict[str, torch.Tensor]:
-        inputs, answers = batches.draw()
-        scores = model(inputs).flatten(0, 1).float().split(list(HEADS.values()), dim=1)
         return {
-            name: IMPORTANCE[name] * functional.cross_entropy(score, answer)
-            for name, score, answer in zip(HEADS, scores, answers.flatten(0, 1).T, strict=True)
+            head: IMPORTANCE[head] * functional.cross_entropy(*pair)
+            for head, pair in scores_and_answers(model, batches.draw())
         }
 
-    fit(model, losses, args.steps, args.output)
+    def check() -> dict[str, float]:
+        right = dict.fromkeys(HEADS, 0.0)
+        for batch in held_back:
+            for head, (scores, answers) in scores_and_answers(model, batch):
+                right[head] += (scores.argmax(1) == answers).float().mean() / len(held_back)
+        return right
+
+    loop.fit(run, "live_rhythm", model, losses, check, steps=STEPS)
 
 
 if __name__ == "__main__":

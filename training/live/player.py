@@ -6,7 +6,7 @@ import numpy as np
 
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock, Sign
-from midi2score.rhythm.live.lattice import FILLING, GRACE, WRITTEN
+from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
 from training.live import rubato
 from training.live.excerpts import Excerpt
 

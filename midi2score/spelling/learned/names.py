@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix, linear
+from midi2score.fitted.network import convolve_circle, linear, softmax
+from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Floats, Ints
 from midi2score.spelling.learned import line
 from midi2score.spelling.learned.chords import chord_features, first_rows
 from midi2score.spelling.learned.sides import keys_around
-from midi2score.spelling.learned.trunk import fitted, softmax, trunk
 
 DEGREES = 61  # names from 30 fifths below the tonic to 30 above; further ones count as these
 CHORDS_AT_ONCE, CHORDS_OF_CONTEXT = 768, 64
@@ -23,7 +23,7 @@ class Hearing(NamedTuple):
 
 def hear(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Hearing:
     """Run the network over notes sorted by onset, a stretch at a time."""
-    weights, count = fitted("speller"), chord[-1] + 1
+    weights, count = load_weights("speller"), chord[-1] + 1
     bounds = np.append(first_rows(chord), len(chord))
     sounds, notes = [], []
     for first in range(0, count, CHORDS_AT_ONCE):
@@ -31,7 +31,7 @@ def hear(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Hearing:
         low, high = max(first - CHORDS_OF_CONTEXT, 0), min(end + CHORDS_OF_CONTEXT, count)
         seen, kept = slice(bounds[low], bounds[high]), slice(bounds[first], bounds[end])
         features = chord_features(pitch[seen], onset[seen], duration[seen], chord[seen] - low)
-        state = trunk("speller")(features.cells)
+        state = convolve_circle(weights, "body", features.cells)
         scores = linear(weights, "keys", state[first - low : end - low])
         sounds.append(softmax(scores.reshape(-1, 24)))
         own = features.notes[kept.start - seen.start : kept.stop - seen.start]
@@ -48,7 +48,7 @@ def degree_entries(names: Ints, keys: Ints) -> Ints:
 
 def name_chances(hearing: Hearing, pitch: Ints, chord: Ints, key: Ints) -> Matrix:
     """The chances of each note's `line.candidates`, summed over the keys on the side of `key`."""
-    weights, blocks = fitted("speller"), []
+    weights, blocks = load_weights("speller"), []
     for first in range(0, len(pitch), NOTES_AT_ONCE):
         rows = slice(first, first + NOTES_AT_ONCE)
         names, keys, notes = (

@@ -11,12 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix
+from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Floats, Ints
 from midi2score.spelling.learned import line, signatures
 from midi2score.spelling.learned.chain import Chain, Paths
 from midi2score.spelling.learned.line import SIGNATURES
-from midi2score.spelling.learned.trunk import fitted
 
 REACH = 24  # fifths: names and keys further from 0 than this cost the same
 FLAT_SIDE = np.argsort(line.KEY_SOUND[:24])  # each sound's row on the flat side
@@ -135,7 +134,7 @@ def choose_sides(
     over all signatures that open on the same side, and the two readings' log odds are averaged.
     """
     runs = find_runs(sounds, shares, evidence, signature)
-    chain, given = costs(fitted("sides"), runs), signature[runs.firsts, None]
+    chain, given = costs(load_weights("sides"), runs), signature[runs.firsts, None]
     bound = OTHER_SIGNATURE_COST * (given != SIGNATURES)[:, None]
     if printed:
         near = np.abs(runs.key[:, ::-1] - given) <= NEAR_SIGNATURE

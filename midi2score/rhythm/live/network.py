@@ -1,0 +1,65 @@
+"""Run the network that finds the rhythm of live playing. `training/live/fit.py` fits it.
+
+Convolutions describe each event among its neighbours; then layers of long short-term memory carry
+the beat forwards and backwards. A piece is read in overlapping windows as long as those that the
+network was fitted to, so time and memory grow in step with its length.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from midi2score.fitted.network import convolve, linear, log_softmax, recur
+from midi2score.fitted.weights import Matrix, Weights, load_weights
+from midi2score.model.columns import Floats
+from midi2score.rhythm.live.events import Events
+from midi2score.rhythm.live.features import describe
+from midi2score.rhythm.live.hints import Hints
+from midi2score.rhythm.live.positions import HEADS
+
+WINDOW = 256  # events
+HOP = 144
+WINDOWS_AT_ONCE = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """Log probabilities: a row for each event, and a column for each answer of `lattice.HEADS`."""
+
+    gap: Matrix  # from the event before
+    phase: Matrix
+    beat: Matrix
+    period: Matrix
+    role: Matrix
+
+
+class RhythmNetwork:
+    """The network on one performance. Ask it again whenever there are better hints."""
+
+    def __init__(self, events: Events, pedal: Floats) -> None:
+        self.events = events
+        self._features = describe(events, pedal)
+
+    def predict(self, hints: Hints) -> Predictions:
+        weights, count = load_weights("live_rhythm"), len(self.events)
+        inputs = np.hstack([self._features, hints.encode(self.events.seconds)])
+        described = convolve(weights, "front", inputs)
+        length = min(WINDOW, count)
+        starts = np.linspace(0, count - length, 1 - (length - count) // HOP).astype(int)
+        trust = np.minimum(np.arange(1, length + 1), np.arange(length, 0, -1))[:, None]
+        scores = np.zeros((count, sum(HEADS.values())), np.float32)
+        total = np.zeros((count, 1), np.float32)
+        for first in range(0, len(starts), WINDOWS_AT_ONCE):
+            windows = np.arange(length)[:, None] + starts[first : first + WINDOWS_AT_ONCE]
+            answers = _answer(weights, described[windows])
+            for column, rows in enumerate(windows.T):
+                scores[rows] += trust * answers[:, column]
+                total[rows] += trust
+        heads = np.split(scores / total, np.cumsum(list(HEADS.values()))[:-1], axis=1)
+        return Predictions(*map(log_softmax, heads))
+
+
+def _answer(weights: Weights, state: Matrix) -> Matrix:
+    """From (steps, windows, width) to (steps, windows, answers)."""
+    state = recur(weights, "memory", state)
+    return linear(weights, "answers", state + np.maximum(linear(weights, "hidden", state), 0))

@@ -35,7 +35,7 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     `encoding` is that of the text. `whole` keeps very long silences, so that times stay true.
     """
     repairs: list[str] = []
-    file = repair(_bytes(source), repairs)
+    file = repair(read_bytes(source), repairs)
     events, division = gather(file), file.division
     if not events.notes:
         raise InputError("the file holds no notes")
@@ -77,7 +77,8 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     )
 
 
-def _bytes(source: Source) -> bytes:
+def read_bytes(source: Source) -> bytes:
+    """All of a source, unless it is past the limit of size."""
     try:
         if isinstance(source, mido.MidiFile):
             buffer = io.BytesIO()

@@ -3,7 +3,7 @@
 Times are ticks from the start of the score. A *row* is a place in a part's `VoicedNotes`.
 """
 
-from dataclasses import InitVar, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
@@ -53,15 +53,12 @@ class VoicedNotes(Columns):
     doubts: Floats = field(default_factory=lambda: np.zeros(0))
     # Whether it is printed on the other staff of a grand staff. By default, no note is.
     crossed: Bools = field(default_factory=lambda: np.zeros(0, bool))
-    doubt: InitVar[Floats | float] = 0.0  # the old way to give the doubt of each name
 
-    def __post_init__(self, doubt: Floats | float) -> None:
+    def __post_init__(self) -> None:
         if not len(self.doubts):
             object.__setattr__(self, "doubts", np.zeros((len(self), len(Doubt))))
         if not len(self.crossed):
             object.__setattr__(self, "crossed", np.zeros(len(self), bool))
-        if isinstance(doubt, np.ndarray):
-            self.doubts[:, Doubt.NAME] = doubt
 
     @property
     def voice_number(self) -> Ints:
@@ -101,10 +98,7 @@ class Pedal(NamedTuple):
 
     start: int
     end: int
-    kind: VOICES_PER_STAFF = 4
-
-
-PedalKind = "sustain"
+    kind: PedalKind = "sustain"
 
 
 class Hairpin(NamedTuple):

@@ -5,15 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from midi2score.errors import InputError
+from midi2score.musicxml import SUFFIXES
 from midi2score.spelling.comparison.musicxml import read_musicxml
 from midi2score.spelling.comparison.opnd import read_opnd
 from midi2score.spelling.comparison.piece import Piece
 
 READERS: dict[str, Callable[[Path], Piece]] = {
     ".opnd-m": read_opnd,
-    ".musicxml": read_musicxml,
-    ".xml": read_musicxml,
-    ".mxl": read_musicxml,
+    **dict.fromkeys(SUFFIXES, read_musicxml),
 }
 
 

@@ -1,6 +1,7 @@
 """A piece with the names that its score gives."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,4 +67,5 @@ def pitch_and_place(letter: str, alteration: int, octave: int) -> tuple[int, int
 
 def first_word(path: Path) -> str:
     """The composer, for a file that does not name one."""
-    return re.split(r"[-_ .]", path.stem)[0].capitalize() or "Unknown"
+    stem = unicodedata.normalize("NFC", path.stem)  # macOS stores accents apart from their letters
+    return re.split(r"[-_ .]", stem)[0].capitalize() or "Unknown"

@@ -5,6 +5,7 @@ a time signature that lasts for one bar, and sequencers write a pickup after a r
 here as short bars of the metre around them.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ import numpy as np
 from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, TimedNotes
-from midi2score.model.signatures import QUARTER, Bar, Metre
+from midi2score.model.signatures import QUARTER, Bar, Metre, bar_numbers
 from midi2score.options import Options
 
 COMMON_TIME = Metre(4, 4)
@@ -43,6 +44,10 @@ def file_bars(
         changes = [(first + options.pickup, metre or changes[0][1]), *later]
     bars = _restore_short_bars(_lay_out(changes, first, last))
     bars[0] = _opening(bars[0], first, options.pickup)
+    for number, metre in options.later_metres:
+        if (row := bisect_left(bar_numbers(bars), number)) < len(bars):
+            bars[row:] = _lay_out([(bars[row].start, metre)], bars[row].start, last)
+            check_bars(len(bars))
     origin = bars[0].start
     return tuple(replace(bar, start=bar.start - origin) for bar in bars), origin
 

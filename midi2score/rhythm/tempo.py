@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.model.rhythm import Clock, TempoMark
-from midi2score.model.signatures import Bar
+from midi2score.model.signatures import Bar, bar_numbers
+from midi2score.options import Options
 
 # Judgements. A new mark needs a change of this much in log tempo, held for this many bars.
 LEAST_CHANGE = 0.05
@@ -14,12 +15,19 @@ LASTING_BARS = 4
 TIMES_WANDERING = 6
 
 
-def tempo_marks(
-    clock: Clock, bars: Sequence[Bar], per_minute: float | None = None
-) -> tuple[TempoMark, ...]:
-    """A mark at the start and at each lasting change, or the one that the user gave."""
-    if per_minute:
-        return (TempoMark(0, bars[0].metre.beat, max(1, round(per_minute))),)
+def tempo_marks(clock: Clock, bars: Sequence[Bar], options: Options) -> tuple[TempoMark, ...]:
+    """The marks that the user gave; before them, one at the start and at each lasting change."""
+    numbers = bar_numbers(bars)
+    given = [(0, options.tempo)] if options.tempo else []
+    given += [(numbers.index(bar), tempo) for bar, tempo in options.later_tempos if bar in numbers]
+    before = bars[: given[0][0]] if given else bars
+    return (
+        *(_measured(clock, before) if before else ()),
+        *(TempoMark(bars[row].start, bars[row].metre.beat, round(tempo)) for row, tempo in given),
+    )
+
+
+def _measured(clock: Clock, bars: Sequence[Bar]) -> tuple[TempoMark, ...]:
     barlines = np.array([bar.start for bar in bars] + [bars[-1].end], dtype=float)
     seconds = np.maximum(np.diff(clock.to_seconds(barlines)), 1e-6)
     pace = np.log(60 * np.diff(barlines) / seconds)  # of ticks a minute

@@ -11,7 +11,8 @@ from midi2score.model.performance import MetreEvent, Pedalling, Performance, Pla
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
-from midi2score.rhythm.live import judge_timing, live_rhythm
+from midi2score.rhythm.live.played import live_rhythm
+from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
@@ -25,6 +26,13 @@ WALTZ = line("C3:1 E4+G4 E4+G4 | G2 D4+F4 D4+F4 | G2 B3+F4 B3+F4 | C3 C4+E4 C4+E
 POP = line(
     "".join(f"{c}:3/2 {c} {c}:1 |" for c in ("C4+E4+G4", "B3+D4+G4", "C4+E4+A4", "C4+F4+A4")) * 4
 ) + line("C2:2 C3:3/2 C3:1/2 | G2:2 G2:3/2 G2:1/2 | A2:2 A2:3/2 A2:1/2 | F2:2 F2:3/2 F2:1/2 |" * 4)
+JIG = line("C3:3/2 E3+G3 | F2 F3+A3 | G2 D3+G3 | C3 E3+G3 |" * 4) + line(
+    "C5:1 E5:1/2 G5 E5 G5 | A5:1 F5:1/2 C6:3/2 | B5:1/2 A5 G5 D5:1 F5:1/2 | E5:3/2 C5 |" * 4
+)
+MINUET = line("C3:2 D3:1 | E3:3 | F3 | E3 | D3 | C3 | G3:1 E3 C3 | G3 G2:2 |" * 2) + line(
+    "G5:1 C5:1/2 D5 E5 F5 | G5:1 C5 C5 | A5 F5:1/2 G5 A5 B5 | C6:1 C5 C5 |"
+    "F5 G5:1/2 F5 E5 D5 | E5:1 F5:1/2 E5 D5 C5 | B4:1 C5:1/2 D5 E5 C5 | D5:3 |" * 2
+)
 ROCK = line("F#2:1/2 " * 96) + line("C2:1 D2:3/4 D2:1/4 C2:1/2 C2 D2:1 |" * 12)
 
 
@@ -60,6 +68,10 @@ def hear(performance, part, **keywords):
     return live_rhythm(performance, [part], options, judge_timing(performance, [part], options))
 
 
+def later(music, quarters):
+    return [note._replace(onset=note.onset + quarters) for note in music]
+
+
 def share_right(rhythm, planted, scales=(1,), counted=None):
     notes = rhythm.parts[0]
     notes = notes.take(np.argsort(notes.source))
@@ -92,11 +104,79 @@ def test_one_finger_tune():
     assert rhythm.guessed == {"metre", "tempo"}
 
 
-def test_waltz_gets_its_metre_and_tempo():
-    performance, part, planted = play(WALTZ, tempo=140, rubato=0.12)
+@pytest.mark.parametrize(
+    ("music", "metre", "tempo"),
+    [(WALTZ, "3/4", 96), (MINUET, "3/4", 112), (JIG, "6/8", 150), (POP, "4/4", 90)],
+    ids=["waltz", "minuet", "jig", "pop"],
+)
+def test_free_playing_gets_its_metre_barlines_and_tempo(music, metre, tempo):
+    performance, part, planted = play(music, tempo=tempo, rubato=0.08)
     rhythm = hear(performance, part)
-    assert share_right(rhythm, planted, (0.5, 1)) > 0.95
-    assert {bar.metre.upper % 3 for bar in rhythm.bars} == {0}
+    assert share_right(rhythm, planted) == 1
+    assert {str(bar.metre) for bar in rhythm.bars} == {metre}
+    assert (len(rhythm.bars), rhythm.bars[0].pickup, rhythm.parts[0].onset[0]) == (16, False, 0)
+    assert quarters_a_minute(rhythm) == pytest.approx(tempo, rel=0.02)
+
+
+def quarters_a_minute(rhythm):
+    start, end = rhythm.clock.to_seconds(np.array([0.0, rhythm.bars[-1].start]))
+    return 60 * rhythm.bars[-1].start / QUARTER / (end - start)
+
+
+@pytest.mark.parametrize("tapped", [False, True])
+def test_an_upbeat_is_heard_as_a_pickup(tapped):
+    performance, part, planted = play(line("G4:1") + later(WALTZ, 1), rubato=0.08)
+    taps = part.notes.onset_seconds[np.searchsorted(planted, np.arange(49) * QUARTER)]
+    bars = hear(performance, part, beats=tuple(taps) if tapped else None).bars
+    assert [bar.length // QUARTER for bar in bars] == [1] + [3] * 16
+
+
+def test_an_extra_beat_lengthens_one_bar():
+    music = MINUET + line("G2+G4:1", start=48) + later(MINUET, 49)
+    bars = hear(*play(music, tempo=112, rubato=0.05)[:2]).bars
+    assert sorted(bar.length // QUARTER for bar in bars) == [3] * 31 + [4]
+
+
+@pytest.mark.parametrize("scale", [0.5, 1, 2])
+def test_a_stated_tempo_sets_the_values(scale):
+    performance, part, planted = play(TUNE, tempo=90, rubato=0.05)
+    assert share_right(hear(performance, part, tempo=90 * scale), planted, (scale,)) > 0.95
+
+
+@pytest.mark.parametrize("click", [False, True])
+def test_a_metre_given_by_bar_starts_there(click):
+    performance, part, planted = play(
+        POP + later(MINUET, 64), rubato=0.06 * (not click), click=click
+    )
+    metres = {"time_signature": Metre(4, 4), "later_metres": ((17, Metre(3, 4)), (99, Metre(5, 8)))}
+    rhythm = hear(performance, part, **metres)
+    assert [str(bar.metre) for bar in rhythm.bars] == ["4/4"] * 16 + ["3/4"] * 16
+    assert share_right(rhythm, planted) == 1
+    assert np.all(np.diff(rhythm.clock.seconds) > 0)
+
+
+def test_a_tempo_given_by_bar_sets_the_values_from_there():
+    performance, part, planted = play(TUNE + later(TUNE, 64), tempo=80, rubato=0.05)
+    rhythm = hear(
+        performance, part, time_signature=Metre(4, 4), tempo=80, later_tempos=((17, 160),)
+    )
+    doubled = np.where(planted > 64 * QUARTER, 2 * planted - 64 * QUARTER, planted)
+    assert share_right(rhythm, doubled) > 0.95
+
+
+def test_latency_against_a_click_moves_no_note():
+    music = line("C4:1 D4:1/4 E4 F4 G4 F4:1/2 E4 D4:3/4 B3:1/4 |" * 12)
+    performance, part, planted = play(later(music, 0.11), click=True, error=0.012)
+    rhythm = live_rhythm(performance, [part], Options(), "click")
+    assert np.array_equal(rhythm.parts[0].onset, planted - planted[0])
+
+
+def test_a_crushed_note_and_a_spread_chord():
+    spread = [Note(30 + i / 13, 1.8 - i / 13, pitch) for i, pitch in enumerate((43, 48, 52, 55))]
+    performance, part, _ = play([*TUNE, Note(15.87, 0.12, 65), *spread], click=True, error=0.004)
+    notes = live_rhythm(performance, [part], Options(), "click").parts[0]
+    assert notes.onset[notes.grace > 0].tolist() == [16 * QUARTER]
+    assert set(notes.onset[notes.signs & Sign.ROLLED > 0]) == {30 * QUARTER}
 
 
 def test_pop_accompaniment_with_pedal():
@@ -138,7 +218,7 @@ def test_swing_is_written_straight():
 
 
 def test_stated_metre_tempo_and_pickup():
-    performance, part, planted = play(line("G4:1") + [n._replace(onset=n.onset + 1) for n in WALTZ])
+    performance, part, planted = play(line("G4:1") + later(WALTZ, 1))
     rhythm = hear(performance, part, time_signature=Metre(3, 4), tempo=96, pickup=QUARTER)
     assert share_right(rhythm, planted) == 1
     assert (rhythm.bars[0].pickup, rhythm.bars[0].length) == (True, QUARTER)

@@ -37,13 +37,14 @@ def sequenced_rhythm(
 ) -> Rhythm:
     """Place every note on the grid that the file's time signatures give."""
     played = [part.notes for part in parts]
+    own = [options.for_part(part) for part in parts]
     first = min(notes.onset_quarters[0] for notes in played)
     last = max(notes.release_quarters.max() for notes in played)
     bars, origin = file_bars(
         performance,
         options,
         round(first * 12) * QUARTER // 12,
-        round(last * QUARTER) + max(QUARTER, options.grid or 0),
+        round(last * QUARTER) + max(QUARTER, *(asked.grid or 0 for asked in own)),
     )
     onsets = [notes.onset_quarters * QUARTER - origin for notes in played]
     releases = [notes.release_quarters * QUARTER - origin for notes in played]
@@ -55,10 +56,10 @@ def sequenced_rhythm(
     loose = frozenset(
         index
         for index, (notes, ticks) in enumerate(zip(played, onsets, strict=True))
-        if _is_loose(notes, ticks, performance.tempo_map, bars, options)
+        if _is_loose(notes, ticks, performance.tempo_map, bars, own[index])
     )
     timed = tuple(
-        _place(*columns, performance.tempo_map, bars, options, loose=index in loose)
+        _place(*columns, performance.tempo_map, bars, own[index], loose=index in loose)
         for index, columns in enumerate(zip(parts, onsets, releases, ornaments, strict=True))
     )
     bars = bars_in_use(bars, timed, OVERHANG)
@@ -70,7 +71,7 @@ def sequenced_rhythm(
         timing="sequenced",
         bars=bars,
         clock=clock,
-        tempos=tempo_marks(clock, bars, options.tempo),
+        tempos=tempo_marks(clock, bars, options),
         parts=timed,
         swing=swing.value if swing else 0,
         guessed=frozenset() if stated else frozenset({"metre"}),

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.columns import Floats, Ints
 from midi2score.rhythm.live.events import Events
-
-Features = NDArray[np.float32]
-Column = Floats | Ints | Bools | Features
+from midi2score.rhythm.windows import Column, Features, local_mean, window_sum
 
 LONGEST_GAP_SECONDS = 8.0
 LAGS = np.array([1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24, 32])  # events after which a figure may recur
@@ -56,22 +53,6 @@ def spread(values: Floats, low: float, high: float, bins: int) -> Features:
     distance = place.astype(np.float32)[:, None] - np.arange(bins, dtype=np.float32)
     shares: Features = np.maximum(0, 1 - np.abs(distance))
     return shares
-
-
-def window_sum(values: Column, start: int, stop: int) -> Floats:
-    """For each row i, the sum of rows i + start up to i + stop, as far as they exist."""
-    sums = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, out=sums[1:])
-    rows = np.arange(len(values))
-    result: Floats = sums.take(rows + stop, 0, mode="clip") - sums.take(
-        rows + start, 0, mode="clip"
-    )
-    return result
-
-
-def local_mean(values: Column, radius: int) -> Floats:
-    counts = window_sum(np.ones(len(values)), -radius, radius + 1)
-    return (window_sum(values, -radius, radius + 1).T / counts).T
 
 
 def _earlier(values: Column, lag: int | Ints) -> Floats:

@@ -1,15 +1,15 @@
 """Follow playing that keeps to no grid: find its metre, its tempo and then its rhythm."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from midi2score.fitted.paths import Costs, best_path, best_sparse_path
 from midi2score.model.columns import Floats, Ints
-from midi2score.rhythm.live.features import local_mean
+from midi2score.rhythm.windows import local_mean
 from midi2score.rhythm.live.listener import Heard
 from midi2score.rhythm.live.positions import GAPS, LOG_PERIODS, PULSES, Pulse, nearest
-from midi2score.rhythm.live.search import best_path
 
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
@@ -49,13 +49,13 @@ def choose_pulse(heard: Heard, allowed: Sequence[Pulse] = PULSES) -> Pulse:
 def tempo_curve(heard: Heard, stated: float | None = None) -> Floats:
     """Seconds a beat around each event, keeping to one level of the metre."""
     steps = np.arange(len(LOG_PERIODS))
-    moves = -TEMPO_STEP_COST * np.abs(steps[:, None] - steps)
+    moves = TEMPO_STEP_COST * np.abs(steps[:, None] - steps)
     scores = np.log(np.exp(heard.period) + FLOOR)
     if stated:
         scores = scores - ((LOG_PERIODS - np.log(stated)) / STATED_TEMPO_SPREAD) ** 2
     else:
         scores = scores - SLOW_BEAT_COST * np.maximum(LOG_PERIODS - np.log(SLOW_SECONDS), 0)
-    path = best_path(scores, lambda _: moves)
+    path = best_path(-scores, moves)
     return np.exp(local_mean(LOG_PERIODS[path], TEMPO_RADIUS))
 
 
@@ -68,39 +68,30 @@ def follow(
     longer or shorter than the rest, unless they must be `regular`. `opening` is where in its bar
     the first event is said to be.
     """
-    phases, count = len(pulse.phases), len(heard.gap)
     places = (pulse.beat * np.arange(pulse.beats)[:, None] + pulse.phases).ravel()
-    state_at = np.full(pulse.length, len(places))  # one more state stands for "nowhere"
+    state_at = np.full(pulse.length, -1)
     state_at[places] = np.arange(len(places))
-    sources = state_at[(places[:, None] - GAPS) % pulse.length]
+    by_gap = state_at[(places[:, None] - GAPS) % pulse.length]
+    # A state is its own first source. The others have its phase, in each beat of the bar.
+    other_beats = places[:, None] % pulse.beat + pulse.beat * np.arange(pulse.beats)
+    by_slip = state_at[np.column_stack([places, other_beats])][:, : 1 if regular else None]
+    slip_costs = ODD_BAR_COST * (np.arange(by_slip.shape[1]) > 0)
     beats = BEAT_WEIGHT * beat_scores(heard, pulse)
     within = PHASE_WEIGHT * heard.phase[:, pulse.phase_classes]
 
-    gap = np.zeros((count, len(places)), np.uint8)
-    meant = np.zeros((count, pulse.beats, phases), np.uint8)  # the beat that a state was moved from
-    best, states = np.full(len(places) + 1, -np.inf), np.arange(len(places))
-    own = np.arange(pulse.beats)[:, None]
-    best[:-1] = (beats[0][:, None] + within[0]).ravel()
-    if opening is not None:
-        best[nearest(places, np.array([opening]))] += OPENING_BONUS
-    odd_bar_cost = np.inf if regular else ODD_BAR_COST
-    for event in range(1, count):
-        ways = best[sources] + heard.gap[event]
-        gap[event] = chosen = ways.argmax(axis=1)
-        reached = ways[states, chosen].reshape(pulse.beats, phases)
-        moved = reached.max(axis=0) - odd_bar_cost
-        meant[event] = np.where(moved > reached, reached.argmax(axis=0), own)
-        best[:-1] = (np.maximum(reached, moved) + beats[event][:, None] + within[event]).ravel()
+    def place_costs(event: int) -> Floats:
+        return -(beats[event][:, None] + within[event]).ravel()
 
-    state = int(best.argmax())
-    steps, in_bar = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    for event in range(count - 1, 0, -1):
-        in_bar[event] = places[state]
-        state = int(meant[event].flat[state]) * phases + state % phases
-        steps[event] = GAPS[gap[event, state]]
-        state = int(sources[state, gap[event, state]])
-    in_bar[0] = places[state]
-    return Track(np.cumsum(steps), in_bar)
+    def steps() -> Iterator[tuple[Ints, Costs]]:
+        for event in range(1, len(heard.gap)):
+            yield by_gap, -heard.gap[event]
+            yield by_slip, place_costs(event)[:, None] + slip_costs
+
+    start = place_costs(0)
+    if opening is not None:
+        start[nearest(places, np.array([opening]))] -= OPENING_BONUS
+    states, ways, _ = best_sparse_path(start, steps())
+    return Track(np.cumsum(np.append(0, GAPS[ways[::2]])), places[states[::2]])
 
 
 def count_beats(heard: Heard, pulse: Pulse, onset: Ints, *, regular: bool) -> Ints:
@@ -108,8 +99,8 @@ def count_beats(heard: Heard, pulse: Pulse, onset: Ints, *, regular: bool) -> In
     shifts = np.arange(pulse.beats)
     counted = (onset[:, None] // pulse.beat + shifts) % pulse.beats
     scores = BEAT_WEIGHT * np.take_along_axis(beat_scores(heard, pulse), counted, axis=1)
-    moves = np.where(shifts[:, None] == shifts, 0, -np.inf if regular else -ODD_BAR_COST)
-    return (onset + pulse.beat * best_path(scores, lambda _: moves)) % pulse.length
+    moves = np.where(shifts[:, None] == shifts, 0, np.inf if regular else ODD_BAR_COST)
+    return (onset + pulse.beat * best_path(-scores, moves)) % pulse.length
 
 
 def beat_scores(heard: Heard, pulse: Pulse) -> Floats:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from midi2score.fitted.paths import best_path
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.rhythm.live.listener import Heard
 from midi2score.rhythm.live.positions import GAPS, Pulse, nearest
-from midi2score.rhythm.live.search import best_path
 
 CANDIDATES = 8  # places tried for each event
 # Costs are in nats.
@@ -54,6 +54,6 @@ def _search(
     kind = nearest(GAPS, gaps)
     moves = trust * heard.gap[np.arange(1, len(beats))[:, None, None], kind]
     moves = moves - ODD_GAP_COST * (GAPS[kind] != gaps) - BACKWARD_COST * (gaps < 0)
-    path = best_path(scores, lambda step: moves[step - 1])
+    path = best_path(-scores, -moves)
     rows = np.arange(len(beats))
     return beat[rows, path], phase[rows, path]

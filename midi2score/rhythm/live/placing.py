@@ -28,7 +28,7 @@ class Placing:
     onset: Ints  # of each event, in ticks
     bars: tuple[Bar, ...]  # they reach well past the last onset
     beats: Clock  # even within each beat
-    heard: Heard
+    role: Floats  # for each event, the chance of each role
     doubt: Floats
 
 
@@ -77,10 +77,10 @@ def on_grid(listener: Listener, performance: Performance, options: Options) -> P
     onset = np.maximum(onset, 0)
     bars, origin = file_bars(performance, options, int(onset.min()), last)
     doubt = _doubt(heard, np.diff(beat, prepend=beat[0]) * plain + np.diff(phase, prepend=phase[0]))
-    return Placing(onset - origin, bars, file_clock(performance, origin), heard, doubt)
+    return Placing(onset - origin, bars, file_clock(performance, origin), _roles(heard), doubt)
 
 
-def on_taps(listener: Listener, taps: Floats, options: Options) -> Placing:
+def on_taps(listener: Listener, options: Options, *, taps: Floats) -> Placing:
     """Place events among two or more beats, given in seconds. The barlines are still to find."""
     seconds, metre = listener.events.seconds, options.time_signature
     tapped = Clock(taps, _beats_in_a_stated_beat(metre) * np.arange(len(taps), dtype=float))
@@ -146,6 +146,11 @@ def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:
     return replace(hints, beats_in_bar=beats, compound=compound)
 
 
+def _roles(heard: Heard) -> Floats:
+    chances: Floats = np.exp(heard.role, dtype=float)
+    return chances
+
+
 def _doubt(heard: Heard, gaps: Ints) -> Floats:
     chance: Floats = np.exp(heard.gap[np.arange(len(gaps)), nearest(GAPS, gaps)], dtype=float)
     chance[0] = 1
@@ -174,7 +179,8 @@ def _write(track: Track, heard: Heard, seconds: Floats, pulse: Pulse, options: O
     clock = onset_clock(seconds, onset, 60 / (options.tempo or 100) / metre.beat)
     beat_ticks = np.arange(bars[0].downbeat, bars[-1].end + 1, metre.length / pulse.beats)
     beats = Clock(clock.to_seconds(beat_ticks), beat_ticks)
-    return Placing(onset, tuple(bars), beats, heard, _doubt(heard, np.diff(track.onset, prepend=0)))
+    doubt = _doubt(heard, np.diff(track.onset, prepend=0))
+    return Placing(onset, tuple(bars), beats, _roles(heard), doubt)
 
 
 def _bars(barlines: Sequence[int], metre: Metre, beat: int) -> list[Bar]:

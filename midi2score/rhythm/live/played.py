@@ -1,6 +1,7 @@
 """The rhythm of a file that was played live, to a click or freely."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import bars_in_use
 from midi2score.rhythm.grid.quantize import quantize
-from midi2score.rhythm.live.events import gather
+from midi2score.rhythm.live.events import Events, gather
 from midi2score.rhythm.live.gestures import gestures, place_filling, unwritten
 from midi2score.rhythm.live.listener import Listener
 from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
@@ -22,6 +23,7 @@ from midi2score.rhythm.ornaments import Signed, find_ornaments
 from midi2score.rhythm.swing import Swing, find_swing, pairs_of
 from midi2score.rhythm.tempo import tempo_marks
 from midi2score.rhythm.timed import timed_notes
+from midi2score.rhythm.live.sections import in_sections
 from midi2score.rhythm.timing import Timing
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
@@ -39,9 +41,9 @@ def live_rhythm(
     events = gather(together.take(order))
     event_of = np.split(events.of_note[np.argsort(order)], np.cumsum([len(n) for n in played])[:-1])
     pedal = np.array([press[:2] for part in parts for press in part.pedal]).reshape(-1, 2)
-    placing = _place(Listener(events, pedal), performance, options, timing)
+    placing = _place(events, pedal, performance, options, timing)
 
-    bars, role = placing.bars, np.exp(placing.heard.role, dtype=float)
+    bars, role = placing.bars, placing.role
     unrounded = [placing.beats.to_ticks(notes.onset_seconds) for notes in played]
     waiting = np.diff(placing.onset, prepend=-1) == 0
     filling = waiting & (role.argmax(axis=1) == FILLING)
@@ -52,30 +54,27 @@ def live_rhythm(
     pace = np.diff(placing.beats.to_seconds(np.array([0.0, 1.0])))[0]
     clock = onset_clock(events.seconds[solid], onset[solid], pace)
     onset = place_filling(onset, events.seconds, filling, clock)
-    if options.grid or options.tuplets is not None:
-        paces = clock.to_seconds(onset.astype(float) + 1) - clock.to_seconds(onset.astype(float))
-        onset = np.maximum(quantize(onset.astype(float), paces, bars, options)[0], 0)
 
     ornaments = find_ornaments(
         played, unrounded, "notes" if options.ornaments == "notes" else "signs"
     )
     timed = tuple(
         _time(
-            notes,
-            found if options.ornaments == "signs" else unwritten(notes, found, role[rows]),
-            onset[rows],
+            part.notes,
+            found if options.ornaments == "signs" else unwritten(part.notes, found, role[rows]),
+            _on_users_grid(onset, clock, bars, options.for_part(part))[rows],
             role[rows],
             placing.doubt[rows],
             clock,
         )
-        for notes, found, rows in zip(played, ornaments, event_of, strict=True)
+        for part, found, rows in zip(parts, ornaments, event_of, strict=True)
     )
     bars = bars_in_use(bars, timed, OVERHANG)
     return Rhythm(
         timing=timing,
         bars=bars,
         clock=clock,
-        tempos=tempo_marks(placing.beats, bars, options.tempo),
+        tempos=tempo_marks(placing.beats, bars, options),
         parts=timed,
         swing=swing.value if swing else 0,
         guessed=_guessed(performance, options, timing),
@@ -83,12 +82,12 @@ def live_rhythm(
 
 
 def _place(
-    listener: Listener, performance: Performance, options: Options, timing: Timing
+    events: Events, pedal: Floats, performance: Performance, options: Options, timing: Timing
 ) -> Placing:
     if timing == "click":
-        return on_grid(listener, performance, options)
+        return on_grid(Listener(events, pedal), performance, options)
     if options.beats is None and options.beat_track is None:
-        return by_ear(listener, options)
+        return in_sections(events, pedal, options, by_ear)
     if options.beat_track is None:
         taps, source = np.array(options.beats), "the list of beats"
     else:
@@ -97,7 +96,15 @@ def _place(
     taps = taps[np.diff(taps, prepend=-np.inf) > SAME_TAP_SECONDS]
     if len(taps) < 2:
         raise OptionError(f"{source} must mark two or more beats, over a tenth of a second apart")
-    return on_taps(listener, taps, options)
+    return in_sections(events, pedal, options, partial(on_taps, taps=taps))
+
+
+def _on_users_grid(onset: Ints, clock: Clock, bars: Sequence[Bar], options: Options) -> Ints:
+    if not options.grid and options.tuplets is None:
+        return onset
+    ticks = onset.astype(float)
+    paces = clock.to_seconds(ticks + 1) - clock.to_seconds(ticks)
+    return np.maximum(quantize(ticks, paces, bars, options).points, 0)
 
 
 def _guessed(performance: Performance, options: Options, timing: Timing) -> frozenset[str]:

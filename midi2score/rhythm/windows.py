@@ -1,0 +1,26 @@
+"""Sums over the neighbours of each row of a table."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midi2score.model.columns import Bools, Floats, Ints
+
+Features = NDArray[np.float32]
+Column = Floats | Ints | Bools | Features
+
+
+def window_sum(values: Column, start: int, stop: int) -> Floats:
+    """For each row i, the sum of rows i + start up to i + stop, as far as they exist."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, out=sums[1:])
+    rows = np.arange(len(values))
+    result: Floats = sums.take(rows + stop, 0, mode="clip") - sums.take(
+        rows + start, 0, mode="clip"
+    )
+    return result
+
+
+def local_mean(values: Column, radius: int) -> Floats:
+    rows = np.arange(len(values))
+    counts = np.minimum(rows + radius + 1, len(values)) - np.maximum(rows - radius, 0)
+    return (window_sum(values, -radius, radius + 1).T / counts).T

@@ -70,7 +70,13 @@ def bar_numbers(bars: Sequence[Bar]) -> list[int]:
     >>> bar_numbers([Bar(0, QUARTER, waltz, pickup=True), Bar(QUARTER, waltz.length, waltz)])
     [0, 1]
     """
-    return list(accumulate(int(not bar.pickup) for bar in bars))
+    before = [0, *(bar.length for bar in bars)]
+    return list(
+        accumulate(
+            int(not bar.pickup or length + bar.length > bar.metre.length)
+            for length, bar in zip(before, bars, strict=False)
+        )
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,5 @@
 """Each option that overrules a guess changes the music as it says."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -8,6 +7,7 @@ import pytest
 from midi2score import pipeline
 from midi2score.errors import OptionError
 from midi2score.model.signatures import QUARTER, Metre
+from midi2score.options import Options
 from midi2score.options.parsing import make_options
 from midi2score.options.tracks import TrackOptions
 from tests.music import Note, line, midi
@@ -27,19 +27,21 @@ def test_time_signature_and_pickup_move_the_barlines():
 
 def test_a_metre_given_by_bar_holds_over_the_files_own():
     data = midi("r:3 G4:1 " + TUNE * 2, metre={0: "4/4", 16: "2/4"})
-    options = replace(make_options(), later_metres=((3, Metre(3, 4)), (5, Metre(5, 8))))
+    options = Options(later_metres=((3, Metre(3, 4)), (5, Metre(5, 8))))
     bars = pipeline.run(data, options).transcription.bars
     assert [bar.length / QUARTER for bar in bars] == [1, 4, 4, 3, 3, 2.5, 2.5, 2.5, 2.5]
 
 
 def test_a_tempo_given_by_bar_follows_the_files_own():
-    options = replace(make_options(), later_tempos=((3, 60),))
+    options = Options(later_tempos=((3, 60),))
     marks = pipeline.run(midi(TUNE * 2), options).transcription.tempos
     assert [(mark.onset // QUARTER, mark.per_minute) for mark in marks] == [(0, 100), (8, 60)]
 
 
 def test_one_track_has_a_grid_of_its_own():
-    options = replace(make_options(), track_options=(TrackOptions(track=3, grid=QUARTER // 2),))
+    options = Options(
+        tuplets=frozenset(), track_options=(TrackOptions(track=3, grid=QUARTER // 2),)
+    )
     music = "C5:1 D5:3/4 E5:1/4 G5:2 | " * 3
     flute, oboe = pipeline.run(midi(music, music, programs=[73, 68]), options).transcription.parts
     assert (flute.notes.onset % (QUARTER // 2)).any()

@@ -7,9 +7,9 @@ import numpy as np
 
 from midi2score.fitted.paths import Costs, best_path, best_sparse_path
 from midi2score.model.columns import Floats, Ints
-from midi2score.rhythm.windows import local_mean
-from midi2score.rhythm.live.listener import Heard
+from midi2score.rhythm.live.network import Predictions
 from midi2score.rhythm.live.positions import GAPS, LOG_PERIODS, PULSES, Pulse, nearest
+from midi2score.rhythm.windows import local_mean
 
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
@@ -32,13 +32,13 @@ class Track:
     in_bar: Ints
 
 
-def pulse_chances(heard: Heard) -> Floats:
+def pulse_chances(heard: Predictions) -> Floats:
     """For each event, the chance of each of `PULSES`."""
     chances = np.exp(heard.beat.astype(float))
     return np.column_stack([chances[:, pulse.beat_classes].sum(axis=1) for pulse in PULSES])
 
 
-def choose_pulse(heard: Heard, allowed: Sequence[Pulse] = PULSES) -> Pulse:
+def choose_pulse(heard: Predictions, allowed: Sequence[Pulse] = PULSES) -> Pulse:
     """The kind of beat is settled first, since every value depends on it."""
     chances = pulse_chances(heard).mean(axis=0) * [pulse in allowed for pulse in PULSES]
     compound = np.array([pulse.compound for pulse in PULSES])
@@ -46,7 +46,7 @@ def choose_pulse(heard: Heard, allowed: Sequence[Pulse] = PULSES) -> Pulse:
     return PULSES[np.argmax(chances * (compound == is_compound))]
 
 
-def tempo_curve(heard: Heard, stated: float | None = None) -> Floats:
+def tempo_curve(heard: Predictions, stated: float | None = None) -> Floats:
     """Seconds a beat around each event, keeping to one level of the metre."""
     steps = np.arange(len(LOG_PERIODS))
     moves = TEMPO_STEP_COST * np.abs(steps[:, None] - steps)
@@ -60,7 +60,7 @@ def tempo_curve(heard: Heard, stated: float | None = None) -> Floats:
 
 
 def follow(
-    heard: Heard, pulse: Pulse, *, regular: bool = False, opening: int | None = None
+    heard: Predictions, pulse: Pulse, *, regular: bool = False, opening: int | None = None
 ) -> Track:
     """The likeliest walk through the places of a bar.
 
@@ -94,7 +94,7 @@ def follow(
     return Track(np.cumsum(np.append(0, GAPS[ways[::2]])), places[states[::2]])
 
 
-def count_beats(heard: Heard, pulse: Pulse, onset: Ints, *, regular: bool) -> Ints:
+def count_beats(heard: Predictions, pulse: Pulse, onset: Ints, *, regular: bool) -> Ints:
     """Each event's plain ticks since the barline, where its ticks since some beat are known."""
     shifts = np.arange(pulse.beats)
     counted = (onset[:, None] // pulse.beat + shifts) % pulse.beats
@@ -103,7 +103,7 @@ def count_beats(heard: Heard, pulse: Pulse, onset: Ints, *, regular: bool) -> In
     return (onset + pulse.beat * best_path(-scores, moves)) % pulse.length
 
 
-def beat_scores(heard: Heard, pulse: Pulse) -> Floats:
+def beat_scores(heard: Predictions, pulse: Pulse) -> Floats:
     """For each event, the log probability of each beat of the bar."""
     chances: Floats = np.exp(heard.beat.astype(float))
     if pulse in PULSES:

@@ -4,7 +4,7 @@ import numpy as np
 
 from midi2score.fitted.paths import best_path
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.rhythm.live.listener import Heard
+from midi2score.rhythm.live.network import Predictions
 from midi2score.rhythm.live.positions import GAPS, Pulse, nearest
 
 CANDIDATES = 8  # places tried for each event
@@ -21,7 +21,7 @@ LEAST_SECONDS = 0.012
 
 
 def snap(
-    heard: Heard, beats: Floats, period: Floats, compound: Bools, *, steady: bool = False
+    heard: Predictions, beats: Floats, period: Floats, compound: Bools, *, steady: bool = False
 ) -> tuple[Ints, Ints]:
     """Each event's beat and its plain ticks into that beat, from its unrounded count of beats."""
     beat, phase = _search(heard, beats, period / LOOSE_SECONDS, compound, LOOSE_FREEDOM, 1.0)
@@ -34,7 +34,12 @@ def snap(
 
 
 def _search(
-    heard: Heard, beats: Floats, errors_a_beat: Floats, compound: Bools, freedom: int, trust: float
+    heard: Predictions,
+    beats: Floats,
+    errors_a_beat: Floats,
+    compound: Bools,
+    freedom: int,
+    trust: float,
 ) -> tuple[Ints, Ints]:
     shape = (len(beats), CANDIDATES)
     beat, phase, scores = np.zeros(shape, np.int64), np.zeros(shape, np.int64), np.zeros(shape)

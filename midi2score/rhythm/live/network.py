@@ -24,7 +24,7 @@ WINDOWS_AT_ONCE = 24
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
-    """Log probabilities: a row for each event, and a column for each answer of `lattice.HEADS`."""
+    """Log probabilities: a row for each event, and a column for each answer of `HEADS`."""
 
     gap: Matrix  # from the event before
     phase: Matrix

@@ -15,7 +15,7 @@ from midi2score.rhythm.bars import file_bars, file_clock
 from midi2score.rhythm.live.free_beats import Track, choose_pulse, count_beats, follow, tempo_curve
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.known_beats import snap
-from midi2score.rhythm.live.listener import Heard, Listener
+from midi2score.rhythm.live.network import Predictions, RhythmNetwork
 from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
 from midi2score.rhythm.timing import follows_a_player, steady_lateness
 
@@ -32,9 +32,9 @@ class Placing:
     doubt: Floats
 
 
-def on_grid(listener: Listener, performance: Performance, options: Options) -> Placing:
+def on_grid(network: RhythmNetwork, performance: Performance, options: Options) -> Placing:
     """Place events that were played to the file's own click."""
-    events = listener.events
+    events = network.events
     tempo_map = performance.tempo_map
     quarters = tempo_map.to_quarters(events.seconds)
     ticks = QUARTER * (quarters - steady_lateness(tempo_map, quarters))
@@ -60,7 +60,7 @@ def on_grid(listener: Listener, performance: Performance, options: Options) -> P
     compound = np.array([pulse.compound for pulse in pulses])[row]
     step = (lengths // counts)[row]
     later, earlier = (tempo_map.to_seconds((ticks + way * step) / QUARTER) for way in (1, -1))
-    heard = listener.hear(
+    heard = network.predict(
         Hints(
             beats_in_bar=counts[row],
             compound=compound,
@@ -80,34 +80,34 @@ def on_grid(listener: Listener, performance: Performance, options: Options) -> P
     return Placing(onset - origin, bars, file_clock(performance, origin), _roles(heard), doubt)
 
 
-def on_taps(listener: Listener, options: Options, *, taps: Floats) -> Placing:
+def on_taps(network: RhythmNetwork, options: Options, *, taps: Floats) -> Placing:
     """Place events among two or more beats, given in seconds. The barlines are still to find."""
-    seconds, metre = listener.events.seconds, options.time_signature
+    seconds, metre = network.events.seconds, options.time_signature
     tapped = Clock(taps, _beats_in_a_stated_beat(metre) * np.arange(len(taps), dtype=float))
     beats = tapped.to_ticks(seconds)
     period = (tapped.to_seconds(beats + 1) - tapped.to_seconds(beats - 1)) / 2
     hints = Hints(beats=beats, period=period)
-    pulse = _pulse(listener, hints, options)
-    heard = listener.hear(_in_metre(hints, pulse, len(seconds)))
+    pulse = _pulse(network, hints, options)
+    heard = network.predict(_in_metre(hints, pulse, len(seconds)))
     beat, phase = snap(heard, beats, period, np.full(len(seconds), pulse.compound))
     onset = np.maximum.accumulate(beat * pulse.beat + phase)
     in_bar = count_beats(heard, pulse, onset, regular=_regular(options))
     return _write(Track(onset - onset[0], in_bar), heard, seconds, pulse, options)
 
 
-def by_ear(listener: Listener, options: Options) -> Placing:
+def by_ear(network: RhythmNetwork, options: Options) -> Placing:
     """Place events with no beat given: first the metre, then the tempo, then the rhythm."""
-    seconds, metre = listener.events.seconds, options.time_signature
+    seconds, metre = network.events.seconds, options.time_signature
     stated = 60 / options.tempo / _beats_in_a_stated_beat(metre) if options.tempo else None
     hints = Hints(period=np.full(len(seconds), stated) if stated else None)
-    pulse = _pulse(listener, hints, options)
+    pulse = _pulse(network, hints, options)
     hints = _in_metre(hints, pulse, len(seconds))
-    period = tempo_curve(listener.hear(hints), stated)
+    period = tempo_curve(network.predict(hints), stated)
     # In 5/8 or 7/8 the network counts in quarter notes.
     in_eighths = metre and metre.lower >= 8 and pulse not in PULSES and not pulse.compound
     if in_eighths and not stated and np.median(period) > 2 * QUICKEST_BEAT_SECONDS:
         period /= 2
-    heard = listener.hear(replace(hints, period=period))
+    heard = network.predict(replace(hints, period=period))
     opening = _opening(options, pulse)
     track = follow(heard, pulse, regular=_regular(options), opening=opening)
     return _write(track, heard, seconds, pulse, options)
@@ -130,7 +130,7 @@ def _opening(options: Options, pulse: Pulse) -> int | None:
     return -(options.pickup * pulse.length // metre.length) % pulse.length
 
 
-def _pulse(listener: Listener, hints: Hints, options: Options) -> Pulse:
+def _pulse(network: RhythmNetwork, hints: Hints, options: Options) -> Pulse:
     if options.time_signature:
         return Pulse.of(options.time_signature)
     allowed = [
@@ -138,7 +138,7 @@ def _pulse(listener: Listener, hints: Hints, options: Options) -> Pulse:
         for pulse in PULSES
         if not (pulse.compound and options.swing == "on") and pulse.length > (options.pickup or 0)
     ]
-    return choose_pulse(listener.hear(hints), allowed or PULSES)
+    return choose_pulse(network.predict(hints), allowed or PULSES)
 
 
 def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:
@@ -146,18 +146,20 @@ def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:
     return replace(hints, beats_in_bar=beats, compound=compound)
 
 
-def _roles(heard: Heard) -> Floats:
+def _roles(heard: Predictions) -> Floats:
     chances: Floats = np.exp(heard.role, dtype=float)
     return chances
 
 
-def _doubt(heard: Heard, gaps: Ints) -> Floats:
+def _doubt(heard: Predictions, gaps: Ints) -> Floats:
     chance: Floats = np.exp(heard.gap[np.arange(len(gaps)), nearest(GAPS, gaps)], dtype=float)
     chance[0] = 1
     return 1 - chance
 
 
-def _write(track: Track, heard: Heard, seconds: Floats, pulse: Pulse, options: Options) -> Placing:
+def _write(
+    track: Track, heard: Predictions, seconds: Floats, pulse: Pulse, options: Options
+) -> Placing:
     """Leave the plain scale for that of the written metre."""
     metre = options.time_signature or pulse.metre
     in_bar, opening = track.in_bar, _opening(options, pulse)

@@ -16,14 +16,14 @@ from midi2score.rhythm.bars import bars_in_use
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.live.events import Events, gather
 from midi2score.rhythm.live.gestures import gestures, place_filling, unwritten
-from midi2score.rhythm.live.listener import Listener
+from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
 from midi2score.rhythm.live.positions import FILLING, WRITTEN
+from midi2score.rhythm.live.sections import in_sections
 from midi2score.rhythm.ornaments import Signed, find_ornaments
 from midi2score.rhythm.swing import Swing, find_swing, pairs_of
 from midi2score.rhythm.tempo import tempo_marks
 from midi2score.rhythm.timed import timed_notes
-from midi2score.rhythm.live.sections import in_sections
 from midi2score.rhythm.timing import Timing
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
@@ -85,7 +85,7 @@ def _place(
     events: Events, pedal: Floats, performance: Performance, options: Options, timing: Timing
 ) -> Placing:
     if timing == "click":
-        return on_grid(Listener(events, pedal), performance, options)
+        return on_grid(RhythmNetwork(events, pedal), performance, options)
     if options.beats is None and options.beat_track is None:
         return in_sections(events, pedal, options, by_ear)
     if options.beat_track is None:

@@ -11,15 +11,18 @@ from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import Bar, bar_numbers
 from midi2score.options import Options
 from midi2score.rhythm.live.events import Events, gather
-from midi2score.rhythm.live.listener import Listener
+from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.placing import Placing
 
 
 def in_sections(
-    events: Events, pedal: Floats, options: Options, place: Callable[[Listener, Options], Placing]
+    events: Events,
+    pedal: Floats,
+    options: Options,
+    place: Callable[[RhythmNetwork, Options], Placing],
 ) -> Placing:
     """Place all the events with `place`, and then again those from each such bar on."""
-    placing = place(Listener(events, pedal), options)
+    placing = place(RhythmNetwork(events, pedal), options)
     metres, tempos = dict(options.later_metres), dict(options.later_tempos)
     for number in sorted(metres.keys() | tempos.keys()):
         row = bisect_left(bar_numbers(placing.bars), number)
@@ -36,7 +39,7 @@ def in_sections(
             pickup=-silence % metre.length,
         )
         rest = gather(events.notes.take(slice(events.first[first], None)))
-        section = place(Listener(rest, pedal), options)
+        section = place(RhythmNetwork(rest, pedal), options)
         placing = _joined(placing, row, first, section, silence // metre.length)
     return placing
 

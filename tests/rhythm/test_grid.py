@@ -1,0 +1,32 @@
+"""Notes that lie on or near the file's own grid."""
+
+import numpy as np
+
+from tests.music import line, midi
+from tests.rhythm.planting import bar_lengths, jittered, later, metres, onsets, planted, rhythm_of
+
+TUNE = line("C5:1 D5:1/2 E5 F5:3/4 G5:1/4 E5:1 | D5:1/2 E5 G5:1 C5:2 | " * 6, gate=0.9)
+BASS = line("C3:2 G2:1 C3 | G2:1/2 G2 G2:1 C3:2 | " * 12, gate=0.9)
+
+
+def test_a_late_track_is_moved_back():
+    rhythm = rhythm_of(midi(later(TUNE, 0.18), BASS, programs=[73, 42]))
+    assert onsets(rhythm) == planted(TUNE)
+    assert rhythm.loose == set()
+
+
+def test_a_track_played_over_exact_ones_is_read_loosely():
+    rhythm = rhythm_of(midi(jittered(TUNE, 0.07), BASS, programs=[73, 42]))
+    assert (rhythm.timing, rhythm.loose) == ("sequenced", {0})
+    assert onsets(rhythm) == planted(TUNE)
+
+
+def test_a_bar_split_at_a_repeat_keeps_its_metre():
+    rhythm = rhythm_of(midi(TUNE, metre={0: "4/4", 8: "3/4", 11: "1/4", 12: "4/4"}))
+    assert bar_lengths(rhythm)[:5] == [4, 4, 3, 1, 4]
+    assert metres(rhythm) == {"4/4"}
+
+
+def test_a_brief_note_just_before_the_beat_is_a_grace_note():
+    notes = rhythm_of(midi(line("C5:1 D5:19/20 F5:1/20 E5:2") + later(TUNE, 4))).parts[0]
+    assert notes.pitch[np.flatnonzero(notes.grace)].tolist() == [77]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -10,12 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from midi2score.errors import InputError, OptionError, OutputError
-from midi2score.files import formats, writing
+from midi2score.files import formats, scores, writing
+from midi2score.files.scores import Target
 from midi2score.model.summary import Summary
 from midi2score.options import Options, values
 from midi2score.options.parsing import parse_options
-from midi2score.system.resources import paused_gc
+from midi2score.system.resources import one_thread, paused_gc
 
 if TYPE_CHECKING:
     from mido import MidiFile
@@ -24,7 +23,6 @@ if TYPE_CHECKING:
     from midi2score.model.transcription import Transcription
 
 Source: TypeAlias = "str | os.PathLike[str] | bytes | IO[bytes] | MidiFile"
-Target: TypeAlias = "str | os.PathLike[str] | IO[bytes]"
 
 
 class RepairWarning(UserWarning):
@@ -35,7 +33,7 @@ class RepairWarning(UserWarning):
 class Conversion(Summary):
     """What `convert` found and wrote. `str()` gives one line; Jupyter shows the pages."""
 
-    files: tuple[Path, ...]  # one for each page of SVG and PNG; none for an open file
+    files: tuple[Path, ...]  # the score's, then its parts'; none for an open file
     _transcription: Transcription = field(repr=False, compare=False)
     _options: Options = field(repr=False, compare=False)
 
@@ -57,6 +55,9 @@ def convert(
     `format`, chooses among musicxml, xml, mxl, ly, pdf, svg and png. The options are those of the
     command line, such as `key="Bb"`, `time_signature="6/8"` or `pedal=False`.
 
+    A file that `target` names is replaced. Any other that is in the way is first moved to a backup,
+    with a line in the result's `warnings`, unless we wrote it and nobody has changed it.
+
     Raises `InputError`, `OptionError` or `OutputError`, and then leaves the target as it was.
     """
     return convert_with(source, target, format, check_options(options))
@@ -71,7 +72,7 @@ def transcribe(source: Source, **options: Any) -> Score:
     from midi2score.writers.pages import notebook
 
     checked = check_options(options)
-    with paused_gc():
+    with paused_gc(), one_thread():
         result = pipeline.run(source, checked, stem_of(source))
         score = pipeline.to_music21(result.transcription, checked)
     for line in result.warnings:
@@ -101,81 +102,23 @@ def convert_with(
     source: Source, target: Target | None, format: str | None, options: Options
 ) -> Conversion:
     """`convert`, with its options already checked."""
-    place, format = settle_target(_path_of(source), target, format)
-    with paused_gc():
+    place = scores.choose_place(scores.path_of(source), target, format, parts=options.parts)
+    require(place.format)
+    with paused_gc(), one_thread():
         from midi2score import pipeline
 
         result = pipeline.run(source, options, stem_of(source))
-        pages = pipeline.render(result.transcription, options, format)
+        printed = pipeline.print_all(result.transcription, options, place.format)
+    files, backups = scores.deliver(printed, place)
     return Conversion(
-        **vars(result.summary),
-        files=tuple(deliver(pages, place, format)),
+        **vars(result.summary.warning_of(backups)),
+        files=files,
         _transcription=result.transcription,
         _options=options,
     )
 
 
-def settle_target(
-    source: Path | None, target: Target | None, format: str | None
-) -> tuple[Path | IO[bytes], str]:
-    """Where the score goes and in what format, checked before any work is done."""
-    asked = None if format is None else formats.check_format(format)
-    if source and os.path.isdir(source):
-        raise InputError(f"{source}: is a folder, not a MIDI file")
-    place: Path | IO[bytes]
-    if target is None or isinstance(target, str | os.PathLike):
-        place = _target_path(source, target, asked or formats.DEFAULT)
-        nameless = writing.is_stream(place) and not formats.format_of(place)
-        format = (asked or formats.DEFAULT) if nameless else formats.choose_format(place, asked)
-        writing.check_target(place, source)
-    elif isinstance(target, io.TextIOBase) or not hasattr(target, "write"):
-        raise OptionError("the target must be a path or a file opened for writing bytes")
-    else:
-        place = target
-        format = asked or formats.format_of(_path_of(target) or Path()) or formats.DEFAULT
-    require(format)
-    return place, format
-
-
-def deliver(
-    pages: list[bytes], place: Path | IO[bytes], format: str, *, resumable: bool = False
-) -> list[Path]:
-    """Write the output, and return the files that hold it."""
-    if isinstance(place, Path):
-        files = writing.write_pages(place, pages, resumable=resumable)
-        if format in formats.FILE_FOR_EACH_PAGE and not writing.is_stream(place):
-            writing.remove_later_pages(place, len(files))
-        return files
-    try:
-        place.write(writing.only_page(pages))
-    except BrokenPipeError:
-        raise
-    except (OSError, ValueError) as error:  # ValueError: the file is closed
-        raise OutputError(f"the output cannot be written ({error})") from error
-    return []
-
-
-def _target_path(source: Path | None, target: str | os.PathLike[str] | None, suffix: str) -> Path:
-    if target is not None and not os.fspath(target):
-        raise OptionError("the output's name is empty")
-    if target is not None and not (os.path.isdir(target) or str(target).endswith(("/", os.sep))):
-        return Path(target)
-    if source is None:
-        raise OptionError("the input has no file name, so the output needs one")
-    if not os.path.exists(source):
-        raise InputError(f"{source}: no such file")
-    return Path(source.parent if target is None else target, f"{source.stem}.{suffix}")
-
-
-def _path_of(file: object) -> Path | None:
-    """The path of a path, an open file or a `mido.MidiFile`, where it has one."""
-    if isinstance(file, str | os.PathLike):
-        return Path(file)
-    name = getattr(file, "filename", None) or getattr(file, "name", None)
-    return Path(name) if isinstance(name, str | os.PathLike) and os.path.isfile(name) else None
-
-
 def stem_of(source: Source) -> str:
     """The source's name without its suffix, as text for the page."""
-    path = _path_of(source)
+    path = scores.path_of(source)
     return values.text(path.stem) if path and not writing.is_stream(path) else ""

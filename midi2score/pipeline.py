@@ -16,6 +16,7 @@ import numpy as np
 
 from midi2score import engraving
 from midi2score.engraving.writable import make_writable
+from midi2score.files.scores import Printed
 from midi2score.keys import Naming, name_notes
 from midi2score.marks import add_marks
 from midi2score.midi import Source, read
@@ -25,7 +26,7 @@ from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
-from midi2score.options import Options
+from midi2score.options import Options, unmet
 from midi2score.parts import find_parts
 from midi2score.rhythm import find_rhythm
 from midi2score.voices import voice_part
@@ -77,6 +78,11 @@ def render(transcription: Transcription, options: Options, format: str) -> list[
     return [musicxml]
 
 
+def print_all(transcription: Transcription, options: Options, format: str) -> Printed:
+    """The score in a format."""
+    return Printed(render(transcription, options, format))
+
+
 def to_music21(transcription: Transcription, options: Options) -> Score:
     from midi2score import writers
 
@@ -111,15 +117,18 @@ class Draft:
     @cached_property
     def parts(self) -> tuple[PlayedPart, ...]:
         """Who plays what."""
-        parts, self._warnings["parts"] = find_parts(self.performance, self.options)
+        parts, warnings = find_parts(self.performance, self.options)
+        self._warnings["parts"] = (*warnings, *unmet.tracks(self.options, self.performance))
         return parts
 
     @cached_property
     def rhythm(self) -> tuple[tuple[PlayedPart, ...], Rhythm]:
         """The parts without their delays, and their notes placed in bars."""
-        parts, rhythm = find_rhythm(self.performance, self.parts, self.options)
+        options = self.options
+        parts, rhythm = find_rhythm(self.performance, self.parts, options)
         check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in parts))
-        self._warnings["rhythm"] = getattr(rhythm, "warnings", ())
+        past = unmet.bars(rhythm.bars, metre=options.later_metres, tempo=options.later_tempos)
+        self._warnings["rhythm"] = (*getattr(rhythm, "warnings", ()), *past)
         return parts, rhythm
 
     @cached_property
@@ -146,7 +155,8 @@ class Draft:
         """The key signatures, and each note's name."""
         parts, rhythm = self.rhythm
         naming = name_notes(parts, self.voices, rhythm, self.performance, self.options)
-        self._warnings["keys"] = getattr(naming, "warnings", ())
+        past = unmet.bars(rhythm.bars, key=self.options.later_keys)
+        self._warnings["keys"] = (*getattr(naming, "warnings", ()), *past)
         return naming
 
     @cached_property

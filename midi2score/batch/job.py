@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from midi2score.files.scores import Printed
 from midi2score.model.summary import Summary
 from midi2score.options import Options
 from midi2score.system import process
@@ -22,9 +23,9 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Pages and a summary, or else an error."""
+    """A score and its summary, or else an error."""
 
-    pages: tuple[bytes, ...] = ()
+    printed: Printed | None = None
     summary: Summary | None = None
     error: str = ""
     seconds: float = 0.0
@@ -44,7 +45,7 @@ def perform(job: Job) -> Outcome:
         from midi2score import pipeline
 
         result = pipeline.run(job.source, job.options, job.stem)
-        pages = pipeline.render(result.transcription, job.options, job.format)
-        return Outcome(tuple(pages), result.summary, seconds=time.perf_counter() - started)
+        printed = pipeline.print_all(result.transcription, job.options, job.format)
+        return Outcome(printed, result.summary, seconds=time.perf_counter() - started)
     except Exception as error:
         return Outcome(error=process.explain(error), seconds=time.perf_counter() - started)

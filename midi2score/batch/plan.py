@@ -7,16 +7,16 @@ ten, and so that names do not depend on the order in which a disk lists a folder
 import itertools
 import os
 import sqlite3
-import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
-from midi2score.files import formats, writing
+from midi2score.batch.item import Item
+from midi2score.batch.ledger import Ledger
+from midi2score.files import names
+from midi2score.files.names import MIDI_SUFFIXES
+from midi2score.files.seals import read_seal
 
-# Of inputs that would share a score's name, the earlier suffix keeps the plain one.
-SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
-LONGEST_NAME = 255  # bytes, on most disks
+USUAL_NAMES = 3  # of those that a score may take, how many are searched even past a gap
 
 _SCHEMA = """
     PRAGMA journal_mode = OFF;
@@ -29,20 +29,23 @@ _SCHEMA = """
 """
 
 
-class Item(NamedTuple):
-    source: Path
-    target: Path
-    home: Path | None = None  # the folder that holds the target's ledger
-    problem: str = ""  # why the source cannot even be tried
-
-
 class Plan:
     """The MIDI files among the inputs, each with a target of its own. Close it after use."""
 
-    def __init__(self, inputs: Sequence[str], output: Path | None, format: str) -> None:
+    def __init__(
+        self,
+        inputs: Sequence[str],
+        output: Path | None,
+        format: str,
+        ledger: Ledger,
+        *,
+        parts: bool = False,
+    ) -> None:
         self._inputs = inputs
         self._output = output
         self._format = format
+        self._ledger = ledger
+        self._parts = parts
         self._db = sqlite3.connect("")
         self._db.executescript(_SCHEMA)
         for number, name in enumerate(inputs):
@@ -72,7 +75,7 @@ class Plan:
 
     def _add(self, number: int, source: str, folder: str, problem: str = "") -> None:
         suffix = os.path.splitext(source)[1].lower()
-        rank = SUFFIXES.index(suffix) if suffix in SUFFIXES else len(SUFFIXES)
+        rank = MIDI_SUFFIXES.index(suffix) if suffix in MIDI_SUFFIXES else len(MIDI_SUFFIXES)
         paths = [os.fsencode(path) for path in (os.path.abspath(source), source, folder)]
         self._db.execute(
             "INSERT OR IGNORE INTO files VALUES (?, ?, ?, ?, ?, ?)",
@@ -102,7 +105,7 @@ class Plan:
                     if not (entry.is_symlink() and _leads_back(entry.path)):
                         self._wait(entry.is_symlink(), entry.path, os.path.join(folder, entry.name))
                 # Beside each file on a foreign disk, macOS leaves a "._" file of its own.
-                elif entry.name.lower().endswith(SUFFIXES) and not entry.name.startswith("._"):
+                elif entry.name.lower().endswith(MIDI_SUFFIXES) and not entry.name.startswith("._"):
                     self._add(number, entry.path, folder)
 
     def _wait(self, linked: bool, path: str, folder: str) -> None:
@@ -110,35 +113,53 @@ class Plan:
         self._db.execute("INSERT INTO waiting VALUES (?, ?, ?)", row)
 
     def _name_targets(self) -> None:
-        """Every file asks for its plain name before any loser takes a second choice."""
-        everyone = "SELECT rowid, source, folder FROM files ORDER BY input, rank, source"
-        for file, source, folder in self._db.execute(everyone):
-            self._claim(file, folder, Path(os.fsdecode(source)).stem)
-        for file, source, folder in self._db.execute(everyone):
-            if not self._db.execute("SELECT 1 FROM targets WHERE file = ?", [file]).fetchone():
-                name = Path(os.fsdecode(source)).name
-                for number in itertools.chain([""], (f".{n}" for n in itertools.count(2))):
-                    if self._claim(file, folder, name, number):
-                        break
+        """Scores keep the names that they have, and all ask for a plain name before any other."""
+        rounds = (self._recorded_names, self._sealed_names, self._plain_name, self._free_names)
+        for choices in rounds:
+            for file, number, source, folder in self._db.execute(
+                "SELECT rowid, input, source, folder FROM files "
+                "WHERE rowid NOT IN (SELECT file FROM targets WHERE file NOT NULL) "
+                "ORDER BY input, rank, source"
+            ):
+                items = self._choices(Path(os.fsdecode(source)), os.fsdecode(folder), number)
+                any(self._reserve(file, str(item.target)) for item in choices(items))
 
-    def _claim(self, file: int, folder: bytes, stem: str, number: str = "") -> bool:
-        """Take the name if it is free, cutting a stem that leaves no room for the rest."""
-        paged = self._format in formats.FILE_FOR_EACH_PAGE
-        suffix = f".{self._format}"
-        room = LONGEST_NAME - len(number + suffix) - paged * len("-page9999")
-        while len(os.fsencode(stem)) > room:
-            stem = stem[:-1]
-        if paged and writing.could_be_a_page(stem + number):
-            return False
-        return self._reserve(file, os.path.join(os.fsdecode(folder), stem + number + suffix))
+    def _choices(self, source: Path, folder: str, number: int) -> Iterator[Item]:
+        home = self._home(number)
+        for name in names.score_names(source, self._format, parts=self._parts):
+            yield Item(source, Path(folder, name), home)
+
+    def _recorded_names(self, items: Iterator[Item]) -> Iterator[Item]:
+        return filter(self._ledger.made_from, _on_disk(items))
+
+    def _sealed_names(self, items: Iterator[Item]) -> Iterator[Item]:
+        return (item for item in _on_disk(items) if read_seal(item.target) and self._is_free(item))
+
+    def _plain_name(self, items: Iterator[Item]) -> Iterator[Item]:
+        return filter(self._is_free, itertools.islice(items, 1))
+
+    def _free_names(self, items: Iterator[Item]) -> Iterator[Item]:
+        return filter(self._is_free, items)
+
+    def _is_free(self, item: Item) -> bool:
+        """Whether no other input's score is known to be there."""
+        own = self._ledger.made_from(item)
+        return not names.is_anothers_score(item.target, item.source) if own is None else own
 
     def _reserve(self, file: int | None, path: str) -> bool:
         path = os.path.abspath(path)
-        name = os.path.basename(path)
-        # The disks of Windows and macOS hold names that differ only in these ways to be the same.
-        claim = unicodedata.normalize("NFC", path).casefold().encode(errors="surrogatepass")
+        claim = names.folded(path).encode(errors="surrogatepass")
         taking = "INSERT OR IGNORE INTO targets VALUES (?, ?, ?)"
-        return self._db.execute(taking, (file, claim, os.fsencode(name))).rowcount > 0
+        row = (file, claim, os.fsencode(os.path.basename(path)))
+        return self._db.execute(taking, row).rowcount > 0
+
+
+def _on_disk(items: Iterator[Item]) -> Iterator[Item]:
+    for count, item in enumerate(items, 1):
+        if os.path.exists(item.target):
+            yield item
+        elif count >= USUAL_NAMES:
+            return
 
 
 def _leads_back(link: str) -> bool:

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -10,9 +11,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from midi2score.batch.ledger import Ledger
 from midi2score.batch.run import Row
 from midi2score.errors import OptionError, OutputError
-from midi2score.files import writing
+from midi2score.files import ownership, writing
 
 COLUMNS = (
     *("input", "output", "outcome", "error", "warnings", "title", "parts", "bars", "notes"),
@@ -25,20 +27,42 @@ _JSON_LINES = (".jsonl", ".ndjson")
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
-def check_name(name: str) -> None:
+def check_name(name: str, score: Path | None) -> None:
     if name != "-":
         path = Path(name)
         if not writing.is_stream(path) and path.suffix.lower() not in (".csv", *_JSON_LINES):
             raise OptionError(f"--report {name!r}: end the name in .csv or .jsonl")
+        if score and os.path.realpath(score) == os.path.realpath(path):
+            raise OptionError(f"--report {name!r}: that is the score's name too")
         writing.check_target(path)
 
 
 @contextlib.contextmanager
-def open_report(name: str | None) -> Iterator[Callable[[Row], None]]:
-    """Give a function that writes a row. "-" is CSV on standard output."""
+def open_report(
+    name: str | None, ledger: Ledger, home: Path | None, warn: Callable[[str], None]
+) -> Iterator[Callable[[Row], None]]:
+    """Give a function that writes a row. "-" is CSV on standard output.
+
+    A table has no place for a seal, so it is the ledger in `home` that knows a report for ours.
+    """
     if name is None:
         yield lambda row: None
         return
+    path = Path(name)
+    on_disk = name != "-" and not writing.is_stream(path)
+    if on_disk and path.exists() and not ledger.wrote_report(home, path):
+        with writing.plain_errors(path):
+            warn(ownership.moved_aside(path, ownership.move_aside(path)))
+    try:
+        with _writer(name) as write:
+            yield write
+    finally:
+        if on_disk:
+            ledger.record_report(home, path)
+
+
+@contextlib.contextmanager
+def _writer(name: str) -> Iterator[Callable[[Row], None]]:
     place = sys.stdout.fileno() if name == "-" else name
     with open(
         place, "w", encoding="utf-8", errors="backslashreplace", newline="", closefd=name != "-"

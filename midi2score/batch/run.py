@@ -1,18 +1,18 @@
 """The loop of a run: skip or submit each item, and write each score as it comes back."""
 
-import contextlib
 import stat
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from midi2score import api
+from midi2score.batch.item import Item
 from midi2score.batch.job import Job, Outcome
 from midi2score.batch.ledger import Ledger
-from midi2score.batch.plan import Item
 from midi2score.batch.pool import Pool
 from midi2score.errors import InputError, OutputError
-from midi2score.files import writing
+from midi2score.files import scores, writing
 from midi2score.model.summary import Summary
 from midi2score.options import Options
 from midi2score.system import process
@@ -27,7 +27,7 @@ class Row:
     summary: Summary | None = None
     error: str = ""
     seconds: float = 0.0
-    pages: int = 0  # files written
+    files: tuple[Path, ...] = ()  # those written
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,48 +36,48 @@ class Run:
     format: str
     timeout: float | None
     force: bool
+    ledger: Ledger
 
     def rows(self, items: Iterable[Item], pool: Pool) -> Generator[Row, None, None]:
         """Convert the items, giving a row for each as it is settled."""
         under_way: dict[int, tuple[Item, str]] = {}
-        with contextlib.closing(Ledger(self.options, self.format)) as ledger:
 
-            def settle_one() -> Row:
-                ticket, outcome = pool.collect()
-                return self._write(*under_way.pop(ticket), outcome, ledger)
+        def settle_one() -> Row:
+            ticket, outcome = pool.collect()
+            return self._write(*under_way.pop(ticket), outcome)
 
-            for ticket, item in enumerate(items):
-                try:
-                    stamp = _inspect(item, ledger)
-                    if not self.force and (summary := ledger.recall(item, stamp)):
-                        yield Row(item, "skipped", summary)
-                        continue
-                    source = pool.pack(item.source)
-                except (InputError, OutputError, OSError) as error:
-                    yield _failure(item, error)
+        for ticket, item in enumerate(items):
+            try:
+                stamp = _inspect(item, self.ledger)
+                if not self.force and (summary := self.ledger.recall(item, stamp)):
+                    yield Row(item, "skipped", summary)
                     continue
-                pool.submit(
-                    ticket,
-                    Job(source, api.stem_of(item.source), self.options, self.format, self.timeout),
-                )
-                under_way[ticket] = item, stamp
-                while len(under_way) >= pool.capacity():
-                    yield settle_one()
-            while under_way:
+                source = pool.pack(item.source)
+            except (InputError, OutputError, OSError) as error:
+                yield _failure(item, error)
+                continue
+            stem = api.stem_of(item.source)
+            pool.submit(ticket, Job(source, stem, self.options, self.format, self.timeout))
+            under_way[ticket] = item, stamp
+            while len(under_way) >= pool.capacity():
                 yield settle_one()
+        while under_way:
+            yield settle_one()
 
-    def _write(self, item: Item, stamp: str, outcome: Outcome, ledger: Ledger) -> Row:
-        if outcome.summary is None:
+    def _write(self, item: Item, stamp: str, outcome: Outcome) -> Row:
+        if outcome.printed is None or outcome.summary is None:
             return _failure(item, InputError(outcome.error), outcome.seconds)
+        place = scores.Place(item.target, self.format, item.source, item.named)
         try:
             item.target.parent.mkdir(parents=True, exist_ok=True)
             writing.check_target(item.target, item.source)
-            ledger.forget(item)
-            files = api.deliver(list(outcome.pages), item.target, self.format, resumable=True)
+            self.ledger.forget(item)
+            files, backups = scores.deliver(outcome.printed, place, resumable=True)
         except (OutputError, OSError) as error:
             return _failure(item, error, outcome.seconds)
-        ledger.record(item, stamp, len(files), outcome.summary)
-        return Row(item, "converted", outcome.summary, seconds=outcome.seconds, pages=len(files))
+        self.ledger.record(item, stamp, files, outcome.summary)
+        summary = outcome.summary.warning_of(backups)
+        return Row(item, "converted", summary, seconds=outcome.seconds, files=files)
 
 
 def _inspect(item: Item, ledger: Ledger) -> str:

@@ -7,7 +7,6 @@ import importlib
 import os
 import pickle
 import queue
-import sys
 import threading
 from typing import IO
 
@@ -20,12 +19,13 @@ GRACE_SECONDS = 5  # past a job's timeout, before a worker that nobody has kille
 def serve() -> None:
     answers = process.become_child()
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, jobs), daemon=True).start()
+    orders = process.take_input()
     gc.disable()
     for stage in ("pipeline", "engraving", "writers"):  # loading is not part of a job's time
         with contextlib.suppress(Exception):  # the first job will meet it again, and report it
             importlib.import_module(f"midi2score.{stage}")
     gc.freeze()
+    threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()
     _answer(answers, Outcome())  # ready
     while True:
         job = jobs.get()

@@ -14,14 +14,16 @@ import click
 
 from midi2score import api
 from midi2score.batch import report as reports
-from midi2score.batch.plan import SUFFIXES, Item, Plan
+from midi2score.batch.item import Item
+from midi2score.batch.ledger import Ledger
+from midi2score.batch.plan import Plan
 from midi2score.batch.pool import LocalPool, Pool
 from midi2score.batch.run import Row, Run
 from midi2score.cli import FAILED
 from midi2score.cli.messages import announce, printable, say
 from midi2score.errors import InputError, OptionError, OutputError
-from midi2score.files import formats
-from midi2score.files.writing import page_path
+from midi2score.files import formats, scores
+from midi2score.files.names import MIDI_SUFFIXES
 from midi2score.model.summary import counted
 from midi2score.options import Options
 
@@ -53,23 +55,28 @@ def convert_collection(
         items: Plan | list[Item]
         if many:
             format = format or formats.DEFAULT
-            api.require(format)
             folder = _output_folder(output)
-            items = stack.enter_context(contextlib.closing(Plan(inputs, folder, format)))
+        else:
+            place = scores.choose_place(Path(inputs[0]), output, format, parts=options.parts)
+            assert isinstance(place.target, Path)
+            format = place.format
+            items = [Item(Path(inputs[0]), place.target, named=place.named)]
+        api.require(format)
+        if report is not None:
+            reports.check_name(report, None if many else Path(output or ""))
+        ledger = stack.enter_context(contextlib.closing(Ledger(options, format, _warn)))
+        if many:
+            plan = Plan(inputs, folder, format, ledger, parts=options.parts)
+            items = stack.enter_context(contextlib.closing(plan))
             if not len(items):
-                kinds = ", ".join(SUFFIXES)
+                kinds = ", ".join(MIDI_SUFFIXES)
                 raise InputError(f"{', '.join(inputs)}: no MIDI files found (looked for {kinds})")
             _make(folder)
-        else:
-            target, format = api.settle_target(Path(inputs[0]), output, format)
-            assert isinstance(target, Path)
-            items = [Item(Path(inputs[0]), target)]
-        if report is not None:
-            reports.check_name(report)
         pool = stack.enter_context(contextlib.closing(_pool(jobs, scheduler)))
-        write_row = stack.enter_context(reports.open_report(report))
+        home = next(iter(items)).home
+        write_row = stack.enter_context(reports.open_report(report, ledger, home, _warn))
         limit = DEFAULT_TIMEOUT if many and timeout is None else timeout or None
-        run = Run(options=options, format=format, timeout=limit, force=force)
+        run = Run(options=options, format=format, timeout=limit, force=force, ledger=ledger)
         tally = stack.enter_context(_Tally(len(items), quiet)) if many else None
         for row in stack.enter_context(contextlib.closing(run.rows(items, pool))):
             write_row(row)
@@ -79,6 +86,10 @@ def convert_collection(
                 _announce_alone(row, quiet)
     if tally and tally.counts["failed"]:
         raise click.exceptions.Exit(FAILED)
+
+
+def _warn(line: str) -> None:
+    say(f"midi2score: warning: {line}")
 
 
 def _output_folder(output: str | None) -> Path | None:
@@ -116,8 +127,7 @@ def _pool(jobs: int | None, scheduler: str | None) -> Pool:
 def _announce_alone(row: Row, quiet: bool) -> None:
     if row.summary is None:
         raise InputError(f"{row.item.source}: {row.error}")
-    files = tuple(page_path(row.item.target, number + 1) for number in range(row.pages))
-    announce(str(row.item.source), row.summary, files, quiet)
+    announce(str(row.item.source), row.summary, row.files, quiet)
 
 
 class _Tally:

@@ -1,6 +1,5 @@
 """The default command: convert a file, or hand a collection to the batch runner."""
 
-import difflib
 import gc
 import os
 import sys
@@ -12,9 +11,9 @@ from typing import IO, Any
 import click
 
 from midi2score import api
-from midi2score.cli import COMMANDS, flags
+from midi2score.cli import COMMANDS, flags, slips
 from midi2score.cli.messages import announce
-from midi2score.errors import InputError, Midi2ScoreError, OptionError
+from midi2score.errors import InputError, Midi2ScoreError
 from midi2score.files import formats
 from midi2score.options import Options
 from midi2score.options.parsing import DECLARED
@@ -40,7 +39,11 @@ class _Command(click.Command):
         for place, (word, following) in enumerate(pairwise(args)):
             if word == "--swing" and (following == "-" or os.path.exists(following)):
                 args[place] = "--swing=on"
-        return super().parse_args(ctx, args)
+        ctx.meta["words"] = tuple(args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption as error:
+            raise slips.unknown_flag(error, self.get_params(ctx)) from None
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         listed = [flag for section in flags.SECTIONS.values() for flag in section]
@@ -63,7 +66,8 @@ class _Command(click.Command):
 def command(
     inputs: tuple[str, ...], output: str | None, format: str | None, quiet: bool, **given: Any
 ) -> None:
-    _catch_slips(inputs)
+    inputs = slips.expanded(inputs) if sys.platform == "win32" else inputs
+    slips.check_inputs(inputs, click.get_current_context().meta["words"])
     options = flags.options_from(given)
     given = {name: value for name, value in given.items() if name not in DECLARED}
     format = None if format is None else formats.check_format(format)
@@ -74,17 +78,6 @@ def command(
         convert_collection(inputs, output, format, options, many=many, quiet=quiet, **given)
     else:
         _convert_one(inputs[0], output, format, options, quiet)
-
-
-def _catch_slips(inputs: tuple[str, ...]) -> None:
-    """Refuse a misspelt command, or an output given without -o, before anything is written."""
-    close = difflib.get_close_matches(inputs[0], COMMANDS, n=1, cutoff=0.75)
-    if close and not os.path.lexists(inputs[0]):
-        raise OptionError(f"{inputs[0]}: no such file or command; did you mean {close[0]!r}?")
-    if len(inputs) == 2 and formats.format_of(Path(inputs[1])) and not os.path.isdir(inputs[1]):
-        raise OptionError(f"{inputs[1]} is not a MIDI file; to write it, put -o before it")
-    if "" in inputs:
-        raise OptionError("an input's name is empty")
 
 
 def _convert_one(

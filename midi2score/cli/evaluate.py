@@ -10,7 +10,7 @@ import click
 from midi2score.cli import flags
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
-from midi2score.files.writing import check_target, write_file
+from midi2score.files.writing import check_target, write_files
 
 if TYPE_CHECKING:
     from midi2score.spelling import Speller
@@ -92,7 +92,9 @@ def command(
         write = report.as_json if json else report.as_csv if csv else report.as_table
         click.echo((report.wrong_notes if wrong_notes == "-" else write)(results), nl=False)
         if wrong_notes not in (None, "-"):
-            write_file(wrong_notes, report.wrong_notes(results).encode(errors="backslashreplace"))
+            table = report.wrong_notes(results).encode(errors="backslashreplace")
+            for warning in write_files({Path(wrong_notes): table}):
+                say(f"warning: {warning}")
     if len(results) < (len(spellers) if named else 1):
         raise click.exceptions.Exit(1)
 

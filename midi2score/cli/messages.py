@@ -29,5 +29,5 @@ def announce(name: str, summary: Summary, files: tuple[Path, ...], quiet: bool) 
     for warning in summary.warnings:
         say(f"{name}: warning: {warning}")
     if not quiet:
-        more = f" and {counted(len(files) - 1, 'more page')}" if len(files) > 1 else ""
+        more = f" and {counted(len(files) - 1, 'more file')}" if len(files) > 1 else ""
         say(f"{files[0] if files else name}{more}: {summary}")

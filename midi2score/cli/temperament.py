@@ -9,7 +9,7 @@ import click
 
 from midi2score.cli.messages import say
 from midi2score.errors import OptionError
-from midi2score.files.writing import check_target
+from midi2score.files.writing import check_target, write_files
 from midi2score.system import process
 
 if TYPE_CHECKING:
@@ -82,9 +82,9 @@ def command(
     The candidates are equal temperament, Vallotti, fifth-comma, quarter-comma and sixth-comma
     meantone, and just intonation. Accuracy has been measured on synthetic audio only.
     """
-    from midi2score.temperament import identify, save_plot, save_scala
-    from midi2score.temperament.plot import plot_format
-    from midi2score.temperament.scala import unheard
+    from midi2score.temperament import identify
+    from midi2score.temperament.plot import plot_bytes, plot_format
+    from midi2score.temperament.scala import scala_bytes, unheard
 
     if only and not candidates:
         raise OptionError("--only needs at least one --candidate")
@@ -109,13 +109,13 @@ def command(
         f"{recording}: may be damaged; its decoder says {line!r}" for line in complaints[:1]
     ]
     warnings += result.warnings
-    if plot:
-        save_plot(result, plot)
+    files = {plot: plot_bytes(result, plot_format(plot))} if plot else {}
     if scl:
-        save_scala(result, scl)
+        files[scl] = scala_bytes(result)
         if gaps := ", ".join(unheard(result)):
             stand_in = result.temperament or "equal"
             warnings.append(f"{gaps} not heard clearly; {scl} has {stand_in} temperament there")
+    warnings += write_files(files)
     click.echo(json.dumps(result.as_dict(), indent=2) if as_json else _report(result))
     for warning in warnings:
         say(f"warning: {warning}")

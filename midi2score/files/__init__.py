@@ -1,1 +1,1 @@
-"""Put the output on disk, whole or not at all."""
+"""Output on disk: what it is called, whose it is, and writing it whole or not at all."""

@@ -3,28 +3,13 @@
 import contextlib
 import errno
 import hashlib
-import itertools
 import os
-import re
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from midi2score.errors import OutputError
-
-
-def page_path(first: Path, number: int) -> Path:
-    """Where a page goes, counted from 1.
-
-    >>> [page_path(Path("out.png"), number).name for number in (1, 2)]
-    ['out.png', 'out-page2.png']
-    """
-    return first if number == 1 else first.with_name(f"{first.stem}-page{number}{first.suffix}")
-
-
-def could_be_a_page(stem: str) -> bool:
-    """Whether `page_path` might give this stem to a later page of another score."""
-    return re.search(r"-page\d+$", stem, re.IGNORECASE) is not None
+from midi2score.files import ownership
 
 
 def is_stream(path: Path) -> bool:
@@ -35,76 +20,66 @@ def is_stream(path: Path) -> bool:
 
 
 def check_target(target: Path, source: Path | None = None) -> None:
-    """Refuse a target that cannot be written or that is the input."""
-    with _plain_errors(target):
+    """Refuse a target that cannot be written, or that is the input or any other MIDI file."""
+    with plain_errors(target):
         try:
             status = target.stat()
         except FileNotFoundError:
-            folder = Path(os.path.realpath(target)).parent
-            if not folder.is_dir():
+            if not Path(os.path.realpath(target)).parent.is_dir():
                 raise OSError(errno.ENOENT, "its folder does not exist") from None
-            return
-        if stat.S_ISDIR(status.st_mode):
-            raise OSError(errno.EISDIR, "it is a folder")
-        if source and os.path.isfile(source) and os.path.samestat(status, source.stat()):
-            raise OSError(errno.EEXIST, "it is the input; name another output")
-        if not os.access(target, os.W_OK):
-            raise OSError(errno.EACCES, "it is read-only")
+        else:
+            if stat.S_ISDIR(status.st_mode):
+                raise OSError(errno.EISDIR, "it is a folder")
+            if source and os.path.isfile(source) and os.path.samestat(status, source.stat()):
+                raise OSError(errno.EEXIST, "it is the input; name another output")
+            if not os.access(target, os.W_OK):
+                raise OSError(errno.EACCES, "it is read-only")
+        if ownership.is_midi(target):
+            raise OSError(errno.EEXIST, "a MIDI file is never an output; name another")
 
 
 def write_file(target: str | os.PathLike[str], data: bytes) -> None:
-    """Write one file atomically, through any symbolic link."""
-    write_pages(Path(target), [data])
+    """Write the one file that the user has named as the output, replacing whatever is there."""
+    write_files({Path(target): data}, named=Path(target))
 
 
-def write_pages(first: Path, pages: Sequence[bytes], *, resumable: bool = False) -> list[Path]:
-    """Write each page to its file, and return the paths. None is replaced until all are ready.
+def write_files(
+    files: Mapping[Path, bytes], *, named: Path | None = None, resumable: bool = False
+) -> list[str]:
+    """Write the files, through any symbolic links. None is replaced until all are ready.
 
-    A page waits in a hidden draft beside its target. With `resumable`, the draft's name depends on
+    Somebody's work at any path but `named` is first moved to a backup. Returns a warning for each.
+
+    A file waits in a hidden draft beside its target. With `resumable`, the draft's name depends on
     the target alone, so a rerun takes over any draft that a killed run has left.
     """
-    if is_stream(first):
-        if first != Path(os.devnull):
-            pages = [only_page(pages)]
-        with _plain_errors(first), open(first, "ab") as stream:
-            stream.writelines(pages)
-        return [first]
-    paths = [page_path(first, number) for number in range(1, len(pages) + 1)]
-    drafts: list[tuple[Path, Path]] = []
+    warnings, drafts = [], []
     try:
-        for path, page in zip(paths, pages, strict=True):
+        for path, data in files.items():
             check_target(path)
-            real = Path(os.path.realpath(path))
+            if is_stream(path):
+                with plain_errors(path), open(path, "ab") as stream:
+                    stream.write(data)
+                continue
+            in_the_way = path != named and ownership.is_in_the_way(path, data)
+            real = path if in_the_way else Path(os.path.realpath(path))
             tag = hashlib.sha256(os.fsencode(real.name)).digest() if resumable else os.urandom(8)
             draft = real.with_name(f".midi2score-{tag[:8].hex()}.part")
-            drafts.append((draft, real))
-            with _plain_errors(path):
-                _write_draft(draft, real, page)
-        with _plain_errors(first):
-            for draft, real in reversed(drafts):  # the first page last: it stands for them all
-                draft.replace(real)
-    except BaseException:
-        for draft, _ in drafts:
+            drafts.append((draft, real, in_the_way))
+            with plain_errors(path):
+                _write_draft(draft, real, data)
+        for draft, real, in_the_way in reversed(drafts):  # the first last: it stands for them all
+            with plain_errors(real):
+                if backup := _put_in_place(draft, real, in_the_way):
+                    warnings.append(ownership.moved_aside(real, backup))
+    except BaseException as error:
+        for draft, _, _ in drafts:
             with contextlib.suppress(OSError):
                 draft.unlink()
+        if warnings and isinstance(error, OutputError):
+            raise OutputError("; ".join([str(error), *warnings])) from error
         raise
-    return paths
-
-
-def remove_later_pages(first: Path, count: int) -> None:
-    """Remove the pages past `count` that an earlier, longer score has left."""
-    with contextlib.suppress(OSError):  # there is no such page: done
-        for number in itertools.count(count + 1):
-            page_path(first, number).unlink()
-
-
-def only_page(pages: Sequence[bytes]) -> bytes:
-    """The one page that a stream can take."""
-    if len(pages) > 1:
-        raise OutputError(
-            f"the score has {len(pages)} pages and a stream holds one; name a file, or use PDF"
-        )
-    return pages[0]
+    return warnings[::-1]
 
 
 def _write_draft(draft: Path, target: Path, data: bytes) -> None:
@@ -115,8 +90,20 @@ def _write_draft(draft: Path, target: Path, data: bytes) -> None:
         file.write(data)
 
 
+def _put_in_place(draft: Path, target: Path, in_the_way: bool) -> Path | None:
+    backup = ownership.move_aside(target) if in_the_way else None
+    try:
+        draft.replace(target)
+    except BaseException:
+        if backup and not os.path.lexists(target):
+            backup.rename(target)
+        raise
+    return backup
+
+
 @contextlib.contextmanager
-def _plain_errors(target: Path) -> Iterator[None]:
+def plain_errors(target: Path) -> Iterator[None]:
+    """Turn what the system says of a write into an `OutputError`."""
     try:
         yield
     except BrokenPipeError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from midi2score.model.signatures import QUARTER
@@ -43,6 +43,10 @@ class Summary:
     timing: str  # "sequenced", "click" or "free"
     guessed: tuple[str, ...]  # of "key", "metre" and "tempo"
     warnings: tuple[str, ...]
+
+    def warning_of(self, lines: tuple[str, ...]) -> Summary:
+        """The summary with more warnings."""
+        return replace(self, warnings=self.warnings + lines)
 
     def __str__(self) -> str:
         facts = {"key": self.key, "metre": self.metre}

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from midi2score.model.signatures import Key, Metre
 from midi2score.options import beats as beat_files
+from midi2score.options import tracks as track_values
 from midi2score.options import values
 from midi2score.options.declaring import switch, value
 from midi2score.options.tracks import CHANNELS, TrackOptions
@@ -36,10 +37,22 @@ class Options:
     )
     parts: bool = False
 
-    time_signature: Metre | None = value(None, values.metre, RHYTHM, "METRE", "Such as 3/4 or 6/8.")
+    time_signature: Metre | None = value(
+        None,
+        values.metre,
+        RHYTHM,
+        "[BAR:]METRE",
+        "Such as 3/4. Give it again for a change: 17:6/8 from bar 17.",
+        later="later_metres",
+    )
     later_metres: tuple[tuple[int, Metre], ...] = ()
     tempo: float | None = value(
-        None, values.tempo, RHYTHM, "BPM", "Beats a minute, in the metre's beat."
+        None,
+        values.tempo,
+        RHYTHM,
+        "[BAR:]BPM",
+        "Beats a minute, in the metre's beat, such as 96 or 33:60.",
+        later="later_tempos",
     )
     later_tempos: tuple[tuple[int, float], ...] = ()
     pickup: int | None = value(  # ticks; 0 for none
@@ -107,7 +120,16 @@ class Options:
     tracks: frozenset[int] | None = value(  # counted from 1
         None, values.tracks, PARTS, "LIST", "Only these tracks, such as 2 or 1,3-5."
     )
-    track_options: tuple[TrackOptions, ...] = ()
+    track_options: tuple[TrackOptions, ...] = value(
+        (),
+        track_values.track_options,
+        PARTS,
+        "TRACK:NAME=VALUE",
+        "For one track: grid or voices, as in 2:grid=8,voices=1. "
+        "For a channel: ch10:grid=16. May be repeated.",
+        flag="--track-option",
+        repeats=True,
+    )
     doubles: bool = switch(True, PARTS, "Leave out tracks that only double or echo another.")
     keep: frozenset[str] = frozenset()
     split_point: int | None = value(  # a MIDI number

@@ -21,6 +21,7 @@ _THREAD_COUNTS = (
 )
 
 _is_child = False
+_is_prepared = False
 
 
 def debugging() -> bool:
@@ -30,10 +31,16 @@ def debugging() -> bool:
 
 def prepare() -> None:
     """Call before numpy loads. Our matrices are too small to gain from threads."""
+    global _is_prepared
+    _is_prepared = True
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")
     if not debugging():
         warnings.simplefilter("ignore")
+
+
+def is_prepared() -> bool:
+    return _is_prepared
 
 
 def start_child(module: str) -> subprocess.Popen[bytes]:
@@ -44,7 +51,9 @@ def start_child(module: str) -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         stderr=None if debugging() else subprocess.DEVNULL,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the parent to act on
+        # Ctrl-C is for the parent to act on. Each system ignores the other's way to say so.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
 
 
@@ -56,6 +65,18 @@ def become_child() -> IO[bytes]:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not garble an answer
     return answers
+
+
+def take_input() -> IO[bytes]:
+    """Standard input's pipe, moved to where no library will find it.
+
+    On Windows, some native libraries look at standard input as they load, and wait for ever if a
+    thread is reading it (numpy's issue 24290). They now find the null device there.
+    """
+    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return pipe
 
 
 def is_child() -> bool:

@@ -7,6 +7,7 @@ from numbers import Real
 from pathlib import Path
 
 from midi2score.errors import InputError, OptionError
+from midi2score.system.resources import one_thread
 from midi2score.temperament import fitting, partials, peaks
 from midi2score.temperament.catalogue import BUILT_IN, PAPER, Temperament, to_cents
 from midi2score.temperament.estimators import ESTIMATORS
@@ -29,6 +30,7 @@ LEAST_AGREEMENT = 0.4
 SURPRISING_CENTS = 20  # between the given and the measured reference pitch
 
 
+@one_thread()
 def identify(
     recording: AnyPath,
     *,

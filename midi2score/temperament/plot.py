@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from midi2score.errors import OptionError
+from midi2score.files.seals import sealed
 from midi2score.files.writing import write_file
 from midi2score.temperament.extra import require
 from midi2score.temperament.result import Identification
@@ -33,12 +34,16 @@ def plot_format(target: str | os.PathLike[str]) -> str:
 
 def save_plot(result: Identification, target: str | os.PathLike[str]) -> None:
     """Draw the measured tuning over the six nearest candidates, as PNG, SVG or PDF."""
-    suffix, image = plot_format(target), io.BytesIO()
+    write_file(target, plot_bytes(result, plot_format(target)))
+
+
+def plot_bytes(result: Identification, suffix: str) -> bytes:
+    image = io.BytesIO()
     with require("matplotlib").rc_context(STYLE):
         figure = require("matplotlib.figure").Figure(figsize=(10, 5), layout="constrained")
         _draw(figure.subplots(), result)
         figure.savefig(image, format=suffix, dpi=130, metadata=FORMATS[suffix])
-    write_file(target, image.getvalue())
+    return sealed(image.getvalue(), suffix, "plot")
 
 
 def _draw(axes: Any, result: Identification) -> None:

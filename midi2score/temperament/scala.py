@@ -11,6 +11,7 @@ import re
 from pathlib import Path
 
 from midi2score.errors import InputError
+from midi2score.files.seals import sealed
 from midi2score.files.writing import write_file
 from midi2score.temperament.catalogue import A, Temperament
 from midi2score.temperament.judging import HEARD_SECONDS
@@ -19,8 +20,9 @@ from midi2score.temperament.result import Identification
 LARGEST_BYTES = 2**20
 OCTAVE_TOLERANCE = 0.5  # cents
 WIDEST_SPREAD = 100  # cents between the sharpest and flattest key; beyond it names are ambiguous
-CENTS = re.compile(r"[-+]?(?:\d+\.\d*|\.\d+)(?![\d.,/]|[eE][-+]?\d)")
-RATIO = re.compile(r"(\d{1,99})(?:\s*/\s*(\d{1,99}))?(?![\d.,]|\s*/)")
+# Any text may follow a pitch, but not what would make another number of it, as in 390,225 or 3/2/5.
+CENTS = re.compile(r"[-+]?(?:\d++\.\d*+|\.\d++)(?![./]\d|[eE][-+]?\d)")
+RATIO = re.compile(r"(\d{1,99}+)(?:\s*/\s*(\d{1,99}+))?+(?(2)|(?!,\d|/\s*$))(?!\d|\.\d|/[-+]?\d)")
 
 
 def read_scala(path: Path) -> Temperament:
@@ -31,7 +33,7 @@ def read_scala(path: Path) -> Temperament:
         if not line.lstrip().startswith("!")
     ]
     filled = [(number, line) for number, line in lines if line]
-    if lines and not lines[0][1] and filled and re.match(r"\d+\s*(!|$)", filled[0][1]):
+    if lines and not lines[0][1] and filled and re.match(r"\d+\s*(!|$)|12\s+notes", filled[0][1]):
         filled.insert(0, lines[0])  # the description is blank
     count = re.match(r"\d{1,9}\b", filled[1][1]) if len(filled) > 1 else None
     if not count:
@@ -62,6 +64,10 @@ def save_scala(result: Identification, target: str | os.PathLike[str]) -> None:
     A pitch class that was not heard clearly is taken from the temperament named, or else from
     equal temperament, and its line says so.
     """
+    write_file(target, scala_bytes(result))
+
+
+def scala_bytes(result: Identification) -> bytes:
     stand_in = result.ranking[0].cents if result.temperament else (0.0,) * 12
     rows, gaps = result.pitch_classes, unheard(result)
     cents = [
@@ -79,7 +85,7 @@ def save_scala(result: Identification, target: str | os.PathLike[str]) -> None:
         *(f" {100 * step + cents[step] - cents[0]:.3f} ! {labels[step]}" for step in range(1, 12)),
         f" 2/1 ! {labels[0]}",
     ]
-    write_file(target, "".join(f"{line}\n" for line in lines).encode("ascii"))
+    return sealed("".join(f"{line}\n" for line in lines).encode("ascii"), "scl", "tuning")
 
 
 def _text(path: Path) -> str:

@@ -1,6 +1,8 @@
 """Reads a recording as a stream of mono samples, so that memory does not grow with its length."""
 
+import os
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -25,7 +27,10 @@ def stream(path: Path, rate: int) -> Iterator[Samples]:
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # a recording is read twice
             raise InputError(f"{path}: not a file; name a recording, not a folder or a pipe")
-        with path.open("rb") as file, soundfile.SoundFile(file.fileno(), closefd=False) as sound:
+        if path.suffix.lower() == ".raw":  # soundfile would want to be told its layout
+            raise InputError(f"{path}: {fault}")
+        path.open("rb").close()  # for the system's own words, if it may not be read
+        with soundfile.SoundFile(_native_name(path)) as sound:
             fault = "the recording is damaged or cut short"
             if sound.samplerate < LOWEST_RATE:
                 raise InputError(f"{path}: a sample rate of {sound.samplerate} Hz is too low")
@@ -39,6 +44,12 @@ def stream(path: Path, rate: int) -> Iterator[Samples]:
         raise InputError(f"{path}: {error.strerror or error}") from error
     except soundfile.SoundFileError as error:
         raise InputError(f"{path}: {fault}") from error
+
+
+def _native_name(path: Path) -> str | bytes:
+    """libsndfile must open the file itself: on Windows its C runtime may not be Python's."""
+    whole = os.path.abspath(path)  # it takes "-" for standard input
+    return whole if sys.platform == "win32" else os.fsencode(whole)
 
 
 def _mixed(sound: Any) -> Iterator[Samples]:

@@ -2,12 +2,15 @@ import contextlib
 import os
 from pathlib import Path
 
+from midi2score.batch.ledger import Ledger
 from midi2score.batch.plan import Plan
+from midi2score.options import Options
 from tests.batch.collection import fill
 
 
 def targets(*inputs, output="out", format="ly"):
-    with contextlib.closing(Plan(inputs, output and Path(output), format)) as plan:
+    ledger = Ledger(Options(), format, print)
+    with contextlib.closing(Plan(inputs, output and Path(output), format, ledger)) as plan:
         found = {str(item.source): str(item.target) for item in plan}
         assert len(plan) == len(found)
         return found

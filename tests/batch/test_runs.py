@@ -12,6 +12,7 @@ from midi2score import cli
 from midi2score.batch import job, ledger, workers
 from midi2score.batch.job import Outcome
 from midi2score.batch.report import cell
+from midi2score.files.scores import Printed
 from midi2score.options import Options
 from tests.batch.collection import fill, scores
 from tests.cli.running import TUNE, here
@@ -174,7 +175,7 @@ def test_memory_does_not_grow_with_the_collection(monkeypatch):
             sys._clear_type_cache()  # it holds on to a few thousand names
             gc.collect()
             blocks[work.source.parts[0]] = sys.getallocatedblocks()
-        return Outcome((bytes(100),), summary)
+        return Outcome(Printed([b"<score-partwise/>"]), summary)
 
     monkeypatch.setattr(workers.Workers, "run", convert)
     for name, count in (("warm", 5), ("few", 200), ("many", 1200)):

@@ -67,3 +67,10 @@ def test_a_stopped_run_leaves_whole_scores_and_no_worker_and_can_be_finished(req
     request.getfixturevalue("quick_workers")
     assert here(*RUN).status == 0
     assert scores("out") == ["a.musicxml", "b.musicxml", "c.musicxml"]
+
+
+def test_a_library_that_loads_in_a_worker_finds_no_pipe_on_standard_input():
+    """On Windows it would wait for the thread that reads the jobs."""
+    fill("in", "a.mid", data=midi(cues.LOOKS_AT_INPUT))
+    assert here(*RUN).status == 0
+    assert Path("input").read_text() == "the null device"

@@ -9,12 +9,17 @@ from pathlib import Path
 from midi2score.spelling import get_speller
 
 HANGS, HANGS_ONCE, DIES, DIES_ONCE = "C4", "D4", "E4", "F4"
+LOOKS_AT_INPUT = "A4"
 
 
 class Trouble:
     """Hangs or dies on cue."""
 
     def spell(self, notes):
+        if notes.pitch[0] == 69:
+            null = os.path.samestat(os.fstat(0), os.stat(os.devnull))
+            found = "the null device" if null else "a pipe"
+            Path(os.environ["TROUBLE_FOLDER"], "input").write_text(found)
         cue = {60: HANGS, 62: HANGS_ONCE, 64: DIES, 65: DIES_ONCE}.get(int(notes.pitch[0]))
         mark = Path(os.environ["TROUBLE_FOLDER"], f"{cue}.pids")
         if cue in (HANGS, DIES) or (cue and not mark.exists()):

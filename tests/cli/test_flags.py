@@ -6,7 +6,7 @@ from midi2score import pipeline
 from midi2score.cli import flags
 from midi2score.errors import InputError
 from midi2score.model.signatures import QUARTER, Key, Metre
-from midi2score.options import Options
+from midi2score.options import Options, TrackOptions
 from midi2score.options.parsing import DECLARED
 from tests.cli.running import here
 
@@ -27,6 +27,7 @@ TYPED = {
     "split_point": (["--split-point", "C4"], 60),
     "max_voices": (["--max-voices", "2"], 2),
     "tracks": (["--tracks", "2-3"], {2, 3}),
+    "track_options": (["--track-option", "2:voices=1"], (TrackOptions(track=2, max_voices=1),)),
     "title": (["--title", "Air"], "Air"),
     "composer": (["--composer", "Bach"], "Bach"),
     "encoding": (["--encoding", "shift-jis"], "shift-jis"),

@@ -105,3 +105,32 @@ def test_a_refusal_is_one_line_and_no_file(temperament, record, tmp_path, argume
     assert (status > 0, out, err.count("\n")) == (True, "", 1)
     assert words in err
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_plot_and_a_tuning_replace_only_our_own(temperament, record, tmp_path):
+    (tmp_path / "a.svg").write_text("my drawing")
+    (tmp_path / "a.scl").write_text("my tuning")
+    for name, backups in (("just", 2), ("equal", 0)):
+        status, _, err = temperament(record(name), "--plot", "a.svg", "--scl", "a.scl")
+        assert (status, err.count("backup1")) == (0, backups)
+    assert [path.read_text() for path in sorted(tmp_path.glob("*backup*"))] == [
+        "my tuning",
+        "my drawing",
+    ]
+    assert read_scala(tmp_path / "a.scl").cents == pytest.approx([0] * 12, abs=0.2)
+
+
+def test_libsndfile_is_given_a_name_and_never_a_descriptor(record, monkeypatch):
+    """A descriptor means nothing to another C runtime, as on Windows."""
+    soundfile, opened = pytest.importorskip("soundfile"), []
+
+    class Watched(soundfile.SoundFile):
+        def __init__(self, file, *arguments, **keywords):
+            opened.append(type(file))
+            super().__init__(file, *arguments, **keywords)
+
+    path = record("just", SCALE[:8])
+    path = path.rename(path.with_name("Dvořák 録音.wav"))
+    monkeypatch.setattr(soundfile, "SoundFile", Watched)
+    assert identify(path).ranking
+    assert opened and set(opened) <= {str, bytes}

@@ -56,6 +56,8 @@ def test_forms_of_a_scale(tmp_path, text, encoding):
         ("390.225", "390,225", "line 9"),
         ("390.225", "390", "full stop"),
         ("16/9", "16/0", "line 15"),
+        ("16/9", "16/9/2", "line 15"),
+        ("16/9", "16/-9", "line 15"),
         ("16/9", "-16/9", "line 15"),
         (" 2\n", " 3/1\n", "octave"),
         (" 2\n", "", "only 11"),
@@ -65,3 +67,12 @@ def test_forms_of_a_scale(tmp_path, text, encoding):
 def test_faults_are_named(tmp_path, old, new, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, WERCKMEISTER.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    "after",
+    [" cents", "cents", ", a fifth", ",G", ". Pure", ".", "\tE\\", " / 12 tones", "(D)", "e"],
+)
+def test_any_text_may_follow_a_pitch(tmp_path, after):
+    text = WERCKMEISTER.replace("696.090", f"696.090{after}").replace("16/9", f"16/9{after}")
+    assert read(tmp_path, text).cents == read(tmp_path, WERCKMEISTER).cents

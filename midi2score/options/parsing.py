@@ -82,12 +82,10 @@ def _split_speller(parsed: dict[str, Any], label: Callable[[str], str]) -> None:
     """Move the options in a name such as "ps13:kpre=20" to where the others are."""
     speller = parsed.get("speller")
     if isinstance(speller, str) and ":" in speller:
-        name, _, own = speller.partition(":")
         try:
-            settings = values.settings([text for text in own.split(",") if text.strip()])
+            parsed["speller"], settings = values.speller(speller)
         except ValueError as error:
             raise OptionError(f"{label('speller')} {_echo(speller)}: {error}") from None
-        parsed["speller"] = name.strip()
         parsed["speller_options"] = parsed.get("speller_options", {}) | settings
 
 

@@ -326,6 +326,16 @@ def encoding(value: object) -> str:
     return str(value)
 
 
+def speller(value: str) -> tuple[str, dict[str, Any]]:
+    """A speller's name, and any options that follow it after a colon.
+
+    >>> speller("ps13:kpre=20,kpost=5"), speller("learned")
+    (('ps13', {'kpre': '20', 'kpost': '5'}), ('learned', {}))
+    """
+    name, _, own = value.partition(":")
+    return name.strip(), settings([text for text in own.split(",") if text.strip()])
+
+
 def settings(value: Any) -> dict[str, Any]:
     """A speller's options: a mapping, or NAME=VALUE texts.
 

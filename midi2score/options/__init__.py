@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from midi2score.model.signatures import Key, Metre
+from midi2score.options import arranging, values
 from midi2score.options import beats as beat_files
 from midi2score.options import tracks as track_values
-from midi2score.options import values
 from midi2score.options.declaring import switch, value
 from midi2score.options.tracks import CHANNELS, TrackOptions
 
@@ -141,7 +141,9 @@ class Options:
     lead_sheet: bool = False
     melody_track: int | None = None  # counted from 1
     repeats: bool = False
+    transpose: arranging.Transposition | None = None
     tab: bool = False
+    tuning: tuple[arranging.Tuning, ...] = ()
 
     title: str | None = value(
         None, values.text, MARKS, "TEXT", "Default: the file's title, else its name."

@@ -12,11 +12,11 @@ from music21.pitch import Pitch
 
 from midi2score.model.score import MIDDLE_LINE
 from midi2score.parts.drums import GENERAL_MIDI, drum
+from midi2score.writers.factory.notes import DOUBT_COLOUR
 from midi2score.writers.lilypond import timelines
 from midi2score.writers.lilypond.voices import DOUBT, staff_voices
+from midi2score.writers.lilypond.walk import Player, StaffBar, drums_of, players
 from midi2score.writers.lilypond.words import duration, pitch_name, quoted
-from midi2score.writers.notes import DOUBT_COLOUR
-from midi2score.writers.walk import Player, StaffBar, drums_of, players
 
 POINTS_PER_MM = 72.27 / 25.4
 HIDE_EMPTY_FROM = 5  # parts; in a larger score, a resting staff is left out of its system
@@ -35,7 +35,7 @@ _LAYOUT = r"""\context {
 _HIDE_EMPTY = r"\context { \Staff \RemoveEmptyStaves }"
 
 
-def to_lilypond(score: stream.Score) -> bytes:
+def document(score: stream.Score) -> bytes:
     """The LilyPond 2.24 source of a Score from `build_score`. LilyPond itself is not needed."""
     parts = players(score)
     music = _Music(parts)

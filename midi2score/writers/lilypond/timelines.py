@@ -9,8 +9,8 @@ from music21 import clef, dynamics, expressions, key, meter, note, tempo
 
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.lilypond.voices import opening_graces
+from midi2score.writers.lilypond.walk import LinePoint, Player, StaffBar
 from midi2score.writers.lilypond.words import WHOLE, duration, quoted
-from midi2score.writers.walk import LinePoint, Player, StaffBar
 
 _BARLINES = {"double": '"||"', "final": '"|."'}
 _PEDAL = {"start": r"\sustainOn", "stop": r"\sustainOff"}

@@ -10,10 +10,17 @@ from midi2score.engraving.beams import beam_count
 from midi2score.engraving.metre import VALUES
 from midi2score.model.signatures import QUARTER
 from midi2score.parts.drums import drum
-from midi2score.writers.builder import VOICES_PER_STAFF
+from midi2score.writers.assembly import SIDE_GROUPS
 from midi2score.writers.lilypond import words
-from midi2score.writers.notes import SIDE_GROUPS
-from midi2score.writers.walk import LinePoint, Marking, StaffBar, Timed, heads_of, host_voice
+from midi2score.writers.lilypond.walk import (
+    LinePoint,
+    Marking,
+    StaffBar,
+    Timed,
+    heads_of,
+    host_voice,
+)
+from midi2score.writers.symbols import VOICES_PER_STAFF
 
 DOUBT = "doubt"  # the name of the command that colours a note head
 

@@ -1,61 +1,71 @@
-"""The whole MusicXML document: music21's header and part list, and then the parts."""
+"""The whole MusicXML document: the credits, the list of parts, and then the parts."""
 
+import io
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from music21 import instrument, layout, spanner, stream
-from music21.musicxml.m21ToXml import PartExporter, ScoreExporter
-
-from midi2score.writers.musicxml.measures import part_text
-from midi2score.writers.musicxml.text import lines
-from midi2score.writers.walk import Player, drums_of, players
-
-
-def to_musicxml(score: stream.Score) -> bytes:
-    """The MusicXML of a Score from `build_score`, which is left as it was."""
-    parts = players(score)
-    header = _HeaderExporter(score, parts)
-    pieces = [f'<score-partwise version="{header.xmlRoot.get("version")}">\n']
-    pieces += [lines(element, 1) for element in header.elements()]
-    for player in parts:
-        pieces += part_text(player)
-    pieces.append("</score-partwise>\n")
-    return header.xmlHeader() + "".join(pieces).encode()
+from midi2score.model.score import Score
+from midi2score.writers import internals
+from midi2score.writers.factory import heading
+from midi2score.writers.musicxml.measures import PartWriter
+from midi2score.writers.musicxml.text import leaf, lines
 
 
-class _HeaderExporter(ScoreExporter):
-    """Exports what comes before the parts, without today's date or music21's stand-in names."""
-
-    def __init__(self, score: stream.Score, parts: list[Player]) -> None:
-        super().__init__(score, makeNotation=False)
-        groups = list(score.getElementsByClass(layout.StaffGroup))
-        self.spannerBundle = spanner.SpannerBundle(list(groups))
-        self.groupsToJoin = [group for group in groups if group.symbol == "brace"]
-        self.partExporterList = [_PartListExporter(player, self) for player in parts]
-
-    def elements(self) -> list[Element]:
-        self.setScoreLayouts()
-        self.setScoreHeader()
-        unwanted = ["movement-title", "identification/encoding/encoding-date"]
-        if not self.stream.metadata.composer:
-            unwanted.append("identification/creator")
-        for path in unwanted:
-            for parent in self.xmlRoot.findall(f"{path}/.."):
-                parent.remove(parent.findall(path.rpartition("/")[2])[0])
-        return list(self.xmlRoot)
+def document(score: Score) -> bytes:
+    seats = list(heading.seats(score))
+    declaration, root = internals.export_heading(
+        heading.make_metadata(score), heading.make_layout(score.page)
+    )
+    _remove_stand_ins(root, score)
+    root.append(_part_list(score, seats))
+    file = io.BytesIO()  # a long score is held once, and not also as pieces and as a string
+    file.write(declaration + f'<score-partwise version="{root.get("version")}">\n'.encode())
+    file.writelines(lines(element, 1).encode() for element in root)
+    for seat in seats:
+        file.write(f'  <part id="{seat.id}">\n'.encode())
+        file.writelines(map(str.encode, PartWriter(score, seat).measures()))
+        file.write(b"  </part>\n")
+    file.write(b"</score-partwise>\n")
+    return file.getvalue()
 
 
-class _PartListExporter(PartExporter):
-    """Exports a part's entry in the part list, with an instrument for each of its drums."""
+def _remove_stand_ins(root: Element, score: Score) -> None:
+    """Take out today's date, and the names that music21 gives to a score without any."""
+    unwanted = ["identification/encoding/encoding-date"]
+    unwanted += [] if score.subtitle else ["movement-title"]
+    unwanted += [] if score.composer else ["identification/creator"]
+    for path in unwanted:
+        for parent in root.findall(f"{path}/.."):
+            parent.remove(parent.findall(path.rpartition("/")[2])[0])
 
-    def __init__(self, player: Player, parent: ScoreExporter) -> None:
-        super().__init__(parent=parent)  # given the staff, it would search all of it for spanners
-        self.stream, self.player = player.streams[0], player
-        self.xmlRoot.set("id", str(player.instrument.partId))
-        self.instrumentStream = stream.Stream()
 
-    def getXmlScorePart(self) -> Element:
-        element: Element = super().getXmlScorePart()
-        played: list[instrument.Instrument] = [*drums_of(self.player)] or [self.player.instrument]
-        element.extend([self.instrumentToXmlScoreInstrument(one) for one in played])
-        element.extend([self.instrumentToXmlMidiInstrument(one) for one in played])
-        return element
+def _part_list(score: Score, seats: Sequence[heading.Seat]) -> Element:
+    element = Element("part-list")
+    brackets = list(enumerate(score.brackets, 1))
+    for index, seat in enumerate(seats):
+        for number, members in brackets:
+            if index == members[0]:
+                element.append(internals.export_group(heading.make_bracket(score, members)))
+                element[-1].set("number", str(number))
+        element.append(_score_part(seat, alone=len(seats) == 1))
+        for number, members in brackets:
+            if index == members[-1]:
+                element.append(Element("part-group", type="stop", number=str(number)))
+    return element
+
+
+def _score_part(seat: heading.Seat, alone: bool) -> Element:
+    """A part's names, and its instrument, or one for each of its drums."""
+    played = seat.part.instrument
+    element = Element("score-part", id=seat.id)
+    element.append(leaf("part-name", played.name))
+    if not seat.part.named:
+        element[-1].set("print-object", "no")
+    if played.abbreviation:
+        element.append(leaf("part-abbreviation", played.abbreviation))
+        if alone:
+            element[-1].set("print-object", "no")
+    instruments = [*heading.make_drums(seat).values()] or [heading.make_instrument(seat)]
+    in_score, in_midi = zip(*internals.export_instruments(instruments), strict=True)
+    element.extend([*in_score, *in_midi])
+    return element

@@ -1,4 +1,4 @@
-"""Walk a music21 Score from `build_score`, in ticks. Both file formats start from here."""
+"""Walk a music21 Score from `assemble`, in ticks."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

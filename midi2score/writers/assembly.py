@@ -1,0 +1,160 @@
+"""Put the factory's objects together as a music21 Score."""
+
+from collections.abc import Hashable, Iterator
+
+from music21 import layout, note, spanner, stream
+from music21.base import Music21Object
+
+from midi2score.model.score import Event, LinkEnd, Mark, Score
+from midi2score.model.signatures import QUARTER
+from midi2score.writers.factory import heading, marks, notes
+from midi2score.writers.internals import Placed, fill, holding
+from midi2score.writers.symbols import notehead_of, symbol_of, voice_number
+from midi2score.writers.timeline import Point, timeline
+
+# music21 has no place for these, so they go in a note's `groups`: the side that its voice keeps
+# to, and that it is printed on the other staff of a grand staff.
+SIDE_GROUPS = {"up": "upper-voice", "down": "lower-voice"}
+CROSSED_GROUP = "other-staff"
+
+
+def assemble(score: Score) -> stream.Score:
+    parts = [
+        [_StaffBuilder(score, seat, index).build() for index in range(len(seat.part.staves))]
+        for seat in heading.seats(score)
+    ]
+    groups = [
+        holding(layout.StaffGroup(symbol="bracket" if part.staves[-1].tuning else "brace"), staves)
+        for part, staves in zip(score.parts, parts, strict=True)
+        if len(staves) > 1
+    ]
+    groups += [
+        holding(heading.make_bracket(score, members), [parts[index][0] for index in members])
+        for members in score.brackets
+    ]
+    built = stream.Score()
+    contents = [heading.make_metadata(score), heading.make_layout(score.page)]
+    contents += [*(staff for staves in parts for staff in staves), *groups]
+    fill(built, [(0, element) for element in contents], in_order=False)
+    built.atSoundingPitch = not any(part.instrument.semitones for part in score.parts)
+    return built
+
+
+class _StaffBuilder:
+    """Builds one staff from left to right, and keeps the spanners that have not ended."""
+
+    def __init__(self, score: Score, seat: heading.Seat, index: int) -> None:
+        self.score, self.seat, self.part, self.index = score, seat, seat.part, index
+        self.staff = seat.part.staves[index]
+        self.points = timeline(score, seat.part, index)
+        self.drums = heading.make_drums(seat)
+        self.spanners: list[spanner.Spanner] = []
+        self.open: dict[Hashable, spanner.Spanner] = {}
+
+    def build(self) -> stream.Part:
+        score, played, alone = self.score, self.part.instrument, len(self.part.staves) == 1
+        staff = stream.Part() if alone else stream.PartStaff()
+        staff.id = self.seat.id if alone else f"{self.seat.id}-Staff{self.index + 1}"
+        staff.partName, staff.partAbbreviation = played.name, played.abbreviation or None
+        staff.style.printPartName = self.part.named  # type: ignore[attr-defined]
+        staff.style.printPartAbbreviation = len(score.parts) > 1  # type: ignore[attr-defined]
+        staff.atSoundingPitch = not played.semitones
+        status = staff.streamStatus
+        status.accidentals = status.beams = status.tuplets = True
+        measures = [self._measure(place) for place in range(len(score.bars))]
+        contents: list[Placed] = [(0, heading.make_instrument(self.seat))]
+        contents += zip([bar.start for bar in score.bars], measures, strict=True)
+        contents += [(0, line) for line in (*self.spanners, *self._over_bars(measures))]
+        fill(staff, contents, in_order=False)
+        return staff
+
+    def _measure(self, place: int) -> stream.Measure:
+        bars, frame = self.score.bars, self.score.frames[place]
+        made = stream.Measure(number=frame.number)
+        if not frame.counted:
+            made.showNumber = stream.enums.ShowNumber.NEVER
+            made.numberSuffix = f"X{place}" if place else None
+        missing = (bars[place].metre.length - bars[place].length) / QUARTER
+        made.paddingLeft, made.paddingRight = (
+            (missing, 0.0) if bars[place].pickup else (0.0, missing)
+        )
+        contents: list[Placed] = [(0, sign) for sign in self._signatures(place)]
+        for voice, events in self.staff.measures[place].voices.items():
+            line = stream.Voice(id=voice_number(self.index, voice))
+            fill(line, [(e.figure.start, self._note(e, voice)) for e in events], in_order=True)
+            contents.append((0, line))
+        contents += [(point.offset, self._point(point)) for point in self.points.get(place, ())]
+        contents.sort(key=lambda placed: (placed[0], placed[1].classSortOrder))
+        fill(made, contents, in_order=True)
+        left, right = marks.make_barlines(frame)
+        if left is not None:
+            made.leftBarline = left
+        if right is not None:
+            made.rightBarline = right
+        return made
+
+    def _signatures(self, place: int) -> Iterator[Music21Object]:
+        bars = self.score.bars
+        if not place and self.staff.tuning:
+            yield heading.make_tablature(self.staff)
+        if place in self.part.keys:
+            yield marks.make_key(self.part.keys[place])
+        if not place or bars[place - 1].metre != bars[place].metre:
+            yield marks.make_metre(bars[place].metre)
+
+    def _point(self, point: Point) -> Music21Object:
+        above = marks.dynamics_above(self.part)
+        if isinstance(point, Mark):
+            return marks.make_mark(point, above)
+        if point.kind == "una corda":
+            return marks.make_soft_pedal(point)
+        anchor = spanner.SpannerAnchor()
+        if point.role == "start":
+            self._start(point.kind, marks.make_line(point, above), anchor)
+        else:
+            self._stop(point.kind, anchor)
+        return anchor
+
+    def _note(self, event: Event, voice: int) -> note.GeneralNote:
+        made = notes.make_note(symbol_of(event), [*map(notehead_of, event.heads)], self.drums)
+        if event.side:
+            made.groups.append(SIDE_GROUPS[event.side])
+        if event.crossed:
+            made.groups.append(CROSSED_GROUP)
+        if event.marks:
+            for end in event.marks.links:
+                if end.end == "start":
+                    self._start((voice, end.kind, end.verse), notes.make_link(end), made)
+                else:
+                    self._stop((voice, end.kind, end.verse), made)
+            if (tremolo := event.marks.tremolo) and tremolo.kind == "start":
+                self._start((voice, "tremolo"), notes.make_tremolo(tremolo.strokes), made)
+            elif tremolo and tremolo.kind == "stop":
+                self._stop((voice, "tremolo"), made)
+        for syllable in event.lyrics:
+            made.lyrics.append(notes.make_lyric(syllable))
+            if syllable.extended:
+                end = LinkEnd("extender", "start", verse=syllable.verse)
+                self._start((voice, end.kind, end.verse), notes.make_link(end), made)
+        return made
+
+    def _start(self, key: Hashable, line: spanner.Spanner, first: Music21Object) -> None:
+        self.open[key] = holding(line, [first])
+        self.spanners.append(line)
+
+    def _stop(self, key: Hashable, last: Music21Object) -> None:
+        holding(self.open.pop(key), [last])
+
+    def _over_bars(self, measures: list[stream.Measure]) -> Iterator[spanner.Spanner]:
+        """The brackets of endings, and the multi-bar rests."""
+        frames = self.score.frames
+        for place, frame in enumerate(frames):
+            if (ending := frame.ending) and ending.first:
+                last = next(
+                    i for i in range(place, len(frames)) if (e := frames[i].ending) and e.last
+                )
+                bracket = spanner.RepeatBracket(number=ending.number)
+                yield holding(bracket, measures[place : last + 1])
+            if frame.long_rest:
+                rests = [one.voices[0].elements[0] for one in measures[place:][: frame.long_rest]]
+                yield holding(spanner.MultiMeasureRest(useSymbols=False), rests)

@@ -1,0 +1,66 @@
+"""Load only as much of music21 as writing needs, which takes a third of the time.
+
+`import music21` also imports its tests, its corpus, every converter and an HTTP client. Here such
+modules are *deferred*: the module exists, but its code runs only when something asks for a name in
+it. So all of music21 still works afterwards, for a speller's plug-in, say.
+
+This changes how a process imports, so it is for our own processes, and never for a user's.
+"""
+
+import importlib
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+
+_DEFERRED = frozenset(
+    {
+        "music21",
+        "music21.musicxml",
+        "music21.sieve",
+        "music21.tree",  # its examples bring in the converters, and they bring in `requests`
+        "urllib.request",
+        "webcolors",
+    }
+)
+
+
+def load_music21_lightly() -> None:
+    """Import music21's exporter, unless music21 is there already."""
+    if "music21" in sys.modules:
+        return
+    sys.meta_path.insert(0, _DeferringFinder)
+    try:
+        for name in ("base", "musicxml.m21ToXml"):
+            importlib.import_module(f"music21.{name}")
+    finally:
+        sys.meta_path.remove(_DeferringFinder)
+
+
+class _DeferringFinder:
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in _DEFERRED else None
+        if spec is None or not isinstance(spec.loader, SourceFileLoader):
+            return None
+        spec.loader = _DeferringLoader(name, spec.loader.path)
+        return spec
+
+
+class _DeferringLoader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        run, names = super().exec_module, vars(module)
+
+        def on_first_use(name: str) -> object:
+            if name == "__path__":  # the import system is asking whether it is a package
+                raise AttributeError(name)
+            inner = f"{self.name}.{name}"
+            if "__path__" in names and PathFinder.find_spec(inner, names["__path__"]):
+                return importlib.import_module(inner)
+            del names["__getattr__"]
+            run(module)
+            return getattr(module, name)
+
+        names["__getattr__"] = on_first_use

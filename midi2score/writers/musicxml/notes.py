@@ -1,0 +1,162 @@
+"""The text of each note, as music21's exporter writes it.
+
+The exporter takes long over a note, but most notes differ from an earlier one only in pitch. So
+it is asked once for each symbol and once for each pitch, and its answers are put together. They
+are kept from score to score, since a collection uses the same symbols again and again.
+"""
+
+from copy import copy
+from functools import lru_cache
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from music21 import note, spanner
+
+from midi2score.model.score import Accidental, Event, HeadMarks, Syllable
+from midi2score.writers import internals
+from midi2score.writers.factory import notes as factory
+from midi2score.writers.factory.heading import drum_id
+from midi2score.writers.musicxml.text import IN_MEASURE, insert_before, leaf, lines
+from midi2score.writers.symbols import Notehead, Symbol, value_of
+
+KEPT = 1 << 13  # answers of each kind: a few megabytes
+MIDDLE_C = 28  # stands in for every pitch
+
+_GAP = Element("pitch")
+_GAP_TEXT = lines(_GAP, IN_MEASURE + 1)
+_NOTE_END = "  " * IN_MEASURE + "</note>\n"
+# Slurs that overlap need different numbers, and MuseScore 3 reads only 1 to 6. By voice number:
+_LINK_NUMBERS = (None, 1, 3, 5, 6, 2, 4, 6, 5, 2, 4, 6, 5)
+
+
+class Place(NamedTuple):
+    """Where a note is written."""
+
+    part_id: str  # empty unless it is a drum, whose notes name their instrument
+    staff: int  # from 1, or 0 if the part has only one
+    voice: int  # from 1
+
+    def crossed(self) -> "Place":
+        return self._replace(staff=3 - self.staff)
+
+
+def event_text(event: Event, place: Place) -> str:
+    """A note, a chord or a rest."""
+    # The fields of a `Symbol`: a plain tuple is made in a third of the time.
+    symbol = (
+        value_of(event.figure),
+        event.stem,
+        event.tied_back,
+        event.tied_on,
+        event.signs,
+        event.numbered,
+        event.marks,
+    )
+    if event.crossed:
+        place = place.crossed()
+    if not event.heads:
+        return _rest(symbol, place)
+    text = ""
+    for head in event.heads:
+        shown, later = head.accidental, bool(text)
+        if head.drum is None:
+            look = shown and head.alter, shown
+            before, after = _around_pitch(symbol, place, later, look, head.marks)
+            text += f"{before}{_pitch(head.step, head.alter)}{after}"
+        else:
+            text += _drum(symbol, place, later, head.step, head.drum, head.marks)
+        if not later and (event.lyrics or event.marks):
+            text += _words(event)
+        text += _NOTE_END
+    return text
+
+
+@lru_cache(KEPT)
+def _rest(symbol: tuple[Any, ...], place: Place) -> str:
+    return lines(_placed(_exported(Symbol(*symbol), None, False), place))
+
+
+@lru_cache(KEPT)
+def _around_pitch(
+    symbol: tuple[Any, ...],
+    place: Place,
+    later: bool,
+    look: tuple[int, Accidental],
+    marks: HeadMarks | None,
+) -> tuple[str, str]:
+    """A note's text before and after its pitch, up to where its words go."""
+    head = Notehead(MIDDLE_C, *look, None, marks)
+    element = _placed(_exported(Symbol(*symbol), head, later), place)
+    element[:] = [_GAP if child.tag == "pitch" else child for child in element]
+    before, after = lines(element).removesuffix(_NOTE_END).split(_GAP_TEXT)
+    return before, after
+
+
+@lru_cache(KEPT)
+def _drum(
+    symbol: tuple[Any, ...],
+    place: Place,
+    later: bool,
+    step: int,
+    drum: int,
+    marks: HeadMarks | None,
+) -> str:
+    head = Notehead(step, 0, Accidental.NONE, drum, marks)
+    element = _placed(_exported(Symbol(*symbol), head, later), place)
+    insert_before(element, Element("instrument", id=drum_id(place.part_id, drum)), "voice")
+    return lines(element).removesuffix(_NOTE_END)
+
+
+@lru_cache(KEPT)
+def _pitch(step: int, alter: int) -> str:
+    return lines(internals.export_pitch(factory.make_pitch(step, alter)), IN_MEASURE + 1)
+
+
+@lru_cache(KEPT)
+def _exported(symbol: Symbol, head: Notehead | None, later: bool) -> Element:
+    """`later` is whether the head follows another of its chord."""
+    made = factory.make_note(symbol, [head] * (1 + later) if head else [])
+    links: list[tuple[spanner.Spanner, str]] = []
+    if marks := symbol.marks:
+        links += [(factory.make_link(end), end.end) for end in marks.links]
+        if marks.tremolo and marks.tremolo.kind != "single":
+            links.append((factory.make_tremolo(marks.tremolo.strokes), marks.tremolo.kind))
+    for link, end in links:
+        internals.holding(link, [made, note.Rest()] if end == "start" else [note.Rest(), made])
+    return internals.export_note(made, int(later), [link for link, _ in links])
+
+
+def _placed(exported: Element, place: Place) -> Element:
+    """A copy in another voice and staff."""
+    element = copy(exported)
+    for index, child in enumerate(element):
+        if child.tag == "voice":
+            element[index] = leaf("voice", place.voice)
+        elif child.tag == "notations":
+            element[index] = notations = Element("notations")
+            for sign in child:
+                if sign.tag in ("slur", "slide"):
+                    number = str(_LINK_NUMBERS[place.voice])
+                    sign = Element(sign.tag, sign.attrib | {"number": number})
+                notations.append(sign)
+    if place.staff:
+        insert_before(element, leaf("staff", place.staff), "beam", "notations")
+    return element
+
+
+def _words(event: Event) -> str:
+    text = "".join(map(_lyric, event.lyrics))
+    for link in event.marks.links if event.marks else ():
+        if link.kind == "extender":
+            element = Element("lyric", number=str(link.verse + 1))
+            SubElement(element, "extend", type="stop")
+            text += lines(element, IN_MEASURE + 1)
+    return text
+
+
+@lru_cache(KEPT)
+def _lyric(syllable: Syllable) -> str:
+    element = internals.export_lyric(factory.make_lyric(syllable))
+    if syllable.extended:
+        SubElement(element, "extend", type="start")
+    return lines(element, IN_MEASURE + 1)

@@ -1,0 +1,53 @@
+"""All that stands on a staff at a time and not on a note, bar by bar, in the order of writing."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from typing import Literal, NamedTuple, TypeAlias
+
+from midi2score.model.score import Mark, Part, Score, Spanner
+
+
+class LineEnd(NamedTuple):
+    """Where a `Spanner` starts or stops, in ticks from the barline."""
+
+    offset: int
+    kind: str
+    role: Literal["start", "stop"]
+    octaves: int = 0
+
+
+Point: TypeAlias = Mark | LineEnd
+
+# What stands at one time is in the order that music21 would sort it into.
+_KINDS = (
+    *("technique", "rehearsal", "words", "tempo words", "clef", "tempo", "playback tempo"),
+    *("dynamic", "chord", "octave", "crescendo", "dashes", "una corda", "sostenuto", "sustain"),
+)
+_ORDER = {kind: place for place, kind in enumerate(_KINDS)}
+_ORDER["diminuendo"] = _ORDER["crescendo"]
+
+
+def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
+    """The points of one staff, by bar. The top staff has the whole score's too.
+
+    Of lines that follow each other, one stops before the next starts.
+    """
+    staff, top = part.staves[index], part is score.parts[0] and not index
+    points: dict[int, list[Point]] = defaultdict(list)
+    for bar, measure in enumerate(staff.measures):
+        if measure.marks:
+            points[bar] += measure.marks
+    for bar, frame in enumerate(score.frames if top else ()):
+        if frame.marks:
+            points[bar] += frame.marks
+    lines: list[Spanner] = staff.spanners + score.spanners if top else staff.spanners
+    starts = [bar.start for bar in score.bars] if lines else []
+    for start, end, kind, octaves in sorted(lines):
+        # A line that ends on a barline ends in the bar before it.
+        first, last = bisect_right(starts, start) - 1, bisect_left(starts, end) - 1
+        points[first].append(LineEnd(start - starts[first], kind, "start", octaves))
+        points[last].append(LineEnd(end - starts[last], kind, "stop", octaves))
+    for own in points.values():
+        if len(own) > 1:
+            own.sort(key=lambda point: (point.offset, _ORDER[point.kind]))
+    return dict(points)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, groupby
 from textwrap import indent, wrap
 
@@ -12,10 +12,19 @@ from music21.pitch import Pitch
 
 from midi2score.model.score import MIDDLE_LINE
 from midi2score.parts.drums import GENERAL_MIDI, drum
-from midi2score.writers.factory.notes import DOUBT_COLOUR
 from midi2score.writers.lilypond import timelines
-from midi2score.writers.lilypond.voices import DOUBT, staff_voices
-from midi2score.writers.lilypond.walk import Player, StaffBar, drums_of, players
+from midi2score.writers.lilypond.chords import chords_line
+from midi2score.writers.lilypond.notes import COMMANDS
+from midi2score.writers.lilypond.voices import staff_voices
+from midi2score.writers.lilypond.walk import (
+    Player,
+    StaffBar,
+    drums_of,
+    is_crossed,
+    notes_of,
+    players,
+    tuning_of,
+)
 from midi2score.writers.lilypond.words import duration, pitch_name, quoted
 
 POINTS_PER_MM = 72.27 / 25.4
@@ -33,21 +42,25 @@ _LAYOUT = r"""\context {
   \override RehearsalMark.font-size = #0
 }"""
 _HIDE_EMPTY = r"\context { \Staff \RemoveEmptyStaves }"
+_LONG_RESTS = r"\context { \Score skipBars = ##t \override MultiMeasureRest.expand-limit = #1 }"
+_CHORD_NAMES = r'ChordNames \with { majorSevenSymbol = "maj7" additionalPitchPrefix = "add" }'
 
 
 def document(score: stream.Score) -> bytes:
     """The LilyPond 2.24 source of a Score from `build_score`. LilyPond itself is not needed."""
     parts = players(score)
     music = _Music(parts)
-    staves = _bracketed([music.part(player) for player in parts], parts, score)
+    staves = music.context("Dynamics", "tempoLines", timelines.dashes_line(music.bars))
+    staves += _bracketed([music.part(player) for player in parts], parts, score)
     settings = [_LAYOUT, *[_HIDE_EMPTY] * (len(parts) >= HIDE_EMPTY_FROM)]
+    settings += [_LONG_RESTS] * any(bar.bars > 1 for bar in music.bars)
     body = [_block("", staves, "<<", ">>"), _block(r"\layout", settings)]
-    doubts = any(rf"\{DOUBT} " in variable for variable in music.variables)
+    used = [name for name in COMMANDS if any(rf"\{name} " in text for text in music.variables)]
     sections = [
         r'\version "2.24.0"',
         _header(score),
         _paper(score, parts),
-        *[rf'{DOUBT} = \tweak color "{DOUBT_COLOUR}" \etc'] * doubts,
+        *[f"{name} = {COMMANDS[name]}" for name in used],
         *_drum_kit(parts),
         *music.variables,
         _block(r"\score", body),
@@ -61,6 +74,7 @@ def _block(head: str, lines: Sequence[str], opening: str = "{", closing: str = "
 
 def _header(score: stream.Score) -> str:
     fields = {name: getattr(score.metadata, name) for name in ("title", "composer", "copyright")}
+    fields["instrument"] = score.metadata.movementName
     lines = [f"{name} = {quoted(text)}" for name, text in fields.items() if text]
     return _block(r"\header", [*lines, "tagline = ##f"])
 
@@ -76,11 +90,16 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
         return rf"{round(staff_mm * (1 + LETTER_MM * letters))}\mm"
 
     lines = [f'#(set-paper-size "{paper}")']
-    lines.append(f"indent = {room([player.instrument.partName for player in parts])}")
+    lines.append(f"indent = {room([_printed_name(player) for player in parts])}")
     if len(parts) > 1:
         lines.append(f"short-indent = {room([p.instrument.partAbbreviation for p in parts])}")
     size = f"#(set-global-staff-size {round(staff_mm * POINTS_PER_MM)})\n"
     return size + _block(r"\paper", lines)
+
+
+def _printed_name(player: Player) -> str | None:
+    named = player.streams[0].style.printPartName  # type: ignore[attr-defined]
+    return player.instrument.partName if named else None
 
 
 def _drum_kit(parts: Sequence[Player]) -> Iterator[str]:
@@ -100,7 +119,8 @@ def _drum_kit(parts: Sequence[Player]) -> Iterator[str]:
 
 
 def _bracketed(contexts: list[str], parts: Sequence[Player], score: stream.Score) -> list[str]:
-    groups = [g for g in score.getElementsByClass(layout.StaffGroup) if g.symbol == "bracket"]
+    own = {id(staff) for player in parts for staff in player.streams[1:]}  # within one part
+    groups = [g for g in score.getElementsByClass(layout.StaffGroup) if id(g.getLast()) not in own]
     group_of = {id(staff): group for group in groups for staff in group.getSpannedElements()}
     result: list[str] = []
     pairs = zip(contexts, parts, strict=True)
@@ -128,32 +148,63 @@ class _Music:
     def part(self, player: Player) -> str:
         played, staves = player.instrument, player.staves
         name = _identifier(played.partName or "")
-        labels = [f"instrumentName = {_label(played.partName or '')}"]
+        labels = [f"instrumentName = {_label(text)}" for text in [_printed_name(player)] if text]
         if self.abbreviate and played.partAbbreviation:
             labels.append(f"shortInstrumentName = {quoted(played.partAbbreviation)}")
-        dynamics, pedal = timelines.dynamics_line(staves[0]), timelines.pedal_line(staves[-1])
-        if len(staves) == 1:
-            # Beside one staff, a Dynamics context would float half way to the next.
-            lyrics = self._lyrics(name, staves[0])
-            voice = f"{_prefix(played)}Voice"
-            kind = rf"{voice} \with {{ \dynamicUp }}" if lyrics else voice
-            marks = self._context(kind, f"{name}Dynamics", dynamics)
-            marks += self._context(voice, f"{name}Pedal", pedal)
-            return "\n".join([self._staff(name, staves[0], played, labels, marks), *lyrics])
-        upper, lower = f"{name}Upper", f"{name}Lower"
-        contexts = [
-            self._staff(upper, staves[0], played),
-            *self._lyrics(upper, staves[0]),
-            *self._context("Dynamics", f"{name}Dynamics", dynamics),
-            self._staff(lower, staves[1], played),
-            *self._lyrics(lower, staves[1]),
-            *self._context("Dynamics", f"{name}Pedal", pedal),
-        ]
-        return _block(_block(r"\new PianoStaff \with", labels), contexts, "<<", ">>")
+        chords = self.context(_CHORD_NAMES, f"{name}Chords", chords_line(staves[0]))
+        if tuning_of(staves[-1]):
+            contexts = self._one_staff(name, staves[0], played, [])
+            contexts.append(self._staff(f"{name}Tab", staves[-1], played))
+            kind = "StaffGroup"
+        elif len(staves) == 1:
+            return "\n".join([*chords, *self._one_staff(name, staves[0], played, labels)])
+        else:
+            contexts, kind = self._grand_staff(name, staves, played), "PianoStaff"
+        head = _block(rf"\new {kind} \with", labels) if labels else rf"\new {kind}"
+        return "\n".join([*chords, _block(head, contexts, "<<", ">>")])
 
-    def _lyrics(self, name: str, bars: list[StaffBar]) -> list[str]:
-        verses = timelines.lyrics_lines(bars)
-        return [line for verse in verses for line in self._context("Lyrics", f"{name}Words", verse)]
+    def _one_staff(
+        self, name: str, bars: list[StaffBar], played: instrument.Instrument, labels: list[str]
+    ) -> list[str]:
+        # Beside one staff, a Dynamics context would float half way to the next.
+        label = self._unique(f"{name}Voice")
+        lyrics, followed = self._lyrics(name, bars, label)
+        voice = f"{_prefix(played)}Voice"
+        kind = rf"{voice} \with {{ \dynamicUp }}" if lyrics else voice
+        marks = self.context(kind, f"{name}Dynamics", timelines.dynamics_line(bars))
+        marks += self.context(voice, f"{name}Pedal", timelines.pedal_line(bars))
+        return [self._staff(name, bars, played, labels, marks, followed), *lyrics]
+
+    def _grand_staff(
+        self, name: str, staves: list[list[StaffBar]], played: instrument.Instrument
+    ) -> list[str]:
+        names = [f"{name}Upper", f"{name}Lower"]
+        crossing = any(is_crossed(timed) for bars in staves for timed in notes_of(bars))
+        ids = [self._unique(f"{one}Staff") for one in names] if crossing else []
+        beside = [
+            (f"{name}Dynamics", timelines.dynamics_line(staves[0])),
+            (f"{name}Pedal", timelines.pedal_line(staves[1])),
+        ]
+        contexts = []
+        for own, bars, line in zip(names, staves, beside, strict=True):
+            lyrics, followed = self._lyrics(own, bars, self._unique(f"{own}Voice"))
+            contexts.append(self._staff(own, bars, played, voice_ids=followed, staff_ids=ids))
+            contexts += [*lyrics, *self.context("Dynamics", *line)]
+            ids = ids[::-1]
+        return contexts
+
+    def _lyrics(
+        self, name: str, bars: list[StaffBar], label: str
+    ) -> tuple[list[str], dict[int, str]]:
+        """The contexts of the verses, and names for the voices that they follow."""
+        contexts, followed = [], {}
+        for voice, verse in timelines.lyrics_lines(bars):
+            kind = "Lyrics"
+            if voice is not None:
+                followed[voice] = f"{label}{voice}"
+                kind += rf' \with {{ associatedVoice = "{followed[voice]}" }}'
+            contexts += self.context(kind, f"{name}Words", verse)
+        return contexts, followed
 
     def _staff(
         self,
@@ -162,37 +213,45 @@ class _Music:
         played: instrument.Instrument,
         labels: Sequence[str] = (),
         marks: Sequence[str] = (),
+        voice_ids: Mapping[int, str] | None = None,
+        staff_ids: Sequence[str] = (),
     ) -> str:
-        prefix = _prefix(played)
-        drums = bool(prefix)
-        mode = r"\drummode" * drums
-        lines = [r"\global"]
+        tuning = tuning_of(bars)
+        prefix = "Tab" if tuning else _prefix(played)
+        settings, mode, lines = list(labels), "", [r"\global"]
+        if prefix == "Drum":
+            settings.append("drumStyleTable = #drumKit")
+            mode = r"\drummode"
         if played.transposition is not None:
-            sound = played.transposition.transposePitch(Pitch("C4"))
             lines.append(
-                rf"\transposition {pitch_name(sound.step, int(sound.alter), sound.octave)}"
+                rf"\transposition {_name(played.transposition.transposePitch(Pitch('C4')))}"
             )
-        for voice in staff_voices(bars, self.leads):
-            lines.append(rf"\new {prefix}Voice {self._define(f'{name}Music', voice, mode)}")
-        lines += self._context("Voice", f"{name}Techniques", timelines.techniques_line(bars))
-        lines += marks
-        head = rf"\new {prefix}Staff"
-        if settings := [*labels, *[r"drumStyleTable = #drumKit"] * drums]:
+        if tuning:  # at written pitch, as the notes are
+            shift = 0 if played.transposition is None else played.transposition.semitones
+            strings = " ".join(_name(Pitch(midi=midi - shift)) for midi in reversed(tuning))
+            settings.append(rf"stringTunings = \stringTuning <{strings}>")
+        for number, voice in staff_voices(bars, self.leads, staff_ids):
+            named = f' = "{voice_ids[number]}"' if voice_ids and number in voice_ids else ""
+            variable = self._define(name + ("Music" if number else "Clefs"), voice, mode)
+            lines.append(rf"\new {prefix}Voice{named} {variable}")
+        lines += self.context(
+            f"{prefix}Voice", f"{name}Techniques", timelines.techniques_line(bars)
+        )
+        head = rf"\new {prefix}Staff" + (f' = "{staff_ids[0]}"' if staff_ids else "")
+        if settings:
             head = _block(rf"{head} \with", settings)
-        return _block(head, lines, "<<", ">>")
+        return _block(head, [*lines, *marks], "<<", ">>")
 
-    def _context(self, kind: str, name: str, texts: list[str]) -> list[str]:
+    def context(self, kind: str, name: str, texts: list[str]) -> list[str]:
         """A context for a line beside the notes, unless the line is empty."""
         if not any(texts):
             return []
-        mode = r"\lyricmode" if kind == "Lyrics" else ""
+        mode = {"Lyrics": r"\lyricmode", "ChordNames": r"\chordmode"}.get(kind.split()[0], "")
         return [rf"\new {kind} {self._define(name, texts, mode)}"]
 
     def _define(self, wanted: str, texts: list[str], mode: str = "") -> str:
         """Add a variable with a line for each bar, or for each run of empty ones."""
-        names = (wanted + (_numeral(number) if number > 1 else "") for number in count(1))
-        name = next(name for name in names if name not in self.names)
-        self.names.add(name)
+        name = self._unique(wanted)
         skip = r"\skip " if mode == r"\lyricmode" else "s"
         lines = []
         rows = zip(texts, self.bars, strict=True)
@@ -204,6 +263,16 @@ class _Music:
             lines += [f"{text} | % {number}" for text, number in numbered]
         self.variables.append(_block(f"{name} = {mode}".rstrip(), lines))
         return f"\\{name}"
+
+    def _unique(self, wanted: str) -> str:
+        names = (wanted + (_numeral(number) if number > 1 else "") for number in count(1))
+        name = next(name for name in names if name not in self.names)
+        self.names.add(name)
+        return name
+
+
+def _name(pitch: Pitch) -> str:
+    return pitch_name(pitch.step, int(pitch.alter), pitch.octave)
 
 
 def _prefix(played: instrument.Instrument) -> str:

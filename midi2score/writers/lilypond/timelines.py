@@ -1,19 +1,21 @@
 """What runs beside the notes, as a list of bars each: metre and tempo, dynamics, pedal, words."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from music21 import clef, dynamics, expressions, key, meter, note, tempo
+from music21 import clef, dynamics, expressions, key, meter, note, spanner, tempo
+from music21.bar import Barline, Repeat
 
 from midi2score.model.signatures import QUARTER
+from midi2score.writers.factory.marks import SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
+from midi2score.writers.factory.notes import Extender
 from midi2score.writers.lilypond.voices import opening_graces
-from midi2score.writers.lilypond.walk import LinePoint, Player, StaffBar
+from midi2score.writers.lilypond.walk import LinePoint, Marking, Player, StaffBar
 from midi2score.writers.lilypond.words import WHOLE, duration, quoted
 
 _BARLINES = {"double": '"||"', "final": '"|."'}
-_PEDAL = {"start": r"\sustainOn", "stop": r"\sustainOff"}
 _SIGNATURES = (clef.Clef, key.Key, meter.TimeSignature, expressions.RehearsalMark)
 
 
@@ -26,6 +28,7 @@ def grace_leads(parts: Sequence[Player]) -> dict[int, int]:
     staves = [staff for player in parts for staff in player.staves]
     for index, bars in enumerate(zip(*staves, strict=True)):
         signed = any(not tick and isinstance(m, _SIGNATURES) for b in bars for tick, m in b.marks)
+        signed = signed or bool(_repeat_command(staves[0], index))
         if signed or _is_short(bars[0]) or _is_short(staves[0][index - 1]):
             leads[index] = max(opening_graces(notes) for b in bars for notes in b.voices.values())
     return leads
@@ -48,102 +51,185 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
             commands[0].append(rf"\set Timing.measureLength = #(ly:make-moment {length})")
         if bar.measure.numberSuffix:
             commands[0].append(rf"\set Score.currentBarNumber = {bar.measure.number}")
+        commands[0] += _repeat_command(bars, index)
         if commands[0] and leads.get(index):
             commands[0].append(rf"\grace s{duration(leads[index])}")
         text = [
             " ".join([*commands[start], f"s{duration(end - start)}"])
             for start, end in pairwise([*sorted(commands), bar.length])
         ]
-        if bar.barline is not None:
-            text.append(rf"\bar {_BARLINES[bar.barline.type]}")
+        for _, mark in bar.marks:
+            if isinstance(mark, Repeat):
+                text += [rf'\textEndMark "{mark.times} times"'] * bool(mark.times)
+            elif isinstance(mark, Barline):
+                text.append(rf"\bar {_BARLINES[mark.type]}")
+        if index == len(bars) - 1:
+            text += _repeat_command(bars, len(bars))
         result.append(" ".join(text) if len(text) > 1 or commands[0] else "")
     return result
 
 
+def _repeat_command(bars: Sequence[StaffBar], index: int) -> list[str]:
+    """The repeat signs and endings at the barline before a bar, if there are any."""
+    said = []
+    for _, mark in bars[index - 1].marks if index else ():
+        if isinstance(mark, Repeat) and mark.direction == "end":
+            said.append("end-repeat")
+        elif _is_end(mark, spanner.RepeatBracket, "stop"):
+            said.append("(volta #f)")
+    for _, mark in bars[index].marks if index < len(bars) else ():
+        if isinstance(mark, Repeat) and mark.direction == "start":
+            said.append("start-repeat")
+        elif _is_end(mark, spanner.RepeatBracket, "start"):
+            said.append(f'(volta "{mark.line.number}.")')  # type: ignore[union-attr]
+    return [rf"\set Score.repeatCommands = #'({' '.join(said)})"] if said else []
+
+
+def _is_end(mark: Marking, kind: type, role: str) -> bool:
+    return isinstance(mark, LinePoint) and mark.role == role and isinstance(mark.line, kind)
+
+
+def _words(mark: Marking, group: str) -> str:
+    """The text of words of one kind."""
+    is_of_kind = isinstance(mark, expressions.TextExpression) and group in mark.groups
+    return str(mark.content) if is_of_kind else ""  # type: ignore[union-attr]
+
+
 def _system_commands(bar: StaffBar) -> dict[int, list[str]]:
     commands: dict[int, list[str]] = defaultdict(list)
-    tempos: dict[int, list[str]] = defaultdict(list)
+    words: dict[int, list[str]] = defaultdict(list)
+    speeds: dict[int, str] = {}
+    dashed = _dashed(bar)
     for tick, mark in bar.marks:
         if isinstance(mark, meter.TimeSignature):
             commands[tick].append(rf"\time {mark.numerator}/{mark.denominator}")
         elif isinstance(mark, expressions.RehearsalMark):
             commands[tick].append(rf"\mark \markup \box {quoted(mark.content)}")
-        elif isinstance(mark, expressions.TextExpression) and not _is_technique(mark):
-            tempos[tick].insert(0, quoted(mark.content))
-        elif isinstance(mark, tempo.MetronomeMark):
+        elif isinstance(mark, expressions.TextExpression) and not mark.groups:
+            words[tick].append(quoted(mark.content))
+        elif (text := _words(mark, TEMPO_WORDS)) and tick not in dashed:
+            words[tick].append(rf"\normal-text \italic {quoted(text)}")
+        elif isinstance(mark, tempo.MetronomeMark) and mark.number and not mark.numberImplicit:
             beat = round(mark.referent.quarterLength * QUARTER)
-            tempos[tick].append(f"{duration(beat)} = {mark.number}")
-    for tick, said in tempos.items():
-        commands[tick].append(" ".join([r"\tempo", *said]))
+            speeds[tick] = f"{duration(beat)} = {mark.number}"
+    for tick in {*words, *speeds}:
+        text = " ".join(words[tick])
+        if len(words[tick]) > 1 or text.startswith("\\"):
+            text = rf"\markup {{ {text} }}"
+        commands[tick].append(" ".join(filter(None, [r"\tempo", text, speeds.get(tick)])))
     return commands
 
 
-def _is_technique(mark: expressions.TextExpression) -> bool:
-    """Words for one player are italic; those for all are bold."""
-    return bool(mark.style.fontStyle == "italic")  # type: ignore[attr-defined]
+def _dashed(bar: StaffBar) -> set[int]:
+    """The ticks at which dashes start."""
+    return {tick for tick, mark in bar.marks if _is_end(mark, spanner.Line, "start")}
+
+
+def dashes_line(bars: Sequence[StaffBar]) -> list[str]:
+    """Words such as "rit." that dashes carry on."""
+
+    def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+        if _is_end(mark, spanner.Line, "start"):
+            text = " ".join(
+                filter(None, (_words(m, TEMPO_WORDS) for t, m in bar.marks if t == tick))
+            )
+            return rf"-\tweak bound-details.left.text {quoted(text + ' ')} \startTextSpan"
+        return r"\stopTextSpan" * _is_end(mark, spanner.Line, "stop")
+
+    return _line(bars, sign)
 
 
 def techniques_line(bars: Sequence[StaffBar]) -> list[str]:
-    signs = [
-        {
-            tick: rf"^\markup \italic {quoted(mark.content)}"
-            for tick, mark in bar.marks
-            if isinstance(mark, expressions.TextExpression) and _is_technique(mark)
-        }
-        for bar in bars
-    ]
-    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=True)]
+    def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+        return (text := _words(mark, TECHNIQUE)) and rf"^\markup \italic {quoted(text)}"
+
+    return _line(bars, sign)
 
 
 def dynamics_line(bars: Sequence[StaffBar]) -> list[str]:
-    signs = [
-        {tick: _dynamic(mark) for tick, mark in bar.marks if isinstance(mark, dynamics.Dynamic)}
-        for bar in bars
-    ]
-    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=True)]
+    def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+        if isinstance(mark, dynamics.Dynamic):
+            if mark.value in dynamics.shortNames:
+                return f"\\{mark.value}"
+            return rf"-\markup \italic {quoted(mark.value)}"
+        if _is_end(mark, dynamics.DynamicWedge, "stop"):
+            return r"\!"
+        louder, softer = (
+            _is_end(mark, k, "start") for k in (dynamics.Crescendo, dynamics.Diminuendo)
+        )
+        return r"\<" * louder + r"\>" * softer
 
-
-def _dynamic(mark: dynamics.Dynamic) -> str:
-    if mark.value in dynamics.shortNames:
-        return f"\\{mark.value}"
-    return rf"-\markup \italic {quoted(mark.value)}"
+    return _line(bars, sign)
 
 
 def pedal_line(bars: Sequence[StaffBar]) -> list[str]:
-    """A release at the end of a bar falls on the next one. At the final barline it is implied."""
+    def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+        if isinstance(mark, LinePoint) and isinstance(mark.line, expressions.PedalMark):
+            if mark.line.pedalType == expressions.PedalType.Sostenuto:
+                return r"\sostenutoOn" if mark.role == "start" else r"\sostenutoOff"
+            return r"\sustainOn" if mark.role == "start" else r"\sustainOff"
+        return {"una corda": r"\unaCorda", "tre corde": r"\treCorde"}.get(
+            _words(mark, SOFT_PEDAL), ""
+        )
+
+    return _line(bars, sign, closed=False)
+
+
+def _line(
+    bars: Sequence[StaffBar], sign: Callable[[StaffBar, int, Marking], str], closed: bool = True
+) -> list[str]:
+    """Invisible rests that carry signs. One at the end of a bar falls on the next bar.
+
+    One at the final barline is written only if the line must be `closed`.
+    """
     signs: list[dict[int, str]] = [defaultdict(str) for _ in range(len(bars) + 1)]
     for index, bar in enumerate(bars):
         for tick, mark in bar.marks:
-            if isinstance(mark, LinePoint) and isinstance(mark.line, expressions.PedalMark):
-                signs[index + (tick == bar.length)][tick % bar.length] += _PEDAL[mark.role]
-    return [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=False)]
+            if text := sign(bar, tick, mark):
+                signs[index + (tick == bar.length)][tick % bar.length] += text
+    texts = [_spaced(own, bar.length) for own, bar in zip(signs, bars, strict=False)]
+    if closed and signs[-1]:
+        texts[-1] = f"{texts[-1] or f's{duration(bars[-1].length)}'} <>{signs[-1][0]}"
+    return texts
 
 
 def _spaced(signs: Mapping[int, str], length: int) -> str:
-    """Invisible rests that carry the signs."""
     ticks = sorted({0, length, *signs}) if signs else []
     return " ".join(f"s{duration(b - a)}{signs.get(a, '')}" for a, b in pairwise(ticks))
 
 
-def lyrics_lines(bars: Sequence[StaffBar]) -> list[list[str]]:
-    """A line for each verse. Each syllable has its own duration, and so can follow any voice."""
+def lyrics_lines(bars: Sequence[StaffBar]) -> Iterator[tuple[int | None, list[str]]]:
+    """A line for each verse, and the voice that its extenders follow, if it has any.
+
+    Each syllable has its own duration, and so can be in any voice.
+    """
     verses: dict[int, list[str]] = defaultdict(lambda: [""] * len(bars))
+    followed: dict[int, int] = {}
     for index, bar in enumerate(bars):
-        sung: dict[int, dict[int, note.Lyric]] = defaultdict(dict)
-        for notes in reversed(bar.voices.values()):
+        sung: dict[int, dict[int, tuple[note.Lyric, bool]]] = defaultdict(dict)
+        for voice, notes in reversed(bar.voices.items()):
             for timed in notes:
                 for lyric in timed.note.lyrics:
-                    sung[lyric.number][timed.start] = lyric
+                    extended = any(
+                        role == "start"
+                        and isinstance(line, Extender)
+                        and line.verse == lyric.number
+                        for line, role in timed.links
+                    )
+                    if extended:
+                        followed.setdefault(lyric.number, voice)
+                    sung[lyric.number][timed.start] = lyric, extended
         for number, own in sung.items():
-            ticks = pairwise(sorted({0, bar.length, *own}))
-            verses[number][index] = " ".join(_syllable(own.get(a), b - a) for a, b in ticks)
-    return [verses[number] for number in sorted(verses)]
+            verses[number][index] = " ".join(
+                _syllable(*own[a], b - a) if a in own else rf"\skip {duration(b - a)}"
+                for a, b in pairwise(sorted({0, bar.length, *own}))
+            )
+    return ((followed.get(number), verses[number]) for number in sorted(verses))
 
 
-def _syllable(lyric: note.Lyric | None, ticks: int) -> str:
-    if lyric is None:
-        return rf"\skip {duration(ticks)}"
+def _syllable(lyric: note.Lyric, extended: bool, ticks: int) -> str:
     text = quoted(lyric.text)
     if "~" in text:  # which would be printed as an elision
         text = rf"\markup {{ {text} }}"
-    return text + duration(ticks) + " --" * (lyric.syllabic in ("begin", "middle"))
+    join = " --" if lyric.syllabic in ("begin", "middle") else " __" * extended
+    return text + duration(ticks) + join

@@ -3,26 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from music21 import clef, duration, expressions, instrument, key, note, spanner
-from music21.pitch import Pitch
+from music21 import clef, key, note, spanner
 
-from midi2score.engraving.beams import beam_count
-from midi2score.engraving.metre import VALUES
-from midi2score.model.signatures import QUARTER
-from midi2score.parts.drums import drum
 from midi2score.writers.assembly import SIDE_GROUPS
 from midi2score.writers.lilypond import words
+from midi2score.writers.lilypond.notes import note_text, printed_length
 from midi2score.writers.lilypond.walk import (
     LinePoint,
     Marking,
     StaffBar,
     Timed,
-    heads_of,
-    host_voice,
+    is_crossed,
+    notes_of,
+    tuning_of,
 )
 from midi2score.writers.symbols import VOICES_PER_STAFF
 
-DOUBT = "doubt"  # the name of the command that colours a note head
+SILENT = 0  # the number of a voice without notes, for the commands that no other can hold
 
 _CLEFS = {
     clef.TrebleClef: "treble",
@@ -32,49 +29,66 @@ _CLEFS = {
     clef.Treble8vbClef: '"treble_8"',
     clef.PercussionClef: "percussion",
 }
-_OCTAVES = {"8va": 1, "15ma": 2, "8vb": -1}
+_OCTAVES = {"8va": 1, "15ma": 2, "8vb": -1, "15mb": -2}
 _SIDES = {
     SIDE_GROUPS["up"]: (r"\voiceOne", r"\voiceThree"),
     SIDE_GROUPS["down"]: (r"\voiceTwo", r"\voiceFour"),
 }
 _ALONE = r"\oneVoice"
-_SIGNS = {
-    expressions.ArpeggioMark: r"\arpeggio",
-    expressions.Trill: r"\trill",
-    expressions.Mordent: r"\mordent",
-    expressions.InvertedMordent: r"\prall",
-    expressions.Turn: r"\turn",
-}
+_STEMS = {"up": r"\stemUp", "down": r"\stemDown"}
+
+Commands = dict[int, list[str]]  # by tick
 
 
-def staff_voices(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> Iterator[list[str]]:
-    """The text of each bar, empty where a voice is absent, for each voice of the staff.
+def staff_voices(
+    bars: Sequence[StaffBar], leads: Mapping[int, int], staff_names: Sequence[str] = ()
+) -> Iterator[tuple[int, list[str]]]:
+    """For each voice of the staff, its number and its bars, which are empty where it is absent.
 
     `leads` gives the ticks of grace notes with which every voice must open certain bars.
+    `staff_names` are those of this staff and of the one that its voices may cross to.
     """
-    commands = [_commands(bar) for bar in bars]
-    for number in sorted({number for bar in bars for number in bar.voices}):
-        writer = _VoiceWriter(inner=(number - 1) % VOICES_PER_STAFF >= 2)
-        yield [
-            writer.bar(bar.voices[number], bar.length, own[number], leads.get(index, 0))
-            if number in bar.voices
+    # A command acts on the staff where its voice is at the time.
+    wandering = bool(staff_names) and any(map(is_crossed, notes_of(bars)))
+    commands = [{} if tuning_of(bars) else _commands(bar, wandering) for bar in bars]
+    numbers = {
+        number for bar, own in zip(bars, commands, strict=True) for number in (*bar.voices, *own)
+    }
+    for number in sorted(numbers):
+        inner = (number - 1) % VOICES_PER_STAFF >= 2
+        writer = _VoiceWriter(inner, staff_names if wandering else ())
+        texts = [
+            writer.bar(bar, bar.voices.get(number, []), own.get(number, {}), leads.get(index, 0))
+            if number in bar.voices or number in own
             else ""
             for index, (bar, own) in enumerate(zip(bars, commands, strict=True))
         ]
+        yield number, texts
 
 
 def opening_graces(notes: Sequence[Timed]) -> int:
     """The printed length in ticks of the grace notes that stand before a bar's first beat."""
-    return sum(_printed_length(timed.note.duration) for timed in notes if timed.end == 0)
+    return sum(printed_length(timed.note.duration) for timed in notes if timed.end == 0)
 
 
-def _commands(bar: StaffBar) -> dict[int, dict[int, list[str]]]:
-    """The clefs, keys and octave lines of a bar, by the voice that holds them and by tick."""
-    found: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+def _commands(bar: StaffBar, wandering: bool) -> dict[int, Commands]:
+    """The clefs, keys and octave lines of a bar, by the voice that holds them."""
+    found: dict[int, Commands] = defaultdict(lambda: defaultdict(list))
     for tick, mark in bar.marks:
         if command := _command(mark):
-            found[host_voice(bar, tick)][tick].append(command)
+            found[SILENT if wandering else _host(bar, tick)][tick].append(command)
     return found
+
+
+def _host(bar: StaffBar, tick: int) -> int:
+    """The voice in which to write something that stands at a tick: one with a note there."""
+    if not tick:
+        return next(iter(bar.voices), SILENT)
+    for edge in (0, 1):
+        for number, notes in bar.voices.items():
+            if any(timed[edge] == tick for timed in notes):
+                return number
+    return SILENT
 
 
 def _command(mark: Marking) -> str:
@@ -90,44 +104,54 @@ def _command(mark: Marking) -> str:
 class _VoiceWriter:
     """Writes the bars of one voice in order, and remembers the settings in force."""
 
-    def __init__(self, inner: bool) -> None:
-        self.inner = inner
+    def __init__(self, inner: bool, staff_names: Sequence[str]) -> None:
+        self.inner, self.staff_names = inner, staff_names
         self.side = _ALONE
+        self.stem = ""  # set only in a bar where the voice crosses staves
+        self.crossed = False
         self.numbered = True
 
-    def bar(
-        self, notes: list[Timed], length: int, commands: dict[int, list[str]], lead: int
-    ) -> str:
+    def bar(self, bar: StaffBar, notes: list[Timed], commands: Commands, lead: int) -> str:
         text = commands.pop(0, [])
         if missing := lead and lead - opening_graces(notes):
             text.append(rf"\grace s{words.duration(missing)}")
+        crossing = bool(self.staff_names) and any(map(is_crossed, notes))
         place = 0
-        for start, end, made in notes:
-            if start > place:
-                text += [*commands.pop(place, ()), f"s{words.duration(start - place)}"]
+        for timed in notes:
+            if timed.start > place:
+                text += _gap(place, timed.start, commands)
             if commands:
-                text += commands.pop(start, ())
-            side = _SIDES[made.groups[0]][self.inner] if made.groups else _ALONE
-            if side != self.side:
-                text.append(side)
-                self.side = side
-            text.append(self._grouped(made, end - start))
-            place = end
-        if place < length:
-            text += [*commands.pop(place, ()), f"s{words.duration(length - place)}"]
-        return " ".join([*text, *commands.pop(length, ())])
+                text += commands.pop(timed.start, ())
+            text += self._settings(timed, crossing)
+            text.append(self._grouped(timed, note_text(timed, bar.bars)))
+            place = timed.end
+        if place < bar.length:
+            text += _gap(place, bar.length, commands)
+        return " ".join([*text, *commands.pop(bar.length, ())])
 
-    def _grouped(self, made: note.GeneralNote, ticks: int) -> str:
-        """A note, with the opening or closing of any tuplet or group of grace notes."""
-        text = _note(made, ticks)
-        if not ticks:
-            if "[" in text:
-                return rf"\grace {{ {text}"
-            if "]" in text:
-                return f"{text} }}"
-            return (
-                text if isinstance(made, note.NotRest) and made.beams else rf"\slashedGrace {text}"
-            )
+    def _settings(self, timed: Timed, crossing: bool) -> Iterator[str]:
+        made = timed.note
+        if (crossed := crossing and is_crossed(timed)) != self.crossed:
+            self.crossed = crossed
+            yield rf'\change Staff = "{self.staff_names[crossed]}"'
+        side = next((_SIDES[group][self.inner] for group in made.groups if group in _SIDES), _ALONE)
+        if side != self.side or (self.stem and not crossing):
+            self.side, self.stem = side, ""
+            yield side
+        if crossing and isinstance(made, note.NotRest):
+            stem = _STEMS.get(made.stemDirection, self.stem)
+            if stem != self.stem:
+                self.stem = stem
+                yield stem
+
+    def _grouped(self, timed: Timed, text: str) -> str:
+        """A note's text, with the opening or closing of any tuplet or group of grace notes."""
+        made = timed.note
+        if timed.start == timed.end and isinstance(made, note.NotRest):
+            if not made.beams:
+                return rf"\slashedGrace {text}"
+            edge = made.beams.beamsList[0].type
+            return r"\grace { " * (edge == "start") + text + " }" * (edge == "stop")
         for tuplet in made.duration.tuplets:
             if tuplet.type == "stop":
                 text += " }"
@@ -139,48 +163,9 @@ class _VoiceWriter:
         return text
 
 
-def _printed_length(length: duration.Duration) -> int:
-    [(name, dots, _)] = length.components
-    plain = round(duration.typeToDuration[name] * QUARTER)
-    return 2 * plain - (plain >> dots)
-
-
-def _note(made: note.GeneralNote, ticks: int) -> str:
-    if isinstance(made, note.Rest) and made.fullMeasure:
-        return f"R{words.duration(ticks)}"
-    printed = ticks if ticks and not made.duration.tuplets else _printed_length(made.duration)
-    if not isinstance(made, note.NotRest):
-        return f"r{words.duration(printed)}"
-    heads = heads_of(made)
-    text = _head(made) if len(heads) == 1 else f"<{' '.join(map(_head, heads))}>"
-    text += words.duration(printed)
-    for sign in reversed(made.expressions):  # a tremolo comes last, and belongs to the duration
-        if isinstance(sign, expressions.Tremolo):
-            text += f":{4 << (sign.numberOfMarks + beam_count(VALUES[printed][0]))}"
-        else:
-            text += _SIGNS[type(sign)]
-    if made.articulations:
-        text += "-."
-    if (tie := heads[0].tie) and tie.type != "stop":
-        text += "~"
-    if beams := made.beams.beamsList:
-        text += "[" if beams[0].type == "start" else "]" if beams[0].type == "stop" else ""
-    return text
-
-
-def _head(head: note.NotRest) -> str:
-    if isinstance(head, note.Note):
-        text = _pitch(head.pitch)
-    else:
-        played = head.storedInstrument
-        assert isinstance(played, instrument.UnpitchedPercussion)
-        text = drum(played.percMapPitch or 0).short_name
-    return rf"\{DOUBT} {text}" if head.hasStyleInformation and head.style.color else text
-
-
-def _pitch(pitch: Pitch) -> str:
-    accidental = pitch.accidental
-    if accidental is None:
-        return words.pitch_name(pitch.step, 0, pitch.octave)
-    name = words.pitch_name(pitch.step, int(accidental.alter), pitch.octave)
-    return f"{name}!" if accidental.displayType == "always" else name
+def _gap(start: int, end: int, commands: Commands) -> Iterator[str]:
+    """Invisible rests, with the commands that fall among them."""
+    for tick in (*sorted(tick for tick in commands if start < tick < end), end):
+        yield from commands.pop(start, ())
+        yield f"s{words.duration(tick - start)}"
+        start = tick

@@ -1,20 +1,22 @@
 """Walk a music21 Score from `assemble`, in ticks."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from music21 import bar, chord, instrument, note, spanner, stream
+from music21 import chord, instrument, meter, note, spanner, stream
 from music21.base import Music21Object
 
 from midi2score.model.signatures import QUARTER
+from midi2score.writers.assembly import CROSSED_GROUP
+from midi2score.writers.factory.heading import Tablature
 
 
 class LinePoint(NamedTuple):
-    """Where an octave line or a pedal line starts or stops."""
+    """Where a spanner starts or stops."""
 
     line: spanner.Spanner
     role: Literal["start", "stop"]
-    anchor: Music21Object
 
 
 Marking = Music21Object | LinePoint
@@ -24,18 +26,21 @@ class Timed(NamedTuple):
     start: int  # ticks from the barline
     end: int
     note: note.GeneralNote
+    links: Sequence[LinePoint]  # stops before starts
 
 
 class StaffBar(NamedTuple):
+    """A bar of one staff, or all the bars of a multi-bar rest."""
+
     measure: stream.Measure
     length: int
     voices: dict[int, list[Timed]]  # by music21's number, which counts on through a part's staves
     marks: list[tuple[int, Marking]]  # all else, in order of time
-    barline: bar.Barline | None
+    bars: int = 1
 
 
 class Player(NamedTuple):
-    """A part, with its one or two staves."""
+    """A part, with its staves."""
 
     instrument: instrument.Instrument
     streams: list[stream.Part]
@@ -48,51 +53,59 @@ def players(score: stream.Score) -> list[Player]:
         elements = staff.elements
         played = next(e for e in elements if isinstance(e, instrument.Instrument))
         player = found.setdefault(played.partId, Player(played, [], []))
-        points = {
-            id(point.anchor): point
-            for line in elements
-            if isinstance(line, spanner.Spanner)
-            for point in _points(line)
-        }
+        points: dict[int, list[LinePoint]] = defaultdict(list)
+        for line in elements:
+            if isinstance(line, spanner.Spanner):
+                held = line.getSpannedElements()
+                points[id(held[0])].append(LinePoint(line, "start"))
+                points[id(held[-1])].insert(0, LinePoint(line, "stop"))
+        measures = [e for e in elements if isinstance(e, stream.Measure)]
         player.streams.append(staff)
-        player.staves.append([_bar(e, points) for e in elements if isinstance(e, stream.Measure)])
+        player.staves.append(list(_with_long_rests(_bars(measures, points))))
     return list(found.values())
 
 
-def _points(line: spanner.Spanner) -> list[LinePoint]:
-    first, last = line.getSpannedElements()
-    return [LinePoint(line, "start", first), LinePoint(line, "stop", last)]
+def _bars(
+    measures: Sequence[stream.Measure], points: Mapping[int, list[LinePoint]]
+) -> Iterator[StaffBar]:
+    full = 0
+    for measure in measures:
+        voices: dict[int, list[Timed]] = {}
+        marks: list[tuple[int, Marking]] = []
+        for element in measure.elements:
+            if isinstance(element, stream.Voice):
+                voices[int(element.id)] = timed = []
+                for made in element.elements:
+                    start = _ticks(element.elementOffset(made))
+                    end = start + _ticks(made.duration.quarterLength)
+                    timed.append(Timed(start, end, made, points.get(id(made), ())))
+                continue
+            if isinstance(element, meter.TimeSignature):
+                full = 4 * QUARTER * element.numerator // element.denominator
+            tick = _ticks(measure.elementOffset(element))
+            marks += [(tick, mark) for mark in points.get(id(element), (element,))]
+        length = full - _ticks(measure.paddingLeft + measure.paddingRight)
+        for point in points.get(id(measure), ()):
+            marks.append((0 if point.role == "start" else length, point))
+        yield StaffBar(measure, length, voices, marks)
 
 
-def _bar(measure: stream.Measure, points: dict[int, LinePoint]) -> StaffBar:
-    voices: dict[int, list[Timed]] = {}
-    marks: list[tuple[int, Marking]] = []
-    barline = None
-    for element in measure.elements:
-        if isinstance(element, stream.Voice):
-            voices[int(element.id)] = timed = []
-            for made in element.elements:
-                start = round(float(element.elementOffset(made)) * QUARTER)
-                length = round(float(made.duration.quarterLength) * QUARTER)
-                timed.append(Timed(start, start + length, made))
-        elif isinstance(element, bar.Barline):
-            barline = element
-        else:
-            ticks = round(measure.elementOffset(element) * QUARTER)
-            marks.append((ticks, points.get(id(element), element)))
-    length = max(timed[-1].end for timed in voices.values())
-    return StaffBar(measure, length, voices, marks, barline)
+def _ticks(quarters: object) -> int:
+    return round(float(quarters) * QUARTER)  # type: ignore[arg-type]
 
 
-def host_voice(staff_bar: StaffBar, tick: int) -> int:
-    """The voice in which to write something that stands at a tick: one with a note there."""
-    voices = staff_bar.voices
-    if tick and len(voices) > 1:
-        for edge in (0, 1):
-            for number, timed in voices.items():
-                if any(entry[edge] == tick for entry in timed):
-                    return number
-    return next(iter(voices))
+def _with_long_rests(bars: Iterator[StaffBar]) -> Iterator[StaffBar]:
+    """LilyPond breaks a multi-bar rest wherever any line of music has a barline in it."""
+    for bar in bars:
+        for number, notes in bar.voices.items():
+            for line, _ in notes[0].links:
+                if isinstance(line, spanner.MultiMeasureRest) and (count := len(line)) > 1:
+                    for index in range(1, count):
+                        later = next(bars).marks
+                        bar.marks.extend((index * bar.length + tick, m) for tick, m in later)
+                    rest = {number: [notes[0]._replace(end=count * bar.length)]}
+                    bar = StaffBar(bar.measure, count * bar.length, rest, bar.marks, count)
+        yield bar
 
 
 def heads_of(made: note.GeneralNote) -> Sequence[note.NotRest]:
@@ -102,15 +115,26 @@ def heads_of(made: note.GeneralNote) -> Sequence[note.NotRest]:
     return (made,) if isinstance(made, note.NotRest) else ()
 
 
+def notes_of(bars: Sequence[StaffBar]) -> Iterator[Timed]:
+    return (timed for bar in bars for voice in bar.voices.values() for timed in voice)
+
+
+def is_crossed(timed: Timed) -> bool:
+    return bool(timed.note.groups) and CROSSED_GROUP in timed.note.groups
+
+
+def tuning_of(bars: Sequence[StaffBar]) -> tuple[int, ...]:
+    """Empty unless the staff is tablature."""
+    return next((mark.tuning for _, mark in bars[0].marks if isinstance(mark, Tablature)), ())
+
+
 def drums_of(player: Player) -> list[instrument.UnpitchedPercussion]:
     """The drums that a part uses, by MIDI number."""
     if not isinstance(player.instrument, instrument.UnpitchedPercussion):
         return []
     found = {
         drum.percMapPitch or 0: drum
-        for staff_bar in player.staves[0]
-        for voice in staff_bar.voices.values()
-        for timed in voice
+        for timed in notes_of(player.staves[0])
         for head in heads_of(timed.note)
         if isinstance(drum := head.storedInstrument, instrument.UnpitchedPercussion)
     }

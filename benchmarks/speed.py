@@ -1,13 +1,12 @@
 """Time midi2score beside MuseScore 3 and music21, and stage by stage.
 
-    python -m benchmarks.speed [SECTION]... [--files N] [--data FOLDER]
+    python -m benchmarks.speed DATA [SECTION]... [--files N]
 
-Prints each figure beside its target. docs/speed.md describes the sections. Run it on a machine
-that is otherwise idle: `jobs` measures time on the clock, and the others CPU time.
+DATA has the folders `sequenced` and `played`. docs/speed.md describes the sections. Run it on a
+machine that is otherwise idle: `jobs` measures time on the clock, and the others CPU time.
 """
 
 import argparse
-import contextlib
 import gc
 import itertools
 import json
@@ -19,15 +18,14 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
-from unittest import mock
 
 import mido
 
-from midi2score import process
+from midi2score.system import process
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
 OURS = [sys.executable, "-m", "midi2score"]
 MUSIC21_SCRIPT = """
 import pathlib, sys
@@ -40,7 +38,8 @@ for name in sys.argv[2:]:
         pass
 """
 MUSIC21 = [sys.executable, "-c", MUSIC21_SCRIPT]
-REPEATS = 3  # of each short measurement; the median is given
+MUSESCORE = shutil.which("mscore3") or shutil.which("musescore3")
+REPEATS = 5  # of each short measurement; the median is given
 
 
 class Cost(NamedTuple):
@@ -85,34 +84,39 @@ def count_notes(path):
     return sum(is_strike(message) for track in mido.MidiFile(path).tracks for message in track)
 
 
-def show(measure, figure, target="", met=None):
-    verdict = {None: "", True: "met", False: "MISSED"}[met]
-    print(f"{measure:<52}{figure:>24}   {target:<16}{verdict}".rstrip(), flush=True)
+def show(measure, figure, limit=None, value=None):
+    """`limit` is the most that `value` should be."""
+    verdict = "" if limit is None else f"at most {limit:g}: {'met' if value <= limit else 'MISSED'}"
+    print(f"{measure:<48}{figure:>28}   {verdict}".rstrip(), flush=True)
 
 
-def peers(paths, work, _):
-    """CPU for the whole set, with one job."""
+def show_ratio(measure, ratio, limit):
+    show(measure, f"{ratio:.2f}", limit, ratio)
+
+
+def musescore(paths, work, _):
+    """CPU for the whole set with one job, beside MuseScore's."""
     notes = sum(map(count_notes, paths))
     ours = our_cost(paths, work, "--jobs", "1").cpu
     show(f"midi2score: {len(paths)} files, {notes:,} notes", _per_note(ours, notes))
-
-    out = Path(tempfile.mkdtemp(dir=work))
-    theirs = cost(*MUSIC21, out, *paths).cpu
-    show(f"music21: {written(out)} files written", _per_note(theirs, notes))
-    show("music21's time over ours", f"{theirs / ours:.2f}", "at least 4.5", theirs / ours >= 4.5)
-
-    if not (musescore := shutil.which("mscore3")):
+    if not MUSESCORE:
         show("MuseScore 3", "not installed")
         return
     out = Path(tempfile.mkdtemp(dir=work))
     listing = [{"in": str(path), "out": str(out / f"{path.stem}.musicxml")} for path in paths]
     (out / "jobs.json").write_text(json.dumps(listing))
-    theirs = cost(musescore, "-j", out / "jobs.json").cpu
+    theirs = cost(MUSESCORE, "-j", out / "jobs.json").cpu
     for job in listing:  # one crash ends the whole list
         if not os.path.exists(job["out"]):
-            theirs += cost(musescore, "-o", job["out"], job["in"]).cpu
+            theirs += cost(MUSESCORE, "-o", job["out"], job["in"]).cpu
     show(f"MuseScore 3: {written(out)} files written", _per_note(theirs, notes))
-    show("our time over MuseScore's", f"{ours / theirs:.2f}", "at most 3.3", ours / theirs <= 3.3)
+    show_ratio("our time over MuseScore's", ours / theirs, 1)
+
+
+def music21(paths, work, _):
+    """CPU for the whole set, with music21's own import and export."""
+    theirs = cost(*MUSIC21, work, *paths).cpu
+    show(f"music21: {written(work)} files written", _per_note(theirs, sum(map(count_notes, paths))))
 
 
 def _per_note(seconds, notes):
@@ -121,66 +125,48 @@ def _per_note(seconds, notes):
 
 def stages(paths, *_):
     """CPU for each stage, with the libraries and models already loaded."""
-    from midi2score import engraving, pipeline, writers
+    from midi2score import engraving, midi, pipeline, writers
     from midi2score.options import Options
 
     spent = Counter()
 
-    def timed(stage, function):
-        def call(*arguments, **keywords):
-            started = time.process_time()
-            result = function(*arguments, **keywords)
-            spent[stage] += time.process_time() - started
-            return result
-
-        return call
+    def timed(stage, function, *arguments):
+        started = time.process_time()
+        result = function(*arguments)
+        spent[stage] += time.process_time() - started
+        return result
 
     def convert(path):
-        piece = timed("pipeline", pipeline.run)(path, Options()).transcription
-        score = timed("engraving", engraving.engrave)(piece, Options())
-        score = timed("building the music21 Score", writers.build_score)(score)
-        timed("export", writers.to_musicxml)(score)
+        draft = pipeline.Draft(timed("midi", midi.read, path), Options())
+        for stage in pipeline.STAGES:
+            timed(stage, getattr, draft, stage)
+        score = timed("engraving", engraving.engrave, draft.result().transcription, Options())
+        timed("MusicXML", writers.to_musicxml, score)
 
-    inner = {
-        "reading": ["read"],
-        "parts": ["find_parts"],
-        "rhythm": ["judge_timing", "without_delays", "sequenced_rhythm", "live_rhythm"],
-        "hands, values and voices": ["voice_part", "voice_drums"],
-        "spelling and keys": ["name_notes"],
-    }
-    with contextlib.ExitStack() as stack:
-        for stage, names in inner.items():
-            for name in names:
-                watched = timed(stage, getattr(pipeline, name))
-                stack.enter_context(mock.patch.object(pipeline, name, watched))
-        convert(paths[0])
-        spent.clear()
-        gc.collect()
-        gc.freeze()  # from here on, as in a batch worker
-        gc.disable()
-        stack.callback(gc.enable)
-        for path in paths:
-            convert(path)
-            timed("freeing", gc.collect)()
+    convert(paths[0])
+    spent.clear()
+    gc.collect()
+    gc.freeze()  # from here on, as in a batch worker
+    gc.disable()
+    for path in paths:
+        convert(path)
+        timed("collecting garbage", gc.collect)
+    gc.enable()
     notes = sum(map(count_notes, paths))
-    spent["expression"] = spent.pop("pipeline") - sum(spent[stage] for stage in inner)
-    each = {stage: 1e6 * seconds / notes for stage, seconds in spent.items()}
-    ours = [*inner, "expression", "engraving", "building the music21 Score"]
-    for stage in ours:
-        show(stage, f"{each[stage]:.1f} µs a note")
-    total = sum(each[stage] for stage in ours)
-    show("our stages together", f"{total:.1f} µs a note", "at most 100", total <= 100)
-    show("MusicXML export", f"{each['export']:.1f} µs a note")
-    show("freeing music21's objects", f"{each['freeing']:.1f} µs a note")
+    for stage, seconds in (*spent.items(), ("together", spent.total())):
+        show(stage, f"{1e6 * seconds / notes:.1f} µs a note")
 
 
 def single(paths, work, _):
-    """One file of about 1,400 notes, start-up included."""
-    path = min(paths, key=lambda path: abs(count_notes(path) - 1400))
-    runs = [(our_cost([path], work).cpu, cost(*MUSIC21, work, path).cpu) for _ in range(REPEATS)]
+    """One file of about 1,400 notes, start-up included, beside MuseScore."""
+    notes, path = min(((count_notes(p), p) for p in paths), key=lambda pair: abs(pair[0] - 1400))
+    peer = MUSESCORE and [MUSESCORE, "-o", work / "theirs.musicxml", path]
+    runs = [(our_cost([path], work).cpu, cost(*peer).cpu if peer else 0) for _ in range(REPEATS)]
     ours, theirs = map(statistics.median, zip(*runs, strict=True))
-    show(f"{count_notes(path):,} notes: midi2score, music21", f"{ours:.2f} s, {theirs:.2f} s")
-    show("our time over music21's", f"{ours / theirs:.2f}", "under 0.5", ours / theirs < 0.5)
+    show(f"midi2score: {notes:,} notes", f"{ours:.2f} s")
+    show("MuseScore 3", f"{theirs:.2f} s" if peer else "not installed")
+    if peer:
+        show_ratio("our time over MuseScore's", ours / theirs, 2)
 
 
 def jobs(paths, work, settings):
@@ -190,28 +176,48 @@ def jobs(paths, work, settings):
         shutil.copy(path, copy)
     one, two = (our_cost(copies, work, "--jobs", count).clock for count in "12")
     show(f"{len(copies)} files: one job, two jobs", f"{one:.1f} s, {two:.1f} s")
-    show("two jobs against one", f"{one / two:.2f}", "at least 1.8", one / two >= 1.8)
+    show_ratio("two jobs over one", two / one, 0.55)
 
 
 def length(_, work, settings):
     """50,000 notes against 5,000, with pedal."""
     for kind in ("sequenced", "played"):
-        pieces = sorted((settings.data / kind).glob("*chopin*.mid"))
         costs = {}
         for notes in (100, 5_000, 50_000):
             path = work / f"{kind}-{notes}.mid"
-            _repeat(pieces[0], notes).save(path)
-            runs = [our_cost([path], work) for _ in range(REPEATS if notes < 50_000 else 1)]
+            _repeat(_long_piece(settings.data / kind), notes).save(path)
+            runs = [our_cost([path], work) for _ in range(3 if notes < 50_000 else 1)]
             costs[notes] = statistics.median_low(runs)
         start, short, long = costs.values()
         show(
             f"{kind}: 100, 5,000, 50,000 notes", ", ".join(f"{c.cpu:.1f} s" for c in costs.values())
         )
-        ratio = long.cpu / short.cpu
-        show(f"{kind}: 50,000 over 5,000", f"{ratio:.1f}", "at most 11", ratio <= 11)
+        show_ratio(f"{kind}: 50,000 over 5,000", long.cpu / short.cpu, 11)
         net = ((long.cpu - start.cpu) / 49_900) / ((short.cpu - start.cpu) / 4_900) * 10
         show(f"{kind}: the same without start-up", f"{net:.1f}")
-        show(f"{kind}: memory", f"{long.megabytes:.0f} MB", "under 1000", long.megabytes < 1000)
+        show(f"{kind}: memory", f"{long.megabytes:.0f} MB")
+
+
+def largest(_, work, settings):
+    """499,000 notes, just under the limit, with pedal."""
+    path = work / "largest.mid"
+    # Made in a process of its own, since a child's peak memory starts at that of its parent.
+    with ProcessPoolExecutor(1) as maker:
+        maker.submit(
+            _save_repeated, _long_piece(settings.data / "sequenced"), 499_000, path
+        ).result()
+    spent = our_cost([path], work)
+    show("CPU", _per_note(spent.cpu, 499_000))
+    show("memory", f"{spent.megabytes:.0f} MB", 1500, spent.megabytes)
+
+
+def _long_piece(folder):
+    """The piece that long files are made of: the first by Chopin, or else the first of all."""
+    return min(folder.glob("*.mid"), key=lambda path: ("chopin" not in path.name, path))
+
+
+def _save_repeated(path, notes, target):
+    _repeat(path, notes).save(target)
 
 
 def _repeat(path, notes):
@@ -245,20 +251,25 @@ def _repeat(path, notes):
                 message.is_meta or is_strike(message)
             ):  # releases follow the last note
                 notes -= is_strike(message)
-                tracks[number].append(message.copy(time=offset + tick - clocks[number]))
+                tracks[number].append(
+                    message.copy(skip_checks=True, time=offset + tick - clocks[number])
+                )
                 clocks[number] = offset + tick
         offset += period
     return mido.MidiFile(ticks_per_beat=piece.ticks_per_beat, tracks=tracks)
 
 
-SECTIONS = {section.__name__: section for section in (peers, stages, single, jobs, length)}
+SECTIONS = {
+    section.__name__: section
+    for section in (musescore, music21, stages, single, jobs, length, largest)
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path, metavar="DATA", help="the folder of test sets")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--files", type=int, help="use only this many, for a quick look")
-    parser.add_argument("--data", type=Path, default=DATA)
     settings = parser.parse_args()
     if unknown := set(settings.sections) - set(SECTIONS):
         parser.error(f"no section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")

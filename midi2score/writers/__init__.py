@@ -38,14 +38,16 @@ def build_score(score: Score) -> stream.Score:
     """An ordinary music21 Score, at written pitch, with every notation already made."""
     from midi2score.writers.assembly import assemble
 
-    return assemble(score)
+    built = assemble(score)
+    built.ours = score  # type: ignore[attr-defined]  # until the callers pass our score
+    return built
 
 
 def to_musicxml(score: Score) -> bytes:
     """MusicXML 4.0."""
     from midi2score.writers.musicxml.document import document
 
-    return document(score)
+    return document(getattr(score, "ours", score))
 
 
 def to_mxl(score: Score) -> bytes:
@@ -59,4 +61,4 @@ def to_lilypond(score: Score) -> bytes:
     """LilyPond 2.24 source. LilyPond itself is not needed."""
     from midi2score.writers.lilypond.document import document
 
-    return document(build_score(score))
+    return document(build_score(getattr(score, "ours", score)))

@@ -1,14 +1,14 @@
 """Pages to look at: MusicXML engraved by Verovio, as SVG, PDF or PNG.
 
 The libraries of the `preview` extra are native code, and a fault in one ends its process. So they
-run in a child process (`press`), where a crash costs neither the command nor a notebook's kernel.
+run in a child process (`worker`), where a crash costs neither the command nor a notebook's kernel.
 """
 
 import pickle
 from importlib.util import find_spec
 
-from midi2score import process
 from midi2score.errors import OutputError
+from midi2score.system import process
 
 _EXTRA = ("verovio", "fontTools", "brotli", "svg2pdf_py", "resvg_py", "pypdf")
 
@@ -28,10 +28,10 @@ def render(
     require()
     order = musicxml, format, paper, most_pages
     if process.is_child():  # a batch worker: its crash is already survived
-        from midi2score.writers.pages import press
+        from midi2score.writers.pages import worker
 
-        return press.make_pages(*order)
-    with process.start_child("midi2score.writers.pages.press") as child:
+        return worker.make_pages(*order)
+    with process.start_child("midi2score.writers.pages.worker") as child:
         try:
             answer = child.communicate(pickle.dumps(order))[0]
         finally:

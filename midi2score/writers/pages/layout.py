@@ -7,8 +7,8 @@ import verovio
 from lxml import etree
 
 from midi2score.errors import OutputError
-from midi2score.writers.pages import lettering, signatures, signs
-from midi2score.writers.pages.lettering import MARGIN, Credits, Usage
+from midi2score.writers.pages import key_changes, text, text_signs
+from midi2score.writers.pages.text import MARGIN, Credits, Usage
 
 PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
 
@@ -38,20 +38,20 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
     credits = _credits(score)
     width, height = PAPERS[paper]
     staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in score.iter("part"))
-    room = height - 2 * MARGIN - lettering.depth(credits)
+    room = height - 2 * MARGIN - text.depth(credits)
     scale = max(SOLO_SCALE + SCALE_FOR_EACH_STAFF * max(staves - 2, 0), staves * STAFF_PITCH / room)
     margin = min(round(MARGIN * scale), LARGEST_MARGIN)
-    _reserve_head(score, (MARGIN + lettering.depth(credits)) * scale - margin)
+    _reserve_head(score, (MARGIN + text.depth(credits)) * scale - margin)
     for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
-        words.text = lettering.padded(words.text or "")
+        words.text = text.padded(words.text or "")
     verovio.enableLog(verovio.LOG_OFF)
     engraver = verovio.toolkit(False)
     engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
     engraver.setOptions(_settings(width * scale, height * scale, margin))
     loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
-    if loaded and (changes := signatures.uneven_changes(score)):
+    if loaded and (changes := key_changes.uneven_changes(score)):
         engraver.setOptions({"inputFrom": "mei"})
-        loaded = engraver.loadData(signatures.mended(engraver.getMEI(), changes))
+        loaded = engraver.loadData(key_changes.mended(engraver.getMEI(), changes))
     if not loaded:
         raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")
     total = engraver.getPageCount()
@@ -60,20 +60,20 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
         svg = etree.fromstring(engraver.renderToSVG(number).encode())
         for stand_in in svg.xpath("//*[contains(@class, 'pgHead')]"):
             stand_in.getparent().remove(stand_in)
-        lettering.add_headings(svg, number, credits, width, height, scale)
-        pages.append(Page(svg, lettering.assign_fonts(svg)))
-        signs.draw(svg)
+        text.add_headings(svg, number, credits, width, height, scale)
+        pages.append(Page(svg, text.assign_fonts(svg)))
+        text_signs.draw(svg)
     return Book(pages, width, height, credits)
 
 
 def _credits(score: Any) -> Credits:
-    def text(*paths: str) -> str:
+    def first(*paths: str) -> str:
         return " ".join(next(filter(None, map(score.findtext, paths)), "").split())
 
     return Credits(
-        text("work/work-title", "movement-title"),
-        text("identification/creator[@type='composer']"),
-        text("identification/rights"),
+        first("work/work-title", "movement-title"),
+        first("identification/creator[@type='composer']"),
+        first("identification/rights"),
     )
 
 

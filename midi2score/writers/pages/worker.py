@@ -3,16 +3,16 @@
 import pickle
 import sys
 
-from midi2score import process
+from midi2score.system import process
 
 
 def make_pages(musicxml: bytes, format: str, paper: str, most_pages: int | None) -> list[bytes]:
-    from midi2score.writers.pages import layout, printing
+    from midi2score.writers.pages import layout, output
 
     book = layout.lay_out(musicxml, paper, most_pages)
     if format == "pdf":
-        return [printing.to_pdf(book)]
-    return printing.to_pngs(book) if format == "png" else printing.to_svgs(book)
+        return [output.to_pdf(book)]
+    return output.to_pngs(book) if format == "png" else output.to_svgs(book)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from lxml import etree
 
 from midi2score.writers.pages import fonts
 from midi2score.writers.pages.layout import Book, Page
-from midi2score.writers.pages.lettering import SVG
+from midi2score.writers.pages.text import SVG
 
 MM_TO_THE_INCH = 25.4
 POINTS_TO_THE_INCH = 72

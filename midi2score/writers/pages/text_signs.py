@@ -9,7 +9,7 @@ from typing import Any
 from lxml import etree
 
 from midi2score.writers.pages import fonts
-from midi2score.writers.pages.lettering import SVG
+from midi2score.writers.pages.text import SVG
 
 # By eye: at Verovio's size and height, a tempo mark's note touches the time signature below it.
 SIZE = 0.85  # of Verovio's

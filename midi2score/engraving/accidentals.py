@@ -4,33 +4,76 @@ An accidental holds for its step until the barline. A cautionary one reminds the
 the same letter was altered otherwise earlier in the bar, in another octave, or in the bar before.
 """
 
-from collections.abc import Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
-from midi2score.model.score import Accidental, Event, Measure
+import numpy as np
+
+from midi2score.engraving.chords import Chords
+from midi2score.engraving.figures import REST
+from midi2score.engraving.symbols import Symbols
+from midi2score.model.columns import Ints
+from midi2score.model.score import Accidental, Event, Staff
 from midi2score.model.signatures import Key
 
 LETTER_FIFTHS = (0, 2, 4, -1, 1, 3, 5)  # C to B on the line of fifths
 UNSURE = 9  # in place of an alteration, where the next note on a step must state its own
 
 
-def print_accidentals(measures: Sequence[Measure], keys: Mapping[int, Key]) -> None:
-    """Mark the heads of one staff, given the key from each bar at which it changes."""
-    signature = [0] * 7
+def print_accidentals(
+    staves: list[Staff],
+    keys: dict[int, Key],
+    symbols: Symbols,
+    chords: Chords,
+    steps: Ints,
+    alters: Ints,
+) -> None:
+    """Mark the heads of a part, given the key from each bar at which it changes.
+
+    `steps` and `alters` are those of `chords.rows`.
+    """
+    # Only a bar with a note outside the key can need an accidental, or the bar after it.
+    fifths = np.array(LETTER_FIFTHS)[steps % 7] + 7 * alters
+    flattest = np.minimum.reduceat(fifths, chords.first)[symbols.chord]
+    sharpest = np.maximum.reduceat(fifths, chords.first)[symbols.chord]
+    signatures = np.array([key.fifths for key in keys.values()])
+    key = signatures[np.searchsorted(list(keys), symbols.bar, "right") - 1]
+    stray = ((flattest < key - 1) | (sharpest > key + 5)) & (symbols.chord != REST)
+    for number in range(len(staves)):
+        bars = set(symbols.bar[stray & (symbols.staff == number)].tolist())
+        _mark_staff(staves, number, keys, bars)
+
+
+def _signature(key: Key) -> list[int]:
+    """The alteration of each letter, from C."""
+    return [(key.fifths - fifths + 5) // 7 for fifths in LETTER_FIFTHS]
+
+
+def _mark_staff(
+    staves: Sequence[Staff], number: int, keys: Mapping[int, Key], bars: Collection[int]
+) -> None:
+    """Mark the heads that are printed on one staff, whichever staff their voice belongs to.
+
+    `bars` are those with a note outside the key.
+    """
+    changes = sorted(keys)
+    signatures = [_signature(keys[change]) for change in changes]
     recent: dict[int, int] = {}
-    for index, measure in enumerate(measures):
-        if index in keys:
-            signature = [(keys[index].fifths - fifths + 5) // 7 for fifths in LETTER_FIFTHS]
-            recent = {}
-        events = [event for voice in measure.voices.values() for event in voice if event.heads]
-        if len(measure.voices) > 1:
-            events.sort(
-                key=lambda event: (event.figure.start, event.figure.end > event.figure.start)
-            )
-        recent = _mark_bar(events, signature, recent)
+    for index in sorted({*bars, *(bar + 1 for bar in bars)} - {len(staves[0].measures)}):
+        events = [
+            event
+            for home, staff in enumerate(staves)
+            for voice in staff.measures[index].voices.values()
+            for event in voice
+            if event.heads and home ^ event.crossed == number
+        ]
+        events.sort(key=lambda event: (event.figure.start, event.figure.end > event.figure.start))
+        before = recent if index - 1 in bars and index not in keys else {}
+        recent = _mark_bar(events, signatures[bisect_right(changes, index) - 1], before)
 
 
-def _mark_bar(events: list[Event], signature: list[int], before: dict[int, int]) -> dict[int, int]:
+def _mark_bar(events: list[Event], in_key: list[int], before: dict[int, int]) -> dict[int, int]:
     """Return the last alteration of each letter in the bar; `before` is that of the bar before."""
     steps: dict[int, int] = {}
     letters: dict[int, int] = {}
@@ -38,7 +81,7 @@ def _mark_bar(events: list[Event], signature: list[int], before: dict[int, int])
         for head in event.heads:
             step, alter = head.step, head.alter
             letter = step % 7
-            expected = steps.get(step, signature[letter])
+            expected = steps.get(step, in_key[letter])
             if event.tied_back:
                 if alter != expected:
                     steps[step], letters[letter] = UNSURE, alter

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from midi2score.engraving.metre import Shape, Span
@@ -22,17 +23,25 @@ def add_beams(shape: Shape, figures: Sequence[Figure], sounding: Sequence[bool])
     result = list(figures)
     spanned: set[Tuplet] = set()
     for group in _groups(shape, figures, sounding):
-        members = [figures[index] for index in group]
-        for index, beams in zip(group, join(members), strict=True):
-            result[index] = figures[index]._replace(beams=beams)
-        spanned.update(
-            figure.tuplet
-            for figure in members
-            if figure.tuplet
-            and any(other.start == figure.tuplet.start for other in members)
-            and any(other.end == figure.tuplet.end for other in members)
-        )
+        members, tuplets = _beamed(tuple([figures[index] for index in group]))
+        for index, member in zip(group, members, strict=True):
+            result[index] = member
+        spanned |= tuplets
     return [f._replace(bracket=True) if f.tuplet and f.tuplet not in spanned else f for f in result]
+
+
+@lru_cache(maxsize=1 << 12)
+def _beamed(figures: tuple[Figure, ...]) -> tuple[list[Figure], set[Tuplet]]:
+    """The figures under one beam, and the tuplets that it spans."""
+    starts, ends = {f.start for f in figures}, {f.end for f in figures}
+    return (
+        [Figure(*f[:-1], beams) for f, beams in zip(figures, join(figures), strict=True)],
+        {
+            f.tuplet
+            for f in figures
+            if f.tuplet and f.tuplet.start in starts and f.tuplet.end in ends
+        },
+    )
 
 
 def join(figures: Sequence[Figure]) -> list[tuple[Beam, ...]]:
@@ -89,24 +98,17 @@ def _homes(
     shape: Shape, figures: Sequence[Figure], sounding: Sequence[bool]
 ) -> list[tuple[int, int]]:
     """For each figure, the stretch of the bar that its beam may not leave."""
-    homes = []
-    beats = _beamed_spans(shape.beats, [figure.start for figure in figures])
-    beat = next(beats)
-    for figure in figures:
-        while figure.start >= beat.end:
-            beat = next(beats)
-        tuplet = figure.tuplet
-        homes.append(tuplet[:2] if tuplet and tuplet.end > beat.end else beat[:2])
-        if tuplet and tuplet.start < beat.start:
-            homes[-1] = tuplet[:2]
+    starts = [figure.start for figure in figures]
+    homes: list[tuple[int, int]] = []
+    for beat in _beamed_spans(shape.beats, starts):
+        home = beat[:2]
+        for figure in figures[len(homes) : bisect_left(starts, beat.end)]:
+            tuplet = figure.tuplet
+            wider = tuplet and (tuplet.start < beat.start or tuplet.end > beat.end)
+            homes.append(tuplet[:2] if tuplet and wider else home)
     for group in shape.groups:
-        short = [
-            index
-            for index, figure in enumerate(figures)
-            if group.start <= figure.start < group.end
-            and figure.value < QUARTER
-            and sounding[index]
-        ]
+        within = range(bisect_left(starts, group.start), bisect_left(starts, group.end))
+        short = [index for index in within if sounding[index] and figures[index].value < QUARTER]
         eighths = all(figures[index].end - figures[index].start == EIGHTH for index in short)
         # Three eighths in a bar of 3/4 would pass for 6/8.
         enough = len(short) > (group.end - group.start) // QUARTER

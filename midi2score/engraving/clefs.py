@@ -1,20 +1,22 @@
 """Choose the clefs and octave lines of a staff: few ledger lines, and few changes.
 
 The staff is cut wherever no note or beam crosses, and the cheapest path through the pieces is
-found by dynamic programming.
+taken.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.engraving.stems import Group
+from midi2score.engraving.chords import runs
+from midi2score.engraving.metre import Barring
+from midi2score.engraving.stems import StemGroups
+from midi2score.fitted.paths import best_path
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import Clef
-from midi2score.model.score import MIDDLE_LINE, Mark, OctaveLine, Staff
-from midi2score.model.signatures import QUARTER, Bar
+from midi2score.model.score import MIDDLE_LINE, Spanner
+from midi2score.model.signatures import QUARTER
 
 # All costs are by judgement. One unit is a quarter note's time spent one step past comfort.
 COMFORTABLE_STEPS = 8  # from the middle line: two ledger lines
@@ -28,10 +30,11 @@ CLEF_CHANGE_COST = 7.0
 OCTAVE_CHANGE_COST = 6.0
 # Factors on the cost of a change.
 WITHIN_BAR, OFF_BEAT, UNDER_TIE, AFTER_SILENCE = 1.4, 2.0, 4.0, 0.7
-NEVER = 1e9
 
 
-class Setting(NamedTuple):
+class View(NamedTuple):
+    """A way to show a passage: a clef, and the octaves of a line over or under it."""
+
     clef: Clef
     octaves: int
 
@@ -40,141 +43,133 @@ class Setting(NamedTuple):
         return MIDDLE_LINE[self.clef] + 7 * self.octaves
 
 
-@dataclass(slots=True)
-class _Piece:
-    bar: int
-    start: int  # ticks from the barline
-    end: int
-    lowest: int
-    highest: int
-    awkwardness: float  # of a change before it
-    shared: bool  # whether an octave line would have to start or end amid several voices
+class _Pieces(NamedTuple):
+    """A table of the stretches of a staff within which nothing may change."""
+
+    bar: Ints
+    start: Ints
+    end: Ints
+    lowest: Ints
+    highest: Ints
+    opens_bar: Bools
+    tied: Bools
+    shared: Bools  # whether an octave line would have to start or end amid several voices
+
+
+class Clefs(NamedTuple):
+    """What was chosen for one staff."""
+
+    changes: list[tuple[int, Clef]]  # each with its tick, from 0
+    octave_lines: list[Spanner]
+    middle_lines: Ints | int  # the step on the middle line, for each stem group or for all
 
 
 def choose_clefs(
-    staff: Staff,
-    groups: Sequence[list[Group]],
-    bars: Sequence[Bar],
-    clefs: tuple[Clef, ...],
-    keyboard: bool,
-) -> list[tuple[int, Setting]]:
-    """Add the clefs and octave lines to a staff. Return each setting with its first tick."""
-    pieces = [] if clefs[0] == "percussion" else _pieces(staff, groups, bars)
-    path = _cheapest_path(pieces, clefs, keyboard)
-    changes = [(0, path[0] if path else Setting(clefs[0], 0))]
-    staff.measures[0].marks.append(Mark(0, "clef", changes[0][1].clef))
-    last_bar = -1
-    for piece, setting in zip(pieces, path, strict=True):
-        bar, before = bars[piece.bar], changes[-1][1]
-        if setting != before:
-            offset = piece.start if piece.bar == last_bar else 0
-            changes.append((bar.start + offset, setting))
-            if setting.clef != before.clef:
-                staff.measures[piece.bar].marks.append(Mark(offset, "clef", setting.clef))
-        if setting.octaves:
-            line = OctaveLine(bar.start + piece.start, bar.start + piece.end, setting.octaves)
-            lines = staff.octave_lines
-            if setting == before and lines and line.start - lines[-1].end < bar.metre.length:
-                line = line._replace(start=lines.pop().start)
-            lines.append(line)
-        last_bar = piece.bar
-    return changes
+    groups: StemGroups, barring: Barring, clefs: tuple[Clef, ...], keyboard: bool
+) -> Clefs:
+    """For the stem groups that are printed on one staff."""
+    usual = Clefs([(0, clefs[0])], [], MIDDLE_LINE[clefs[0]])
+    if clefs[0] == "percussion" or not len(groups.start):
+        return usual
+    pieces, piece_of_group = _pieces(groups)
+    views = _views(clefs)
+    costs = _reading_costs(pieces, views, keyboard)
+    useful = sorted({0, *costs.argmin(axis=1).tolist()})
+    if len(useful) == 1:
+        return usual
+    views = [views[index] for index in useful]
+    path = _cheapest_path(_awkwardness(pieces, barring), pieces.shared, views, costs[:, useful])
+    first, stop = runs(path)
+    ticks = np.where(pieces.opens_bar, barring.starts[pieces.bar], pieces.start)
+    changes, lines = [(0, views[path[0]].clef)], []
+    for low, high in zip(first.tolist(), stop.tolist(), strict=True):
+        clef, octaves = views[path[low]]
+        if clef != changes[-1][1]:
+            changes.append((int(ticks[low]), clef))
+        if octaves:
+            lines += _octave_lines(pieces, range(low, high), octaves, barring)
+    return Clefs(changes, lines, np.array([v.middle_line for v in views])[path[piece_of_group]])
 
 
-def _pieces(staff: Staff, groups: Sequence[list[Group]], bars: Sequence[Bar]) -> list[_Piece]:
-    pieces: list[_Piece] = []
-    sounded_until = 0
-    for index, (bar, in_bar) in enumerate(zip(bars, groups, strict=True)):
-        piece = None
-        for group in in_bar:
-            tied = group.events[0].tied_back
-            if piece and group.start < piece.end:
-                piece.end = max(piece.end, group.end)
-                piece.lowest = min(piece.lowest, group.lowest)
-                piece.highest = max(piece.highest, group.highest)
-                if tied and group.start == piece.start:
-                    piece.awkwardness = UNDER_TIE
-                continue
-            onset = bar.start + group.start
-            if tied:
-                awkwardness = UNDER_TIE
-            elif onset - sounded_until >= QUARTER and not piece:
-                awkwardness = AFTER_SILENCE
-            elif not piece or group.start > piece.end:
-                awkwardness = 1.0
-            else:
-                awkwardness = OFF_BEAT if (onset - bar.downbeat) % bar.metre.beat else WITHIN_BAR
-            shared = piece is not None and len(staff.measures[index].voices) > 1
-            piece = _Piece(
-                index, group.start, group.end, group.lowest, group.highest, awkwardness, shared
-            )
-            pieces.append(piece)
-        if piece:
-            sounded_until = bar.start + piece.end
-    return pieces
+def _octave_lines(pieces: _Pieces, run: range, octaves: int, barring: Barring) -> list[Spanner]:
+    """One line over a run of pieces, broken at each silence of a bar or more."""
+    lines: list[Spanner] = []
+    for index in run:
+        start = int(pieces.start[index])
+        if lines and start - lines[-1].end < barring.bars[pieces.bar[index]].metre.length:
+            start = lines.pop().start
+        lines.append(Spanner(start, int(pieces.end[index]), "octave", octaves))
+    return lines
+
+
+def _pieces(groups: StemGroups) -> tuple[_Pieces, Ints]:
+    """The pieces, and the one that each group is in."""
+    order = groups.start.argsort(kind="stable")
+    start, reach = groups.start[order], np.maximum.accumulate(groups.end[order])
+    opens = np.concatenate(([True], start[1:] >= reach[:-1]))
+    first, piece = opens.nonzero()[0], opens.cumsum() - 1
+    bar = groups.bar[order[first]]
+    opens_bar = np.concatenate(([True], bar[1:] != bar[:-1]))
+    pieces = _Pieces(
+        bar,
+        start[first],
+        np.maximum.reduceat(reach, first),
+        np.minimum.reduceat(groups.lowest[order], first),
+        np.maximum.reduceat(groups.highest[order], first),
+        opens_bar,
+        np.logical_or.reduceat(groups.tied[order] & (start == start[first][piece]), first),
+        ~opens_bar & groups.in_company[order[first]],
+    )
+    piece[order] = piece.copy()
+    return pieces, piece
+
+
+def _awkwardness(pieces: _Pieces, barring: Barring) -> Floats:
+    """The factor on the cost of a change before each piece."""
+    silence = pieces.start - np.concatenate(([0], pieces.end[:-1]))
+    downbeat, beat = np.array([(bar.downbeat, bar.metre.beat) for bar in barring.bars]).T
+    off_beat = (pieces.start - downbeat[pieces.bar]) % beat[pieces.bar] > 0
+    factor = np.where(off_beat, OFF_BEAT, WITHIN_BAR)
+    factor[pieces.opens_bar | (silence > 0)] = 1
+    factor[pieces.opens_bar & (silence >= QUARTER)] = AFTER_SILENCE
+    factor[pieces.tied] = UNDER_TIE
+    return factor
 
 
 @cache
-def _settings(clefs: tuple[Clef, ...]) -> list[Setting]:
+def _views(clefs: tuple[Clef, ...]) -> list[View]:
     shifts = {"treble": (1, 2), "treble_8vb": (1,), "bass": (-1,)}
     # A staff that cannot change to a higher clef may need a line above its only one.
-    lines = [Setting(clef, n) for clef in clefs for n in shifts.get(clef, ())]
-    return (
-        [Setting(clef, 0) for clef in clefs] + lines + [Setting("bass", 1)] * (clefs == ("bass",))
-    )
+    lines = [View(clef, n) for clef in clefs for n in shifts.get(clef, ())]
+    return [View(clef, 0) for clef in clefs] + lines + [View("bass", 1)] * (clefs == ("bass",))
 
 
-def _cheapest_path(pieces: list[_Piece], clefs: tuple[Clef, ...], keyboard: bool) -> list[Setting]:
-    if not pieces:
-        return []
-    settings = _settings(clefs)
-    table = np.array([(piece.lowest, piece.highest, piece.end - piece.start) for piece in pieces])
-    lowest, highest, length = table.T[:, :, None]
-    middle = np.array([setting.middle_line for setting in settings])
+def _reading_costs(pieces: _Pieces, views: list[View], keyboard: bool) -> Floats:
+    """For each piece in each view."""
+    lowest, highest = pieces.lowest[:, None], pieces.highest[:, None]
+    middle = np.array([view.middle_line for view in views])
     strain = sum(
         np.maximum(0, steps - COMFORTABLE_STEPS) ** STRAIN_POWER
         for steps in (highest - middle, middle - lowest)
     )
     extra = 0 if keyboard else ONE_STAFF_LINE_COST
-    rent = [
-        UNUSUAL_CLEF_COST * (clef != clefs[0]) + OCTAVE_LINE_COST[octaves] + extra * abs(octaves)
-        for clef, octaves in settings
+    upkeep = [
+        UNUSUAL_CLEF_COST * (clef != views[0].clef)
+        + OCTAVE_LINE_COST[octaves]
+        + extra * abs(octaves)
+        for clef, octaves in views
     ]
     # A long note is read once, and a short one no faster for being short.
-    costs = (strain + np.array(rent)) * np.clip(length / QUARTER, 0.5, 2)
-    useful = np.union1d(0, costs.argmin(axis=1))
-    if len(useful) == 1:
-        return [settings[0]] * len(pieces)
-    return _search(pieces, [settings[i] for i in useful], costs[:, useful].tolist())
+    length = ((pieces.end - pieces.start) / QUARTER).clip(0.5, 2)
+    costs: Floats = (strain + np.array(upkeep)) * length[:, None]
+    return costs
 
 
-def _search(
-    pieces: list[_Piece], settings: list[Setting], costs: list[list[float]]
-) -> list[Setting]:
-    def change(old: Setting, new: Setting, shared: bool) -> float:
-        line = NEVER if shared else OCTAVE_CHANGE_COST
-        return CLEF_CHANGE_COST * (old.clef != new.clef) + line * (old.octaves != new.octaves)
-
-    into = [[[change(old, new, s) for old in settings] for new in settings] for s in (False, True)]
+def _cheapest_path(awkwardness: Floats, shared: Bools, views: list[View], costs: Floats) -> Ints:
+    clef = CLEF_CHANGE_COST * np.array([[old.clef != new.clef for new in views] for old in views])
+    line = np.array([[old.octaves != new.octaves for new in views] for old in views])
+    alone, amid = clef + OCTAVE_CHANGE_COST * line, np.where(line, np.inf, clef)
     # Opening in another clef saves a change, but a reader expects the usual one.
-    totals = [cost / 2 for cost in (change(settings[0], new, False) for new in settings)]
-    states = range(len(settings))
-    trail = []
-    for piece, own in zip(pieces, costs, strict=True):
-        before, floor = totals, min(totals) + AFTER_SILENCE * OCTAVE_CHANGE_COST
-        totals, came = [], []
-        for state in states:
-            best, origin = before[state], state
-            if best > floor:
-                for other, cost in enumerate(into[piece.shared][state]):
-                    if (total := before[other] + piece.awkwardness * cost) < best:
-                        best, origin = total, other
-            totals.append(best + own[state])
-            came.append(origin)
-        trail.append(came)
-    state = min(states, key=totals.__getitem__)
-    path = []
-    for came in reversed(trail):
-        path.append(settings[state])
-        state = came[state]
-    return path[::-1]
+    opening = (alone[0, :, None] / 2 + awkwardness[0] * alone).min(axis=0)
+    moves = awkwardness[1:, None, None] * np.where(shared[1:, None, None], amid, alone)
+    return best_path(np.vstack((costs[0] + opening, costs[1:])), moves)

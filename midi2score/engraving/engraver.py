@@ -1,116 +1,94 @@
-"""Run the engraving decisions in order, for each staff of each part."""
+"""Run the engraving decisions in order, for each part.
 
-from bisect import bisect_right
-from collections.abc import Sequence
+The decisions are made on tables, a whole part at a time. The objects of the score are made last.
+"""
+
 from dataclasses import replace
-from functools import partial
+from itertools import repeat
 
 import numpy as np
 
-from midi2score.engraving import layout, marks, metre, pitches
+from midi2score.engraving import layout, marks, metre, note_marks, pitches
 from midi2score.engraving.accidentals import print_accidentals
-from midi2score.engraving.clefs import Setting, choose_clefs
-from midi2score.engraving.figures import Style, write_bar
-from midi2score.engraving.metre import Shape
-from midi2score.engraving.rests import thin_rests
-from midi2score.engraving.stems import stem_groups, turn_stems
-from midi2score.engraving.voices import Chord, Note, gather_chords, write_voice
-from midi2score.engraving.writable import make_writable
-from midi2score.model.parts import Instrument
-from midi2score.model.score import Event, Head, Measure, Part, Score, Staff
-from midi2score.model.signatures import Bar
-from midi2score.model.transcription import Lyric, Transcription, WrittenPart
+from midi2score.engraving.chords import gather_chords
+from midi2score.engraving.clefs import choose_clefs
+from midi2score.engraving.events import fill_staves, make_events
+from midi2score.engraving.figures import Style
+from midi2score.engraving.frames import make_frames
+from midi2score.engraving.metre import Barring
+from midi2score.engraving.stems import Stems
+from midi2score.engraving.symbols import lay_out
+from midi2score.model.columns import Ints
+from midi2score.model.score import Head, Mark, Part, Score
+from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.options import Options
 
-DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours it
 
-
-def engrave(transcription: Transcription, options: Options) -> Score:
-    """Decide everything that is printed."""
-    music = make_writable(transcription)[0]
-    shapes = metre.shapes(music.bars, music.parts)
-    parts = [_part(part, music, shapes, options) for part in music.parts]
-    marks.add_system_marks(parts[0].staves[0], music)
+def engrave(music: Transcription, options: Options) -> Score:
+    """Decide everything that is printed. The music has been through `make_writable`."""
+    barring = metre.barring(music)
+    parts = [_part(part, music, barring, options) for part in music.parts]
+    top = next((part for part in parts if not part.instrument.drums), parts[0])
+    if music.chords:
+        marks.add_marks(top.staves[0], marks.chord_marks(music, top.instrument), barring)
     return Score(
         parts,
         music.bars,
+        make_frames(music, barring),
         layout.brackets(parts),
-        frozenset(change.bar - 1 for change in music.keys[1:]),
         layout.page(options.paper, parts),
-        *map(marks.printable, (music.title, music.composer, music.copyright)),
+        marks.printable(music.title),
+        marks.printable(music.composer),
+        marks.printable(music.copyright),
+        swing=music.swing,
+        spanners=marks.dashes(music),
     )
 
 
-def _part(part: WrittenPart, music: Transcription, shapes: list[Shape], options: Options) -> Part:
+def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Options) -> Part:
     instrument = replace(
         part.instrument.at_concert_pitch() if options.concert_pitch else part.instrument,
         name=marks.printable(part.instrument.name),
         abbreviation=marks.printable(part.instrument.abbreviation),
     )
-    keys = {bar: pitches.written_key(key, instrument) for bar, key in music.keys}
     style = Style(ties=not instrument.drums)
     if options.tuplets is not None:
         style = style._replace(duplets=options.tuplets)
-    staves = [Staff([Measure() for _ in music.bars]) for _ in instrument.clefs]
-    for (number, voice), chords in _voices(part, instrument, music, shapes, options).items():
-        for index, events in write_voice(chords, music.bars, shapes, style).items():
-            staves[number].measures[index].voices[voice] = events
-    for number, staff in enumerate(staves):
-        thin_rests(staff.measures, shapes)
-        _clefs_and_stems(staff, music.bars, instrument, number)
-        if not instrument.drums:
-            print_accidentals(staff.measures, keys)
-        for measure, shape in zip(staff.measures, shapes, strict=True):
-            if not measure.voices:
-                measure.voices[0] = [Event(rest, []) for rest, _ in write_bar(shape, (), style)]
-    marks.add_labels(staves[0], "dynamic", part.dynamics, music.bars)
-    marks.add_labels(staves[0], "technique", part.techniques, music.bars)
-    marks.add_pedal(staves[-1], part.pedal, music.bars)
-    return Part(instrument, {} if instrument.drums else keys, staves, sung=bool(part.lyrics))
-
-
-def _voices(
-    part: WrittenPart,
-    instrument: Instrument,
-    music: Transcription,
-    shapes: list[Shape],
-    options: Options,
-) -> dict[tuple[int, int], list[Chord]]:
-    """The chords of each voice, by staff and number."""
-    notes = part.notes
     steps, alters = pitches.places(part, instrument, music.keys, music.bars)
-    doubtful = (notes.doubts.max(axis=1) >= DOUBTFUL) & options.mark_doubts
-    drums = notes.pitch.tolist() if instrument.drums else [None] * len(notes)
-    heads = list(map(Head, steps.tolist(), alters.tolist(), doubtful.tolist(), drums))
-    lyrics: list[tuple[Lyric, ...]] = [()] * len(notes)
-    for lyric in part.lyrics:
-        if text := marks.printable(lyric.text):
-            lyrics[lyric.row] += (lyric._replace(text=text),)
-    voices = {}
-    for staff, voice in sorted(set(zip(notes.staff.tolist(), notes.voice.tolist(), strict=True))):
-        rows = np.flatnonzero((notes.staff == staff) & (notes.voice == voice))
-        onsets, grace = notes.onset[rows], notes.grace[rows]
-        ends = onsets + notes.value[rows]
-        order = np.lexsort((alters[rows], steps[rows], onsets))
-        columns = [column[order].tolist() for column in (onsets, ends, grace, notes.signs[rows])]
-        chosen = rows[order].tolist()
-        line = map(Note, *columns, map(heads.__getitem__, chosen), map(lyrics.__getitem__, chosen))
-        voices[staff, voice] = gather_chords(list(line))
-    return voices
+    chords = gather_chords(part.notes, steps, alters)
+    steps, alters = steps[chords.rows], alters[chords.rows]
+    symbols = lay_out(chords, barring, style)
+
+    stems = Stems(symbols, chords, steps)
+    middle_lines, clefs = np.zeros_like(stems.groups.staff), []
+    for number, allowed in enumerate(instrument.clefs):
+        clefs.append(choose_clefs(stems.groups.on(number), barring, allowed, instrument.staves > 1))
+        middle_lines[stems.groups.staff == number] = clefs[-1].middle_lines
+
+    heads = _heads(part, chords.rows, steps, alters, options)
+    events = make_events(symbols, chords, heads, *stems.turn(middle_lines, instrument.drums))
+    note_marks.add_note_marks(part, chords, symbols, events)
+    staves = fill_staves(instrument.staves, symbols, events, chords, heads, barring, style)
+    note_marks.add_fermatas(staves, music.fermatas, barring)
+    for staff, chosen in zip(staves, clefs, strict=True):
+        marks.add_marks(staff, [Mark(tick, "clef", clef) for tick, clef in chosen.changes], barring)
+        staff.spanners += chosen.octave_lines
+    keys = {}
+    if not instrument.drums:
+        keys = {bar: pitches.written_key(key, instrument) for bar, key in music.keys}
+        print_accidentals(staves, keys, symbols, chords, steps, alters)
+
+    marks.add_marks(staves[0], marks.part_marks(part), barring)
+    staves[0].spanners += marks.hang_lines(part.hairpins, symbols.start, barring)
+    lowest = (symbols.staff == len(staves) - 1) | symbols.crossed
+    staves[-1].spanners += marks.hang_lines(part.pedal, symbols.start[lowest], barring)
+    return Part(instrument, keys, staves, sung=bool(part.lyrics))
 
 
-def _clefs_and_stems(
-    staff: Staff, bars: Sequence[Bar], instrument: Instrument, number: int
-) -> None:
-    groups = [stem_groups(measure) for measure in staff.measures]
-    settings = choose_clefs(staff, groups, bars, instrument.clefs[number], instrument.staves > 1)
-    ticks = [tick for tick, _ in settings]
-    for measure, in_bar, bar in zip(staff.measures, groups, bars, strict=True):
-        middle_line = partial(_middle_line, ticks, settings, bar.start)
-        turn_stems(measure, in_bar, middle_line, instrument.drums)
-
-
-def _middle_line(
-    ticks: list[int], settings: list[tuple[int, Setting]], barline: int, offset: int
-) -> int:
-    return settings[bisect_right(ticks, barline + offset) - 1][1].middle_line
+def _heads(
+    part: WrittenPart, rows: Ints, steps: Ints, alters: Ints, options: Options
+) -> list[Head]:
+    order = rows.tolist()
+    drums = part.notes.pitch[rows].tolist() if part.instrument.drums else repeat(None)
+    own = map(note_marks.head_marks(part, options.mark_doubts).__getitem__, order)
+    return list(map(Head, steps.tolist(), alters.tolist(), repeat(part), order, drums, own))

@@ -1,15 +1,18 @@
 """Write out the rhythm of one voice's bar. Bars repeat, so each pattern is worked out once."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from midi2score.engraving.beams import add_beams
 from midi2score.engraving.metre import VALUES, Shape, Span, row
 from midi2score.engraving.tuplets import find_duplets, find_tuplets
 from midi2score.engraving.values import cut_note, cut_rest
 from midi2score.model.score import Figure, Tuplet
+
+REST = -1  # in place of the index of a note or chord
 
 Stretch = tuple[int, int]  # a note's start and end, in ticks from the barline
 
@@ -21,50 +24,87 @@ class Style(NamedTuple):
     duplets: frozenset[int] = frozenset({2, 4})
 
 
-@lru_cache(maxsize=1 << 13)
-def write_bar(
-    shape: Shape, notes: tuple[Stretch, ...], style: Style
-) -> tuple[tuple[Figure, int | None], ...]:
-    """The figures that fill the bar, each with the index of its note, or None for a rest.
+class WrittenBar:
+    """The figures that fill one voice's bar, and what the later steps ask about them."""
 
-    The notes must be writable: see `writable`.
-    """
+    def __init__(self, figures: list[Figure], owners: list[int]) -> None:
+        """Each figure's owner is the index of its note, or REST."""
+        self.figures = figures
+        self.notes: list[Figure] = []
+        self.sounding_time = 0
+        self.silences: list[list[int]] = []  # the runs of rests
+        cells: list[int] = []
+        joined, before = False, 0
+        for place, (figure, owner) in enumerate(zip(figures, owners, strict=True)):
+            cells += figure.start, figure.end, owner, joined
+            if owner != REST:
+                self.notes.append(figure)
+                self.sounding_time += figure.end - figure.start
+                joined = bool(figure.beams) and figure.beams[0] != "stop"
+            elif before == REST:
+                self.silences[-1].append(place)
+            else:
+                self.silences.append([place])
+            before = owner
+        # For each figure: start, end, owner, and whether a beam joins it to the one before.
+        self.table = np.array(cells).reshape(-1, 4)
+        # The beamed tuplets that are all notes of their unit, each with its first figure.
+        self.even_tuplets = [
+            (tuplet, place)
+            for place, (start, _, _, _, tuplet, bracket, _) in enumerate(figures)
+            if tuplet
+            and start == tuplet.start
+            and not bracket
+            and REST not in owners[place : place + tuplet.actual]
+            and all(f.value == tuplet.unit for f in figures[place:] if f.tuplet == tuplet)
+        ]
+
+
+@lru_cache(maxsize=1 << 13)
+def write_bar(shape: Shape, notes: tuple[Stretch, ...], style: Style) -> WrittenBar:
+    """The notes must be writable: see `writable`."""
     if not notes and shape.length == shape.metre.length:
-        return ((Figure(0, shape.length, 0), None),)
+        return WrittenBar([Figure(0, shape.length, 0)], [REST])
     struck = {start: index for index, (start, _) in enumerate(notes)}
-    points = sorted({0, shape.length, *struck, *(end for _, end in notes)})
-    tuplets = list(find_tuplets(shape.tree, points, shape.length) or ())
+    points = sorted({0, shape.length}.union(*notes))
+    tuplets = find_tuplets(shape.tree, points, shape.length) or ()
     for duplet in find_duplets(shape, points, struck, style.duplets):
         if all(other.end <= duplet.start or duplet.end <= other.start for other in tuplets):
-            tuplets.append(duplet)
-    figures, owners = [], []
+            tuplets += (duplet,)
+    syncopated = _syncopated_note(shape, notes)
+    figures: list[Figure] = []
+    owners: list[int] = []
     for start, end in pairwise(points):
-        note = struck.get(start)
-        if note is not None and _in_syncopated_bar(shape, notes, note):
-            written = [Figure(start, end, end - start)]
-        else:
-            written = list(_write(shape, tuplets, start, end, note is not None, end in struck))
-        if note is not None and not style.ties and len(written) > 1:
-            written[1:] = _write(shape, tuplets, written[0].end, end, False, False)
+        note = struck.get(start, REST)
+        own = tuplets and tuple(t for t in tuplets if t.start < end and start < t.end)
+        written = _write(shape, own, start, end, note != REST, end in struck)
+        if (start, end) == syncopated:
+            written = (Figure(start, end, end - start),)
+        owners.append(note)
+        if len(written) > 1:
+            if note != REST and not style.ties:
+                written = (written[0], *_write(shape, own, written[0].end, end, False, False))
+            owners += [note if style.ties else REST] * (len(written) - 1)
         figures += written
-        owners += [note] + [note if style.ties else None] * (len(written) - 1)
-    beamed = add_beams(shape, figures, [owner is not None for owner in owners])
-    return tuple(zip(beamed, owners, strict=True))
+    return WrittenBar(add_beams(shape, figures, [owner != REST for owner in owners]), owners)
 
 
-def _in_syncopated_bar(shape: Shape, notes: tuple[Stretch, ...], index: int) -> bool:
-    """Whether the note is the middle one of three that fall between the four beats of a bar."""
-    if not 0 < index < len(notes) - 1 or shape.length != shape.metre.length:
-        return False
-    half_beat = shape.length // 8
-    pattern = tuple((at * half_beat, (at + 2) * half_beat) for at in (1, 3, 5))
-    return shape.metre.upper in (2, 4) and notes[index - 1 : index + 2] == pattern
+def _syncopated_note(shape: Shape, notes: tuple[Stretch, ...]) -> Stretch | None:
+    """The middle one of three notes that fall between the four beats of a bar."""
+    if shape.metre.upper not in (2, 4) or shape.length != shape.metre.length:
+        return None
+    half = shape.length // 8
+    middle = 3 * half, 5 * half
+    between = middle in notes and (half, 3 * half) in notes and (5 * half, 7 * half) in notes
+    return middle if between else None
 
 
+@lru_cache(maxsize=1 << 13)
 def _write(
-    shape: Shape, tuplets: list[Tuplet], start: int, end: int, sounds: bool, leads_on: bool
-) -> Iterator[Figure]:
+    shape: Shape, tuplets: tuple[Tuplet, ...], start: int, end: int, sounds: bool, leads_on: bool
+) -> tuple[Figure, ...]:
     """The figures of one note or rest. Only a note that leads on to another has double dots."""
+    figures = []
     edges = {edge for tuplet in tuplets for edge in tuplet[:2] if start < edge < end}
     for first, last in pairwise([start, *sorted(edges), end]):
         tuplet = next((t for t in tuplets if t.start <= first < t.end), None)
@@ -78,7 +118,8 @@ def _write(
             cuts = cut_rest(tree, begin, finish, bool(tuplet) or shape.metre.compound)
         for left, right in pairwise([begin, *cuts]):
             ticks = (origin + left * normal // actual, origin + right * normal // actual)
-            yield Figure(*ticks, *VALUES[right - left], tuplet)
+            figures.append(Figure(*ticks, *VALUES[right - left], tuplet))
+    return tuple(figures)
 
 
 def _tuplet_tree(tuplet: Tuplet) -> Span:

@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from midi2score.model.columns import Ints
 from midi2score.model.signatures import QUARTER, Bar, Metre
-from midi2score.model.transcription import WrittenPart
+from midi2score.model.transcription import Transcription, WrittenPart
 
 SHORTEST = QUARTER // 32  # a 128th
 PLAIN = tuple(SHORTEST << power for power in range(9))  # up to the breve
@@ -21,6 +23,7 @@ VALUES = {
     for dots in range(3)
     if value >> dots >= SHORTEST
 }
+_KIND_OF_BAR = attrgetter("metre", "length", "pickup")
 
 
 class Span(NamedTuple):
@@ -99,23 +102,31 @@ def _groupings(metre: Metre) -> list[tuple[int, ...]]:
     return ways[::-1] if beats == 5 else ways
 
 
-def shapes(bars: Sequence[Bar], parts: Sequence[WrittenPart]) -> list[Shape]:
+class Barring(NamedTuple):
+    """The bars of a piece, their shapes, and their times as arrays."""
+
+    bars: Sequence[Bar]
+    shapes: list[Shape]
+    starts: Ints
+    ends: Ints
+
+
+def barring(music: Transcription) -> Barring:
+    edges = np.array([0, *(bar.end for bar in music.bars)])
+    return Barring(music.bars, _shapes(music.bars, music.parts), edges[:-1], edges[1:])
+
+
+def _shapes(bars: Sequence[Bar], parts: Sequence[WrittenPart]) -> list[Shape]:
     """Each bar's shape. An odd metre is grouped so that most sound begins on its groups."""
-    ways = {metre: _groupings(metre) for metre in {bar.metre for bar in bars}}
+    alike = [(kind, len(list(run))) for kind, run in groupby(bars, _KIND_OF_BAR)]
+    ways = {metre: _groupings(metre) for (metre, _, _), _ in alike}
     if any(len(choices) > 1 for choices in ways.values()):
         weight = _weight_of_beats(bars, parts)
         for metre, choices in ways.items():
             choices.sort(key=lambda way: -sum(weight[metre, at] for at in accumulate(way[:-1])))
-    return [bar_shape(bar.metre, bar.length, bar.pickup, ways[bar.metre][0]) for bar in bars]
-
-
-def bar_numbers(bars: Sequence[Bar]) -> list[int]:
-    """The first pickup is bar 0. A later one that completes a short bar shares its number."""
-    counted = [
-        not bar.pickup or before.length + bar.length > bar.metre.length
-        for before, bar in pairwise(bars)
+    return [
+        shape for kind, count in alike for shape in [bar_shape(*kind, ways[kind[0]][0])] * count
     ]
-    return list(accumulate(counted, initial=int(not bars[0].pickup)))
 
 
 def _weight_of_beats(

@@ -31,15 +31,21 @@ def written_key(key: Key, instrument: Instrument) -> Key:
     return Key(fifths, key.mode)
 
 
+def written_shift(key: Key, instrument: Instrument) -> int:
+    """The fifths from a sounding name to the written one, in a key."""
+    return written_key(key, instrument).fifths - key.fifths
+
+
 def places(
     part: WrittenPart, instrument: Instrument, keys: Sequence[KeyChange], bars: Sequence[Bar]
 ) -> tuple[Ints, Ints]:
     """Each note's written step, and its alteration in semitones."""
     pitch = part.notes.pitch
     if instrument.drums:
-        steps = np.array([drum(number).step for number in pitch.tolist()], np.int64)
+        step_of = {number: drum(number).step for number in set(pitch.tolist())}
+        steps = np.array([step_of[number] for number in pitch.tolist()], np.int64)
         return steps, np.zeros_like(steps)
-    shifts = np.array([written_key(key, instrument).fifths - key.fifths for _, key in keys])
+    shifts = np.array([written_shift(key, instrument) for _, key in keys])
     changes = [bars[change.bar].start for change in keys]
     fifths = part.fifths + shifts[np.searchsorted(changes, part.notes.onset, "right") - 1]
     fifths += ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))

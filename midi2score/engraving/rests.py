@@ -4,91 +4,84 @@ The fullest voice of a bar keeps its rests. Another keeps those within a phrase,
 a tuplet, and those without which its entry could not be placed.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
+from midi2score.engraving.figures import WrittenBar
 from midi2score.engraving.metre import Shape
-from midi2score.model.score import Event, Measure
+from midi2score.model.transcription import VOICES_PER_STAFF
 
 PHRASE_GAP = 0.5  # of a bar: a voice that is silent for longer has dropped out
 
+# By voice and bar: the place of the bar's first symbol among those of the part, and the bar.
+VoiceBars = Mapping[tuple[int, int], tuple[int, WrittenBar]]
 
-def thin_rests(measures: Sequence[Measure], shapes: Sequence[Shape]) -> None:
-    """Remove rests from the measures of one staff."""
-    # The silence before and after each voice of each measure, taken while all rests are there.
-    margins = [
-        {number: _margins(events, shape.length) for number, events in measure.voices.items()}
-        for measure, shape in zip(measures, shapes, strict=True)
-    ]
-    for index, (measure, shape) in enumerate(zip(measures, shapes, strict=True)):
-        voices = measure.voices
-        if len(voices) < 2:
+
+def needless_rests(bars: VoiceBars, shapes: Sequence[Shape]) -> list[int]:
+    """Their places among the symbols of a part."""
+    measures: dict[tuple[int, int], dict[int, WrittenBar]] = defaultdict(dict)
+    for (voice, index), (_, written) in bars.items():
+        measures[voice // VOICES_PER_STAFF, index][voice] = written
+    found = []
+    for (_, index), voices in measures.items():
+        if len(voices) < 2 or not any(written.silences for written in voices.values()):
             continue
-        main = max(voices, key=lambda number: _sounding_time(voices[number]))
-        cues = {tick for event in voices[main] for tick in event.figure[:2]}
-        shared = {event.figure[:2] for event in voices[main] if not event.heads}
-        away = (shape.length, shape.length)
-        for number in voices.keys() - {main}:
-            before = margins[index - 1].get(number, away)[1] if index else shape.length
-            after = margins[index + 1].get(number, away)[0] if margins[index + 1 : index + 2] else 0
-            voices[number] = _needed(voices[number], shape, before, after, cues, shared)
-        voices[main] = _without_handovers(voices[main], [v for n, v in voices.items() if n != main])
+        shape = shapes[index]
+        main = max(voices, key=lambda voice: voices[voice].sounding_time)
+        dropped = {
+            voice: set(_beside(voices[main], written, shape, *_margins(bars, voice, index, shapes)))
+            for voice, written in voices.items()
+            if voice != main and written.silences
+        }
+        others = [
+            (own, dropped.get(voice, set())) for voice, own in voices.items() if voice != main
+        ]
+        dropped[main] = set(_handed_over(voices[main], others))
+        found += [bars[voice, index][0] + rest for voice in dropped for rest in dropped[voice]]
+    return found
 
 
-def _sounding_time(events: list[Event]) -> int:
-    return sum(event.figure.end - event.figure.start for event in events if event.heads)
+def _margins(bars: VoiceBars, voice: int, index: int, shapes: Sequence[Shape]) -> tuple[int, int]:
+    """The ticks for which a voice is silent before a bar and after it, up to about a bar."""
+    before = shapes[index].length
+    after = before if index + 1 < len(shapes) else 0
+    if (voice, index - 1) in bars:
+        before = shapes[index - 1].length - bars[voice, index - 1][1].notes[-1].end
+    if (voice, index + 1) in bars:
+        after = bars[voice, index + 1][1].notes[0].start
+    return before, after
 
 
-def _margins(events: list[Event], length: int) -> tuple[int, int]:
-    first = next((event.figure.start for event in events if event.heads), length)
-    last = next((event.figure.end for event in reversed(events) if event.heads), 0)
-    return first, length - last
-
-
-def _silences(events: list[Event]) -> list[list[Event]]:
-    """The runs of rests."""
-    runs: list[list[Event]] = [[]]
-    for event in events:
-        if not event.heads:
-            runs[-1].append(event)
-        elif runs[-1]:
-            runs.append([])
-    return [run for run in runs if run]
-
-
-def _needed(
-    events: list[Event],
-    shape: Shape,
-    silent_before: int,
-    silent_after: int,
-    cues: set[int],
-    shared: set[tuple[int, int]],
-) -> list[Event]:
-    dropped: set[int] = set()
+def _beside(
+    main: WrittenBar, written: WrittenBar, shape: Shape, silent_before: int, silent_after: int
+) -> Iterator[int]:
+    """The rests that a voice does not need beside the main one."""
+    cues = {figure.end for figure in main.figures}
+    shared = {main.figures[rest][:2] for run in main.silences for rest in run}
     beats = {0, shape.length, *(beat.start for beat in shape.beats)}
-    for run in _silences(events):
-        start, end = run[0].figure.start, run[-1].figure.end
+    for run in written.silences:
+        start, end = written.figures[run[0]].start, written.figures[run[-1]].end
         silence = end - start + silent_before * (start == 0) + silent_after * (end == shape.length)
         out = silence > PHRASE_GAP * shape.metre.length
         placed = False  # whether the other voice shows where this one goes on
         for rest in reversed(run):
-            figure = rest.figure
+            figure = written.figures[rest]
             placed = placed or figure.end in cues
             whole_beats = figure.start in beats and figure.end in beats
             if not figure.tuplet and ((out and placed and whole_beats) or figure[:2] in shared):
-                dropped.add(id(rest))
-    return [event for event in events if id(event) not in dropped]
+                yield rest
 
 
-def _without_handovers(events: list[Event], others: list[list[Event]]) -> list[Event]:
-    """Drop the rests for which another voice takes over the line and gives it back."""
-    dropped: set[int] = set()
-    for run in _silences(events):
-        start, end = run[0].figure.start, run[-1].figure.end
-        for other in others:
-            notes = [event.figure for event in other if event.heads]
-            within = all(start <= note.start and note.end <= end for note in notes)
-            shown = [event.figure for event in other if start <= event.figure.start < end]
-            filled = sum(figure.end - figure.start for figure in shown) == end - start
-            if within and filled and not any(rest.figure.tuplet for rest in run):
-                dropped.update(map(id, run))
-    return [event for event in events if id(event) not in dropped]
+def _handed_over(main: WrittenBar, others: list[tuple[WrittenBar, set[int]]]) -> Iterator[int]:
+    """The rests for which another voice takes over the line and gives it back."""
+    for run in main.silences:
+        start, end = main.figures[run[0]].start, main.figures[run[-1]].end
+        for other, dropped in others:
+            if start <= other.notes[0].start and other.notes[-1].end <= end:
+                shown = sum(
+                    figure.end - figure.start
+                    for place, figure in enumerate(other.figures)
+                    if start <= figure.start < end and place not in dropped
+                )
+                if shown == end - start and not any(main.figures[rest].tuplet for rest in run):
+                    yield from run

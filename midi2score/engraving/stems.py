@@ -1,97 +1,130 @@
-"""Turn stems: away from another voice, and otherwise towards the middle of the staff."""
+"""Turn stems: away from another voice, and otherwise towards the middle of the staff.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+A beam with notes on both staves lies between them, unless another voice is in the way.
+"""
 
-from midi2score.model.score import Event, Measure, Stem
+from typing import NamedTuple
 
+import numpy as np
 
-@dataclass(slots=True)
-class Group:
-    """Notes whose stems point one way: a beam, or a chord alone. Grace notes go with theirs."""
+from midi2score.engraving.chords import Chords, runs
+from midi2score.engraving.figures import REST
+from midi2score.engraving.symbols import Symbols
+from midi2score.model.columns import Bools, Ints
+from midi2score.model.transcription import VOICES_PER_STAFF
 
-    voice: int
-    start: int  # ticks from the barline
-    end: int
-    lowest: int  # steps
-    highest: int
-    events: list[Event]  # with any rests under the beam
+NEITHER, UP, DOWN = range(3)
 
 
-def stem_groups(measure: Measure) -> list[Group]:
-    """The groups of all voices, in order of their starts."""
-    groups = []
-    for number, events in measure.voices.items():
-        group = None
-        for event in events:
-            figure, heads = event.figure, event.heads
-            if not heads:
-                if group:
-                    group.events.append(event)
-                continue
-            if group is None:
-                group = Group(number, figure.start, 0, heads[0].step, heads[-1].step, [])
-                groups.append(group)
-            group.events.append(event)
-            if heads[0].step < group.lowest:
-                group.lowest = heads[0].step
-            if heads[-1].step > group.highest:
-                group.highest = heads[-1].step
-            if figure.end > figure.start and (not figure.beams or figure.beams[0] == "stop"):
-                group.end, group = figure.end, None
-    if len(measure.voices) > 1:
-        groups.sort(key=lambda group: group.start)
-    return groups
+class StemGroups(NamedTuple):
+    """A table of what has its stems one way: a chord, or a beam as far as it is on one staff."""
+
+    staff: Ints
+    bar: Ints
+    start: Ints  # of the whole beam
+    end: Ints
+    lowest: Ints  # steps, with grace notes
+    highest: Ints
+    tied: Bools  # whether it starts under a tie
+    in_company: Bools  # whether its staff has several voices in its bar
+
+    def on(self, staff: int) -> "StemGroups":
+        chosen = self.staff == staff
+        return StemGroups._make(column[chosen] for column in self)
 
 
-def turn_stems(
-    measure: Measure, groups: list[Group], middle_line: Callable[[int], int], drums: bool
-) -> None:
-    """Set each event's stem and side. `middle_line` gives its step at ticks from the barline."""
-    sides = _sides(measure, groups) if len(measure.voices) > 1 or drums else {}
-    if len(sides) > 1:
-        for number, events in measure.voices.items():
-            others = [e.figure for n, v in measure.voices.items() if n != number for e in v]
-            _mark_shared(events, sorted(figure[:2] for figure in others), sides[number])
-    for group in groups:
-        side = None
-        if drums or (sides and any(event.side for event in group.events)):
-            side = sides[group.voice]
-        stem = side or _natural_stem(group, middle_line(group.start))
-        for event in group.events:
-            event.side = side
-            if event.heads:
-                event.stem = stem if event.figure.end > event.figure.start else side or "up"
+class Stems:
+    """The stem groups of a part, from which the clefs are chosen, and then its stems."""
+
+    def __init__(self, symbols: Symbols, chords: Chords, steps: Ints) -> None:
+        """`steps` are those of `chords.rows`."""
+        self.symbols = symbols
+        beam = (~symbols.joined).cumsum() - 1
+        opening, closing = runs(beam)
+        notes = np.flatnonzero(symbols.chord != REST)
+        self.notes = notes = notes[(2 * beam + symbols.staff)[notes].argsort(kind="stable")]
+        self.first, stop = first, _ = runs(beam[notes], symbols.staff[notes])
+        self.sizes, self.beam, leader = stop - first, beam[notes[first]], notes[first]
+        self.beam_of_symbol = beam
+
+        chord = symbols.chord[notes]
+        struck = symbols.start[notes] == chords.onset[chord]
+        lowest, highest = steps[chords.first_full][chord], steps[chords.stop - 1][chord]
+        self.extremes = np.minimum.reduceat(lowest, first) + np.maximum.reduceat(highest, first)
+        # Grace notes are printed before the first of a chord's tied values.
+        low = np.where(struck, chords.first[chord], chords.first_full[chord])
+        sums = np.concatenate(([0], steps.cumsum()))
+        self.step_sum = np.add.reduceat(sums[chords.stop[chord]] - sums[low], first)
+        self.heads = np.add.reduceat(chords.stop[chord] - low, first)
+        lowest = np.where(struck, np.minimum.reduceat(steps, chords.first)[chord], lowest)
+        highest = np.where(struck, np.maximum.reduceat(steps, chords.first)[chord], highest)
+
+        # For each bar of each staff, a bit for each voice that is printed there.
+        self.measure = 2 * symbols.bar + symbols.staff
+        self.voices = np.zeros(self.measure.max() + 1, np.int64)
+        np.bitwise_or.at(self.voices, self.measure[leader], 1 << symbols.voice[leader])
+        voices = self.voices[self.measure[leader]]
+        self.groups = StemGroups(
+            symbols.staff[leader],
+            symbols.bar[leader],
+            symbols.start[opening[self.beam]],
+            symbols.end[closing[self.beam] - 1],
+            np.minimum.reduceat(lowest, first),
+            np.maximum.reduceat(highest, first),
+            ~struck[first],
+            voices & (voices - 1) > 0,
+        )
+
+    def turn(self, middle_lines: Ints, drums: bool) -> tuple[Ints, Ints]:
+        """Each symbol's stem and side, given the step on the middle line at each group."""
+        symbols, groups = self.symbols, self.groups
+        # The note furthest from the middle line decides, and failing that the majority.
+        balance = self.extremes - 2 * middle_lines
+        balance = np.where(balance, balance, self.step_sum - self.heads * middle_lines)
+        natural = np.where(balance < 0, UP, DOWN)
+        straddling = np.bincount(self.beam)[self.beam] > 1
+        natural[straddling] = np.where(groups.staff[straddling], UP, DOWN)
+        stem = np.full(len(symbols.chord), NEITHER)
+        stem[self.notes] = natural.repeat(self.sizes)
+        if not drums and not groups.in_company.any():
+            return stem, np.zeros_like(stem)
+        shared = _shared(symbols)
+        if drums:
+            shared[self.notes] = True
+        group = 2 * self.beam_of_symbol + symbols.staff
+        side = np.where(np.bincount(group, shared)[group] > 0, self._sides(), NEITHER)
+        return np.where((side != NEITHER) & (stem != NEITHER), side, stem), side
+
+    def _sides(self) -> Ints:
+        """The side that each symbol takes if it shares its staff.
+
+        Even voices go up and odd ones down, and one from the other staff points back to it. If
+        that turns all one way, or there is just a visitor and its host, the highest goes up.
+        """
+        symbols, groups = self.symbols, self.groups
+        crossed = symbols.crossed
+        down = np.where(crossed, symbols.staff == 0, symbols.voice % 2 == 1)
+        size = len(self.voices)
+        count = sum(self.voices >> voice & 1 for voice in range(2 * VOICES_PER_STAFF))
+        downs = np.bincount(self.measure, down, size)
+        one_way = (downs == 0) | (downs == np.bincount(self.measure, minlength=size))
+        visited = np.bincount(self.measure, crossed, size) > 0
+        by_height = ((count > 1) & one_way) | ((count == 2) & visited)
+        if by_height.any():
+            leader = self.notes[self.first]
+            measure, voice = self.measure[leader], symbols.voice[leader]
+            order = np.lexsort((voice, groups.start, -groups.highest, measure))
+            highest = order[runs(measure[order])[0]]
+            top = np.zeros(size, np.int64)
+            top[measure[highest]] = voice[highest]
+            down = np.where(by_height[self.measure], symbols.voice != top[self.measure], down)
+        return np.where(down, DOWN, UP)
 
 
-def _sides(measure: Measure, groups: list[Group]) -> dict[int, Stem]:
-    """Even voices go up and odd ones down, unless that would turn them all one way."""
-    sides: dict[int, Stem] = {n: "down" if n % 2 else "up" for n in measure.voices}
-    if len(sides) > 1 and len(set(sides.values())) == 1:
-        top = max(groups, key=lambda group: group.highest).voice
-        return {number: "up" if number == top else "down" for number in sides}
-    return sides
-
-
-def _mark_shared(events: list[Event], others: list[tuple[int, int]], side: Stem) -> None:
-    """Give a side to each event during which another voice prints something."""
-    index = reach = 0
-    for event in events:
-        while index < len(others) and others[index][0] < event.figure.end:
-            reach = max(reach, others[index][1])
-            index += 1
-        if reach > event.figure.start:
-            event.side = side
-
-
-def _natural_stem(group: Group, middle: int) -> Stem:
-    """The note furthest from the middle line decides, and failing that the majority."""
-    lowest, highest = group.lowest, group.highest
-    if len(group.events) > 1:
-        notes = [e.heads for e in group.events if e.heads and e.figure.end > e.figure.start]
-        if len(notes) < len(group.events):
-            lowest, highest = min(h[0].step for h in notes), max(h[-1].step for h in notes)
-    balance = lowest + highest - 2 * middle
-    if not balance:
-        balance = sum(head.step - middle for event in group.events for head in event.heads)
-    return "up" if balance < 0 else "down"
+def _shared(symbols: Symbols) -> Bools:
+    """Whether another voice prints something on its staff during each symbol."""
+    apart = symbols.staff * symbols.end.max()
+    start, end = symbols.start + apart, symbols.end + apart
+    begun, over = np.sort(start).searchsorted(end), np.sort(end).searchsorted(start, "right")
+    shared: Bools = begun - over > 1
+    return shared

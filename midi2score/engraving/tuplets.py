@@ -36,6 +36,8 @@ _IMPOSSIBLE = _Cover(inf)
 
 def find_tuplets(span: Span, points: Collection[int], length: int) -> tuple[Tuplet, ...] | None:
     """The tuplets within a span of a bar of that length, or None if none would do."""
+    if not any(point % SHORTEST for point in points):
+        return ()
     cover = _cover(span, _between(span.start, span.end, sorted({0, length, *points})), length)
     return None if cover.cost == inf else cover.tuplets
 

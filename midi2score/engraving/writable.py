@@ -3,19 +3,19 @@
 No note is lost. Each note that changes is marked as doubtful.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_left
 from dataclasses import replace
 from math import gcd
 
 import numpy as np
 
 from midi2score.engraving import metre
-from midi2score.engraving.metre import SHORTEST, Shape, Span
+from midi2score.engraving.metre import SHORTEST, Barring, Shape, Span
 from midi2score.engraving.tuplets import find_tuplets
 from midi2score.model.columns import Ints, groups
 from midi2score.model.editing import in_order, retimed
 from midi2score.model.rhythm import bar_at
-from midi2score.model.signatures import QUARTER, Bar
+from midi2score.model.signatures import QUARTER, bar_numbers
 from midi2score.model.transcription import Doubt, Transcription, WrittenPart
 
 RELEASE_GRID = QUARTER // 4  # a moved release goes to a grid at least this fine, if there is one
@@ -29,20 +29,21 @@ def make_writable(music: Transcription) -> tuple[Transcription, tuple[str, ...]]
     if cut := [index for index, bar in enumerate(music.bars) if bar.length % SHORTEST]:
         warnings.append(
             f"filled up short bars that would cut a tuplet: {len(cut)}, "
-            f"first at bar {metre.bar_numbers(music.bars)[cut[0]]}"
+            f"first at bar {bar_numbers(music.bars)[cut[0]]}"
         )
         music = _with_whole_beats(music)
     changed: list[int] = []
     shapes: list[Shape] = []
     # Moving a note can change how an odd metre is grouped, and so which tuplets fit.
-    while shapes != (shapes := metre.shapes(music.bars, music.parts)):
-        results = [_writable_part(part, music.bars, shapes) for part in music.parts]
+    while (barring := metre.barring(music)).shapes != shapes:
+        shapes = barring.shapes
+        results = [_writable_part(part, barring) for part in music.parts]
         if not (onsets := [onset for _, own in results for onset in own]):
             break
         changed += onsets
         music = replace(music, parts=tuple(part for part, _ in results))
     if changed:
-        first = metre.bar_numbers(music.bars)[bar_at(music.bars, np.array(changed)).min()]
+        first = bar_numbers(music.bars)[bar_at(music.bars, np.array(changed)).min()]
         warnings.append(
             f"moved the start or end of notes that no tuplet can write: {len(changed):,}, "
             f"first in bar {first}"
@@ -63,21 +64,21 @@ def _with_whole_beats(music: Transcription) -> Transcription:
     return replace(moved, bars=tuple(bars))
 
 
-def _writable_part(
-    part: WrittenPart, bars: Sequence[Bar], shapes: Sequence[Shape]
-) -> tuple[WrittenPart, list[int]]:
+def _writable_part(part: WrittenPart, barring: Barring) -> tuple[WrittenPart, list[int]]:
     """The part, and the onsets of the notes that had to change."""
     notes = part.notes
     onset, value, grace = notes.onset.copy(), notes.value.copy(), notes.grace.copy()
     for rows in groups(notes.voice_number):
         onsets, values, places = onset[rows], value[rows], grace[rows]
         if not values.all():
-            places = grace[rows] = np.where(np.isin(onsets, onsets[places == 0]), places, 0)
+            last = onsets.searchsorted(onsets, "right") - 1  # a full note, if the onset has one
+            places = grace[rows] = np.where(places[last] == 0, places, 0)
             values = np.where((values == 0) & (places == 0), LONE_GRACE, values)
-        ends = _by_next_onset(onsets, onsets + values, bars)
-        onsets, ends = _writable_times(onsets, ends, bars, shapes)
-        onset[rows] = onsets
-        value[rows] = np.where(places == 0, _by_next_onset(onsets, ends, bars) - onsets, 0)
+        ends = _by_next_onset(onsets, onsets + values, barring)
+        if moves := _moves_in_voice(onsets, ends, barring):
+            onsets, ends = (np.array([moves.get(t, t) for t in x.tolist()]) for x in (onsets, ends))
+            ends = _by_next_onset(onsets, np.where(ends > onsets, ends, onsets + SHORTEST), barring)
+        onset[rows], value[rows] = onsets, np.where(places == 0, ends - onsets, 0)
     moved, resized = onset != notes.onset, value != notes.value
     if not (changed := moved | resized).any():
         return part, []
@@ -87,30 +88,26 @@ def _writable_part(
     return in_order(replace(part, notes=notes)), onset[changed].tolist()
 
 
-def _by_next_onset(onsets: Ints, ends: Ints, bars: Sequence[Bar]) -> Ints:
-    later = np.append(onsets, bars[-1].end)[np.searchsorted(onsets, onsets, "right")]
+def _by_next_onset(onsets: Ints, ends: Ints, barring: Barring) -> Ints:
+    later = np.concatenate((onsets, barring.ends[-1:]))[onsets.searchsorted(onsets, "right")]
     return np.minimum(ends, later)
 
 
-def _writable_times(
-    onsets: Ints, ends: Ints, bars: Sequence[Bar], shapes: Sequence[Shape]
-) -> tuple[Ints, Ints]:
-    """Writable onsets and ends for the notes of a voice, which are in order of onset.
+def _moves_in_voice(onsets: Ints, ends: Ints, barring: Barring) -> dict[int, int]:
+    """Where each tick goes that cannot be written.
 
     Releases move first. Onsets move only if that is not enough, to the nearest free 128th of
     their beat; where there is none, they join a chord.
     """
-    points = np.union1d(onsets, ends)
-    odd = points[points % SHORTEST != 0]
-    if not len(odd):
-        return onsets, ends
-    starts = np.array([bar.start for bar in bars])
-    struck = set(onsets.tolist())
+    ticks = np.concatenate((onsets, ends))
+    if not len(odd := ticks[ticks % SHORTEST != 0]):
+        return {}
+    struck, points = set(onsets.tolist()), sorted(set(ticks.tolist()))
     moves: dict[int, int] = {}
-    for index in np.unique(np.searchsorted(starts, odd, "right") - 1).tolist():
-        bar, tree = bars[index], shapes[index].tree
-        first, last = np.searchsorted(points, (bar.start, bar.end))
-        inside = (points[first:last] - bar.start).tolist()
+    for index in set(barring.ends.searchsorted(odd, "right").tolist()):
+        bar, tree = barring.bars[index], barring.shapes[index].tree
+        first, last = bisect_left(points, bar.start), bisect_left(points, bar.end)
+        inside = [point - bar.start for point in points[first:last]]
         if find_tuplets(tree, inside, bar.length) is not None:
             continue
         attacks = {point for point in inside if point + bar.start in struck}
@@ -118,10 +115,7 @@ def _writable_times(
             if find_tuplets(beat, inside, bar.length) is None:
                 for old, new in _moves(beat, inside, attacks, bar.length).items():
                     moves[bar.start + old] = bar.start + new
-    if not moves:
-        return onsets, ends
-    onsets, ends = (np.array([moves.get(t, t) for t in ticks.tolist()]) for ticks in (onsets, ends))
-    return onsets, np.where(ends > onsets, ends, onsets + SHORTEST)
+    return moves
 
 
 def _moves(beat: Span, points: list[int], attacks: set[int], bar_length: int) -> dict[int, int]:

@@ -139,6 +139,18 @@ class Harmony(NamedTuple):
     bass: int | None = None  # None where it is the root
     degrees: tuple[Degree, ...] = ()
 
+    def shifted(self, fifths: int) -> "Harmony":
+        """The chord transposed. It takes its enharmonic name rather than a double accidental."""
+        root = self.root + fifths
+        fifths += _to_single_accidental(root) - root
+        bass = None if self.bass is None else _to_single_accidental(self.bass + fifths)
+        return self._replace(root=self.root + fifths, bass=bass)
+
+
+def _to_single_accidental(fifths: int) -> int:
+    flat_f, sharp_b = -8, 12
+    return fifths + 12 * ((fifths < flat_f) - (fifths > sharp_b))
+
 
 class ChordSymbol(NamedTuple):
     onset: int

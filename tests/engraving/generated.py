@@ -10,6 +10,7 @@ from tests.engraving.making import BASS, CLARINET, FLUTE, KIT, PIANO, SAX, part_
 
 METRES = [(4, 4), (3, 4), (2, 4), (2, 2), (3, 2), (6, 8), (9, 8), (12, 8), (3, 8), (6, 4), (5, 4),
           (5, 8), (7, 8), (11, 16), (1, 4), (4, 2), (12, 16), (2, 1), (13, 4)]  # fmt: skip
+SIGNS = list(Sign)[: list(Sign).index(Sign.TREMOLO) + 1]
 DIVISIONS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9)
 
 
@@ -64,7 +65,7 @@ def _part(chance, instrument, bars, wild, graces):
                     continue
                 pitches = range(128) if wild else range(centre - 5, centre + 6)
                 pitches = range(35, 82) if instrument.drums and not wild else pitches
-                signs = chance.choice(list(Sign)) if graces and chance.random() < 0.1 else 0
+                signs = chance.choice(SIGNS) if graces and chance.random() < 0.1 else 0
                 places = [0] * chance.choice((1, 1, 2, 3))
                 places += [1, 2][: chance.randint(1, 2)] if graces and chance.random() < 0.1 else []
                 for pitch, grace in zip(chance.sample(pitches, len(places)), places, strict=True):

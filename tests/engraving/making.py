@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from midi2score.engraving import engrave
+from midi2score.engraving import engrave, make_writable
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
 from midi2score.model.transcription import Doubt, KeyChange, Transcription, VoicedNotes, WrittenPart
@@ -63,13 +63,17 @@ def piece(*parts, metre="4/4", pickup=0, keys=None, **extras):
     return Transcription(parts, bars_for(end, metre, pickup), changes, **extras)
 
 
+def engraved(transcription, **options):
+    return engrave(make_writable(transcription)[0], Options(**options))
+
+
 def built(transcription, **options):
-    return build_score(engrave(transcription, Options(**options)))
+    return build_score(engraved(transcription, **options))
 
 
 def musicxml(transcription, **options):
     """The MusicXML, which has passed every rule."""
-    written = to_musicxml(built(transcription, **options))
+    written = to_musicxml(engraved(transcription, **options))
     rules.check(written)
     return written
 
@@ -79,7 +83,7 @@ def found(transcription, path, **options):
 
 
 def lilypond(transcription, **options):
-    return to_lilypond(built(transcription, **options)).decode()
+    return to_lilypond(engraved(transcription, **options)).decode()
 
 
 def voices(transcription, **options):

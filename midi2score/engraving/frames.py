@@ -1,0 +1,34 @@
+"""What all staves share in each bar: its number, barlines, ending and marks."""
+
+from itertools import pairwise
+
+from midi2score.engraving.marks import score_marks
+from midi2score.engraving.metre import Barring
+from midi2score.model.score import Ending, Frame
+from midi2score.model.signatures import bar_numbers
+from midi2score.model.transcription import Repeat, Transcription
+
+
+def make_frames(music: Transcription, barring: Barring) -> list[Frame]:
+    numbers = pairwise([0, *bar_numbers(music.bars)])
+    frames = [Frame(number, number > before) for before, number in numbers]
+    for index, marks in score_marks(music, barring).items():
+        frames[index] = frames[index]._replace(marks=tuple(marks))
+    for change in music.keys[1:]:
+        frames[change.bar - 1] = frames[change.bar - 1]._replace(barline="double")
+    frames[-1] = frames[-1]._replace(barline="final")
+    for repeat in music.repeats:
+        _add_repeat(frames, repeat)
+    return frames
+
+
+def _add_repeat(frames: list[Frame], repeat: Repeat) -> None:
+    """A repeat from the very start needs no opening sign."""
+    body, endings, passes = repeat
+    frames[body[0]] = frames[body[0]]._replace(opens_repeat=body[0] > 0)
+    for returning in endings[:-1] or [body]:
+        frames[returning[-1]] = frames[returning[-1]]._replace(barline="repeat", passes=passes)
+    for number, bars in enumerate(endings, 1):
+        for index in bars:
+            ending = Ending(number, index == bars[0], index == bars[-1])
+            frames[index] = frames[index]._replace(ending=ending)

@@ -16,8 +16,7 @@ from midi2score.model.score import (
     HeadMarks,
     Stem,
 )
-
-VOICES_PER_STAFF = 4
+from midi2score.model.transcription import VOICES_PER_STAFF
 
 
 class Ratio(NamedTuple):

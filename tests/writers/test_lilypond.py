@@ -46,7 +46,7 @@ def test_everything_is_printed(text):
 def test_signs_are_printed():
     every = Sign(sum(Sign))
     assert voices(piece(part("C5+E5:4", signs=every))) == [
-        r"<c'' e''>1:32\turn\prall\mordent\trill\arpeggio-."
+        r"<c'' e''>1:16\turn\prall\mordent\trill\arpeggio-.->"
     ]
 
 

@@ -11,10 +11,10 @@ from lxml import etree
 from music21.musicxml.m21ToXml import ScoreExporter
 
 from midi2score.model.rhythm import Sign
-from midi2score.writers import to_musicxml, to_mxl
+from midi2score.writers import build_score, to_musicxml, to_mxl
 from tests import rules
 from tests.engraving.generated import generate
-from tests.engraving.making import built, found, musicxml, part, piece
+from tests.engraving.making import built, engraved, found, musicxml, part, piece
 from tests.writers.sample import AWKWARD, everything
 
 
@@ -71,12 +71,12 @@ def test_no_stand_in_title_composer_or_date_is_written():
 
 
 def test_the_bytes_repeat_and_the_score_is_left_alone():
-    score = built(everything())
-    assert to_mxl(score) == to_mxl(score) == to_mxl(built(everything()))
+    score = engraved(everything())
+    assert to_mxl(score) == to_mxl(score) == to_mxl(engraved(everything()))
 
 
 def test_compressed_musicxml_opens_with_its_mimetype():
-    score = built(everything())
+    score = engraved(everything())
     with zipfile.ZipFile(io.BytesIO(to_mxl(score))) as archive:
         first = archive.infolist()[0]
         assert (first.filename, first.compress_type) == ("mimetype", zipfile.ZIP_STORED)
@@ -91,9 +91,9 @@ def notes_of(document):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_notes_are_those_that_music21_exports_one_by_one(seed):
-    score = built(generate(seed) if seed else everything(), mark_doubts=True)
+    score = engraved(generate(seed) if seed else everything(), mark_doubts=True)
     ours = to_musicxml(score)
-    exporter = ScoreExporter(score, makeNotation=False)
+    exporter = ScoreExporter(build_score(score), makeNotation=False)
     exporter.parse()
     assert notes_of(ours) == notes_of(exporter.asBytes())
 

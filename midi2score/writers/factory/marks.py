@@ -12,7 +12,8 @@ from midi2score.writers.factory.notes import note_value
 from midi2score.writers.timeline import LineEnd
 
 # music21 has one class for all words, so their kind goes in its `groups`.
-TECHNIQUE, TEMPO_WORDS, SOFT_PEDAL = "technique", "tempo-words", "soft-pedal"
+TECHNIQUE, EXPRESSION = "technique", "expression"
+TEMPO_WORDS, SOFT_PEDAL = "tempo-words", "soft-pedal"
 
 _CLEFS = {
     "treble": clef.TrebleClef,
@@ -57,6 +58,10 @@ def make_mark(mark: Mark, above: bool) -> Music21Object:
     if mark.kind == "dynamic":
         made = dynamics.Dynamic(mark.text)
         made.style.absoluteX = made.style.absoluteY = None
+        made.placement = "above" if above else "below"
+        return made
+    if mark.kind == "expression":
+        made = _italic(mark.text, EXPRESSION)
         made.placement = "above" if above else "below"
         return made
     if mark.kind in ("tempo", "playback tempo"):

@@ -161,7 +161,8 @@ def _add_head_marks(made: note.NotRest, marks: HeadMarks) -> None:
     if marks.bend:
         size = interval.ChromaticInterval(marks.bend)
         release = made.duration.quarterLength / 2 if marks.released else None
-        made.articulations.append(articulations.FretBend(bendAlter=size, release=release))
+        bend = articulations.FretBend(bendAlter=size, preBend=marks.prebent, release=release)
+        made.articulations.append(bend)
 
 
 def _alteration(alter: int, accidental: Accidental = Accidental.NEEDED) -> Alteration:
@@ -202,6 +203,10 @@ def _add_marks(made: note.GeneralNote, marks: EventMarks) -> None:
         tremolo = expressions.Tremolo()
         tremolo.numberOfMarks = marks.tremolo.strokes
         made.expressions.append(tremolo)
+    if marks.scoop:
+        made.articulations.append(articulations.Scoop())
+    if marks.fall:
+        made.articulations.append(articulations.Falloff())
     if marks.fermata:
         fermata = expressions.Fermata()
         fermata.type = "upright" if marks.fermata == "up" else "inverted"

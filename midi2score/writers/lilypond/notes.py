@@ -16,6 +16,10 @@ from midi2score.writers.lilypond.walk import Timed, heads_of
 # Commands of our own. A file defines those that it uses.
 COMMANDS = {
     "doubt": rf'\tweak color "{DOUBT_COLOUR}" \etc',
+    # LilyPond has no sign for a slide into a note, so this draws one beside the head.
+    "scoop": "\\once \\override NoteHead.stencil = #(lambda (head)\n"
+    "  (ly:stencil-add (ly:note-head::print head)\n"
+    "    (make-path-stencil '(moveto -1.8 -1.2 curveto -1 -1.2 -0.5 -0.8 -0.3 -0.2) 0.13 1 1 #f)))",
     **{
         name: "#(define-event-function (sign) (markup?) #{\n"
         "  -\\tweak self-alignment-X #CENTER -\\tweak parent-alignment-X #CENTER\n"
@@ -32,7 +36,11 @@ _SIGNS = {
     expressions.InvertedMordent: r"\prall",
     expressions.Turn: r"\turn",
 }
-_ARTICULATIONS = {articulations.Staccato: "-.", articulations.Accent: "->"}
+_ARTICULATIONS = {
+    articulations.Staccato: "-.",
+    articulations.Accent: "->",
+    articulations.Falloff: r"\bendAfter #-4 ",
+}
 _ACCIDENTALS = {-2: "doubleflat", -1: "flat", 0: "natural", 1: "sharp", 2: "doublesharp"}
 _SIDES = {"above": "^", "below": "_", None: ""}
 _QUARTERS = ("", "¼", "½", "¾")
@@ -66,6 +74,8 @@ def note_text(timed: Timed, bars: int = 1) -> str:
             lines += f"{_SIDES[line.placement]}(" if role == "start" else ")"
         elif isinstance(line, spanner.Glissando) and role == "start":
             lines += r"\glissando"
+    if any(isinstance(sign, articulations.Scoop) for sign in made.articulations):
+        opening += r"\scoop "
     heads = heads_of(made)
     text = " ".join(map(_head, heads))
     if len(heads) > 1 or (made.articulations and _string(made)):
@@ -113,7 +123,7 @@ def _bend(head: note.NotRest) -> str:
         if isinstance(sign, articulations.FretBend) and sign.bendAlter is not None:
             tones, quarters = divmod(round(2 * sign.bendAlter.semitones), 4)
             size = "full" if (tones, quarters) == (1, 0) else f"{tones or ''}{_QUARTERS[quarters]}"
-            size += ", release" * (sign.release is not None)
+            size = "pre-bend " * sign.preBend + size + ", release" * (sign.release is not None)
             return rf"\bendAfter #3 ^\markup \teeny {words.quoted(size)}"
     return ""
 

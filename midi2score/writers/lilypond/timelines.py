@@ -9,7 +9,7 @@ from music21 import clef, dynamics, expressions, key, meter, note, spanner, temp
 from music21.bar import Barline, Repeat
 
 from midi2score.model.signatures import QUARTER
-from midi2score.writers.factory.marks import SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
+from midi2score.writers.factory.marks import EXPRESSION, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
 from midi2score.writers.factory.notes import Extender
 from midi2score.writers.lilypond.voices import opening_graces
 from midi2score.writers.lilypond.walk import LinePoint, Marking, Player, StaffBar
@@ -152,6 +152,8 @@ def dynamics_line(bars: Sequence[StaffBar]) -> list[str]:
             if mark.value in dynamics.shortNames:
                 return f"\\{mark.value}"
             return rf"-\markup \italic {quoted(mark.value)}"
+        if text := _words(mark, EXPRESSION):
+            return rf"-\markup \italic {quoted(text)}"
         if _is_end(mark, dynamics.DynamicWedge, "stop"):
             return r"\!"
         louder, softer = (

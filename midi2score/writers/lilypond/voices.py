@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from music21 import clef, key, note, spanner
 
+from midi2score.model.transcription import VOICES_PER_STAFF
 from midi2score.writers.assembly import SIDE_GROUPS
 from midi2score.writers.lilypond import words
 from midi2score.writers.lilypond.notes import note_text, printed_length
@@ -17,7 +18,6 @@ from midi2score.writers.lilypond.walk import (
     notes_of,
     tuning_of,
 )
-from midi2score.writers.symbols import VOICES_PER_STAFF
 
 SILENT = 0  # the number of a voice without notes, for the commands that no other can hold
 

@@ -8,13 +8,14 @@ from xml.etree.ElementTree import Element
 
 from midi2score.model.score import Event, Mark, Score
 from midi2score.model.signatures import QUARTER
+from midi2score.model.transcription import VOICES_PER_STAFF
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
 from midi2score.writers.factory.marks import dynamics_above
 from midi2score.writers.musicxml import marks
 from midi2score.writers.musicxml.notes import KEPT, Place, event_text
 from midi2score.writers.musicxml.text import leaf, lines
-from midi2score.writers.symbols import VOICES_PER_STAFF, voice_number
+from midi2score.writers.symbols import voice_number
 from midi2score.writers.timeline import timeline
 
 

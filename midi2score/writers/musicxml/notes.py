@@ -24,6 +24,7 @@ MIDDLE_C = 28  # stands in for every pitch
 
 _GAP = Element("pitch")
 _GAP_TEXT = lines(_GAP, IN_MEASURE + 1)
+_OPENING = ("grace", "chord", "unpitched")  # music21 puts the last too late in a grace note
 _NOTE_END = "  " * IN_MEASURE + "</note>\n"
 # Slurs that overlap need different numbers, and MuseScore 3 reads only 1 to 6. By voice number:
 _LINK_NUMBERS = (None, 1, 3, 5, 6, 2, 4, 6, 5, 2, 4, 6, 5)
@@ -62,7 +63,7 @@ def event_text(event: Event, place: Place) -> str:
         if head.drum is None:
             look = shown and head.alter, shown
             before, after = _around_pitch(symbol, place, later, look, head.marks)
-            text += f"{before}{_pitch(head.step, head.alter)}{after}"
+            text += f"{before}{_pitch(head.step, head.alter, shown)}{after}"
         else:
             text += _drum(symbol, place, later, head.step, head.drum, head.marks)
         if not later and (event.lyrics or event.marks):
@@ -103,13 +104,14 @@ def _drum(
 ) -> str:
     head = Notehead(step, 0, Accidental.NONE, drum, marks)
     element = _placed(_exported(Symbol(*symbol), head, later), place)
+    element[:] = sorted(element, key=lambda child: child.tag not in _OPENING)
     insert_before(element, Element("instrument", id=drum_id(place.part_id, drum)), "voice")
     return lines(element).removesuffix(_NOTE_END)
 
 
 @lru_cache(KEPT)
-def _pitch(step: int, alter: int) -> str:
-    return lines(internals.export_pitch(factory.make_pitch(step, alter)), IN_MEASURE + 1)
+def _pitch(step: int, alter: int, shown: Accidental) -> str:
+    return lines(internals.export_pitch(factory.make_pitch(step, alter, shown)), IN_MEASURE + 1)
 
 
 @lru_cache(KEPT)

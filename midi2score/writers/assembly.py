@@ -153,7 +153,7 @@ class _StaffBuilder:
                 last = next(
                     i for i in range(place, len(frames)) if (e := frames[i].ending) and e.last
                 )
-                bracket = spanner.RepeatBracket(number=ending.number)
+                bracket = spanner.RepeatBracket(number=ending.numbers)
                 yield holding(bracket, measures[place : last + 1])
             if frame.long_rest:
                 rests = [one.voices[0].elements[0] for one in measures[place:][: frame.long_rest]]

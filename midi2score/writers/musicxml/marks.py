@@ -73,8 +73,9 @@ def barline_texts(frame: Frame) -> Iterator[str]:
     for side, barline, end in zip(("left", "right"), barlines, ends or (None, None), strict=True):
         element = Element("barline") if barline is None else internals.export_barline(barline)
         if ending and end:
-            bracket = Element("ending", number=str(ending.number), type=end)
-            bracket.text = f"{ending.number}." if end == "start" else None
+            numbers = ", ".join(map(str, ending.numbers))
+            bracket = Element("ending", number=numbers, type=end)
+            bracket.text = f"{numbers}." if end == "start" else None
             insert_before(element, bracket, "repeat")
         element.set("location", side)
         yield lines(element) if len(element) else ""

@@ -95,3 +95,56 @@ def test_a_refusal_says_what_is_legal(keywords, advice):
 def test_nothing_but_an_option_error_escapes(name, value):
     with contextlib.suppress(OptionError):
         assert getattr(make_options(**{name: value}), name) is not None
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "3/4,17:6/8",
+        "bar 17: 6/8; 1:3/4",
+        "0:3/4 m.17:6/8",
+        ("2/4", "17:6/8", "3/4"),
+        {1: (3, 4), 17: "6/8"},
+        {"17": Metre(6, 8), 0: "3/4"},
+    ],
+)
+def test_metres_by_bar(typed):
+    options = make_options(time_signature=typed)
+    assert (options.time_signature, options.later_metres) == (Metre(3, 4), ((17, Metre(6, 8)),))
+
+
+def test_a_decimal_comma_is_not_taken_for_a_list_of_bars():
+    options = make_options(tempo="92,5,9:60,5")
+    assert (options.tempo, options.later_tempos) == (92.5, ((9, 60.5),))
+    assert make_options(tempo="9:60").tempo is None
+
+
+@pytest.mark.parametrize("typed", ["-1:3/4", "17:", "x:3/4", "17:6/8:9", {2.5: "3/4"}, (3, 4, 4)])
+def test_a_bad_bar_or_value_is_refused(typed):
+    with pytest.raises(OptionError, match="give"):
+        make_options(time_signature=typed)
+
+
+def test_later_options_for_a_track_or_channel_overrule_earlier_ones():
+    options = make_options(track_options=["2-3:grid=8, voices=1", "track 3:grid=16", "ch10:drums"])
+    asked = options.for_track(3, 10)
+    assert (asked.grid, asked.max_voices, asked.drums) == (QUARTER // 4, 1, True)
+    assert (options.for_track(2, 1).grid, options.for_track(2, 1).drums) == (QUARTER // 2, None)
+    assert options.for_track(1, 1).grid is None
+
+
+@pytest.mark.parametrize(
+    ("typed", "advice"),
+    [
+        ("grid=8", "start with a track"),
+        ("2", "what to set"),
+        ("0:grid=8", "from 1"),
+        ("ch17:grid=8", "1 to 16"),
+        ("2:colour=red", "set instrument"),
+        ("2:staves=3", "for staves, give 1 or 2"),
+        ({2: {"instrument": ""}}, "viola"),
+    ],
+)
+def test_a_bad_option_for_a_track_says_what_is_legal(typed, advice):
+    with pytest.raises(OptionError, match=advice):
+        make_options(track_options=typed)

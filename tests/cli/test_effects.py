@@ -1,0 +1,130 @@
+"""Every option, from the command line and from Python to what is printed."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from lxml import etree
+
+import midi2score
+from midi2score.cli.flags import flag_of
+from midi2score.options.parsing import DECLARED
+from tests.cli.running import TUNE, here
+from tests.music import Note, control, line, midi, text
+
+FLUTE, CLARINET, OBOE, GUITAR = 73, 71, 68, 24
+SCALE = "C5:1 D5 E5 F5 | G5 A5 B5 C6 | "
+EIGHT_BARS = midi(SCALE * 4, programs=[FLUTE])
+DUET = midi(SCALE, "E4:2 G4 | B4 C5", programs=[FLUTE, OBOE], names=["Flute", "Oboe"])
+DOTTED = "C5:3/4 D5:1/4 E5:3/4 F5:1/4 G5:2"
+TWO_VOICES = line("C6:1 B5 A5 G5 | F5 G5 A5 B5") + line("C5:4 | D5")
+CHROMATIC = midi("C4 G4 C4 G#4 E4 B4 E4 B4 E4 B4 F#4 E4", programs=[FLUTE], key="G")
+TRILL = midi("C5:1 " + "D5:1/8 E5 " * 7 + "D5:1/4 C5:1 | " + SCALE * 8, programs=[FLUTE])
+SUNG = [text(beat, "lyrics", word) for beat, word in enumerate(["sing ", "a ", "new ", "song "])]
+SOFT_THEN_LOUD = [n._replace(velocity=35 if n.onset < 16 else 110) for n in line(SCALE * 4)]
+
+METRES = "//time/beats/text()"
+PARTS = "//part-name/text()"
+TYPES = "//note[pitch]/type/text()"
+
+
+class Case(NamedTuple):
+    """With the option, the path finds `expected` in the MusicXML; without it, something else."""
+
+    name: str
+    value: object  # for the keyword; its text, or each text of a list, follows the flag
+    music: bytes
+    path: str
+    expected: object
+    beside: tuple[str, ...] = ()  # NAME=VALUE for options to start from
+
+
+CASES = [
+    Case("paper", "letter", TUNE, "//page-width div //page-height > 0.75", True),
+    Case("time_signature", "2/4", EIGHT_BARS, METRES, ["2"]),
+    Case("time_signature", ["2/4", "5:3/4"], EIGHT_BARS, "//measure[.//time]/@number", ["1", "5"]),
+    Case("time_signature", "3:2/4", EIGHT_BARS, METRES, ["4", "2"]),
+    Case("tempo", 72, TUNE, "//per-minute/text()", ["72"]),
+    Case("tempo", "72,3:60", TUNE, "//measure[@number=3]//per-minute/text()", ["60"]),
+    Case("pickup", "1/4", EIGHT_BARS, "count(//measure[@number=0]/note)", 1),
+    Case("grid", 8, midi(DOTTED), "count(//type[.='16th'])", 0),
+    Case("tuplets", "none", midi("C5:1/3 D5 E5 F5:3"), "count(//time-modification)", 0),
+    Case("timing", "free", midi(SCALE * 4, tempo=100, metre="7/8"), f"{METRES} = '7'", False),
+    Case("beats", "beats.txt", EIGHT_BARS, "//per-minute/text()", ["50"]),
+    Case("beat_track", 3, midi(SCALE, "C4:1 " * 8, programs=[FLUTE, OBOE]), PARTS, ["Flute"]),
+    Case("swing", "off", midi("C5:2/3 D5:1/3 " * 32), "boolean(//time-modification)", True),
+    Case("ornaments", "signs", TRILL, "count(//trill-mark)", 1, ("ornaments=notes",)),
+    Case("key", "D", TUNE, "//fifths/text()", ["2"]),
+    Case("speller", "ps1303:kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
+    Case("speller_options", "kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
+    Case("concert_pitch", True, midi(SCALE, programs=[CLARINET]), "count(//transpose)", 0),
+    Case("tracks", "3", DUET, PARTS, ["Oboe"]),
+    Case(
+        "track_options",
+        "3:grid=8",
+        midi(DOTTED, DOTTED.replace("5", "4"), programs=[FLUTE, OBOE]),
+        "count(//part[.//type='16th'])",
+        1,
+    ),
+    Case("track_options", "ch1:voices=1", midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
+    Case("doubles", False, midi(SCALE * 2, SCALE * 2, programs=[FLUTE, 11]), PARTS, ["Flute"]),
+    Case("split_point", "G5", midi("C3+C5+C6 " * 4), "count(//note[pitch][staff=2])", 8),
+    Case("max_voices", 1, midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
+    Case("title", "Air", TUNE, "(//work-title | //movement-title) = 'Air'", True),
+    Case("composer", "Bach", TUNE, "//creator/text()", ["Bach"]),
+    Case("encoding", "koi8-r", midi(SCALE, title="\xe4\xc1"), "//* = 'Да'", True),
+    Case("lyrics", False, midi(SUNG + line("C5 D5 E5 F5")), "count(//lyric)", 0),
+    Case(
+        "pedal",
+        False,
+        midi([control(0, 64, 127), control(3.9, 64, 0), *line("C3+C5 E5 G5 C6")]),
+        "count(//pedal)",
+        0,
+    ),
+    Case("dynamics", False, midi(SOFT_THEN_LOUD), "count(//dynamics)", 0),
+    Case(
+        "mark_doubts",
+        True,
+        midi([Note(0.37 * n + 0.09 * (n * n % 3), 0.3, 55 + 7 * n % 13) for n in range(40)]),
+        "boolean(//*[@color])",
+        True,
+    ),
+]
+
+
+def words(name, value):
+    if isinstance(value, bool):
+        return [flag_of(name) if value or DECLARED[name].metavar else f"--no-{name}"]
+    return [f"{flag_of(name)}={text}" for text in (value if isinstance(value, list) else [value])]
+
+
+def test_every_option_has_a_case():
+    assert {case.name for case in CASES} == set(DECLARED)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.name}={case.value}")
+def test_an_option_changes_the_score_as_it_says(case):
+    Path("in.mid").write_bytes(case.music)
+    Path("beats.txt").write_text("\n".join(f"{1.2 * beat:.1f}" for beat in range(17)))
+    beside = dict(pair.split("=") for pair in case.beside)
+    midi2score.convert("in.mid", "plain.musicxml", **beside)
+    midi2score.convert("in.mid", "keyword.musicxml", **beside | {case.name: case.value})
+    typed = [word.replace("_", "-") for word in words(case.name, case.value)]
+    assert here("in.mid", *(f"--{pair}" for pair in case.beside), *typed).status == 0
+    assert Path("in.musicxml").read_bytes() == Path("keyword.musicxml").read_bytes()
+    assert etree.parse("in.musicxml").xpath(case.path) == case.expected
+    assert etree.parse("plain.musicxml").xpath(case.path) != case.expected
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "warning"),
+    [
+        ("--tempo", "5:60", "the tempo given for bar 5 is not used: the last bar is 4"),
+        ("--time-signature", "9:2/4", "the metre given for bar 9 is not used"),
+        ("--track-option", "1:grid=8", "the options for track 1 are not used"),
+        ("--track-option", "ch2:grid=8", "the options for channel 2 are not used"),
+    ],
+)
+def test_an_option_for_a_place_that_is_not_there_gets_a_warning(flag, value, warning):
+    status, (line,) = here("in.mid", flag, value, "-q")
+    assert status == 0 and warning in line

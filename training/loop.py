@@ -24,6 +24,7 @@ from torch import nn
 
 from midi2score.fitted import weights as runtime
 from training import weights
+from training.folders import credit
 from training.muon import Muon
 
 BUILD = Path("build", "weights")
@@ -87,7 +88,7 @@ def start(arguments: argparse.Namespace, folders: Sequence[Path]) -> Run:
             "data": [folder.name for folder in folders],
             "seed": arguments.seed,
             "command": _command(),
-            "credits": [weights.credit(folder) for folder in folders],
+            "credits": [credit(folder) for folder in folders],
         },
         random=np.random.default_rng(arguments.seed),
         steps=arguments.steps,

@@ -12,36 +12,6 @@ from torch import nn
 
 from midi2score.fitted.weights import PROVENANCE, load_weights
 
-# By the name of the data's folder. Any other folder needs a CREDITS.txt.
-CREDITS = {
-    "train": "OpenScore Lieder and String Quartets, transcribed by OpenScore's volunteers (CC0)",
-    "train-piano": (
-        "First Editions of Fryderyk Chopin's Music, copyright 2017-2021, and Polish Music Heritage "
-        "in Open Access, copyright 2019-2022, The Fryderyk Chopin Institute (https://nifc.pl); "
-        "https://chopinscores.org and https://polishscores.org (CC BY 4.0)"
-    ),
-    "train-keyboard": (
-        "The Mutopia Project (public domain, CC BY 2.5 and CC BY 3.0); the CC BY scores were "
-        "typeset by Robert Clausecker, Silas Brown, Grigor Iliev, Ying-Chun Liu, Ryan Prince, "
-        "Nicolas Sceaux and Erik Sjölund"
-    ),
-    "train-hands": "The HANNDs performances, https://github.com/cemfi/hannds (MIT)",
-    "train-pop": (
-        "POP909, by Music X Lab, with the corrections of POP909-CL, by Yao, Chen, Dubnov and "
-        "Berg-Kirkpatrick (MIT)"
-    ),
-    "train-drums": "Groove MIDI Dataset, by Gillick and others (CC BY 4.0)",
-}
-
-
-def credit(folder: Path) -> str:
-    """Who made the data in a folder, and under what licence."""
-    if folder.name in CREDITS:
-        return CREDITS[folder.name]
-    if not (folder / "CREDITS.txt").is_file():
-        raise SystemExit(f"{folder} needs a CREDITS.txt that gives its makers and its licence")
-    return " ".join((folder / "CREDITS.txt").read_text(encoding="utf-8").split())
-
 
 def arrays_of(model: nn.Module) -> dict[str, np.ndarray]:
     """A network's weights at half precision, each linear layer as (inputs, outputs)."""

@@ -30,13 +30,12 @@ def best_path(costs: Costs, moves: Costs, tolls: Costs | None = None) -> Ints:
     >>> best_path(costs, moves=1.5 - 1.5 * np.eye(2)).tolist()
     [0, 0, 0, 1, 1]
     """
-    costs = np.asarray(costs, float)
     count, states = costs.shape
     if not count:
         return np.zeros(0, np.int64)
     moves = np.broadcast_to(np.asarray(moves, float), (count - 1, states, states))
     changes = ~np.eye(states, dtype=bool)
-    totals, size = costs.copy(), max(16, MOVES_AT_ONCE // states**2)
+    totals, size = costs.astype(np.float64), max(16, MOVES_AT_ONCE // states**2)
     for first in range(0, count - 1, size):
         block = moves[first : first + size]
         if tolls is not None:
@@ -55,7 +54,7 @@ def best_path(costs: Costs, moves: Costs, tolls: Costs | None = None) -> Ints:
     return np.array(path[::-1])
 
 
-def _add_arrivals(totals: Floats, moves: Floats) -> None:
+def _add_arrivals(totals: Floats, moves: Costs) -> None:
     """Given the first row's totals, turn the costs in the other rows into totals."""
     if totals.shape[1] <= FEW_STATES:
         priced = np.ascontiguousarray((moves + totals[1:, None]).transpose(1, 2, 0))

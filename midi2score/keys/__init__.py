@@ -1,90 +1,83 @@
-"""The key stage: key signatures, and the written name of every note. See docs/keys.md."""
+"""The key stage: each bar's signature, and each passage's local key. See docs/keys.md."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
-from midi2score.keys.fitting import fit_to_local_keys, fit_to_signatures
-from midi2score.keys.signatures import settle_keys, stated_keys
-from midi2score.model.columns import Floats, Ints
+from midi2score.keys.network import Evidence, weigh_evidence
+from midi2score.keys.signatures import given_keys, printed_keys, settle_keys, stated_keys
+from midi2score.keys.spans import Spans, cut_spans
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import KeyChange, VoicedNotes
 from midi2score.options import Options
-from midi2score.spelling.learned.signatures import weigh_evidence
-from midi2score.spelling.learned.spans import cut_spans
-from midi2score.spelling.running import spell_arrays
 
-GRACE_SECONDS = 0.07  # how long a speller hears each grace note, ahead of its main note
-VOICES_OF_PART = 8  # four on each of two staves
+GRACE_SECONDS = 0.07  # how long each grace note is taken to sound, ahead of its main note
 
 
 @dataclass(frozen=True, eq=False)
-class Naming:
-    fifths: tuple[Ints, ...]  # for each part; drums have zeros
-    doubts: tuple[Floats, ...]  # the chance that a name is wrong, given the signature
-    keys: tuple[KeyChange, ...]
-    guessed: bool  # whether any signature was inferred
+class Pitched:
+    """The notes of all parts but the drums, in order of onset, with what is known of their keys."""
+
+    rows: Ints  # among the notes of all parts, end to end
+    pitch: Ints
+    onset: Floats  # seconds
+    duration: Floats
+    signature: Ints
+    minor: Bools
+    spans: Spans
+    evidence: Evidence
 
 
-def name_notes(
+@dataclass(frozen=True, eq=False)
+class Keys:
+    changes: tuple[KeyChange, ...]  # the signatures to print
+    guessed: bool  # whether any was inferred
+    notes: Pitched | None  # None if there are only drums
+
+
+def find_keys(
     parts: Sequence[PlayedPart],
     voiced: Sequence[VoicedNotes],
     rhythm: Rhythm,
     performance: Performance,
     options: Options,
-) -> Naming:
-    """Choose the key signatures, and spell the notes of all parts together."""
+) -> Keys:
+    """Choose the key signatures from the notes of all parts together."""
     notes = VoicedNotes.join(voiced)
-    sizes = [len(part) for part in voiced]
-    fifths, doubts = np.zeros(len(notes), np.int64), np.zeros(len(notes))
-    keys: tuple[KeyChange, ...] = (KeyChange(0, options.key or Key(0)),)
-    guessed = False
-    rows = np.flatnonzero(np.repeat([not part.instrument.drums for part in parts], sizes))
-    if len(rows):
-        rows = rows[np.lexsort((notes.pitch[rows], -notes.grace[rows], notes.onset[rows]))]
-        part = np.repeat(np.arange(len(parts)), sizes)[rows]
-        fifths[rows], doubts[rows], keys, guessed = _name_pitched(
-            notes.take(rows), part, rhythm, performance, options
-        )
-    cuts = np.cumsum(sizes)[:-1]
-    return Naming(tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts)), keys, guessed)
-
-
-def _name_pitched(
-    notes: VoicedNotes, part: Ints, rhythm: Rhythm, performance: Performance, options: Options
-) -> tuple[Ints, Floats, tuple[KeyChange, ...], bool]:
-    start = rhythm.clock.to_seconds(notes.onset.astype(float))
-    end = rhythm.clock.to_seconds((notes.onset + notes.value).astype(float))
-    onset = np.maximum.accumulate(start - GRACE_SECONDS * notes.grace)
+    pitched = [not part.instrument.drums for part in parts]
+    rows = np.flatnonzero(np.repeat(pitched, [len(part) for part in voiced]))
+    if not len(rows):
+        return Keys((KeyChange(0, options.key or Key(0)),), False, None)
+    rows = rows[np.lexsort((notes.pitch[rows], -notes.grace[rows], notes.onset[rows]))]
+    pitch, tick = notes.pitch[rows], notes.onset[rows]
+    start = rhythm.clock.to_seconds(tick.astype(float))
+    end = rhythm.clock.to_seconds((tick + notes.value[rows]).astype(float))
+    onset = np.maximum.accumulate(start - GRACE_SECONDS * notes.grace[rows])
     duration = np.maximum(end - start, GRACE_SECONDS)
-    bar = bar_at(rhythm.bars, notes.onset)
+    bar = bar_at(rhythm.bars, tick)
     spans = cut_spans(onset, bar)
-    evidence = weigh_evidence(notes.pitch, onset, duration, spans)
+    evidence = weigh_evidence(pitch, onset, duration, spans)
 
-    keys: tuple[KeyChange, ...]
-    if options.key:
-        keys, guessed = (KeyChange(0, options.key),), False
-    else:
-        stated = stated_keys(performance.keys, rhythm)
-        keys, guessed = settle_keys(stated, evidence, spans, bar[spans.firsts])
-    in_force = np.searchsorted([change.bar for change in keys], bar, "right") - 1
-    signature = np.array([key.fifths for _, key in keys])[in_force]
-    minor = np.array([key.mode == "minor" for _, key in keys])[in_force]
+    given, stated = given_keys(options, rhythm), stated_keys(performance.keys, rhythm)
+    changes, guessed = settle_keys(given, stated, evidence, spans, bar[spans.firsts])
+    in_force = np.searchsorted([change.bar for change in changes], bar, "right") - 1
+    signature = np.array([key.fifths for _, key in changes])[in_force]
+    minor = np.array([key.mode == "minor" for _, key in changes])[in_force]
+    found = Pitched(rows, pitch, onset, duration, signature, minor, spans, evidence)
+    return Keys(printed_keys(changes), guessed, found)
 
-    voice = VOICES_OF_PART * part + VOICES_OF_PART // 2 * notes.staff + notes.voice
-    fifths, confidence = spell_arrays(
-        *(notes.pitch, onset, duration, voice, options.speller, options.speller_options),
-        signature=signature,
-        minor=minor,
-    )
-    if confidence is None:
-        fifths, confidence = fit_to_local_keys(
-            fifths, notes.pitch, spans, signature[spans.firsts], evidence
-        )
-    else:
-        fifths = fit_to_signatures(fifths, signature)
-    return fifths, np.clip(1 - confidence, 0, 1), keys, guessed
+
+Naming = Any
+
+
+def name_notes(*inputs: Any) -> Any:
+    """Both stages in one call, until the pipeline calls them itself."""
+    naming = import_module("midi2score.spelling.naming")
+    return naming.name_notes(inputs[1], find_keys(*inputs), inputs[4])

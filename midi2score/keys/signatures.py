@@ -1,17 +1,19 @@
-"""Settle each bar's signature and mode, between the file's word and the notes."""
+"""Settle each bar's signature and mode, between the user's word, the file's and the notes."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix
+from midi2score.fitted.weights import Matrix
+from midi2score.keys.guessing import choose_signatures
+from midi2score.keys.network import Evidence
+from midi2score.keys.spans import Spans
 from midi2score.model.columns import Ints
 from midi2score.model.performance import KeyEvent
 from midi2score.model.rhythm import Rhythm
-from midi2score.model.signatures import Key
+from midi2score.model.signatures import Key, bar_numbers
 from midi2score.model.transcription import KeyChange
-from midi2score.spelling.learned.signatures import Evidence, choose_signatures
-from midi2score.spelling.learned.spans import Spans
+from midi2score.options import Options
 
 # The mean chance that the key network must give a file's signature for it to stand; judgements.
 LEAST_CHANCE_OF_DEFAULT = 0.05  # for C major throughout, which sequencers write unasked
@@ -32,32 +34,51 @@ def stated_keys(events: tuple[KeyEvent, ...], rhythm: Rhythm) -> list[KeyChange]
     return changes
 
 
+def given_keys(options: Options, rhythm: Rhythm) -> list[KeyChange]:
+    """The user's keys, with their bars counted from 0. Those past the end are left out."""
+    changes = [KeyChange(0, options.key)] if options.key else []
+    if options.later_keys:
+        numbers = bar_numbers(rhythm.bars)
+        changes += [
+            KeyChange(numbers.index(n), key) for n, key in options.later_keys if n in numbers
+        ]
+    return changes
+
+
 def settle_keys(
-    stated: list[KeyChange], evidence: Evidence, spans: Spans, bar: Ints
-) -> tuple[tuple[KeyChange, ...], bool]:
-    """The keys to print, and whether any was inferred. `bar` holds each span's bar."""
+    given: list[KeyChange], stated: list[KeyChange], evidence: Evidence, spans: Spans, bar: Ints
+) -> tuple[list[KeyChange], bool]:
+    """The keys in force, and whether any was inferred. `bar` holds each span's bar."""
     default = [key for _, key in stated] == [Key(0)]
     inferred: Ints | None = None
     changes: list[KeyChange] = []
     passages: list[tuple[int, Key | None]] = [*stated] or [(0, None)]
-    bounds = np.searchsorted(bar, [start for start, _ in passages]).tolist()
-    for (start, key), (first, end) in zip(passages, pairwise([*bounds, len(bar)]), strict=True):
+    given_from = given[0].bar if given else np.inf
+    passages = [passage for passage in passages if passage[0] < given_from]
+    bounds = np.searchsorted(bar, [*(start for start, _ in passages), given_from]).tolist()
+    for (start, key), (first, end) in zip(passages, pairwise(bounds), strict=True):
         if key and _fits(key, evidence.signatures[first:end], default):
             # Many programs write "major" whatever the mode, so only "minor" is taken on trust.
-            heard = _with_mode(key.fifths, evidence.sounds[first:end])
-            changes.append(KeyChange(start, key if key.mode == "minor" else heard))
+            likeliest = _with_mode(key.fifths, evidence.sounds[first:end])
+            changes.append(KeyChange(start, key if key.mode == "minor" else likeliest))
             continue
         inferred = choose_signatures(evidence, spans) if inferred is None else inferred
         cuts = first + np.flatnonzero(np.diff(inferred[first:end], prepend=99, append=99))
         for low, high in pairwise(cuts):
-            heard = _with_mode(int(inferred[low]), evidence.sounds[low:high])
-            changes.append(KeyChange(start if low == first else int(bar[low]), heard))
-    changes[1:] = [new for old, new in pairwise(changes) if new.key.fifths != old.key.fifths]
-    return tuple(changes), inferred is not None
+            likeliest = _with_mode(int(inferred[low]), evidence.sounds[low:high])
+            changes.append(KeyChange(start if low == first else int(bar[low]), likeliest))
+    changes = [*printed_keys(changes), *given]
+    return [KeyChange(0, changes[0].key), *changes[1:]], inferred is not None
+
+
+def printed_keys(changes: list[KeyChange]) -> tuple[KeyChange, ...]:
+    """The changes that alter the signature, and not only the mode."""
+    later = (new for old, new in pairwise(changes) if new.key.fifths != old.key.fifths)
+    return (*changes[:1], *later)
 
 
 def _fits(key: Key, chances: Matrix, default: bool) -> bool:
-    if default:
+    if default and len(chances):
         return bool(chances[:, 0].mean() >= LEAST_CHANCE_OF_DEFAULT)
     if len(chances) < FEWEST_SPANS_TO_OVERRULE:
         return True
@@ -70,6 +91,6 @@ def _with_mode(fifths: int, sounds: Matrix) -> Key:
     if not len(sounds):
         return Key(fifths)
     edges = sounds[:EDGE_SPANS].mean(0) + sounds[-EDGE_SPANS:].mean(0)
-    heard = sounds.mean(0) + EDGE_WEIGHT * edges
-    minor = heard[2 * ((fifths + 3) % 12) + 1] > heard[2 * (fifths % 12)]
+    weight = sounds.mean(0) + EDGE_WEIGHT * edges
+    minor = weight[2 * ((fifths + 3) % 12) + 1] > weight[2 * (fifths % 12)]
     return Key(fifths, "minor" if minor else "major")

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from midi2score.model.columns import Bools, Ints
 from midi2score.spelling.protocol import Notes
@@ -18,6 +19,7 @@ NATURAL_CLASS = np.array([0, 2, 4, 5, 7, 9, 11])
 NATURAL_PLACE = np.array([0, 2, 4, -1, 1, 3, 5])
 ANCHOR = -1  # F: a respelling pays its distance from here on the line of fifths
 MARGIN = 1e-9  # by which a respelling must win
+PAIRS_AT_ONCE = 1 << 14  # of notes, so that the tables stay in the cache
 
 # For each pitch class, a bit for each class a semitone or a tone away.
 _NEIGHBOURS = np.array([sum(1 << (c + step) % 12 for step in (-2, -1, 1, 2)) for c in range(12)])
@@ -68,17 +70,20 @@ class Ps1303(Ps13):
         # What each note would add to its distances by moving a diminished second either way.
         sharper = np.abs(fifths + 12.0 - ANCHOR)
         flatter = np.abs(fifths - 12.0 - ANCHOR)
-        for lag in range(1, min(max(self.kpre + 1, self.kpost), len(notes))):
-            weight = unit / np.maximum(unit, notes.onset[lag:] - notes.onset[:-lag])
-            rise = fifths[lag:] - fifths[:-lag]
-            widened = weight * (np.abs(rise + 12) - np.abs(rise))
-            narrowed = weight * (np.abs(rise - 12) - np.abs(rise))
-            if lag <= self.kpre:
-                sharper[lag:] += widened
-                flatter[lag:] += narrowed
-            if lag < self.kpost:
-                sharper[:-lag] += narrowed
-                flatter[:-lag] += widened
+        before, after = min(self.kpre, len(notes)), min(self.kpost - 1, len(notes))
+        width = before + 1 + after
+        places = sliding_window_view(np.pad(fifths.astype(float), (before, after)), width)
+        times = sliding_window_view(
+            np.pad(notes.onset, (before, after), constant_values=np.inf), width
+        )
+        size = PAIRS_AT_ONCE // width + 1
+        for rows in (slice(first, first + size) for first in range(0, len(notes), size)):
+            weight = unit / np.maximum(unit, np.abs(times[rows] - notes.onset[rows, None]))
+            weight[:, before] = 0  # the note itself
+            above = places[rows] - places[rows, before, None]
+            whole = 12 * weight.sum(axis=1)
+            sharper[rows] += whole - 2 * np.vecdot(weight, above.clip(0, 12))
+            flatter[rows] += whole + 2 * np.vecdot(weight, above.clip(-12, 0))
         return fifths + np.where(sharper < -MARGIN, 12, np.where(flatter < -MARGIN, -12, 0))
 
 
@@ -137,6 +142,8 @@ def _sweep(
     rule: Callable[[Chord, Respelling, Chord], None],
 ) -> Ints:
     """Apply a rule to each suspect chord, and to each chord that follows a change."""
+    if not suspects.any():
+        return letters
     pitch, letter, edge = notes.pitch.tolist(), letters.tolist(), bounds.tolist()
 
     def chord(number: int) -> Chord:

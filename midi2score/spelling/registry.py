@@ -1,7 +1,7 @@
 """Find spellers by name. A speller's module is imported only when it is asked for."""
 
 from collections.abc import Mapping
-from importlib.metadata import EntryPoint, entry_points
+from pkgutil import resolve_name
 from typing import Any
 
 from midi2score.errors import Midi2ScoreError, OptionError
@@ -28,7 +28,7 @@ BUILT_IN = {
 
 def speller_names() -> list[str]:
     """The built-in spellers, then those of other packages. A built-in name cannot be taken over."""
-    return [*BUILT_IN, *sorted(entry_points(group=GROUP).names - BUILT_IN.keys())]
+    return [*BUILT_IN, *sorted(_plugins().keys() - BUILT_IN.keys())]
 
 
 def get_speller(
@@ -61,22 +61,22 @@ def get_speller(
 def settings_for(name: str, speller: Speller) -> list[Setting]:
     """The options of a speller class. An object is already set up, and has none."""
     try:
-        return settings_of(speller) if isinstance(speller, type) else []
+        return list(settings_of(speller)) if isinstance(speller, type) else []
     except Exception as error:
         raise SpellerError(f"the speller {name} has bad options: {in_one_line(error)}") from error
 
 
 def load(name: str) -> Speller:
     """The class, or the ready object, that is registered under `name`."""
-    entry = _entry_point(name)
+    target = _target(name)
     try:
-        found = entry.load()
+        found = resolve_name(target)
     except (Exception, SystemExit) as error:
         raise SpellerError(
-            f"the speller {name} ({entry.value}) cannot be loaded: {in_one_line(error)}"
+            f"the speller {name} ({target}) cannot be loaded: {in_one_line(error)}"
         ) from error
     if not isinstance(found, Speller):
-        raise SpellerError(f"the speller {name} ({entry.value}) has no method spell(notes)")
+        raise SpellerError(f"the speller {name} ({target}) has no method spell(notes)")
     return found
 
 
@@ -91,10 +91,18 @@ def in_one_line(error: BaseException) -> str:
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
 
 
-def _entry_point(name: str) -> EntryPoint:
+def _plugins() -> dict[str, str]:
+    """The `module:attribute` of each name that other packages register. The first one counts."""
+    from importlib.metadata import entry_points  # slow to import, and seldom needed
+
+    entries = reversed(tuple(entry_points(group=GROUP)))
+    return {entry.name: entry.value.partition("[")[0].replace(" ", "") for entry in entries}
+
+
+def _target(name: str) -> str:
     folded = name.strip().lower().replace("_", "-")
     if folded in BUILT_IN:
-        return EntryPoint(folded, f"{__package__}.{BUILT_IN[folded]}", GROUP)
-    for entry in entry_points(group=GROUP, name=name):
-        return entry
+        return f"{__package__}.{BUILT_IN[folded]}"
+    if target := _plugins().get(name):
+        return target
     raise OptionError(f"there is no speller {name!r}; choose from {', '.join(speller_names())}")

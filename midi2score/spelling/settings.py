@@ -3,8 +3,9 @@
 import inspect
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
@@ -76,21 +77,22 @@ class Setting:
         return int(number) if self.kind is int else number
 
 
-def settings_of(factory: Callable[..., object]) -> list[Setting]:
+@lru_cache(maxsize=64)
+def settings_of(factory: Callable[..., object]) -> tuple[Setting, ...]:
     """The options of a speller class: the parameters that its constructor takes by name."""
     try:
         signature = inspect.signature(factory, eval_str=True)
     except NameError:  # annotations that only a type checker can resolve
         signature = inspect.signature(factory)
-    return [
+    return tuple(
         _setting(parameter)
         for parameter in signature.parameters.values()
         if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
-    ]
+    )
 
 
 def check_options(
-    speller: str, settings: list[Setting], given: Mapping[str, Any]
+    speller: str, settings: Sequence[Setting], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Turn options given as text or as Python values into the constructor's keywords."""
     known = {_plain(setting.name): setting for setting in settings}

@@ -4,13 +4,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from midi2score.keys import name_notes
+from midi2score.keys import find_keys, network
 from midi2score.model.performance import KeyEvent
 from midi2score.model.rhythm import Clock, Rhythm
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
 from midi2score.model.transcription import VoicedNotes
 from midi2score.options import Options
 from midi2score.spelling import Name
+from midi2score.spelling.naming import name_notes
 from midi2score.spelling.protocol import Spelling
 from tests.music import Note, line
 
@@ -34,7 +35,8 @@ def name(notes, stated=(), drums=False, **options):
     rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), (), ())
     part = SimpleNamespace(instrument=SimpleNamespace(drums=drums))
     performance = SimpleNamespace(keys=tuple(KeyEvent(*event) for event in stated))
-    return name_notes([part], [voiced], rhythm, performance, Options(**options))
+    chosen = Options(**options)
+    return name_notes([voiced], find_keys([part], [voiced], rhythm, performance, chosen), chosen)
 
 
 def test_infers_signature_and_mode():
@@ -76,6 +78,29 @@ def test_key_option_overrules_the_file():
     naming = name(music(MAJOR * 4, 6), [(0, Key(6))], key=Key(-6))
     assert (naming.keys, naming.guessed) == (((0, Key(-6)),), False)
     assert naming.fifths[0].max() == -1
+
+
+def test_key_given_by_bar_holds_from_there_and_the_file_decides_before():
+    notes = music(MAJOR * 2) + music(MAJOR * 4, 6, start=16)
+    naming = name(notes, [(0, Key(0)), (32, Key(6))], later_keys=((5, Key(-6)), (99, Key(1))))
+    assert (naming.keys, naming.guessed) == (((0, Key(0)), (4, Key(-6))), False)
+    assert naming.fifths[0][-1] == -6
+
+
+def test_key_given_by_bar_prints_nothing_if_only_the_mode_changes():
+    later = ((3, Key(0, "minor")), (5, Key(2)))
+    assert name(music(MAJOR * 3), key=Key(0), later_keys=later).keys == ((0, Key(0)), (4, Key(2)))
+
+
+def test_key_given_for_the_first_bar_with_notes_opens_the_piece():
+    assert name(music(MAJOR, 2, start=8), later_keys=((2, Key(2)),)).keys == ((0, Key(2)),)
+
+
+def test_learned_speller_reuses_the_key_networks_evidence(monkeypatch):
+    calls, features = [], network.span_features
+    monkeypatch.setattr(network, "span_features", lambda *a: calls.append(a) or features(*a))
+    assert set(name(music(MINOR * 2), speller="learned").fifths[0]) == {-1, 0, 2, 3, 4, 5, 8}
+    assert len(calls) == 1
 
 
 def test_speller_decides_chromatic_notes():

@@ -8,7 +8,7 @@ import pytest
 torch = pytest.importorskip("torch")
 
 from midi2score.fitted import weights as runtime  # noqa: E402
-from training import loop, weights  # noqa: E402
+from training import loop  # noqa: E402
 from training.network import Stack  # noqa: E402
 
 RECORD = {"data": ["train"], "seed": 0, "command": "python -m training.toy", "credits": ["Toy"]}
@@ -86,13 +86,6 @@ def test_bfloat16_is_used_only_where_the_processor_has_it(tmp_path, monkeypatch,
 
     loop.fit(loop.Run(build=tmp_path, record=RECORD), "toy", model, losses, dict, steps=1)
     assert kinds == {torch.bfloat16 if native else torch.float32}
-
-
-def test_unknown_data_needs_credits(tmp_path):
-    with pytest.raises(SystemExit, match="CREDITS"):
-        weights.credit(tmp_path)
-    (tmp_path / "CREDITS.txt").write_text("Our own\nscores (CC0)\n")
-    assert weights.credit(tmp_path) == "Our own scores (CC0)"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")

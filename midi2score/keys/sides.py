@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from midi2score.fitted.weights import Matrix, load_weights
+from midi2score.keys import guessing, line
+from midi2score.keys.chain import Chain, Paths
+from midi2score.keys.line import SIGNATURES
+from midi2score.keys.network import Evidence
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.learned import line, signatures
-from midi2score.spelling.learned.chain import Chain, Paths
-from midi2score.spelling.learned.line import SIGNATURES
 
 REACH = 24  # fifths: names and keys further from 0 than this cost the same
 FLAT_SIDE = np.argsort(line.KEY_SOUND[:24])  # each sound's row on the flat side
@@ -58,9 +59,7 @@ def class_shares(pitch: Ints, span: Ints) -> Matrix:
     return shares
 
 
-def find_runs(
-    sounds: Matrix, shares: Matrix, evidence: signatures.Evidence, signature: Ints
-) -> Runs:
+def find_runs(sounds: Matrix, shares: Matrix, evidence: Evidence, signature: Ints) -> Runs:
     """`sounds` holds the chances of each span's local key. No run crosses a change of signature."""
     sound, spans = sounds.argmax(1), np.arange(len(sounds))
     opens = (np.diff(sound, prepend=-1) != 0) | (evidence.change > LIKELY_CHANGE)
@@ -76,7 +75,7 @@ def find_runs(
     weights = 1 + HOME_OPENING[1] * (spans < HOME_OPENING[0])
     weights += HOME_CLOSE[1] * (spans[::-1] < HOME_CLOSE[0])
     home = int((weights @ (sounds / sounds.sum(1, keepdims=True))).argmax())
-    misfit = np.add.reduceat(-np.log(evidence.signatures + signatures.LEAST_CHANCE), firsts)
+    misfit = np.add.reduceat(-np.log(evidence.signatures + guessing.LEAST_CHANCE), firsts)
     return Runs(
         firsts=firsts,
         length=length.astype(np.float32),
@@ -89,7 +88,7 @@ def find_runs(
         brief=(np.minimum(length, np.append(length[0], length[:-1])) == 1).astype(np.float32),
         home=line.KEY_FIFTHS[FLAT_SIDE[home] + SIDES],
         home_minor=home % 2,
-        opens_minor=int(signatures.opens_minor(evidence)),
+        opens_minor=int(guessing.opens_minor(evidence)),
     )
 
 
@@ -126,7 +125,7 @@ def costs(tables: Mapping[str, Any], runs: Runs, array: Any = np.asarray) -> Cha
 
 
 def choose_sides(
-    sounds: Matrix, shares: Matrix, evidence: signatures.Evidence, signature: Ints, *, printed: bool
+    sounds: Matrix, shares: Matrix, evidence: Evidence, signature: Ints, *, printed: bool
 ) -> tuple[Ints, Floats]:
     """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side.
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix
+from midi2score.fitted.weights import Matrix
+from midi2score.keys import chords
+from midi2score.keys.line import circle
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.spelling.learned import chords
-from midi2score.spelling.learned.line import circle
 
 SPAN_CHORDS = 4
 CONTEXT_REACHES = (4, 16, 64)  # spans each way over which pitch classes are counted
@@ -69,9 +69,9 @@ def span_features(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) ->
     planes += [np.minimum(8 * heard, 1), chords.root_shares(heard)]
     planes += [chords.root_shares(total(weight * edge)) for edge in (chord_bass, chord_top)]
     for table in (heard, bass):
-        planes += chords.shares_around(table, CONTEXT_REACHES)
+        planes.extend(chords.shares_around(table, CONTEXT_REACHES))
         parts = [slice(None), *map(slice, EDGE_SPANS), *(slice(-n, None) for n in EDGE_SPANS)]
-        planes += [chords.root_shares(table[part].sum(0, keepdims=True)) for part in parts]
+        planes.extend(chords.root_shares(np.array([table[part].sum(0) for part in parts])))
 
     starts = onset[firsts]
     log_length = np.log(np.clip(np.diff(starts, append=(onset + duration).max()), 0.1, 20))

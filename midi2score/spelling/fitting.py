@@ -3,10 +3,10 @@
 import numpy as np
 
 from midi2score.fitted.weights import load_weights
+from midi2score.keys import line, sides
+from midi2score.keys.network import Evidence
+from midi2score.keys.spans import Spans
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.learned import line, sides
-from midi2score.spelling.learned.signatures import Evidence
-from midi2score.spelling.learned.spans import Spans
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
 LEAST_CHANCE_OF_NAME = 0.1

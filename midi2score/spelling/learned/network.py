@@ -6,22 +6,23 @@ import numpy as np
 
 from midi2score.fitted.network import convolve_circle, linear, softmax
 from midi2score.fitted.weights import Matrix, load_weights
+from midi2score.keys import line
+from midi2score.keys.chords import first_rows
+from midi2score.keys.sides import keys_around
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.learned import line
-from midi2score.spelling.learned.chords import chord_features, first_rows
-from midi2score.spelling.learned.sides import keys_around
+from midi2score.spelling.learned.features import chord_features
 
 DEGREES = 61  # names from 30 fifths below the tonic to 30 above; further ones count as these
 CHORDS_AT_ONCE, CHORDS_OF_CONTEXT = 768, 64
 NOTES_AT_ONCE = 4096
 
 
-class Hearing(NamedTuple):
+class Outputs(NamedTuple):
     sounds: Matrix  # chords x 24: the chance of each local key, numbered as `line.KEY_SOUND`
     notes: Matrix  # what the network makes of each note
 
 
-def hear(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Hearing:
+def run_network(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Outputs:
     """Run the network over notes sorted by onset, a stretch at a time."""
     weights, count = load_weights("speller"), chord[-1] + 1
     bounds = np.append(first_rows(chord), len(chord))
@@ -37,7 +38,7 @@ def hear(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Hearing:
         own = features.notes[kept.start - seen.start : kept.stop - seen.start]
         cells = state[chord[kept] - low, line.circle(pitch[kept])]
         notes.append(np.maximum(linear(weights, "note", np.hstack([cells, own])), 0))
-    return Hearing(np.concatenate(sounds), np.concatenate(notes))
+    return Outputs(np.concatenate(sounds), np.concatenate(notes))
 
 
 def degree_entries(names: Ints, keys: Ints) -> Ints:
@@ -46,7 +47,7 @@ def degree_entries(names: Ints, keys: Ints) -> Ints:
     return np.clip(degree, 0, DEGREES - 1) + DEGREES * line.KEY_MINOR[keys][:, None]
 
 
-def name_chances(hearing: Hearing, pitch: Ints, chord: Ints, key: Ints) -> Matrix:
+def name_chances(outputs: Outputs, pitch: Ints, chord: Ints, key: Ints) -> Matrix:
     """The chances of each note's `line.candidates`, summed over the keys on the side of `key`."""
     weights, blocks = load_weights("speller"), []
     for first in range(0, len(pitch), NOTES_AT_ONCE):
@@ -54,12 +55,12 @@ def name_chances(hearing: Hearing, pitch: Ints, chord: Ints, key: Ints) -> Matri
         names, keys, notes = (
             line.candidates(pitch[rows]),
             keys_around(key[rows]),
-            hearing.notes[rows],
+            outputs.notes[rows],
         )
         note = np.arange(len(names))[:, None]
         scores = linear(weights, "degrees", notes)[note[..., None], degree_entries(names, keys)]
         scores += linear(weights, "names", notes)[note, names - line.FLATTEST][..., None]
         scores[names > line.SHARPEST] = -np.inf
-        key_chances = hearing.sounds[chord[rows, None], line.KEY_SOUND[keys]]
+        key_chances = outputs.sounds[chord[rows, None], line.KEY_SOUND[keys]]
         blocks.append((softmax(scores, 1) @ key_chances[..., None])[..., 0])
     return np.concatenate(blocks)

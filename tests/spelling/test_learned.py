@@ -1,12 +1,10 @@
-import itertools
-
 import numpy as np
 import pytest
 
+from midi2score.keys import chords
 from midi2score.model.signatures import Key
 from midi2score.spelling import spell
-from midi2score.spelling.learned import chords, names
-from midi2score.spelling.learned.chain import Chain, Paths
+from midi2score.spelling.learned.network import run_network
 from tests.music import line
 
 GERMAN_SIXTH = (
@@ -42,7 +40,7 @@ def test_long_piece_is_spelt_alike_throughout():
 def test_transposing_turns_the_local_keys():
     onset, duration, pitch, _ = np.array(line(GERMAN_SIXTH), float).T
     pitch, chord = pitch.astype(int), chords.group_chords(onset)
-    low, high = (names.hear(pitch + up, onset, duration, chord).sounds for up in (0, 7))
+    low, high = (run_network(pitch + up, onset, duration, chord).sounds for up in (0, 7))
     assert np.abs(np.roll(low, 2, axis=1) - high).max() < 0.1
 
 
@@ -51,18 +49,3 @@ def test_a_long_passage_in_the_parallel_major_takes_the_simpler_side():
     major = "Db3+F4+Ab4+Db5 Gb3+Gb4+Bb4+Db5 Ab2+Eb4+Ab4+C5 Db3+F4+Ab4+Db5 " * 60
     names = spelt(minor * 4 + major + minor * 2)
     assert [str(names[row]) for row in (0, 1504, -4)] == ["C#3", "Db3", "C#3"]
-
-
-def test_the_chain_sums_every_path():
-    random = np.random.default_rng(0)
-    costs = Chain(*map(random.random, ((3, 2, 2, 3), (3, 2, 2), (3, 2, 2), (3, 3))))
-    expected = np.zeros(costs.states.shape)
-    states = list(itertools.product(range(2), range(3)))
-    for home, *path in itertools.product(range(2), states, states, states):
-        cost = sum(costs.states[step, home, *state] for step, state in enumerate(path))
-        for step, ((old_side, old), (side, new)) in enumerate(itertools.pairwise(path), 1):
-            changed = costs.change[step, side, old_side] + costs.signatures[old, new]
-            cost += costs.keep[step, side, old_side] if old == new else changed
-        for step, state in enumerate(path):
-            expected[step, home, *state] += np.exp(-cost)
-    assert np.allclose(Paths(costs).chances, expected / expected[0].sum())

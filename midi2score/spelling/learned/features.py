@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix
+from midi2score.fitted.weights import Matrix
+from midi2score.keys.chords import CHORD_SPREAD, first_rows, shares_around
+from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.learned.line import circle
 
-CHORD_SPREAD = 0.055  # seconds within which notes count as struck together; a judgement
 PACE_REACH = 16  # chords each way over which the usual gap between chords is taken
 CONTEXT_REACHES = (6, 24, 96)  # chords each way over which pitch classes are counted
 STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may come from or go to
@@ -23,40 +23,6 @@ CELL_FEATURES = NOTE_FEATURES + 4 + 2 * len(CONTEXT_REACHES)
 class ChordFeatures(NamedTuple):
     cells: Matrix  # chords x 12 x CELL_FEATURES
     notes: Matrix  # notes x NOTE_FEATURES
-
-
-def group_chords(onset: Floats) -> Ints:
-    """Each note's chord, counted from 0."""
-    following = np.searchsorted(onset, onset + CHORD_SPREAD, "right").tolist()
-    opens = np.zeros(len(onset), np.int64)
-    row = 0
-    while row < len(following):
-        opens[row] = 1
-        row = following[row]
-    return np.cumsum(opens) - 1
-
-
-def first_rows(group: Ints) -> Ints:
-    """The row at which each run of equal values begins."""
-    return np.flatnonzero(np.diff(group, prepend=group[0] - 1))
-
-
-def shares_around(weights: Matrix, reaches: tuple[int, ...]) -> list[Matrix]:
-    """For each reach, the share of each column in the rows before, and in the rows after."""
-    totals = np.concatenate([np.zeros((1, 12)), np.cumsum(weights, 0, np.float64)])
-    rows = np.arange(len(weights))
-    sums = []
-    for reach in reaches:
-        sums.append(totals[1:] - totals[np.maximum(rows - reach, 0)])
-        sums.append(totals[np.minimum(rows + reach + 1, len(rows))] - totals[:-1])
-    return [root_shares(table.astype(np.float32)) for table in sums]
-
-
-def root_shares(weights: Matrix) -> Matrix:
-    """Square roots of each row's shares, which keep a rare note apart from an absent one."""
-    total = weights @ np.ones((12, 1), np.float32) + np.float32(1e-6)
-    shares: Matrix = np.sqrt(3 * np.maximum(weights, 0) / total)
-    return shares
 
 
 def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> ChordFeatures:

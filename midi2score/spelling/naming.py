@@ -1,0 +1,57 @@
+"""The spelling stage: run the chosen speller, and fit its names to the keys. See docs/keys.md."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from midi2score.keys import Keys, Pitched
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.transcription import VOICES_PER_STAFF, KeyChange, VoicedNotes
+from midi2score.options import Options
+from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures
+from midi2score.spelling.learned import Learned, spell_from_evidence
+from midi2score.spelling.protocol import Notes
+from midi2score.spelling.registry import load
+from midi2score.spelling.running import spell_arrays
+
+
+@dataclass(frozen=True, eq=False)
+class Naming:
+    fifths: tuple[Ints, ...]  # for each part; drums have zeros
+    doubts: tuple[Floats, ...]  # the chance that a name is wrong, given the signature
+    keys: tuple[KeyChange, ...]
+    guessed: bool  # whether any signature was inferred
+
+
+def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> Naming:
+    """Spell the notes of all parts together."""
+    sizes = [len(part) for part in voiced]
+    fifths, doubts = np.zeros(sum(sizes), np.int64), np.zeros(sum(sizes))
+    if keys.notes:
+        rows = keys.notes.rows
+        voice = np.concatenate(
+            [VOICES_PER_STAFF * (2 * n + part.staff) + part.voice for n, part in enumerate(voiced)]
+        )
+        fifths[rows], confidence = _spell(keys.notes, voice[rows], options)
+        doubts[rows] = np.clip(1 - confidence, 0, 1)
+    cuts = np.cumsum(sizes)[:-1]
+    by_part = tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts))
+    return Naming(*by_part, keys.changes, keys.guessed)
+
+
+def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]:
+    columns = notes.pitch, notes.onset, notes.duration, voice
+    registered: object = load(options.speller) if isinstance(options.speller, str) else None
+    if registered is Learned:
+        hinted = Notes(*columns, notes.signature, notes.minor)
+        fifths, confidence = spell_from_evidence(hinted, notes.spans, notes.evidence)
+    else:
+        chosen = options.speller, options.speller_options
+        fifths, confidence = spell_arrays(
+            *columns, *chosen, signature=notes.signature, minor=notes.minor
+        )
+    if confidence is not None:
+        return fit_to_signatures(fifths, notes.signature), confidence
+    signature = notes.signature[notes.spans.firsts]
+    return fit_to_local_keys(fifths, notes.pitch, notes.spans, signature, notes.evidence)

@@ -1,92 +1,94 @@
-"""Print the referee's table for midi2score, beside MuseScore's importer and music21.
+"""Convert test sets and print the referee's tables, as docs/accuracy.md has them.
 
-    python -m benchmarks.accuracy [SET ...] [--no-peers] [--speller NAME] [--keep FOLDER]
-
-A set named with "-rough" has every length cut to 80% and every onset moved by up to 10 ms.
+A set is a folder in DATA. With "-rough" after its name, each onset is moved by up to 2% of a beat
+and each length is cut to 80%.
 """
 
 import argparse
-import json
-import random
-import shutil
+import shlex
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict, deque
 from pathlib import Path
 
 import mido
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-SETS = ("sequenced", "sequenced-rough", "bare", "bare-rough", "click", "played")
-ROUGH_GATE, ROUGH_SECONDS = 0.8, 0.010
+from benchmarks import midi_edits
+from benchmarks.peers import PEERS
+from benchmarks.referee import report
+from benchmarks.referee.figures import Verdict, find_truths, judge_set, means
+
+SETS = (
+    *("sequenced", "sequenced-rough", "bare", "unbarred", "orchestra"),
+    *("click", "played", "whole", "pop"),
+)
+OURS = "midi2score"
 
 
-def roughen(source: Path, target: Path) -> None:
-    file, rng = mido.MidiFile(source), random.Random(0)
-    tempos, tick = [(0, 500_000)], 0
-    for message in file.tracks[0]:
-        tick += message.time
-        if message.type == "set_tempo":
-            tempos.append((tick, message.tempo))
-    for track in file.tracks:
-        events, tick, sounding = [], 0, defaultdict(deque)
-        for message in track:
-            tick += message.time
-            moved = tick
-            if message.type == "note_on" and message.velocity:
-                tempo = next(tempo for start, tempo in reversed(tempos) if start <= tick)
-                reach = ROUGH_SECONDS * 1e6 / tempo * file.ticks_per_beat
-                moved = max(0, tick + int(rng.uniform(-reach, reach)))
-                sounding[message.channel, message.note].append((tick, moved))
-            elif message.type.startswith("note_") and sounding[message.channel, message.note]:
-                onset, start = sounding[message.channel, message.note].popleft()
-                moved = start + max(1, round(ROUGH_GATE * (tick - onset)))
-            events.append((moved, message))
-        track.clear()
-        tick = 0
-        for moved, message in sorted(events, key=lambda event: event[0]):
-            track.append(message.copy(time=moved - tick))
-            tick = moved
-    file.save(target)
-
-
-def python(*arguments: object) -> str:
-    command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False).stdout
-
-
-def measure(name: str, tool: str, speller: str, work: Path) -> dict[str, float]:
-    truth = inputs = SHARED / "data" / name.removesuffix("-rough")
-    outputs = work / f"{name}-{tool}"
+def measure(name: str, tool: str, work: Path, args: argparse.Namespace) -> dict[str, Verdict]:
+    truths = find_truths(args.data / name.removesuffix("-rough"), args.only, args.every)
+    sources = [path.with_suffix(".mid") for path in truths]
+    scores = work / (name if tool == OURS else f"{name}-{tool}")
+    scores.mkdir(parents=True, exist_ok=True)
     if name.endswith("-rough"):
-        inputs = work / name
-        inputs.mkdir(parents=True, exist_ok=True)
-        for path in truth.glob("*.mid"):
-            roughen(path, inputs / path.name)
-    if tool == "midi2score":
-        python("-m", tool, inputs, "-o", outputs, "--speller", speller, "--force", "--quiet")
-    else:
-        python(SHARED / "referee" / "peers.py", tool, inputs, outputs)
-    return json.loads(python(SHARED / "referee" / "referee.py", truth, outputs, "--json"))["mean"]
+        for source in sources:
+            midi_edits.rough(mido.MidiFile(source)).save(scores / source.name)
+        sources = [scores / source.name for source in sources]
+    jobs = {source: scores / f"{source.stem}.musicxml" for source in sources}
+    if tool == OURS:
+        for target in jobs.values():  # so that a failure is not judged by an earlier score
+            target.unlink(missing_ok=True)
+        _convert(sources, scores, args)
+    elif missing := {source: target for source, target in jobs.items() if not target.exists()}:
+        PEERS[tool](missing)
+    return judge_set(truths, scores)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("sets", nargs="*", default=SETS, help=", ".join(SETS))
-    parser.add_argument("--no-peers", action="store_true")
-    parser.add_argument("--speller", default="ps1303")
-    parser.add_argument("--keep", type=Path, help="a folder in which to keep the scores")
-    args = parser.parse_args()
-    peers = [] if args.no_peers else ["musescore"] * bool(shutil.which("mscore3")) + ["music21"]
-    rows = [(name, tool) for name in args.sets for tool in ("midi2score", *peers)]
+def _convert(sources: list[Path], scores: Path, args: argparse.Namespace) -> None:
+    command = [sys.executable, "-m", OURS, *sources, "-o", scores, "--force", "--quiet"]
+    command += ["--jobs", str(args.jobs), *shlex.split(args.flags)]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    if result.returncode:
+        print(result.stderr, end="", file=sys.stderr)
+    if result.returncode == 2:  # a wrong flag
+        raise SystemExit(2)
+
+
+def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser("python -m benchmarks.accuracy", description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA", help="the folder that holds the sets")
+    parser.add_argument("sets", nargs="*", metavar="SET", help=f"default: {', '.join(SETS)}")
+    parser.add_argument("--flags", default="", help="for midi2score, such as --flags='--chords'")
+    parser.add_argument("--peer", action="append", default=[], choices=PEERS, help="measure it too")
+    parser.add_argument("--jobs", "-j", type=report.positive, default=1)
+    parser.add_argument(
+        "--keep",
+        type=Path,
+        metavar="FOLDER",
+        help="keep the scores in FOLDER/SET; the next run replaces ours, and reuses the peers'",
+    )
+    report.add_arguments(parser)
+    args = parser.parse_intermixed_args(arguments)
+    args.sets = args.sets or [s for s in SETS if (args.data / s.removesuffix("-rough")).is_dir()]
+    if not args.sets:
+        parser.error(f"{args.data} holds none of the sets {', '.join(SETS)}")
+    return args
+
+
+def main(arguments: list[str] | None = None) -> None:
+    args = parse_arguments(arguments)
+    full, partial, details = {}, {}, []
     with tempfile.TemporaryDirectory() as folder:
-        for name, tool in rows:
-            figures = measure(name, tool, args.speller, args.keep or Path(folder))
-            if (name, tool) == rows[0]:
-                print("| set | tool |", " | ".join(figures), "|\n" + "|---" * 14 + "|")
-            cells = (f"{v:.2f}" if k == "clutter" else f"{v:.1f}" for k, v in figures.items())
-            print(f"| {name} | {tool} |", " | ".join(cells), "|", flush=True)
+        for name in args.sets:
+            for tool in (OURS, *args.peer):
+                verdicts = measure(name, tool, args.keep or Path(folder), args)
+                report.warn_of_trouble(verdicts)
+                figures = means(verdicts.values())
+                (full if "right" in figures else partial)[name, tool] = figures
+                if tool == OURS and (lines := list(report.details(verdicts, args))):
+                    details.append("\n".join([f"## {name}", *lines]))
+    tables = [report.table(("set", "tool"), rows) for rows in (full, partial) if rows]
+    print(*tables, *details, sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from midi2score import stages
+from midi2score import pipeline
 from midi2score.errors import InputError
 from midi2score.options import Options
 from tests.schema import schema_errors
@@ -28,10 +28,10 @@ def outcome(data: bytes) -> str:
     """Any error but a refusal is raised."""
     options = Options()
     try:
-        result = stages.decide(data, options, "mutant")
+        result = pipeline.run(data, options, "mutant")
     except InputError:
         return "refusal"
-    (xml,) = stages.render(result.transcription, options, "musicxml")
+    (xml,) = pipeline.render(result.transcription, options, "musicxml")
     return "invalid" if schema_errors(xml) else "score"
 
 

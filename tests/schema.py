@@ -31,7 +31,11 @@ def _schema():
     return etree.XMLSchema(etree.parse(str(path), parser))
 
 
+def is_valid(root):
+    return _schema().validate(root)
+
+
 def schema_errors(musicxml):
     """What is wrong with the bytes of a MusicXML file: an empty list if it is valid."""
-    _schema().validate(etree.fromstring(musicxml))
+    is_valid(etree.fromstring(musicxml))
     return [f"line {error.line}: {error.message}" for error in _schema().error_log]

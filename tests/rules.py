@@ -29,6 +29,10 @@ class Head(NamedTuple):
     def has(self, path):
         return self.element.find(path) is not None
 
+    @property
+    def staff(self):
+        return self.element.findtext("staff") or "1"
+
 
 class Bar(NamedTuple):
     part: str
@@ -65,6 +69,8 @@ def _read_part(part, drums, reading):
     shift = int(part.findtext(".//chromatic") or 0) + 12 * int(
         part.findtext(".//octave-change") or 0
     )
+    # Tablature repeats the notes of the staff above it.
+    tablature = {clef.get("number", "1") for clef in part.iterfind(".//clef[sign='TAB']")}
     start = Fraction(0)
     for index, measure in enumerate(part.iterfind("measure")):
         if (time := measure.find("attributes/time")) is not None:
@@ -77,7 +83,7 @@ def _read_part(part, drums, reading):
                 place -= value
             elif element.find("chord") is None:
                 onset, place = start + place, place + value
-            if element.tag == "note":
+            if element.tag == "note" and (element.findtext("staff") or "1") not in tablature:
                 voice, pitch = element.findtext("voice"), _pitch(element, shift, drums)
                 reading.heads.append(
                     Head(part.get("id"), index, voice, onset, value, pitch, element)
@@ -132,10 +138,13 @@ def voices_fill_their_bars(reading):
 
 
 def staves_are_never_blank(reading):
-    """At every moment, each staff shows a note or a rest."""
-    staves = defaultdict(list)
+    """At every moment, each staff shows a note or a rest, or its voice is on the other staff."""
+    homes, staves = defaultdict(set), defaultdict(list)
     for head in reading.heads:
-        staves[head.part, head.element.findtext("staff")].append((head.onset, head.value))
+        homes[head.part, head.voice].add(head.staff)
+    for head in reading.heads:
+        for staff in homes[head.part, head.voice]:
+            staves[head.part, staff].append((head.onset, head.value))
     end = max(head.onset + head.value for head in reading.heads)
     for staff, stretches in staves.items():
         reach = 0
@@ -178,7 +187,7 @@ def tuplets_close(reading):
                 if owed:
                     yield where
                 owed = int(normal.findtext("tuplet-number")) * unit
-            if bool(owed) != head.has("time-modification"):
+            if bool(owed) != _in_tuplet(head):
                 yield where
             if owed and head.has(".//tuplet[@type='stop']") != (owed == head.value):
                 yield where
@@ -187,18 +196,31 @@ def tuplets_close(reading):
             yield where
 
 
+def _in_tuplet(head):
+    """The two notes of a tremolo are each printed at twice their value, and that is no tuplet."""
+    actual, normal = (
+        int(head.element.findtext(f"time-modification/{side}-notes") or 1)
+        for side in ("actual", "normal")
+    )
+    paired = head.has(".//tremolo[@type='start']") or head.has(".//tremolo[@type='stop']")
+    return actual != normal * (2 if paired else 1)
+
+
 def beams_close(reading):
-    """Each beam begins and ends within its bar, and all its stems point one way."""
+    """Each beam begins and ends within its bar, and its stems on one staff point one way."""
     for where, heads in _voice_bars(reading):
         running = {}
         for head in heads:
             stem = head.element.findtext("stem")
             for beam in head.element.iterfind("beam"):
                 level = bool(head.value), beam.get("number")
-                if running.pop(level, None) != (stem if beam.text in ("continue", "end") else None):
+                stems = running.pop(level, {})
+                if bool(stems) != (beam.text in ("continue", "end")):
+                    yield where
+                if stems.setdefault(head.staff, stem) != stem:
                     yield where
                 if beam.text in ("begin", "continue"):
-                    running[level] = stem
+                    running[level] = stems
         if running:
             yield where
 
@@ -221,7 +243,7 @@ def accidentals_give_the_pitch(reading):
             signatures[head.part] = int(fifths)
         if head.has("pitch") and not head.has("tie[@type='stop']"):
             step, alter = note.findtext("pitch/step"), int(note.findtext("pitch/alter") or 0)
-            place = head.part, head.bar, note.findtext("staff"), step, note.findtext("pitch/octave")
+            place = head.part, head.bar, head.staff, step, note.findtext("pitch/octave")
             in_key = (signatures[head.part] - "FCGDAEB".index(step) + 6) // 7
             if not head.has("accidental") and alter != altered.get(place, in_key):
                 yield head

@@ -141,9 +141,10 @@ def staves_are_never_blank(reading):
     """At every moment, each staff shows a note or a rest, or its voice is on the other staff."""
     homes, staves = defaultdict(set), defaultdict(list)
     for head in reading.heads:
-        homes[head.part, head.voice].add(head.staff)
+        if head.staff in ("1", "2"):
+            homes[head.part, head.voice].add(head.staff)
     for head in reading.heads:
-        for staff in homes[head.part, head.voice]:
+        for staff in homes[head.part, head.voice] | {head.staff}:
             staves[head.part, staff].append((head.onset, head.value))
     end = max(head.onset + head.value for head in reading.heads)
     for staff, stretches in staves.items():

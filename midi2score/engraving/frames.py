@@ -26,9 +26,9 @@ def _add_repeat(frames: list[Frame], repeat: Repeat) -> None:
     """A repeat from the very start needs no opening sign."""
     body, endings, passes = repeat
     frames[body[0]] = frames[body[0]]._replace(opens_repeat=body[0] > 0)
-    for returning in endings[:-1] or [body]:
-        frames[returning[-1]] = frames[returning[-1]]._replace(barline="repeat", passes=passes)
-    for number, bars in enumerate(endings, 1):
+    last = (endings[0] if endings else body)[-1]
+    frames[last] = frames[last]._replace(barline="repeat", passes=passes)
+    for numbers, bars in zip((tuple(range(1, passes)), (passes,)), endings, strict=False):
         for index in bars:
-            ending = Ending(number, index == bars[0], index == bars[-1])
+            ending = Ending(numbers, index == bars[0], index == bars[-1])
             frames[index] = frames[index]._replace(ending=ending)

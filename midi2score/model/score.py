@@ -213,7 +213,7 @@ class Part:
 class Ending(NamedTuple):
     """The piece of a first or second ending's bracket that is over one bar."""
 
-    number: int  # of the pass that takes it, from 1
+    numbers: tuple[int, ...]  # of the passes that take it, from 1
     first: bool  # whether the bracket starts in this bar
     last: bool  # whether it ends here: with a hook if the bar ends with a repeat sign
 

@@ -163,10 +163,11 @@ class KeyChange(NamedTuple):
 
 
 class Repeat(NamedTuple):
-    """Bars that are played more than once. With endings, each pass takes the next of them."""
+    """Bars that are played more than once."""
 
     body: range
-    endings: tuple[range, ...] = ()  # they follow the body, and each other
+    # None or two, after the body: one for all passes but the last, and one for the last.
+    endings: tuple[range, ...] = ()
     passes: int = 2
 
 

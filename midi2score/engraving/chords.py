@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Bools, Ints
+from midi2score.model.editing import runs
 from midi2score.model.transcription import VoicedNotes
 
 
@@ -46,13 +47,3 @@ def gather_chords(notes: VoicedNotes, steps: Ints, alters: Ints) -> Chords:
         stop - np.add.reduceat(full, first),
         stop,
     )
-
-
-def runs(*columns: Ints | Bools) -> tuple[Ints, Ints]:
-    """Where each run of equal rows starts and stops."""
-    edges = np.zeros(len(columns[0]) + 1, bool)
-    edges[0] = edges[-1] = True
-    for column in columns:
-        edges[1:-1] |= column[1:] != column[:-1]
-    places = edges.nonzero()[0]
-    return places[:-1], places[1:]

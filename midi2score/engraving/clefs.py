@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.engraving.chords import runs
 from midi2score.engraving.metre import Barring
 from midi2score.engraving.stems import StemGroups
 from midi2score.fitted.paths import best_path
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.model.parts import Clef
 from midi2score.model.score import MIDDLE_LINE, Spanner
 from midi2score.model.signatures import QUARTER

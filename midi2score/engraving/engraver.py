@@ -15,18 +15,46 @@ from midi2score.engraving.clefs import choose_clefs
 from midi2score.engraving.events import fill_staves, make_events
 from midi2score.engraving.figures import Style
 from midi2score.engraving.frames import make_frames
+from midi2score.engraving.long_rests import with_long_rests
 from midi2score.engraving.metre import Barring
 from midi2score.engraving.stems import Stems
 from midi2score.engraving.symbols import lay_out
+from midi2score.engraving.tablature import tablature_staff
 from midi2score.model.columns import Ints
 from midi2score.model.score import Head, Mark, Part, Score
 from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.options import Options
 
+READ_CHORDS = ("keyboard", "guitar", "bass", "voice")  # the families whose parts have chord symbols
+
 
 def engrave(music: Transcription, options: Options) -> Score:
     """Decide everything that is printed. The music has been through `make_writable`."""
-    barring = metre.barring(music)
+    score = _score(music, metre.barring(music), options)
+    return _for_one_player(score) if options.lead_sheet else score
+
+
+def engrave_parts(music: Transcription, options: Options) -> list[tuple[str, Score]]:
+    """For each player, a name and a score of that part alone, at written pitch."""
+    barring, options = metre.barring(music), replace(options, concert_pitch=False)
+    scores = []
+    for part in music.parts:
+        instrument = part.instrument
+        comping = part.lyrics or instrument.staves > 1 or instrument.family in READ_CHORDS
+        alone = replace(music, parts=(part,), chords=music.chords if comping else ())
+        name = marks.printable(instrument.name)
+        scores.append(
+            (name, replace(_for_one_player(_score(alone, barring, options)), subtitle=name))
+        )
+    return scores
+
+
+def _for_one_player(score: Score) -> Score:
+    parts = [replace(part, named=False) for part in score.parts]
+    return replace(score, parts=parts, frames=with_long_rests(score))
+
+
+def _score(music: Transcription, barring: Barring, options: Options) -> Score:
     parts = [_part(part, music, barring, options) for part in music.parts]
     top = next((part for part in parts if not part.instrument.drums), parts[0])
     if music.chords:
@@ -82,6 +110,8 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     staves[0].spanners += marks.hang_lines(part.hairpins, symbols.start, barring)
     lowest = (symbols.staff == len(staves) - 1) | symbols.crossed
     staves[-1].spanners += marks.hang_lines(part.pedal, symbols.start[lowest], barring)
+    if part.tablature:
+        staves.append(tablature_staff(staves[0], part, part.tablature))
     return Part(instrument, keys, staves, sung=bool(part.lyrics))
 
 

@@ -7,11 +7,12 @@ from itertools import groupby, repeat
 import numpy as np
 
 from midi2score.engraving.beams import EIGHTH, beam_count, join
-from midi2score.engraving.chords import Chords, runs
+from midi2score.engraving.chords import Chords
 from midi2score.engraving.figures import REST, Style, write_bar
 from midi2score.engraving.metre import Barring
 from midi2score.engraving.symbols import Symbols
 from midi2score.model.columns import Bools, Ints
+from midi2score.model.editing import runs
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import (
     Event,

@@ -17,7 +17,7 @@ STAFF_PITCH = 2.9  # from one staff to the next, in staff heights
 def brackets(parts: Sequence[Part]) -> list[range]:
     """A bracket for each run of two or more one-staff parts of a family."""
     found = []
-    kinds = [part.instrument.family if len(part.staves) == 1 else None for part in parts]
+    kinds = [part.instrument.family if part.instrument.staves == 1 else None for part in parts]
     for family, run in groupby(range(len(parts)), kinds.__getitem__):
         members = list(run)
         if family is not None and len(members) > 1:

@@ -84,7 +84,7 @@ def _by_bar(marks: Iterable[Mark], barring: Barring) -> dict[int, list[Mark]]:
     placed: dict[tuple[int, str], Mark] = {}
     for mark in marks:
         onset = max(0, mark.offset)
-        if (same := placed.get((onset, mark.kind))) and mark.kind == "rehearsal":
+        if (same := placed.get((onset, mark.kind))) and mark.kind in ("rehearsal", "expression"):
             mark = mark._replace(text=f"{same.text}, {mark.text}")
         placed[onset, mark.kind] = mark
     bars = defaultdict(list)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.engraving.chords import Chords, runs
+from midi2score.engraving.chords import Chords
 from midi2score.engraving.figures import REST
 from midi2score.engraving.symbols import Symbols
 from midi2score.model.columns import Bools, Ints
+from midi2score.model.editing import runs
 from midi2score.model.transcription import VOICES_PER_STAFF
 
 NEITHER, UP, DOWN = range(3)

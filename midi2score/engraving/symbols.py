@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from midi2score.engraving.chords import Chords, runs
+from midi2score.engraving.chords import Chords
 from midi2score.engraving.figures import REST, Style, write_bar
 from midi2score.engraving.metre import Barring
 from midi2score.engraving.rests import VoiceBars, needless_rests
 from midi2score.model.columns import Bools, Ints
+from midi2score.model.editing import runs
 from midi2score.model.score import Figure
 from midi2score.model.transcription import VOICES_PER_STAFF
 

@@ -5,8 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.columns import Ints
+from midi2score.model.columns import Bools, Ints
 from midi2score.model.transcription import Slur, Transcription, WrittenPart
+
+
+def runs(*columns: Ints | Bools) -> tuple[Ints, Ints]:
+    """Where each run of equal rows starts and stops."""
+    edges = np.zeros(len(columns[0]) + 1, bool)
+    edges[0] = edges[-1] = True
+    for column in columns:
+        edges[1:-1] |= column[1:] != column[:-1]
+    places = edges.nonzero()[0]
+    return places[:-1], places[1:]
 
 
 def with_rows(part: WrittenPart, rows: Ints) -> WrittenPart:
@@ -22,6 +32,7 @@ def with_rows(part: WrittenPart, rows: Ints) -> WrittenPart:
             for lyric in part.lyrics
             if lyric.row in new
         ),
+        tablature=part.tablature and part.tablature._replace(strings=part.tablature.strings[rows]),
         slurs=tuple(Slur(new[a], new[b]) for a, b in part.slurs if a in new and b in new),
     )
 

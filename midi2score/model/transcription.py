@@ -171,6 +171,11 @@ class Repeat(NamedTuple):
     passes: int = 2
 
 
+class Tablature(NamedTuple):
+    tuning: tuple[int, ...]  # the sounding MIDI number of each open string, from the highest
+    strings: Ints  # for each row, counted from 1; 0 for a note that cannot be played
+
+
 @dataclass(frozen=True, eq=False)
 class WrittenPart:
     instrument: Instrument
@@ -185,6 +190,7 @@ class WrittenPart:
     hairpins: tuple[Hairpin, ...] = ()
     slurs: tuple[Slur, ...] = ()
     expressions: tuple[Label, ...] = ()  # words that stand with the dynamics, such as "cresc."
+    tablature: Tablature | None = None
     played: PlayedNotes | None = None  # what `notes.source` counts in; None if nobody played it
 
 

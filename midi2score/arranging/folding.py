@@ -1,0 +1,216 @@
+"""Print each repeat once: lay its later passes over the first, and stack their words."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise, takewhile
+from operator import itemgetter
+from typing import TypeVar
+
+import numpy as np
+
+from midi2score.arranging.repeats import MOST_PASSES, Passes, find_repeats, ways_of_writing
+from midi2score.model.columns import Ints
+from midi2score.model.editing import retimed, with_rows
+from midi2score.model.rhythm import bar_at
+from midi2score.model.signatures import Bar
+from midi2score.model.transcription import (
+    Hairpin,
+    KeyChange,
+    Label,
+    Lyric,
+    Pedal,
+    Repeat,
+    Transcription,
+    WrittenPart,
+)
+
+SHORTEST_REFRAIN = 8  # syllables: verses that end alike for so long have that ending printed once
+ORDINALS = ("2nd", "3rd", *(f"{turn}th" for turn in range(4, MOST_PASSES + 1)))
+
+Line = TypeVar("Line", Pedal, Hairpin)
+Timed = TypeVar("Timed", bound=tuple[object, ...])
+
+
+def with_repeats(music: Transcription) -> tuple[Transcription, list[str]]:
+    """The music in its printed bars, and a warning if a later pass was written otherwise."""
+    if not (repeats := find_repeats(music)):
+        return music, []
+    model = np.arange(len(music.bars))  # for each bar, the first that is printed as it is
+    for passes in repeats:
+        later = np.arange(passes.start, passes.stop)
+        model[later] = passes.start + (later - passes.start) % passes.length
+    ways, warnings = ways_of_writing(music), []
+    if len(unlike := np.flatnonzero(ways != ways[model])):
+        warnings.append(
+            "repeated bars whose spelling, voices or marks differ are written as in the first "
+            f"pass: {len(unlike):,}"
+        )
+    return _folded(music, repeats, model), warnings
+
+
+def _folded(music: Transcription, repeats: Sequence[Passes], model: Ints) -> Transcription:
+    kept = model == np.arange(len(model))
+    printed = (kept.cumsum() - 1)[model]
+    bars: list[Bar] = []
+    for index in np.flatnonzero(kept).tolist():
+        bars.append(replace(music.bars[index], start=bars[-1].end if bars else 0))
+    starts = np.array([bar.start for bar in music.bars])
+    shift = np.array([bar.start for bar in bars])[printed] - starts
+    jumps = starts[1:][np.diff(shift) != 0].tolist()
+
+    parts = tuple(_part(part, music.bars, repeats, model, jumps) for part in music.parts)
+    words = tuple(w._replace(end=_first_after(w.onset, w.end, jumps)) for w in music.tempo_words)
+    moved = retimed(
+        replace(music, parts=parts, tempo_words=words),
+        lambda ticks: ticks + shift[starts[1:].searchsorted(ticks, "right")],
+    )
+    changes = np.searchsorted([bar for bar, _ in music.keys], np.flatnonzero(kept), "right") - 1
+    keys = [music.keys[change].key for change in changes.tolist()]
+    return replace(
+        _without_doubles(moved),
+        bars=tuple(bars),
+        keys=tuple(KeyChange(i, key) for i, key in enumerate(keys) if not i or key != keys[i - 1]),
+        repeats=tuple(_repeat(passes, int(printed[passes.start])) for passes in repeats),
+    )
+
+
+def _repeat(passes: Passes, start: int) -> Repeat:
+    """The bracket of the last ending is one bar long."""
+    fork, back = start + passes.body, start + passes.length
+    endings = (range(fork, back), range(back, back + 1)) if fork < back else ()
+    return Repeat(range(start, fork), endings, passes.times)
+
+
+def _part(
+    part: WrittenPart, bars: Sequence[Bar], repeats: Sequence[Passes], model: Ints, jumps: list[int]
+) -> WrittenPart:
+    """The part with only the notes that are printed, but still at their own times."""
+    onset, rows = part.notes.onset, np.arange(len(part.notes))
+    starts = [bar.start for bar in bars]
+    bar, first_row = bar_at(bars, onset), onset.searchsorted(starts)
+    twin: list[int] = (rows - first_row[bar] + first_row[model[bar]]).tolist()
+    stretch = np.searchsorted(jumps, onset, "right")  # a slur cannot cross a jump
+
+    def moved(lyric: Lyric) -> Lyric:
+        whole = lyric.last is not None and stretch[lyric.last] == stretch[lyric.row]
+        return lyric._replace(row=twin[lyric.row], last=twin[lyric.last or 0] if whole else None)
+
+    def printed(tick: int) -> bool:
+        index = bisect_right(starts, tick, 1) - 1
+        return bool(model[index] == index)
+
+    dynamics, asides = _dynamics(part.dynamics, repeats, bars)
+    part = replace(
+        part,
+        lyrics=tuple(map(moved, _stacked(part.lyrics, bar, twin, repeats))),
+        slurs=tuple(slur for slur in part.slurs if stretch[slur.first] == stretch[slur.last]),
+        pedal=tuple(line for line in _cut(part.pedal, jumps) if printed(line.start)),
+        hairpins=tuple(line for line in _cut(part.hairpins, jumps) if printed(line.start)),
+        dynamics=tuple(mark for mark in dynamics if printed(mark.onset)),
+        expressions=(*(mark for mark in part.expressions if printed(mark.onset)), *asides),
+    )
+    return with_rows(part, rows[model[bar] == bar])
+
+
+def _dynamics(
+    marks: Sequence[Label], repeats: Sequence[Passes], bars: Sequence[Bar]
+) -> tuple[list[Label], list[Label]]:
+    """The first pass's level wherever any pass has a mark, and words for those that differ."""
+    onsets = [mark.onset for mark in marks]
+    dynamics, asides = set(marks), []
+    for passes in repeats:
+        start, stop = bars[passes.start].start, bars[passes.stop - 1].end
+        period = bars[passes.start + passes.length].start - start
+        for tick in {start + (at - start) % period for at in onsets if start <= at < stop}:
+            places = [bisect_right(onsets, at) for at in range(tick, stop, period)]
+            first, *later = (marks[place - 1].text if place else "" for place in places)
+            if first:
+                dynamics.add(Label(tick, first))
+            times = defaultdict(list)
+            for ordinal, level in zip(ORDINALS, later, strict=False):
+                if level != first:
+                    times[level].append(ordinal)
+            if words := "; ".join(f"{', '.join(own)} time {level}" for level, own in times.items()):
+                asides.append(Label(tick, f"({words})"))
+    return sorted(dynamics), asides
+
+
+def _stacked(
+    lyrics: Sequence[Lyric], bar: Ints, twin: list[int], repeats: Sequence[Passes]
+) -> Iterator[Lyric]:
+    """The lyrics, with a verse for each pass that has words of its own."""
+    # By repeat, and then by pass and verse. A word stays with the pass in which its last note is.
+    lines: dict[int, dict[tuple[int, int], list[Lyric]]] = defaultdict(lambda: defaultdict(list))
+    starts = [passes.start for passes in repeats]
+    for word in _words(lyrics):
+        # One that reaches into a repeat, or out of it, belongs to it.
+        inside = [
+            (index, (at - repeats[index].start) // repeats[index].length)
+            for at in (int(bar[lyric.row]) for lyric in word)
+            if (index := bisect_right(starts, at) - 1) >= 0 and at < repeats[index].stop
+        ]
+        if inside:
+            index, turn = inside[-1]
+            lines[index][turn, word[0].verse] += word
+        else:
+            yield from word
+    for own in lines.values():
+        printed: list[list[tuple[int, str]]] = []
+        for _, line in sorted(own.items()):
+            text = [(twin[lyric.row], lyric.text) for lyric in line]
+            shared = max((_shared_ending(text, other) for other in printed), default=0)
+            if shared == len(line):
+                continue
+            stop = len(line) - shared if shared >= SHORTEST_REFRAIN else len(line)
+            while stop < len(line) and line[stop].syllabic in ("middle", "end"):
+                stop += 1
+            yield from (lyric._replace(verse=len(printed)) for lyric in line[:stop])
+            printed.append(text)
+
+
+def _words(lyrics: Iterable[Lyric]) -> Iterator[list[Lyric]]:
+    word: list[Lyric] = []
+    for lyric in sorted(lyrics, key=lambda lyric: (lyric.verse, lyric.row)):
+        if word and (lyric.syllabic in ("single", "begin") or lyric.verse != word[0].verse):
+            yield word
+            word = []
+        word.append(lyric)
+    if word:
+        yield word
+
+
+def _shared_ending(one: Sequence[object], other: Sequence[object]) -> int:
+    pairs = zip(reversed(one), reversed(other), strict=False)
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+
+
+def _cut(lines: Iterable[Line], jumps: Sequence[int]) -> Iterator[Line]:
+    for line in lines:
+        cuts: list[int] = [jump for jump in jumps if line.start < jump < line.end]
+        for start, end in pairwise([line.start, *cuts, line.end]):
+            yield line._replace(start=start, end=end)
+
+
+def _first_after(start: int, end: int | None, jumps: Sequence[int]) -> int | None:
+    return end and min([end, *(jump for jump in jumps if jump > start)])
+
+
+def _without_doubles(music: Transcription) -> Transcription:
+    """Each pass has brought its tempo, words and chords to the same printed bars."""
+    parts = tuple(replace(part, techniques=_once(part.techniques)) for part in music.parts)
+    return replace(
+        music,
+        parts=parts,
+        tempos=_once(music.tempos),
+        playback_tempos=_once(music.playback_tempos),
+        tempo_words=_once(music.tempo_words),
+        rehearsal_marks=_once(music.rehearsal_marks),
+        chords=_once(music.chords),
+        fermatas=tuple(sorted(set(music.fermatas))),
+    )
+
+
+def _once(marks: Iterable[Timed]) -> tuple[Timed, ...]:
+    return tuple(sorted(dict.fromkeys(marks), key=itemgetter(0)))

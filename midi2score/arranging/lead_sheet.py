@@ -1,0 +1,136 @@
+"""Keep only the melody, on one staff at concert pitch, with its words and the chord symbols."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.arranging.melody import tunefulness
+from midi2score.errors import OptionError
+from midi2score.model.columns import Ints, groups
+from midi2score.model.editing import with_rows
+from midi2score.model.parts import Clef
+from midi2score.model.rhythm import Sign
+from midi2score.model.transcription import Lyric, Transcription, WrittenPart
+
+# Added to a line's tunefulness; judgements.
+LYRICS_BONUS = 10.0  # for carrying all the syllables
+NAME_BONUS = 5.0
+LOWER_PART_COST = 0.1  # for each place down the score: of like parts, the first has the tune
+CLOSE_CALL = 0.5  # a smaller lead over another track gets a warning
+MELODY_NAME = re.compile(r"melod|vocal|voice|vox|\blead\b(?! \d)|tune|sopran|canto|gesang", re.I)
+BACKING_NAME = re.compile(r"counter|back|harmon|oohs|synth voice|echo", re.I)
+
+CHORDAL = 1.3  # notes for each onset, from which only a keyboard's upper staff is searched
+INNER_LEAP = 5  # semitones: a note further under a held one is no step of the same line
+LOWEST_MEDIANS: dict[Clef, int] = {"treble": 60, "treble_8vb": 50, "bass": 0}
+
+
+class Line(NamedTuple):
+    """The notes that one track gives to one part."""
+
+    part: WrittenPart
+    rows: Ints
+    track: int  # counted from 1
+    likeness: float  # to a melody
+
+
+def lead_sheet(music: Transcription, track: int | None) -> tuple[Transcription, list[str]]:
+    """The melody is taken from the given track, counted from 1, or else from the likeliest."""
+    lines = ranked_lines(music)
+    if not lines:
+        raise OptionError("a lead sheet needs a melody, and there are only drums")
+    if track is not None and all(line.track != track for line in lines):
+        tracks = ", ".join(map(str, sorted({line.track for line in lines})))
+        raise OptionError(f"--melody-track: the score has pitched notes only from tracks {tracks}")
+    best, *others = (line for line in lines if track in (None, line.track))
+    warnings = [
+        f"took the melody from track {best.track}; --melody-track {rival.track} is nearly as likely"
+        for rival in others[:1]
+        if rival.track != best.track and best.likeness - rival.likeness < CLOSE_CALL
+    ]
+    melody = _on_one_staff(with_rows(best.part, _top_line(best.part, best.rows)))
+    singer = best.part if best.part.lyrics else max(music.parts, key=lambda part: len(part.lyrics))
+    lyrics = tuple(_moved_lyrics(singer, melody))
+    if lost := len(singer.lyrics) - len(lyrics):
+        warnings.append(f"left out syllables that meet no note of the melody: {lost:,}")
+    return replace(music, parts=(replace(melody, lyrics=lyrics),)), warnings
+
+
+def ranked_lines(music: Transcription) -> list[Line]:
+    """The lines that could be the melody, the likeliest first."""
+    played = [(part, part.played) for part in music.parts if part.played]
+    syllables = max(1, sum(len(part.lyrics) for part in music.parts))
+    end = max(notes.release_seconds.max() for _, notes in played)
+    seconds = end - min(notes.onset_seconds[0] for _, notes in played)
+    lines = []
+    for place, (part, notes) in enumerate(played):
+        name, source = part.instrument.name, part.notes.source
+        named = bool(MELODY_NAME.search(name)) and not BACKING_NAME.search(name)
+        for rows in [] if part.instrument.drums else groups(notes.track[source]):
+            onsets = part.notes.onset[rows]
+            upper = rows[part.notes.staff[rows] == 0]
+            if len(upper) and len(rows) >= CHORDAL * len(set(onsets.tolist())):
+                rows = upper
+            sung = np.isin([lyric.row for lyric in part.lyrics], rows).sum() / syllables
+            likeness = tunefulness(notes.take(np.sort(source[rows])), seconds)
+            likeness += LYRICS_BONUS * sung + NAME_BONUS * named - LOWER_PART_COST * place
+            lines.append(Line(part, rows, int(notes.track[source[rows[0]]]) + 1, likeness))
+    return sorted(lines, key=lambda line: -line.likeness)
+
+
+def _top_line(part: WrittenPart, rows: Ints) -> Ints:
+    """The highest note at each onset, with its grace notes, but no inner notes under a held one."""
+    notes = part.notes.take(rows)
+    voice = notes.voice_number
+    tops = (np.diff(notes.onset, append=-1) != 0) | (np.diff(notes.grace, append=-1) != 0)
+    sung = {int(part.notes.onset[lyric.row]) for lyric in part.lyrics}
+    kept: list[int] = []
+    graces: list[int] = []
+    held_pitch = held_until = 0
+    for place in np.flatnonzero(tops).tolist():
+        onset, pitch = int(notes.onset[place]), int(notes.pitch[place])
+        if notes.grace[place]:
+            graces.append(place)
+            continue
+        end = onset + int(notes.value[place])
+        under = onset < held_until and pitch < held_pitch
+        if onset in sung or not (under and (end <= held_until or held_pitch - pitch > INNER_LEAP)):
+            kept += [grace for grace in graces if voice[grace] == voice[place]] + [place]
+            held_pitch, held_until = pitch, end
+        graces = []
+    return rows[kept]
+
+
+def _on_one_staff(part: WrittenPart) -> WrittenPart:
+    notes, zeros = part.notes, np.zeros(len(part.notes), np.int64)
+    later = np.append(notes.onset, (notes.onset + notes.value).max())
+    room = later[notes.onset.searchsorted(notes.onset, "right")] - notes.onset
+    median = np.sort(notes.pitch)[len(notes) // 2]
+    clef = next(clef for clef, lowest in LOWEST_MEDIANS.items() if median >= lowest)
+    return WrittenPart(
+        replace(part.instrument, clefs=((clef,),), semitones=0, steps=0),
+        replace(
+            notes,
+            value=np.minimum(notes.value, room),
+            staff=zeros,
+            voice=zeros,
+            crossed=zeros > 0,
+            signs=notes.signs & ~Sign.SECOND.value,
+        ),
+        part.fifths,
+        slurs=part.slurs,
+        played=part.played,
+    )
+
+
+def _moved_lyrics(singer: WrittenPart, melody: WrittenPart) -> Iterator[Lyric]:
+    """Each syllable goes to the melody's note at its onset."""
+    row_at = {onset: row for row, onset in enumerate(melody.notes.onset.tolist())}
+    onsets = singer.notes.onset.tolist()
+    for lyric in singer.lyrics:
+        if (row := row_at.get(onsets[lyric.row])) is not None:
+            last = None if lyric.last is None else row_at.get(onsets[lyric.last])
+            yield lyric._replace(row=row, last=last)

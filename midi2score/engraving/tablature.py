@@ -1,0 +1,62 @@
+"""Show the notes of a guitar's staff again, as frets on strings."""
+
+from collections.abc import Iterator
+
+from midi2score.model.score import Event, EventMarks, Head, HeadMarks, LinkEnd, Mark, Measure, Staff
+from midi2score.model.transcription import Tablature, WrittenPart
+
+
+def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> Staff:
+    """The staff above it has the beams, words, slurs and signs, so these are not shown again.
+
+    A note without a string is left out, and a chord of nothing else becomes a rest.
+    """
+    tuning, strings = tablature.tuning, tablature.strings.tolist()
+    pitches = part.notes.pitch.tolist()
+    slides = _slides_within_reach(staff, strings)
+
+    def fretted(head: Head) -> Head:
+        string = strings[head.row]
+        fret = pitches[head.row] - tuning[string - 1]
+        marks = (head.marks or HeadMarks())._replace(string=string, fret=fret)
+        return Head(head.step, head.alter, part, head.row, marks=marks)
+
+    def shown(events: list[Event]) -> Iterator[Event]:
+        for event in events:
+            figure = event.figure._replace(beams=(), bracket=False)
+            if heads := [fretted(head) for head in event.heads if strings[head.row]]:
+                marks = event.marks and EventMarks(
+                    tuple(link for link in event.marks.links if (id(event), link) in slides),
+                    event.marks.tremolo,
+                    scoop=event.marks.scoop,
+                    fall=event.marks.fall,
+                )
+                yield Event(
+                    figure, heads, event.tied_back, event.tied_on, marks=marks, numbered=False
+                )
+            elif figure.start < figure.end:
+                yield Event(figure, [], numbered=False)
+
+    measures = [
+        Measure({number: list(shown(events)) for number, events in measure.voices.items()})
+        for measure in staff.measures
+    ]
+    measures[0].marks.append(Mark(0, "clef", "tab"))
+    return Staff(measures, tuning=tuning)
+
+
+def _slides_within_reach(staff: Staff, strings: list[int]) -> set[tuple[int, LinkEnd]]:
+    """The ends of the slides whose notes are both in the tablature, each with its event's id."""
+    found: set[tuple[int, LinkEnd]] = set()
+    starts: dict[int, tuple[Event, LinkEnd]] = {}  # by voice
+    for measure in staff.measures:
+        for voice, events in measure.voices.items():
+            for event in events:
+                for link in event.marks.links if event.marks else ():
+                    if link.kind == "slide" and link.end == "start":
+                        starts[voice] = event, link
+                    elif link.kind == "slide":
+                        ends = starts.pop(voice), (event, link)
+                        if all(any(strings[h.row] for h in own.heads) for own, _ in ends):
+                            found.update((id(own), end) for own, end in ends)
+    return found

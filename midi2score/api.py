@@ -38,10 +38,10 @@ class Conversion(Summary):
     _options: Options = field(repr=False, compare=False)
 
     def _repr_html_(self) -> str:
-        from midi2score import pipeline
+        from midi2score.engraving import engrave
         from midi2score.writers.pages import notebook
 
-        score = pipeline.to_music21(self._transcription, self._options)
+        score = engrave(self._transcription, self._options)
         return notebook.to_html(score, self._options.paper, caption=str(self))
 
 
@@ -69,15 +69,16 @@ def transcribe(source: Source, **options: Any) -> Score:
     Each repair to the file is reported as a `RepairWarning`.
     """
     from midi2score import pipeline
+    from midi2score.engraving import engrave
     from midi2score.writers.pages import notebook
 
     checked = check_options(options)
     with paused_gc(), one_thread():
         result = pipeline.run(source, checked, stem_of(source))
-        score = pipeline.to_music21(result.transcription, checked)
+        score = notebook.inline_score(engrave(result.transcription, checked), checked.paper)
     for line in result.warnings:
         warnings.warn(line, RepairWarning, stacklevel=2)
-    return notebook.shown_inline(score, checked.paper)
+    return score
 
 
 def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -> Options:

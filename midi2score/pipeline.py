@@ -1,6 +1,6 @@
 """The stages of a conversion, in order. This is the only module that knows them all.
 
-    midi -> parts -> rhythm -> voices -> keys -> marks -> engraving -> writers
+    midi -> parts -> rhythm -> voices -> keys -> spelling -> marks -> engraving -> writers
 
 Each stage is a function of plain data. A `Draft` runs those between reading and engraving, and
 keeps what each gave, so that a change need repeat only the stages from the one that it touches.
@@ -10,14 +10,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from midi2score import engraving
+from midi2score import engraving, writers
 from midi2score.engraving.writable import make_writable
 from midi2score.files.scores import Printed
-from midi2score.keys import Naming, name_notes
+from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
 from midi2score.midi import Source, read
 from midi2score.model.limits import check_staff_bars, check_ties
@@ -29,13 +28,11 @@ from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, Wr
 from midi2score.options import Options, unmet
 from midi2score.parts import find_parts
 from midi2score.rhythm import find_rhythm
+from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
 from midi2score.voices.drums import voice_drums
 
-if TYPE_CHECKING:
-    from music21.stream import Score
-
-STAGES = ("parts", "rhythm", "voices", "keys", "marks", "score")
+STAGES = ("parts", "rhythm", "voices", "keys", "spelling", "marks", "score")
 
 
 @dataclass(frozen=True)
@@ -62,31 +59,12 @@ def run(source: Source, options: Options, stem: str = "") -> Result:
 
 def render(transcription: Transcription, options: Options, format: str) -> list[bytes]:
     """The contents of the output: one file, or one for each page."""
-    from midi2score import writers
-    from midi2score.files.formats import ENGRAVED
-
-    score = to_music21(transcription, options)
-    if format == "ly":
-        return [writers.to_lilypond(score)]
-    if format == "mxl":
-        return [writers.to_mxl(score)]
-    musicxml = writers.to_musicxml(score)
-    if format in ENGRAVED:
-        from midi2score.writers import pages
-
-        return pages.render(musicxml, format, options.paper)
-    return [musicxml]
+    return writers.render(engraving.engrave(transcription, options), format, options.paper)
 
 
 def print_all(transcription: Transcription, options: Options, format: str) -> Printed:
     """The score in a format."""
     return Printed(render(transcription, options, format))
-
-
-def to_music21(transcription: Transcription, options: Options) -> Score:
-    from midi2score import writers
-
-    return writers.build_score(engraving.engrave(transcription, options))
 
 
 class Draft:
@@ -151,18 +129,25 @@ class Draft:
         return voiced
 
     @cached_property
-    def keys(self) -> Naming:
-        """The key signatures, and each note's name."""
+    def keys(self) -> Keys:
+        """The key signatures."""
         parts, rhythm = self.rhythm
-        naming = name_notes(parts, self.voices, rhythm, self.performance, self.options)
+        keys = find_keys(parts, self.voices, rhythm, self.performance, self.options)
         past = unmet.bars(rhythm.bars, key=self.options.later_keys)
-        self._warnings["keys"] = (*getattr(naming, "warnings", ()), *past)
+        self._warnings["keys"] = (*getattr(keys, "warnings", ()), *past)
+        return keys
+
+    @cached_property
+    def spelling(self) -> Naming:
+        """Each note's name."""
+        naming = name_notes(self.voices, self.keys, self.options)
+        self._warnings["spelling"] = getattr(naming, "warnings", ())
         return naming
 
     @cached_property
     def marks(self) -> Transcription:
         """The notes with all that stands around them."""
-        performance, options, naming = self.performance, self.options, self.keys
+        performance, options, naming = self.performance, self.options, self.spelling
         parts, rhythm = self.rhythm
         written = tuple(
             WrittenPart(
@@ -175,7 +160,7 @@ class Draft:
         bare = Transcription(
             parts=written,
             bars=rhythm.bars,
-            keys=naming.keys,
+            keys=self.keys.changes,
             tempos=rhythm.tempos,
             swing=rhythm.swing,
             title=performance.title if options.title is None else options.title,

@@ -10,6 +10,7 @@ import queue
 import threading
 from typing import IO
 
+from midi2score import writers
 from midi2score.batch.job import Job, Outcome, perform
 from midi2score.system import process
 
@@ -21,8 +22,9 @@ def serve() -> None:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     orders = process.take_input()
     gc.disable()
-    for stage in ("pipeline", "engraving", "writers"):  # loading is not part of a job's time
-        with contextlib.suppress(Exception):  # the first job will meet it again, and report it
+    with contextlib.suppress(Exception):  # the first job will meet it again, and report it
+        writers.load_music21_lightly()  # loading is not part of a job's time
+        for stage in ("pipeline", "writers.musicxml.document"):
             importlib.import_module(f"midi2score.{stage}")
     gc.freeze()
     threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()

@@ -31,6 +31,7 @@ PIPE_CLOSED = 141  # as a shell reports SIGPIPE
 
 
 def main() -> NoReturn:
+    gc.disable()  # one file leaves no garbage worth seeking; longer commands turn it on again
     process.prepare()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as after Ctrl-C
     status = run(sys.argv[1:])
@@ -67,6 +68,7 @@ def _dispatch(arguments: list[str]) -> None:
     if arguments and arguments[0] in COMMANDS:
         module = arguments.pop(0)
         name += f" {module}"
+        gc.enable()
     elif not arguments:
         arguments = ["--help"]
     command: click.Command = importlib.import_module(f"{__name__}.{module}").command

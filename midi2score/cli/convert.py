@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import click
 
-from midi2score import api
+from midi2score import api, writers
 from midi2score.cli import COMMANDS, flags, slips
 from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError
@@ -75,6 +75,7 @@ def command(
     if many or given["timeout"] or given["report"] or given["scheduler"]:
         from midi2score.cli.collection import convert_collection
 
+        gc.enable()
         convert_collection(inputs, output, format, options, many=many, quiet=quiet, **given)
     else:
         _convert_one(inputs[0], output, format, options, quiet)
@@ -87,8 +88,9 @@ def _convert_one(
     if name == "-":
         name, source, output = "standard input", _standard_input(), output or "-"
     target = sys.stdout.buffer if output == "-" else output
-    gc.disable()  # also while the libraries load; the process ends with this file
     try:
+        if process.is_prepared():  # the process is ours alone
+            writers.load_music21_lightly()
         done = api.convert_with(source, target, format, options)
     except InputError as error:
         raise InputError(_naming(name, str(error))) from error

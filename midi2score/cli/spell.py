@@ -8,7 +8,7 @@ import click
 
 from midi2score.cli import flags
 from midi2score.cli.messages import say
-from midi2score.errors import InputError
+from midi2score.errors import InputError, OptionError
 
 _FLAGS = [flags.option_flag(field) for field in ("key", "speller", "speller_options")]
 
@@ -26,6 +26,8 @@ def command(file: str, **given: Any) -> None:
     from midi2score.spelling import spell
 
     options = flags.options_from(given)
+    if options.later_keys:
+        raise OptionError("spell finds no bars, so give --key one key for the whole file")
     name = "standard input" if file == "-" else file
     try:
         performance = read(sys.stdin.buffer if file == "-" else file, whole=True)

@@ -97,7 +97,14 @@ class Options:
         "Write trills as signs, as notes, or auto (default).",
     )
 
-    key: Key | None = value(None, values.key, PITCH, "KEY", "Such as Bb, 'f# minor' or '3 flats'.")
+    key: Key | None = value(
+        None,
+        values.key,
+        PITCH,
+        "[BAR:]KEY",
+        "Such as Bb, 'f# minor' or '3 flats'; 9:Em from bar 9.",
+        later="later_keys",
+    )
     later_keys: tuple[tuple[int, Key], ...] = ()
     speller: Any = value(  # a name, or an object with the speller protocol
         "ps1303",

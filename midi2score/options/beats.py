@@ -17,6 +17,7 @@ LARGEST_FILE = 8_000_000  # bytes: about 300,000 beats
 
 _TIME = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _COMMA_TIME = re.compile(r"[+-]?\d+,\d+")
+_TIME_HEADING = re.compile(r"\W*(beat.)?(time|sec|start|onset)\w*( ?\(\w+\))?\W*$", re.IGNORECASE)
 _REMARK = re.compile(r"\s*(\\|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #VALUE!
 # A first column that is a spoilt time, where other words would pass for a heading.
 _SPOILT_TIME = re.compile(
@@ -86,7 +87,16 @@ def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
             times.append((place, float(field)))
         elif times or _SPOILT_TIME.match(line):
             raise ValueError(f"{place}: {line[:40]!r} does not start with a time in seconds")
+        elif _heads_a_later_column(line):
+            raise ValueError(
+                f"{place}: {line[:40]!r} has the times in a later column; put it first"
+            )
     return times
+
+
+def _heads_a_later_column(heading: str) -> bool:
+    first, *others = (bool(_TIME_HEADING.match(name)) for name in re.split(r"[\t,;|]", heading))
+    return not first and any(others)
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:

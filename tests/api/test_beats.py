@@ -56,3 +56,12 @@ def test_a_doubtful_file_is_refused_with_its_line(tmp_path, data, cause):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(OptionError, match=r"gone\.txt': cannot be read"):
         make_options(beats=tmp_path / "gone.txt")
+
+
+def test_a_heading_that_puts_the_times_later_is_not_passed_over(tmp_path):
+    path = tmp_path / "beats.csv"
+    path.write_text("LABEL,Time (s)\n1.1,0.5\n1.2,1.0\n")
+    with pytest.raises(OptionError, match="later column"):
+        make_options(beats=path)
+    path.write_text("Take 2, second movement\nStart,Seconds held\n0.5,1\n1.0,1\n")
+    assert make_options(beats=path).beats == (0.5, 1.0)

@@ -55,6 +55,7 @@ CASES = [
     Case("swing", "off", midi("C5:2/3 D5:1/3 " * 32), "boolean(//time-modification)", True),
     Case("ornaments", "signs", TRILL, "count(//trill-mark)", 1, ("ornaments=notes",)),
     Case("key", "D", TUNE, "//fifths/text()", ["2"]),
+    Case("key", ["G", "3:Em", "4:Bb"], TUNE, "//measure[@number=4]//fifths/text()", ["-2"]),
     Case("speller", "ps1303:kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
     Case("speller_options", "kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
     Case("concert_pitch", True, midi(SCALE, programs=[CLARINET]), "count(//transpose)", 0),
@@ -120,6 +121,7 @@ def test_an_option_changes_the_score_as_it_says(case):
     ("flag", "value", "warning"),
     [
         ("--tempo", "5:60", "the tempo given for bar 5 is not used: the last bar is 4"),
+        ("--key", "9:F", "the key given for bar 9 is not used"),
         ("--time-signature", "9:2/4", "the metre given for bar 9 is not used"),
         ("--track-option", "1:grid=8", "the options for track 1 are not used"),
         ("--track-option", "ch2:grid=8", "the options for channel 2 are not used"),

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
+from midi2score.errors import OptionError
 from midi2score.files import formats, scores, writing
 from midi2score.files.scores import Target
 from midi2score.model.summary import Summary
@@ -73,6 +74,8 @@ def transcribe(source: Source, **options: Any) -> Score:
     from midi2score.writers.pages import notebook
 
     checked = check_options(options)
+    if checked.parts:
+        raise OptionError("parts are files, which only convert writes; see also Score.parts")
     with paused_gc(), one_thread():
         result = pipeline.run(source, checked, stem_of(source))
         score = notebook.inline_score(engrave(result.transcription, checked), checked.paper)

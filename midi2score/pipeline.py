@@ -1,6 +1,7 @@
 """The stages of a conversion, in order. This is the only module that knows them all.
 
-    midi -> parts -> rhythm -> voices -> keys -> spelling -> marks -> engraving -> writers
+    midi -> parts -> rhythm -> voices -> keys -> spelling -> marks -> arranging
+         -> engraving -> writers
 
 Each stage is a function of plain data. A `Draft` runs those between reading and engraving, and
 keeps what each gave, so that a change need repeat only the stages from the one that it touches.
@@ -14,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from midi2score import engraving, writers
+from midi2score.arranging import arrange
 from midi2score.engraving.writable import make_writable
 from midi2score.files.scores import Printed
 from midi2score.keys import Keys, find_keys
@@ -63,8 +65,10 @@ def render(transcription: Transcription, options: Options, format: str) -> list[
 
 
 def print_all(transcription: Transcription, options: Options, format: str) -> Printed:
-    """The score in a format."""
-    return Printed(render(transcription, options, format))
+    """The score in a format, with each player's part if that is asked for."""
+    players = engraving.engrave_parts(transcription, options) if options.parts else []
+    parts = [(name, writers.render(part, format, options.paper)) for name, part in players]
+    return Printed(render(transcription, options, format), parts)
 
 
 class Draft:
@@ -171,8 +175,10 @@ class Draft:
 
     @cached_property
     def score(self) -> Transcription:
-        """The music as it will be printed."""
-        music, self._warnings["score"] = make_writable(self.marks)
+        """The music as it will be printed: arranged as asked, and in values that can be written."""
+        music, arranged = arrange(self.marks, self.options)
+        music, moved = make_writable(music)
+        self._warnings["score"] = (*arranged, *moved)
         return music
 
 

@@ -35,7 +35,7 @@ class Options:
     paper: Literal["a4", "letter"] = value(
         "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
     )
-    parts: bool = False
+    parts: bool = switch(False, OUTPUT, "Also write a file for each player, beside the score.")
 
     time_signature: Metre | None = value(
         None,
@@ -46,6 +46,7 @@ class Options:
         later="later_metres",
     )
     later_metres: tuple[tuple[int, Metre], ...] = ()
+    barlines: Literal["auto", "file", "music"] = "auto"
     tempo: float | None = value(
         None,
         values.tempo,
@@ -145,10 +146,22 @@ class Options:
     max_voices: int = value(4, values.voices, PARTS, "N", "Voices on a staff, 1 to 4 (default).")
 
     chords: bool | None = None  # None prints only those that the file names
-    lead_sheet: bool = False
-    melody_track: int | None = None  # counted from 1
-    repeats: bool = False
-    transpose: arranging.Transposition | None = None
+    lead_sheet: bool = switch(
+        False, ARRANGEMENT, "Print only the melody, with its lyrics and chord symbols."
+    )
+    melody_track: int | None = value(  # counted from 1
+        None, values.track, ARRANGEMENT, "N", "Make a lead sheet with this track as its melody."
+    )
+    repeats: bool = switch(
+        False, ARRANGEMENT, "Write passages that come again with repeat signs and endings."
+    )
+    transpose: arranging.Transposition | None = value(
+        None,
+        arranging.transposition,
+        ARRANGEMENT,
+        "INTERVAL|KEY",
+        "By an interval, such as M2 or -m3, or to a key, such as Bb.",
+    )
     tab: bool = False
     tuning: tuple[arranging.Tuning, ...] = ()
 

@@ -95,7 +95,7 @@ def _implied(parsed: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "lead_sheet": lead_sheet,
         "chords": lead_sheet or None,
-        "tab": "tuning" in parsed,
+        "tab": bool(parsed.get("tuning")),
     }
 
 

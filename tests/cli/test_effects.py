@@ -23,6 +23,10 @@ TRILL = midi("C5:1 " + "D5:1/8 E5 " * 7 + "D5:1/4 C5:1 | " + SCALE * 8, programs
 SUNG = [text(beat, "lyrics", word) for beat, word in enumerate(["sing ", "a ", "new ", "song "])]
 SOFT_THEN_LOUD = [n._replace(velocity=35 if n.onset < 16 else 110) for n in line(SCALE * 4)]
 
+VERSE = "E5:2 G5 | A5:1 G5 F5 E5 | D5:2 G5 | E5:4 | F5:1 F5 A5:2 | G5:3 D5:1 | "
+SONG = midi(VERSE, "C3+G3+E4:4 " * 6, programs=[FLUTE, 0])
+RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
+
 METRES = "//time/beats/text()"
 PARTS = "//part-name/text()"
 TYPES = "//note[pitch]/type/text()"
@@ -71,6 +75,11 @@ CASES = [
     Case("doubles", False, midi(SCALE * 2, SCALE * 2, programs=[FLUTE, 11]), PARTS, ["Flute"]),
     Case("split_point", "G5", midi("C3+C5+C6 " * 4), "count(//note[pitch][staff=2])", 8),
     Case("max_voices", 1, midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
+    Case("lead_sheet", True, SONG, "count(//part)", 1),
+    Case("melody_track", 3, DUET, "//step/text()", list("EGBC")),
+    Case("repeats", True, midi((VERSE + SCALE) * 2), "count(//repeat[@direction='backward'])", 1),
+    Case("transpose", "-m3", TUNE, "concat(//fifths, //step, //octave)", "4E4"),
+    Case("transpose", "Bb", TUNE, "concat(//fifths, //step, //alter)", "-2B-1"),
     Case("title", "Air", TUNE, "(//work-title | //movement-title) = 'Air'", True),
     Case("composer", "Bach", TUNE, "//creator/text()", ["Bach"]),
     Case("encoding", "koi8-r", midi(SCALE, title="\xe4\xc1"), "//* = 'Да'", True),
@@ -100,7 +109,7 @@ def words(name, value):
 
 
 def test_every_option_has_a_case():
-    assert {case.name for case in CASES} == set(DECLARED)
+    assert {case.name for case in CASES} == set(DECLARED) - {"parts"}  # it has tests of its own
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.name}={case.value}")

@@ -16,8 +16,8 @@ from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Transcription, WrittenPart
 
 # Added to a line's tunefulness; judgements.
-LYRICS_BONUS = 10.0  # for carrying all the syllables
-NAME_BONUS = 5.0
+LYRICS_BONUS = 20.0  # for carrying all the syllables
+NAME_BONUS = 10.0
 LOWER_PART_COST = 0.1  # for each place down the score: of like parts, the first has the tune
 CLOSE_CALL = 0.5  # a smaller lead over another track gets a warning
 MELODY_NAME = re.compile(r"melod|vocal|voice|vox|\blead\b(?! \d)|tune|sopran|canto|gesang", re.I)

@@ -19,6 +19,7 @@ from midi2score.model.score import (
     EventMarks,
     Figure,
     Head,
+    HeadMarks,
     Measure,
     Staff,
     Stem,
@@ -67,13 +68,17 @@ def make_events(
         )
     )
     for place in later.nonzero()[0].tolist():
-        event = events[place]
-        event.heads = [Head(h.step, h.alter, h.part, h.row, h.drum, h.marks) for h in event.heads]
+        events[place].heads = list(map(_tied_head, events[place].heads))
     for place in (signs & Sign.TREMOLO.value).nonzero()[0].tolist():
         event = events[place]
         strokes = max(1, _tremolo_beams(event) - beam_count(event.figure.value))
         event.marks = EventMarks(tremolo=Tremolo(strokes))
     return events
+
+
+def _tied_head(head: Head) -> Head:
+    marks = head.marks and HeadMarks(head.marks.doubtful, head.marks.ghost)  # and is not bent anew
+    return Head(head.step, head.alter, head.part, head.row, head.drum, marks)
 
 
 def _tremolo_beams(event: Event) -> int:

@@ -19,9 +19,11 @@ from midi2score.model.score import (
     Stem,
     Syllable,
 )
+from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Lyric, WrittenPart
 
 DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours it
+LONGEST_SLIDE_GAP = QUARTER  # of rests between a slide and its goal
 _ON_EVENTS = (Effect.SLIDE | Effect.SCOOP | Effect.FALL).value
 _NO_MARKS = EventMarks()
 
@@ -76,17 +78,16 @@ def add_note_marks(
     _add_slurs(events, [(first[row], last[later]) for row, later in slurs])
     for row in effects.nonzero()[0].tolist():
         effect, opening, closing = Effect(int(effects[row])), events[first[row]], events[last[row]]
-        after = last[row] + 1
         if Effect.SCOOP in effect:
             opening.marks = (opening.marks or _NO_MARKS)._replace(scoop=True)
         if Effect.FALL in effect:
             closing.marks = (closing.marks or _NO_MARKS)._replace(fall=True)
-        if Effect.SLIDE in effect:
-            # A short rest may lie between a slide and its goal.
-            after += after < len(events) and not events[after].heads
-            if voice[after : after + 1] == [voice[last[row]]] and events[after].heads:
+        if Effect.SLIDE in effect and (later := notes.searchsorted(last[row]) + 1) < len(notes):
+            goal = notes[later]
+            gap = symbols.start[goal] - symbols.end[last[row]]
+            if voice[goal] == voice[last[row]] and gap <= LONGEST_SLIDE_GAP:
                 _link(closing, LinkEnd("slide", "start"))
-                _link(events[after], LinkEnd("slide", "stop"))
+                _link(events[goal], LinkEnd("slide", "stop"))
 
 
 def _add_syllable(event: Event, lyric: Lyric, extended: bool) -> None:

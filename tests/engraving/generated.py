@@ -1,7 +1,10 @@
 """Seeded random transcriptions, from likely rhythms to ones that no notation can write."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
 
 from midi2score.model.rhythm import Sign, TempoMark
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
@@ -14,15 +17,23 @@ SIGNS = list(Sign)[: list(Sign).index(Sign.TREMOLO) + 1]
 DIVISIONS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9)
 
 
-def generate(seed, *, wild=False, graces=True, bar_count=4):
+def generate(seed, *, wild=False, graces=True, bar_count=4, crossing=False):
     """With `wild`, notes and barlines fall on any tick and pitches are any of the 128."""
     chance = random.Random(seed)
     bars = _bars(chance, wild, bar_count)
     players = chance.sample([FLUTE, CLARINET, SAX, BASS, PIANO, KIT], chance.randint(1, 2))
+    players = [PIANO] if crossing else players
     keys = [KeyChange(bar, Key(chance.randint(-7, 7))) for bar in (0, 2)]
     parts = tuple(_part(chance, player, bars, wild, graces) for player in players)
+    parts = (_crossing(chance, parts[0]),) if crossing else parts
     tempos = (TempoMark(0, bars[0].metre.beat, 96), TempoMark(bars[1].start + 2520, QUARTER, 60))
     return Transcription(parts, bars, tuple(keys), tempos, (Label(bars[1].start, "A"),))
+
+
+def _crossing(chance, part):
+    chords = list(zip(part.notes.voice_number.tolist(), part.notes.onset.tolist(), strict=True))
+    crossed = {chord: chance.random() < 0.3 for chord in chords}
+    return replace(part, notes=replace(part.notes, crossed=np.array([crossed[c] for c in chords])))
 
 
 def _bars(chance, wild, count):

@@ -1,12 +1,14 @@
 """Transcriptions written inline, in the notation of `tests.music`, and what they come out as."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from midi2score.engraving import engrave, make_writable
 from midi2score.model.parts import Instrument
+from midi2score.model.performance import PlayedNotes
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
 from midi2score.model.transcription import Doubt, KeyChange, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options
@@ -27,11 +29,35 @@ def part_of_rows(rows, instrument=FLUTE, **extras):
     onset, value, pitch, fifths, staff, voice, grace, signs = np.array(rows, np.int64).T
     doubt = np.array(extras.pop("doubt", np.zeros(len(rows))))
     notes = VoicedNotes(pitch, np.arange(len(rows)), onset, value, grace, staff, voice, signs)
-    return WrittenPart(instrument, notes.doubting(Doubt.NAME, doubt), fifths, **extras)
+    notes = replace(notes, crossed=np.array(extras.pop("crossed", ()), bool))
+    played = _played(notes, *(extras.pop(name, ()) for name in ("string", "bend", "effects")))
+    return WrittenPart(
+        instrument, notes.doubting(Doubt.NAME, doubt), fifths, played=played, **extras
+    )
+
+
+def _played(notes, string, bend, effects):
+    """The notes as written, at 120 quarters a minute."""
+    times = np.array([notes.onset, notes.onset + notes.value]) / QUARTER
+    zeros = np.zeros_like(notes.pitch)
+    return PlayedNotes(
+        *(notes.pitch, zeros + 80, *times / 2, *times, zeros, zeros, zeros, zeros > 0),
+        string=np.array(string, int),
+        bend=np.array(bend, int),
+        effects=np.array(effects, int),
+    )
+
+
+def with_signs(written, *signs):
+    return replace(written, notes=replace(written.notes, signs=np.array(signs, int)))
 
 
 def part(*voices, lower=(), instrument=FLUTE, signs=0, **extras):
-    """A part with a line for each voice. A note of value 0 is a grace note."""
+    """A part with a line for each voice. A note of value 0 is a grace note.
+
+    Other keywords are fields of the part, or give a value for each note: `doubt`, `crossed`, and
+    the played notes' `effects`, `bend` and `string`.
+    """
     rows = []
     for staff, lines in enumerate((voices, lower)):
         for voice, text in enumerate(lines):
@@ -65,6 +91,12 @@ def piece(*parts, metre="4/4", pickup=0, keys=None, **extras):
 
 def engraved(transcription, **options):
     return engrave(make_writable(transcription)[0], Options(**options))
+
+
+def events(transcription, staff=0, **options):
+    """Those of the voices that belong to one staff of the first part, bar by bar."""
+    measures = engraved(transcription, **options).parts[0].staves[staff].measures
+    return [event for measure in measures for voice in measure.voices.values() for event in voice]
 
 
 def built(transcription, **options):

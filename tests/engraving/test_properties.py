@@ -10,9 +10,9 @@ from tests.engraving.generated import generate
 from tests.engraving.making import musicxml
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(75))
 def test_every_note_is_written_once_at_its_time(seed):
-    music = generate(seed)
+    music = generate(seed, crossing=seed >= 55)
     written = rules.attacks(musicxml(music, concert_pitch=seed % 2))
     meant = sorted(
         (Fraction(int(onset), QUARTER), pitch, Fraction(int(value), QUARTER))

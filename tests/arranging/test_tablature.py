@@ -1,0 +1,105 @@
+"""Strings and frets."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from midi2score.arranging.tablature import with_tablature
+from midi2score.model.parts import Instrument
+from midi2score.model.performance import Effect
+from midi2score.options.arranging import tuning, tunings
+from tests.engraving.making import BASS, events, part, part_of_rows, piece
+
+GUITAR = Instrument("Guitar", "Gtr.", 25, "guitar", (("treble_8vb",),), strings=tuning("standard"))
+FRETTED_BASS = replace(BASS, strings=tuning("bass"))
+
+
+def tab(*lines, instrument=GUITAR, asked=(), **extras):
+    """Each chord's frets from the lowest string, as guitarists type them, or string/fret."""
+    music, _ = with_tablature(piece(part(*lines, instrument=instrument, **extras)), tunings(asked))
+    words = []
+    for event in events(music, 1):
+        frets = {head.marks.string: head.marks.fret for head in event.heads}
+        if len(frets) > 1:
+            words.append("".join(str(frets.get(string, "x")) for string in range(6, 0, -1)))
+        else:
+            words += (f"{string}/{fret}" for string, fret in frets.items())
+    return " ".join(words)
+
+
+def test_chords_have_their_usual_shapes():
+    chords = "C3+E3+G3+C4+E4:4 G2+B2+D3+G3+B3+G4 D3+A3+D4+F#4 F2+C3+F3+A3+C4+F4 B2+F#3+B3+D4+F#4"
+    assert tab(chords) == "x32010 320003 xx0232 133211 x24432"
+
+
+def test_a_low_tune_stays_in_first_position():
+    assert tab("C3:1/2 D3 E3 F3 G3 A3 B3 C4") == "5/3 4/0 4/2 4/3 3/0 3/2 2/0 2/1"
+
+
+def test_a_high_run_is_played_in_one_position():
+    frets = [int(word.split("/")[1]) for word in tab("A5:1/4 G5 E5 D5 C5 A4 G4 E4").split()]
+    assert max(frets) - min(frets) <= 3
+
+
+def test_a_held_note_keeps_its_string_to_itself():
+    *tune, held = tab("r:1 C4:1/2 D4 C4", "B3:4").split()
+    assert held[0] not in {word[0] for word in tune}
+
+
+def test_the_files_own_strings_are_kept():
+    assert tab("E4 E4 E4 E2", string=[1, 2, 3, 1]) == "1/0 2/5 3/9 6/0"
+
+
+def test_a_bend_is_not_on_an_open_string_and_a_slide_stays_on_its_string():
+    assert tab("G3:4", bend=[2]) == "4/5"
+    first, second = tab("A3:2 D4", effects=[Effect.SLIDE, 0]).split()
+    assert first[0] == second[0]
+
+
+def test_each_instrument_takes_its_own_tuning():
+    asked = ["five-string-bass", "dadgad"]
+    assert tab("A3:4", asked=asked) == "2/0"
+    assert tab("B0:4", instrument=FRETTED_BASS, asked=asked) == "5/0"
+
+
+def test_a_low_d_lowers_the_tuning_and_the_score_says_so():
+    music, warnings = with_tablature(piece(part("D2 A2", instrument=GUITAR)), ())
+    assert music.parts[0].techniques == ((0, "tuning: D A D G B E"),)
+    assert not warnings
+
+
+def test_notes_out_of_reach_are_counted():
+    music, [warning] = with_tablature(
+        piece(part("C4:4 E2+F2 C1", instrument=GUITAR)), tunings("standard")
+    )
+    assert warning.endswith("not in the tablature: 2, first in bar 2")
+    assert [len(event.heads) for event in events(music, 0)] == [1, 2, 1]
+    assert [len(event.heads) for event in events(music, 1)] == [1, 1, 0]
+
+
+def test_a_score_without_strings_gets_a_warning():
+    assert "no guitar or bass" in with_tablature(piece("C5"), ())[1][0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_chord_gets_strings_of_its_own_within_one_hand(seed):
+    chance = random.Random(seed)
+    rows = [
+        (5040 * beat, 5040, pitch, (7 * pitch + 3) % 12 - 3, 0, 0, 0, 0)
+        for beat in range(8)
+        for pitch in chance.sample(range(36, 92), chance.randint(1, 8))
+    ]
+    music, _ = with_tablature(piece(part_of_rows(rows, GUITAR)), tunings("standard"))
+    for event in events(music, 1):
+        places = [(head.marks.string, head.marks.fret) for head in event.heads]
+        frets = [fret for _, fret in places if fret]
+        assert len({string for string, _ in places}) == len(places)
+        assert all(0 < fret <= 24 and fret - min(frets) <= 5 for fret in frets)
+    assert music.parts[0].tablature.strings.any()
+
+
+@pytest.mark.parametrize("typed", ["", "EADGBE", "E4 B3 G3 D3 A2 E2", "E2 A2", "drop-z"])
+def test_what_is_no_tuning_is_refused(typed):
+    with pytest.raises(ValueError, match="open strings from the lowest"):
+        tunings(typed)

@@ -1,0 +1,52 @@
+"""A score for each player, with multi-bar rests."""
+
+import pytest
+
+from midi2score.engraving import engrave_parts
+from midi2score.model.rhythm import TempoMark
+from midi2score.model.signatures import QUARTER
+from midi2score.model.transcription import ChordSymbol, Harmony, Label, Repeat, TempoWords
+from midi2score.options import Options
+from tests.engraving.making import CLARINET, PIANO, engraved, part, piece
+
+BAR = 4 * QUARTER
+BUSY = part("C5:4 " * 10, instrument=PIANO)
+RESTING = part("C5:4 r:32 C5:4", instrument=CLARINET)
+
+
+def long_rests(score):
+    return {index: frame.long_rest for index, frame in enumerate(score.frames) if frame.long_rest}
+
+
+@pytest.mark.parametrize(
+    ("extras", "rests"),
+    [
+        ({}, {1: 8}),
+        ({"rehearsal_marks": (Label(4 * BAR, "A"),)}, {1: 3, 4: 5}),
+        ({"tempos": (TempoMark(8 * BAR, QUARTER, 60),)}, {1: 7}),
+        ({"playback_tempos": (TempoMark(4 * BAR + QUARTER, QUARTER, 60),)}, {1: 8}),
+        ({"tempo_words": (TempoWords(4 * BAR + QUARTER, "rit."),)}, {1: 3, 5: 4}),
+        ({"fermatas": (5 * BAR - 1,)}, {1: 3, 5: 4}),
+        ({"keys": {0: 0, 4: 1}}, {1: 3, 4: 5}),
+        ({"repeats": (Repeat(range(3, 6)),)}, {1: 2, 3: 3, 6: 3}),
+    ],
+)
+def test_a_long_rest_stops_for_all_that_the_player_must_see(extras, rests):
+    music = piece(BUSY, RESTING, **extras)
+    (_, piano), (_, clarinet) = engrave_parts(music, Options())
+    assert long_rests(clarinet) == rests
+    assert long_rests(piano) == long_rests(engraved(music)) == {}
+    assert [f.marks for f in clarinet.frames] == [f.marks for f in engraved(music).frames]
+
+
+def test_a_part_is_at_written_pitch_beside_a_score_at_concert_pitch():
+    name, score = engrave_parts(piece(BUSY, RESTING), Options(concert_pitch=True))[1]
+    [clarinet] = score.parts
+    assert (name, score.subtitle, clarinet.named) == ("Clarinet", "Clarinet", False)
+    assert clarinet.keys[0].fifths == 2
+
+
+def test_chord_symbols_go_to_those_who_play_chords():
+    music = piece(RESTING, BUSY, chords=(ChordSymbol(0, Harmony(0, "major", "")),))
+    marks = [s.parts[0].staves[0].measures[0].marks for _, s in engrave_parts(music, Options())]
+    assert [any(mark.harmony for mark in own) for own in marks] == [False, True]

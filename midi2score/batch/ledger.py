@@ -73,7 +73,7 @@ class Ledger:
             item.home,
             "INSERT OR REPLACE INTO scores VALUES (?, ?, ?, ?, ?, ?)",
             *(_key(item), stamp, len(files), json.dumps(asdict(summary))),
-            os.fsencode(_place(item.source, item.target.parent)),
+            _stored(item.source, item.target.parent),
             json.dumps([file.name for file in files]),
         )
 
@@ -87,10 +87,9 @@ class Ledger:
         if row["source"] is None:
             recipes = self._first_recipes + self._first_defaults
             return _first_stamp_fits(row, item, recipes) or None
-        place = os.fsdecode(row["source"])
-        if place == _place(item.source, item.target.parent):
+        if row["source"] == _stored(item.source, item.target.parent):
             return True
-        earlier = Path(os.path.normpath(item.target.parent.absolute() / place))
+        earlier = Path(os.path.abspath(item.target.parent / os.fsdecode(row["source"])))
         if earlier.name != item.source.name:
             return False
         with contextlib.suppress(OSError):
@@ -100,13 +99,13 @@ class Ledger:
     def wrote_report(self, home: Path | None, report: Path) -> bool:
         """Whether the file is a report that a run here wrote, and is still as it was left."""
         query = "SELECT checksum FROM reports WHERE path = ?"
-        row = self._execute(home, query, os.fsencode(_place(report, home))) if home else None
+        row = self._execute(home, query, _stored(report, home)) if home else None
         return row is not None and row["checksum"] == _checksum(report)
 
     def record_report(self, home: Path | None, report: Path) -> None:
         if home and (checksum := _checksum(report)):
             statement = "INSERT OR REPLACE INTO reports VALUES (?, ?)"
-            self._execute(home, statement, os.fsencode(_place(report, home)), checksum)
+            self._execute(home, statement, _stored(report, home), checksum)
 
     def _row(self, item: Item) -> Any:
         if not os.path.exists(item.target):
@@ -152,6 +151,11 @@ def _place(path: Path, folder: Path) -> str:
         return os.path.relpath(path, folder)
     except ValueError:  # they are on different drives
         return os.path.abspath(path)
+
+
+def _stored(path: Path, folder: Path) -> bytes:
+    """`_place`, in the same form on every system."""
+    return os.fsencode(Path(_place(path, folder)).as_posix())
 
 
 def _first_stamp_fits(row: Any, item: Item, recipes: Sequence[str]) -> bool:

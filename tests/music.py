@@ -56,11 +56,14 @@ def line(words, *, gate=1, start=0):
     return notes
 
 
-def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, title=None):
+def midi(
+    *tracks, metre="4/4", tempo=100, key=None, programs=None, channels=None, names=None, title=None
+):
     """A format 1 file. A track is a line's text or a list of notes and events.
 
     `metre` and `tempo` may be dictionaries keyed by quarter note, and `metre` may be None. Without
     `programs` all tracks are piano on one channel; with it, each has a channel of its own.
+    `channels` chooses those, counted from 0, so that 9 is the drums'.
     """
     metres = metre if isinstance(metre, dict) else {0: metre} if metre else {}
     tempos = tempo if isinstance(tempo, dict) else {0: tempo}
@@ -76,6 +79,7 @@ def midi(*tracks, metre="4/4", tempo=100, key=None, programs=None, names=None, t
     file = mido.MidiFile(ticks_per_beat=TICKS, tracks=[_track(conductor)])
     for index, track in enumerate(tracks):
         channel, program = (index, programs[index]) if programs else (0, 0)
+        channel = channels[index] if channels else channel
         events = [(0, mido.MetaMessage("track_name", name=names[index]))] if names else []
         events.append((0, mido.Message("program_change", channel=channel, program=program)))
         given = line(track) if isinstance(track, str) else track

@@ -1,6 +1,7 @@
 """Reading corpora."""
 
 import zipfile
+from unicodedata import normalize
 
 import pytest
 
@@ -95,3 +96,12 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, name, text, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=f"{name}: .*{cause}"):
         read(tmp_path / name)
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+@pytest.mark.parametrize(("creator", "file"), [("Antonín Dvořák", "a"), ("", "dvořák-op7")])
+def test_a_composer_is_one_name_however_the_accents_are_stored(tmp_path, form, creator, file):
+    path = tmp_path / normalize(form, f"{file}.musicxml")
+    text = SCORE.replace("Clara Schumann (1819-1896)", normalize(form, creator))
+    path.write_text(text, encoding="utf-8")
+    assert read(path)[0].composer == "Dvořák"

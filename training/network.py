@@ -70,10 +70,12 @@ class CircleStack(nn.Module):
         self.register_buffer("reaches", torch.tensor(reaches))
 
     def forward(self, inputs: torch.Tensor, excerpt: torch.Tensor) -> torch.Tensor:
-        state = self.entry(inputs).relu()
+        state = self.entry(inputs.transpose(0, 1).contiguous()).relu()
+        # In one list of cells, column after column, each column's excerpts count as different.
+        stretch = (12 * excerpt + torch.arange(12)[:, None]).flatten()
         for layer, reach in zip(self.layers, self.reaches.tolist(), strict=True):
-            state = layer(state, reach, excerpt)
-        return state
+            state = layer(state, reach, (stretch[reach:] != stretch[:-reach]).nonzero()[:, 0])
+        return state.transpose(0, 1)
 
 
 class _CircleLayer(nn.Module):
@@ -85,21 +87,53 @@ class _CircleLayer(nn.Module):
         with torch.no_grad():
             self.across[:width] += torch.randn(width, width) / width**0.5
 
-    def forward(self, state: torch.Tensor, reach: int, excerpt: torch.Tensor) -> torch.Tensor:
-        steps, _, width = state.shape
+    def forward(self, state: torch.Tensor, reach: int, parted: torch.Tensor) -> torch.Tensor:
+        """`state` is (12, steps, width). The cells in `parted` do not see those `reach` later."""
+        width = state.shape[-1]
         hartley, cosines, sines = (torch.from_numpy(t) for t in (HARTLEY, COSINES, SINES))
         even, odd = ((t @ self.across.view(12, -1)).view(12, width, -1) for t in (cosines, sines))
-        spectrum = (hartley @ state.transpose(0, 1).reshape(12, -1)).view(12, steps, width)
-        mirror = -torch.arange(12) % 12
+        spectrum = (hartley @ state.view(12, -1)).view(state.shape)
         mixed = hartley @ (spectrum @ even).flatten(1)
-        mixed = mixed.addmm(hartley[:, mirror], (spectrum @ odd).flatten(1))
-        hidden = (mixed.view(12, steps, width) + self.bias).relu().transpose(0, 1)
-        before, now, after = self.along.chunk(3)
-        joined = (excerpt[reach:] == excerpt[:-reach])[:, None, None]
-        state = state + hidden @ now
-        state[reach:] += (hidden[:-reach] * joined) @ before
-        state[:-reach] += (hidden[reach:] * joined) @ after
-        return state
+        mixed.addmm_(hartley[:, -torch.arange(12) % 12].to(mixed), (spectrum @ odd).flatten(1))
+        hidden = (mixed.view(-1, width) + self.bias).relu_().to(state)
+        cells = _Along.apply(state.view(-1, width), hidden, self.along.to(state), reach, parted)
+        return cells.view(state.shape)
+
+
+class _Along(torch.autograd.Function):
+    """Add a convolution of three taps to the state.
+
+    It is written out because shifted and masked copies would cost more than the products do. All
+    pairs of cells are joined, and then the few that are `parted` are taken out again.
+    """
+
+    @staticmethod
+    def forward(context, state, hidden, weights, reach, parted):
+        context.save_for_backward(hidden, weights, parted)
+        context.reach = reach
+        return _add_taps(state.clone(), hidden, weights.chunk(3), reach, parted)
+
+    @staticmethod
+    def backward(context, gradient):
+        (hidden, weights, parted), reach = context.saved_tensors, context.reach
+        gradient = gradient.contiguous()
+        mirrored = [tap.T for tap in reversed(weights.chunk(3))]
+        to_hidden = _add_taps(torch.zeros_like(hidden), gradient, mirrored, reach, parted)
+        to_weights = [
+            hidden[:-reach].T @ gradient[reach:] - hidden[parted].T @ gradient[parted + reach],
+            hidden.T @ gradient,
+            hidden[reach:].T @ gradient[:-reach] - hidden[parted + reach].T @ gradient[parted],
+        ]
+        return gradient, to_hidden, torch.cat(to_weights), None, None
+
+
+def _add_taps(sums, cells, taps, reach: int, parted: torch.Tensor) -> torch.Tensor:
+    before, now, after = (tap.T.contiguous().T for tap in taps)  # the layout that is quickest
+    sums.addmm_(cells, now)
+    sums[reach:].addmm_(cells[:-reach], before)
+    sums[:-reach].addmm_(cells[reach:], after)
+    sums.index_add_(0, parted + reach, cells[parted] @ before, alpha=-1)
+    return sums.index_add_(0, parted, cells[parted + reach] @ after, alpha=-1)
 
 
 def save(model: nn.Module, path: Path) -> None:

@@ -22,9 +22,10 @@ def arrays_of(model: nn.Module) -> dict[str, np.ndarray]:
 
 
 def read_into(model: nn.Module, path: Path) -> None:
-    """Give a network the weights of a file."""
+    """Give a network the weights of a file. A layer that the file lacks is left as it is."""
     arrays = load_weights.__wrapped__(path)
-    model.load_state_dict({n: _turned(n, torch.from_numpy(a)) for n, a in arrays.items()})
+    tensors = {name: _turned(name, torch.from_numpy(array)) for name, array in arrays.items()}
+    model.load_state_dict({**model.state_dict(), **tensors})
 
 
 def _turned(name: str, tensor: torch.Tensor) -> torch.Tensor:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 
@@ -72,12 +70,3 @@ def find_keys(
     minor = np.array([key.mode == "minor" for _, key in changes])[in_force]
     found = Pitched(rows, pitch, onset, duration, signature, minor, spans, evidence)
     return Keys(printed_keys(changes), guessed, found)
-
-
-Naming = Any
-
-
-def name_notes(*inputs: Any) -> Any:
-    """Both stages in one call, until the pipeline calls them itself."""
-    naming = import_module("midi2score.spelling.naming")
-    return naming.name_notes(inputs[1], find_keys(*inputs), inputs[4])

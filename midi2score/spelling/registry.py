@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from midi2score.errors import Midi2ScoreError, OptionError
+from midi2score.options import values
 from midi2score.spelling.protocol import Speller, SpellerError
 from midi2score.spelling.settings import Setting, check_options, settings_of
 
@@ -38,11 +39,19 @@ def get_speller(
 
     >>> get_speller("ps13s1", {"kpre": "20"})
     Ps13s1(kpre=20, kpost=42)
+    >>> get_speller("ps13s1:kpre=20,kpost=5")
+    Ps13s1(kpre=20, kpost=5)
     """
     if not isinstance(options, Mapping | None):
         raise OptionError(f"speller options are a mapping of names to values, not {options!r}")
     if not isinstance(speller, str | Speller):
         raise OptionError("a speller is a name, or an object with a method spell(notes)")
+    if isinstance(speller, str) and ":" in speller:
+        try:
+            speller, own = values.speller(speller)
+        except ValueError as error:
+            raise OptionError(f"speller {speller!r}: {error}") from None
+        options = {**own, **(options or {})}
     name = label_of(speller)
     found = load(speller) if isinstance(speller, str) else speller
     keywords = check_options(name, settings_for(name, found), options or {})

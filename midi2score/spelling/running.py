@@ -14,6 +14,7 @@ from midi2score.options.parsing import make_options
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
 from midi2score.spelling.registry import DEFAULT, get_speller, in_one_line, label_of
+from midi2score.system.resources import one_thread
 
 LONGEST_TIME = 1e9  # seconds: microseconds up to here are exact in a float
 LAST_DURATION = 0.5  # seconds, for the last chord when no durations are given
@@ -97,7 +98,8 @@ def checked_pitches(pitches: ArrayLike) -> Ints:
 
 def _ask(speller: Speller, label: str, notes: Notes) -> Spelling:
     try:
-        answer = speller.spell(notes)
+        with one_thread():
+            answer = speller.spell(notes)
     except Midi2ScoreError:
         raise
     except (Exception, SystemExit) as error:

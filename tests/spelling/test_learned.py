@@ -1,5 +1,8 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import threadpoolctl
 
 from midi2score.keys import chords
 from midi2score.model.signatures import Key
@@ -49,3 +52,22 @@ def test_a_long_passage_in_the_parallel_major_takes_the_simpler_side():
     major = "Db3+F4+Ab4+Db5 Gb3+Gb4+Bb4+Db5 Ab2+Eb4+Ab4+C5 Db3+F4+Ab4+Db5 " * 60
     names = spelt(minor * 4 + major + minor * 2)
     assert [str(names[row]) for row in (0, 1504, -4)] == ["C#3", "Db3", "C#3"]
+
+
+def test_spelling_keeps_to_one_thread_in_a_process_that_is_not_ours(monkeypatch):
+    def threads():
+        return {
+            i["num_threads"] for i in threadpoolctl.threadpool_info() if i["user_api"] == "blas"
+        }
+
+    def watcher(notes):
+        seen.append(threads())
+        return notes.pitch * 7 % 12
+
+    seen = []
+    monkeypatch.setattr("midi2score.system.process._is_prepared", False)
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        if threads() != {2}:
+            pytest.skip("this BLAS cannot be told how many threads to use")
+        spell([60], [0], speller=SimpleNamespace(spell=watcher))
+        assert [*seen, threads()] == [{1}, {2}]

@@ -68,6 +68,29 @@ def test_circle_stack_with_excerpts_that_do_not_see_each_other(saved):
     assert_agree(np.concatenate(found), layer(torch.from_numpy(inputs), torch.from_numpy(excerpt)))
 
 
+def test_circle_stack_has_the_right_gradient(monkeypatch):
+    for table in ("HARTLEY", "COSINES", "SINES"):
+        monkeypatch.setattr(network, table, getattr(network, table).astype(float))
+    torch.manual_seed(0)
+    layer = network.CircleStack(1, 2, (2,)).double()
+    inputs = torch.randn(6, 12, 1, dtype=torch.double), torch.tensor([0, 0, 0, 0, 1, 1])
+    torch.nn.init.normal_(layer.layers[0].bias)  # off the corner of the rectifier
+    names, tensors = zip(*layer.named_parameters(), strict=True)
+
+    def run(*tensors):
+        return torch.func.functional_call(layer, dict(zip(names, tensors, strict=True)), inputs)
+
+    assert torch.autograd.gradcheck(run, tensors, fast_mode=True)
+
+
+def test_circle_stack_runs_in_bfloat16():
+    layer = network.CircleStack(1, 2, (2,))
+    with torch.autocast("cpu", torch.bfloat16):
+        total = layer(torch.ones(6, 12, 1), torch.zeros(6, dtype=torch.long)).sum()
+    total.backward()
+    assert all(tensor.grad.isfinite().all() for tensor in layer.parameters())
+
+
 def test_chances():
     scores = 30 * noise(4, 7)
     tensor = torch.from_numpy(scores)

@@ -1,30 +1,30 @@
-"""Rebuild the weights of the learned speller and the key stage, in place.
+"""Fit the models of the key stage and the spellers.
 
-python -m training.tonal ../shared/data/train [--only keys|priors|speller|sides] [--seed N]
+python -m training.tonal DATA/train DATA/train-piano DATA/train-keyboard DATA/train-pop
 """
 
-import argparse
 from pathlib import Path
 
-import torch
+from training import loop
+from training.tonal import counts, keys, music, sides, speller
 
-from midi2score.spelling import learned
-from training.tonal import keys, music, priors, sides, speller
+# In order: each may use those before it.
+MODELS = {"key_counts": counts, "keys": keys, "speller": speller, "sides": sides}
 
-parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-parser.add_argument("folder", type=Path)
-parser.add_argument("--only", choices=["keys", "priors", "speller", "sides"])
-parser.add_argument("--seed", type=int, default=0)
-arguments = parser.parse_args()
 
-torch.set_num_threads(1)
-package = Path(learned.__file__).parent
-movements = [movement for movement in music.load(arguments.folder) if not movement.held_back]
-if arguments.only in (None, "keys"):
-    keys.train(movements, package / "keys.npz", arguments.seed)
-if arguments.only in (None, "priors"):
-    priors.train(movements, package / "priors.npz")
-if arguments.only in (None, "speller"):
-    speller.train(movements, package / "speller.npz", arguments.seed)
-if arguments.only in (None, "sides"):
-    sides.train(movements, package / "sides.npz", arguments.seed)
+def main() -> None:
+    parser = loop.parser(__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", help="of scores or pop arrangements")
+    parser.add_argument("--only", choices=MODELS, action="append")
+    arguments = parser.parse_args()
+    run = loop.start(arguments, arguments.folders)
+    movements = [movement for folder in arguments.folders for movement in music.load(folder)]
+    fitting = [movement for movement in movements if not movement.held_back]
+    held_back = [movement for movement in movements if movement.held_back]
+    for name, model in MODELS.items():
+        if name in (arguments.only or MODELS):
+            model.train(run, fitting, held_back)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,21 +1,21 @@
-"""The training scores as movements in seconds, labelled with local keys, and varied copies."""
+"""The training music as movements in seconds, labelled with local keys, and varied copies."""
 
-import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from midi2score.fitted.paths import best_path
+from midi2score.keys import line
 from midi2score.model.signatures import QUARTER
-from midi2score.spelling.learned import line
-from training import corpus
+from training import cache, corpus, folders, pop
 
 NOTE = np.dtype(
     [
         ("pitch", "i8"),
         ("onset", "f8"),
         ("duration", "f8"),
-        ("fifths", "i8"),
+        ("fifths", "i8"),  # in pop arrangements, which have no names, only a guess from the key
         ("signature", "i8"),
         ("key", "i8"),  # the local key, as a row of line.KEY_FIFTHS
         ("bar", "i8"),
@@ -27,7 +27,9 @@ CLASSICAL = (
     *("hoffmeister", "mozart", "paradis", "saint", "shield", "zumsteeg"),
 )
 GRACE_SECONDS = 0.07
-SHORTEST_MOVEMENT = 24  # bars
+SHORTEST_MOVEMENT, FEWEST_NOTES = 24, 40  # bars, notes
+POP_GRID = QUARTER // 12
+VERSION = "movements1"  # of the labelled movements in the cache
 
 # Judged shares of each name, in fifths from the tonic, for labelling local keys.
 MAJOR = {-6: 0.05, -5: 0.2, -4: 0.7, -3: 0.7, -2: 1, -1: 10, 0: 19, 1: 20, 2: 12, 3: 9, 4: 14, 5: 9}
@@ -41,22 +43,55 @@ KEY_CHANGE_COST, KEY_DISTANCE_COST = 6.0, 0.3  # nats, and nats for each fifth; 
 @dataclass(frozen=True)
 class Movement:
     name: str
+    kind: str  # classical, song, quartet, piano, keyboard or pop
     notes: np.ndarray  # of NOTE, by onset and then pitch
     held_back: bool
 
-    @property
-    def classical(self) -> bool:
-        return self.name.split("-")[1] in CLASSICAL
-
 
 def load(folder: Path) -> list[Movement]:
-    """Every song, and every movement of each quartet."""
+    """Each pop arrangement of a folder, or each movement of its scores."""
+    if any(folder.glob("*-labels.mid")):
+        songs = [song for song in pop.load(folder) if len(song.keys)]
+        return [Movement(song.name, "pop", _arrangement(song), song.held_back) for song in songs]
+    pieces = {piece.name: piece for piece in corpus.load(folder)}
+
+    def label(path: Path) -> cache.Tables:
+        movements = _movements(pieces[path.stem])
+        sizes = np.array([len(notes) for notes in movements], int)
+        return {"notes": np.concatenate([np.zeros(0, NOTE), *movements]), "sizes": sizes}
+
+    paths = [path for path in folders.files(folder, "*") if path.stem in pieces]
     return [
-        Movement(piece.name, notes, piece.held_back)
-        for piece in corpus.load(folder)
-        for notes in _movements(piece)
-        if len(notes) >= 40
+        Movement(path.stem, _kind(folder, path.stem), notes, pieces[path.stem].held_back)
+        for path, tables in zip(paths, cache.read_all(paths, label, VERSION), strict=True)
+        for notes in np.split(tables["notes"], np.cumsum(tables["sizes"]))
+        if len(notes) >= FEWEST_NOTES
     ]
+
+
+def _kind(folder: Path, name: str) -> str:
+    form, _, rest = name.partition("-")
+    if form in ("song", "quartet"):
+        return "classical" if rest.partition("-")[0] in CLASSICAL else form
+    return "keyboard" if folder.name.endswith("keyboard") else "piano"
+
+
+def _arrangement(song: pop.Arrangement) -> np.ndarray:
+    played = song.notes[song.notes["labelled"]]
+    keys = song.keys[np.searchsorted(song.keys["onset"][1:], played["onset"], "right")]
+    pace = np.ptp(played["onset_seconds"]) / np.ptp(played["onset"])
+    # The key stage sees written times, so the player's small liberties are taken out.
+    onset = np.rint(played["onset"] / POP_GRID) * POP_GRID
+    notes = np.zeros(len(played), NOTE)
+    notes["pitch"], notes["line"] = played["pitch"], played["role"]
+    notes["onset"] = pace * onset
+    notes["duration"] = pace * np.ceil(np.maximum(played["held"], 1) / QUARTER * 4) * QUARTER / 4
+    notes["bar"] = np.searchsorted(song.bars["start"], onset, "right") - 1
+    notes["signature"] = (keys["fifths"] + 5) % 12 - 5
+    notes["key"] = 2 * (notes["signature"] - line.KEY_FIFTHS[0]) + keys["minor"]
+    flattest = notes["signature"] - 3
+    notes["fifths"] = (line.circle(notes["pitch"]) - flattest) % 12 + flattest
+    return in_order(notes)
 
 
 def _movements(piece: corpus.Piece) -> list[np.ndarray]:
@@ -86,9 +121,9 @@ def _movements(piece: corpus.Piece) -> list[np.ndarray]:
 
 
 def _movement_starts(piece: corpus.Piece) -> list[int]:
-    """The bars that open a quartet's later movements."""
+    """The bars that open later movements. A song has none."""
     starts = [0]
-    for bar in piece.openings if piece.name.startswith("quartet") else ():
+    for bar in () if piece.name.startswith("song") else piece.openings:
         if starts[-1] + SHORTEST_MOVEMENT <= bar <= len(piece.bars) - SHORTEST_MOVEMENT:
             starts.append(bar)
     return starts[1:]
@@ -112,13 +147,7 @@ def local_keys(notes: np.ndarray) -> np.ndarray:
     distance = np.abs(line.KEY_FIFTHS[:, None] - line.KEY_FIFTHS)
     change = KEY_CHANGE_COST + KEY_DISTANCE_COST * np.minimum(distance, 6)
     np.fill_diagonal(change, 0)
-    totals = present @ -np.log(shares)
-    for before, now in itertools.pairwise(totals):
-        now += (before + change).min(1)
-    path = [totals[-1].argmin()]
-    for before in totals[-2::-1]:
-        path.append((before + change[path[-1]]).argmin())
-    return np.array(path[::-1])[chord]
+    return best_path(present @ -np.log(shares), change)[chord]
 
 
 def vary(notes: np.ndarray, random: np.random.Generator) -> np.ndarray:

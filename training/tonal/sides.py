@@ -1,14 +1,16 @@
-"""Fit the costs of the enharmonic sides, given what the two networks hear."""
+"""Fit the costs of the enharmonic sides, given what the two networks find."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import torch
 
-from midi2score.spelling.learned import line, names, sides, signatures
-from midi2score.spelling.learned.chain import Chain, Paths
-from midi2score.spelling.learned.spans import cut_spans
+from midi2score.keys import guessing, line, sides
+from midi2score.keys.chain import Chain, Paths
+from midi2score.keys.network import weigh_evidence
+from midi2score.keys.spans import cut_spans
+from midi2score.spelling.learned.network import name_chances, run_network
+from training import loop
 from training.tonal.music import Movement
 
 # Chosen by cross-validation on the training scores.
@@ -54,15 +56,15 @@ def starting_tables() -> dict[str, torch.Tensor]:
 def example(notes: np.ndarray) -> Example:
     pitch, onset, duration = notes["pitch"], notes["onset"], notes["duration"]
     spans = cut_spans(onset)
-    evidence = signatures.weigh_evidence(pitch, onset, duration, spans)
-    hearing = names.hear(pitch, onset, duration, spans.chord)
-    sounds = np.add.reduceat(hearing.sounds, spans.chord[spans.firsts])
-    guess = signatures.choose_signatures(evidence, spans)
+    evidence = weigh_evidence(pitch, onset, duration, spans)
+    outputs = run_network(pitch, onset, duration, spans.chord)
+    sounds = np.add.reduceat(outputs.sounds, spans.chord[spans.firsts])
+    guess = guessing.choose_signatures(evidence, spans)
     runs = sides.find_runs(sounds, sides.class_shares(pitch, spans.span), evidence, guess)
     sizes, misses = np.diff(spans.firsts, append=len(notes)), []
     for side in sides.SIDES:
         key = sides.FLAT_SIDE[sounds.argmax(1)] + side
-        chosen = names.name_chances(hearing, pitch, spans.chord, key[spans.span]).argmax(1)
+        chosen = name_chances(outputs, pitch, spans.chord, key[spans.span]).argmax(1)
         named = line.candidates(pitch)[np.arange(len(notes)), chosen]
         misses.append(np.add.reduceat(named != notes["fifths"], spans.firsts) / sizes)
     other = notes["signature"][spans.firsts, None] != line.SIGNATURES
@@ -84,12 +86,11 @@ def uses(chain: Chain) -> list[np.ndarray]:
     return [paths.chances, keep * paths.keep, change * paths.change, jumps * paths.signatures]
 
 
-def fit(examples: list[Example], seed: int) -> dict[str, np.ndarray]:
+def fit(examples: list[Example], random: np.random.Generator) -> dict[str, np.ndarray]:
     """Make the paths that agree with the editors likelier than the rest."""
     start = starting_tables()
     fitted = {name: table.clone().requires_grad_() for name, table in start.items()}
     optimiser = torch.optim.Adam(fitted.values(), RATE, betas=(0.9, 0.99))
-    random = np.random.default_rng(seed)
     count = max(1, sum(len(e.wrong) for e in examples) // BATCH_RUNS)
     batches = [
         b for _ in range(EPOCHS) for b in np.array_split(random.permutation(len(examples)), count)
@@ -126,6 +127,7 @@ def _penalty(name: str, table: torch.Tensor, start: torch.Tensor) -> torch.Tenso
     )
 
 
-def train(movements: list[Movement], target: Path, seed: int) -> None:
-    """Needs both networks' weights and the counts in place."""
-    np.savez_compressed(target, **fit([example(movement.notes) for movement in movements], seed))
+def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
+    """Needs both networks and the counts."""
+    examples = [example(movement.notes) for movement in fitting if movement.kind != "pop"]
+    run.save("sides", fit(examples, run.random))

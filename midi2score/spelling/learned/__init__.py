@@ -10,6 +10,7 @@ from midi2score.keys.network import Evidence, weigh_evidence
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.spelling.learned.network import name_chances, run_network
 from midi2score.spelling.protocol import Notes, Spelling
+from midi2score.system.resources import one_thread
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Learned:
 
     source: ClassVar[str] = "midi2score; fitted to the OpenScore Lieder and String Quartets"
 
+    @one_thread()
     def spell(self, notes: Notes) -> Spelling:
         spans = cut_spans(notes.onset)
         evidence = weigh_evidence(notes.pitch, notes.onset, notes.duration, spans)

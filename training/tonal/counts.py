@@ -1,12 +1,12 @@
 """Count how editors use signatures and names."""
 
 import itertools
-from pathlib import Path
 
 import numpy as np
 
-from midi2score.spelling.learned import line, signatures
-from midi2score.spelling.learned.spans import cut_spans
+from midi2score.keys import guessing, line
+from midi2score.keys.spans import cut_spans
+from training import loop
 from training.tonal.music import Movement
 
 PSEUDOCOUNT = 0.5
@@ -21,7 +21,7 @@ def count_signatures(movements: list[Movement]) -> dict[str, np.ndarray]:
         notes = movement.notes
         by_bar = notes["signature"][np.unique(notes["bar"], return_index=True)[1]]
         sections = np.array([signature for signature, _ in itertools.groupby(by_bar)])
-        opens = cut_spans(notes["onset"]).span < signatures.OPENING_SPANS
+        opens = cut_spans(notes["onset"]).span < guessing.OPENING_SPANS
         minor = line.KEY_MINOR[notes["key"][opens]].mean() > 0.5
         opening[int(minor), sections[0] + 7] += 1
         np.add.at(used, sections + 7, 1)
@@ -56,6 +56,7 @@ def _among_enharmonics(counts: np.ndarray) -> np.ndarray:
     return counts / np.tile(counts.reshape(-1, 3, 12).sum(1), 3)
 
 
-def train(movements: list[Movement], target: Path) -> None:
-    counted = count_signatures(movements) | count_names(movements)
-    np.savez_compressed(target, **{name: t.astype(np.float32) for name, t in counted.items()})
+def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
+    scores = [movement for movement in fitting if movement.kind != "pop"]
+    counted = count_signatures(scores) | count_names(scores)
+    run.save("key_counts", {name: table.astype(np.float32) for name, table in counted.items()})

@@ -1,0 +1,55 @@
+"""Figures on held-back movements, by kind of music, from the weights that midi2score is using."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from midi2score.keys import line
+from midi2score.keys.chords import group_chords
+from midi2score.keys.guessing import choose_signatures
+from midi2score.keys.network import Evidence, weigh_evidence
+from midi2score.keys.spans import Spans, cut_spans
+from midi2score.spelling.learned.network import name_chances, run_network
+from training.tonal.music import Movement
+
+SAMPLE_NOTES = 500  # from the middle of each movement, for a check that must be quick
+
+
+def evidence_in_bars(notes: np.ndarray) -> tuple[Spans, Evidence]:
+    """What the key stage starts from."""
+    spans = cut_spans(notes["onset"], np.maximum.accumulate(notes["bar"]))
+    return spans, weigh_evidence(notes["pitch"], notes["onset"], notes["duration"], spans)
+
+
+def mean_by_kind(
+    movements: Sequence[Movement], right: Callable[[np.ndarray], np.ndarray]
+) -> dict[str, float]:
+    """Per cent of the notes that are right, each movement counting once."""
+    shares = defaultdict(list)
+    for movement in movements:
+        shares[movement.kind].append(right(movement.notes).mean())
+    return {kind: 100 * np.mean(shares[kind]) for kind in sorted(shares)}
+
+
+def signatures(movements: Sequence[Movement]) -> dict[str, float]:
+    """Guessed signatures, on either enharmonic side."""
+
+    def right(notes: np.ndarray) -> np.ndarray:
+        spans, evidence = evidence_in_bars(notes)
+        return (choose_signatures(evidence, spans)[spans.span] - notes["signature"]) % 12 == 0
+
+    return mean_by_kind(movements, right)
+
+
+def names_given_sides(movements: Sequence[Movement]) -> dict[str, float]:
+    """The spelling network alone, told each passage's side."""
+
+    def right(notes: np.ndarray) -> np.ndarray:
+        notes = notes[max(0, len(notes) - SAMPLE_NOTES) // 2 :][:SAMPLE_NOTES]
+        pitch, chord = notes["pitch"], group_chords(notes["onset"])
+        outputs = run_network(pitch, notes["onset"], notes["duration"], chord)
+        chosen = name_chances(outputs, pitch, chord, notes["key"]).argmax(1)
+        return line.candidates(pitch)[np.arange(len(notes)), chosen] == notes["fifths"]
+
+    return mean_by_kind([movement for movement in movements if movement.kind != "pop"], right)

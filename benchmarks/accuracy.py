@@ -23,6 +23,7 @@ SETS = (
     *("click", "played", "whole", "pop"),
 )
 OURS = "midi2score"
+CHORD_FIGURES = ("chords", "symbols_a_bar")
 
 
 def measure(name: str, tool: str, work: Path, args: argparse.Namespace) -> dict[str, Verdict]:
@@ -84,6 +85,8 @@ def main(arguments: list[str] | None = None) -> None:
                 verdicts = measure(name, tool, args.keep or Path(folder), args)
                 report.warn_of_trouble(verdicts)
                 figures = means(verdicts.values())
+                if not figures.get("symbols_a_bar"):  # none were asked for
+                    figures = {k: v for k, v in figures.items() if k not in CHORD_FIGURES}
                 (full if "right" in figures else partial)[name, tool] = figures
                 if tool == OURS and (lines := list(report.details(verdicts, args))):
                     details.append("\n".join([f"## {name}", *lines]))

@@ -51,7 +51,11 @@ def main() -> None:
     parser.add_argument("files", type=Path, nargs="+", help="MIDI files")
     right = total = 0
     for path in parser.parse_args().files:
-        file = mido.MidiFile(path, clip=True)
+        try:
+            file = mido.MidiFile(path, clip=True)
+        except (OSError, EOFError, ValueError, mido.KeySignatureError) as error:
+            print(f"{path.name}: skipped, as mido cannot read it: {error}")
+            continue
         if len(file.tracks) > 2 and (meant := melody_track(path, file)) is not None:
             chosen = chosen_track(file, path.name)
             right, total = right + (chosen == meant), total + 1

@@ -7,9 +7,10 @@ from midi2score.model.transcription import Tablature, WrittenPart
 
 
 def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> Staff:
-    """The staff above it has the beams, words, slurs and signs, so these are not shown again.
+    """The words, slurs, signs and tuplet numbers are left to the staff above.
 
-    A note without a string is left out, and a chord of nothing else becomes a rest.
+    A note without a string is left out, and a chord of nothing else becomes a rest, which
+    takes the beams from its bar.
     """
     tuning, strings = tablature.tuning, tablature.strings.tolist()
     pitches = part.notes.pitch.tolist()
@@ -22,8 +23,11 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
         return Head(head.step, head.alter, part, head.row, marks=marks)
 
     def shown(events: list[Event]) -> Iterator[Event]:
+        whole = all(any(strings[h.row] for h in event.heads) for event in events if event.heads)
         for event in events:
-            figure = event.figure._replace(beams=(), bracket=False)
+            figure = event.figure._replace(bracket=False)
+            if not whole:
+                figure = figure._replace(beams=())
             if heads := [fretted(head) for head in event.heads if strings[head.row]]:
                 marks = event.marks and EventMarks(
                     tuple(link for link in event.marks.links if (id(event), link) in slides),

@@ -21,7 +21,7 @@ NAME_BONUS = 10.0
 LOWER_PART_COST = 0.1  # for each place down the score: of like parts, the first has the tune
 CLOSE_CALL = 0.5  # a smaller lead over another track gets a warning
 MELODY_NAME = re.compile(r"melod|vocal|voice|vox|\blead\b(?! \d)|tune|sopran|canto|gesang", re.I)
-BACKING_NAME = re.compile(r"counter|back|harmon|oohs|synth voice|echo", re.I)
+BACKING_NAME = re.compile(r"counter|back|bass|harmon|oohs|synth voice|echo", re.I)
 
 CHORDAL = 1.3  # notes for each onset, from which only a keyboard's upper staff is searched
 INNER_LEAP = 5  # semitones: a note further under a held one is no step of the same line
@@ -61,23 +61,23 @@ def lead_sheet(music: Transcription, track: int | None) -> tuple[Transcription, 
 
 def ranked_lines(music: Transcription) -> list[Line]:
     """The lines that could be the melody, the likeliest first."""
-    played = [(part, part.played) for part in music.parts if part.played]
-    syllables = max(1, sum(len(part.lyrics) for part in music.parts))
-    end = max(notes.release_seconds.max() for _, notes in played)
-    seconds = end - min(notes.onset_seconds[0] for _, notes in played)
-    lines = []
-    for place, (part, notes) in enumerate(played):
-        name, source = part.instrument.name, part.notes.source
+    syllables = max(1, sum(len({lyric.row for lyric in part.lyrics}) for part in music.parts))
+    lines, played = [], []
+    for place, part in enumerate(music.parts):
+        if part.instrument.drums or part.played is None:
+            continue
+        name, source, track = part.instrument.name, part.notes.source, part.played.track
         named = bool(MELODY_NAME.search(name)) and not BACKING_NAME.search(name)
-        for rows in [] if part.instrument.drums else groups(notes.track[source]):
-            onsets = part.notes.onset[rows]
+        for rows in groups(track[source]):
             upper = rows[part.notes.staff[rows] == 0]
-            if len(upper) and len(rows) >= CHORDAL * len(set(onsets.tolist())):
+            if len(upper) and len(rows) >= CHORDAL * len(set(part.notes.onset[rows].tolist())):
                 rows = upper
-            sung = np.isin([lyric.row for lyric in part.lyrics], rows).sum() / syllables
-            likeness = tunefulness(notes.take(np.sort(source[rows])), seconds)
-            likeness += LYRICS_BONUS * sung + NAME_BONUS * named - LOWER_PART_COST * place
-            lines.append(Line(part, rows, int(notes.track[source[rows[0]]]) + 1, likeness))
+            sung = len({lyric.row for lyric in part.lyrics}.intersection(rows.tolist()))
+            bonus = LYRICS_BONUS * sung / syllables + NAME_BONUS * named - LOWER_PART_COST * place
+            lines.append(Line(part, rows, int(track[source[rows[0]]]) + 1, bonus))
+            played.append(part.played.take(np.sort(source[rows])))
+    scored = zip(lines, tunefulness(played) if played else [], strict=True)
+    lines = [line._replace(likeness=line.likeness + own) for line, own in scored]
     return sorted(lines, key=lambda line: -line.likeness)
 
 

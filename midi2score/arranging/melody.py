@@ -5,6 +5,8 @@ and is there for much of the piece. Each measure below is about 0 to 1, and the 
 judgements, checked by `benchmarks/lead_sheet.py`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from midi2score.model.performance import PlayedNotes
@@ -27,10 +29,37 @@ REGISTER_COST = 3.0  # for each octave outside the range
 SPAN_COST = 2.5  # for each octave more
 PACE_COST = 1.0  # for each doubling
 MONOTONY_COST = 4.0
+COVERED_COST = 3.0  # on the square of the share, as a descant covers a tune now and then
+RIVALRY = 2.5  # a line this near to the best one could be the tune
 
 
-def tunefulness(notes: PlayedNotes, seconds: float) -> float:
-    """For the notes of one track or channel, in a piece that lasts so long."""
+def tunefulness(lines: Sequence[PlayedNotes]) -> list[float]:
+    """For each of the lines of a piece. Of two that could be the tune, the upper is likelier."""
+    end = max(line.release_seconds.max() for line in lines)
+    alone = [_alone(line, end - min(line.onset_seconds[0] for line in lines)) for line in lines]
+    rivals = [line for line, own in zip(lines, alone, strict=True) if own > max(alone) - RIVALRY]
+    return [
+        own - COVERED_COST * _covered(line, rivals) ** 2
+        for line, own in zip(lines, alone, strict=True)
+    ]
+
+
+def _covered(line: PlayedNotes, rivals: Sequence[PlayedNotes]) -> float:
+    """The share of its notes that start under a rival's, but for a doubling in octaves."""
+    covered = np.zeros(len(line), bool)
+    for rival in rivals:
+        if rival is not line:
+            last = rival.onset_seconds.searchsorted(line.onset_seconds + TOGETHER_SECONDS) - 1
+            sounds = (last >= 0) & (
+                rival.release_seconds[last] > line.onset_seconds + TOGETHER_SECONDS
+            )
+            above = rival.pitch[last] - line.pitch
+            covered |= sounds & (above > 0) & (above % 12 > 0)
+    return float(covered.mean())
+
+
+def _alone(notes: PlayedNotes, seconds: float) -> float:
+    """For one line, in a piece that lasts so long."""
     first = np.flatnonzero(np.diff(notes.onset_seconds, prepend=-1.0) > TOGETHER_SECONDS)
     top, onsets = np.maximum.reduceat(notes.pitch, first), notes.onset_seconds[first]
     if len(top) < 2:

@@ -116,7 +116,7 @@ def ways_of_writing(music: Transcription) -> Ints:
         for first, last in part.slurs:
             slurred[first] += 1
             slurred[last] += 2
-        columns = [part.fifths, notes.voice_number, notes.crossed, notes.signs, slurred]
+        columns = [part.fifths, notes.voice_number, notes.printed_staff, notes.signs, slurred]
         words = [(onset, onset + 1, text) for onset, text in part.expressions]
         contents.append(_by_bar(part, columns, music.bars))
         contents.append(_within([*part.pedal, *part.hairpins, *words], music.bars))
@@ -138,7 +138,7 @@ def _notes(part: WrittenPart, bars: Sequence[Bar]) -> list[bytes]:
     return _by_bar(part, columns, bars)
 
 
-def _by_bar(part: WrittenPart, columns: Sequence[Ints | Bools], bars: Sequence[Bar]) -> list[bytes]:
+def _by_bar(part: WrittenPart, columns: Sequence[Ints], bars: Sequence[Bar]) -> list[bytes]:
     notes = part.notes
     table = np.column_stack(columns)[
         np.lexsort((notes.value, notes.pitch, notes.grace, notes.onset))

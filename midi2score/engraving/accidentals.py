@@ -6,7 +6,7 @@ the same letter was altered otherwise earlier in the bar, in another octave, or 
 
 from bisect import bisect_right
 from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def print_accidentals(
     stray = ((flattest < key - 1) | (sharpest > key + 5)) & (symbols.chord != REST)
     for number in range(len(staves)):
         bars = set(symbols.bar[stray & (symbols.staff == number)].tolist())
-        _mark_staff(staves, number, keys, bars)
+        _mark_staff(staves, number, keys, bars, bool(symbols.crossed.any()))
 
 
 def _signature(key: Key) -> list[int]:
@@ -51,7 +51,11 @@ def _signature(key: Key) -> list[int]:
 
 
 def _mark_staff(
-    staves: Sequence[Staff], number: int, keys: Mapping[int, Key], bars: Collection[int]
+    staves: Sequence[Staff],
+    number: int,
+    keys: Mapping[int, Key],
+    bars: Collection[int],
+    crossing: bool,
 ) -> None:
     """Mark the heads that are printed on one staff, whichever staff their voice belongs to.
 
@@ -61,16 +65,22 @@ def _mark_staff(
     signatures = [_signature(keys[change]) for change in changes]
     recent: dict[int, int] = {}
     for index in sorted({*bars, *(bar + 1 for bar in bars)} - {len(staves[0].measures)}):
-        events = [
-            event
-            for home, staff in enumerate(staves)
-            for voice in staff.measures[index].voices.values()
-            for event in voice
-            if event.heads and home ^ event.crossed == number
-        ]
-        events.sort(key=lambda event: (event.figure.start, event.figure.end > event.figure.start))
+        voices = list(staves[number].measures[index].voices.values())
+        if crossing:
+            voices = [
+                [event for event in voice if home ^ event.crossed == number]
+                for home, staff in enumerate(staves)
+                for voice in staff.measures[index].voices.values()
+            ]
+        events = voices[0] if len(voices) == 1 else sorted(chain(*voices), key=_when_read)
         before = recent if index - 1 in bars and index not in keys else {}
         recent = _mark_bar(events, signatures[bisect_right(changes, index) - 1], before)
+
+
+def _when_read(event: Event) -> int:
+    """By onset, and there the grace notes first."""
+    start, end = event.figure[:2]
+    return 2 * start + (end > start)
 
 
 def _mark_bar(events: list[Event], in_key: list[int], before: dict[int, int]) -> dict[int, int]:

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import compress, groupby
 
 from midi2score.engraving.metre import Shape, Span
 from midi2score.model.score import Beam, Figure, Tuplet
@@ -67,6 +67,8 @@ def join(figures: Sequence[Figure]) -> list[tuple[Beam, ...]]:
 def _groups(
     shape: Shape, figures: Sequence[Figure], sounding: Sequence[bool]
 ) -> Iterator[list[int]]:
+    if sum(figure.value < QUARTER for figure in compress(figures, sounding)) < 2:
+        return
     homes = _homes(shape, figures, sounding)
     for _, indices in groupby(range(len(figures)), homes.__getitem__):
         group: list[int] = []
@@ -100,7 +102,8 @@ def _homes(
     """For each figure, the stretch of the bar that its beam may not leave."""
     starts = [figure.start for figure in figures]
     homes: list[tuple[int, int]] = []
-    for beat in _beamed_spans(shape.beats, starts):
+    crowded = len(figures) > LONGEST_BEAM
+    for beat in _beamed_spans(shape.beats, starts) if crowded else shape.beats:
         home = beat[:2]
         for figure in figures[len(homes) : bisect_left(starts, beat.end)]:
             tuplet = figure.tuplet
@@ -109,10 +112,13 @@ def _homes(
     for group in shape.groups:
         within = range(bisect_left(starts, group.start), bisect_left(starts, group.end))
         short = [index for index in within if sounding[index] and figures[index].value < QUARTER]
-        eighths = all(figures[index].end - figures[index].start == EIGHTH for index in short)
         # Three eighths in a bar of 3/4 would pass for 6/8.
         enough = len(short) > (group.end - group.start) // QUARTER
-        if eighths and enough and short[-1] - short[0] == len(short) - 1:
+        if (
+            enough
+            and short[-1] - short[0] == len(short) - 1
+            and all(figures[index].end - figures[index].start == EIGHTH for index in short)
+        ):
             for index in short:
                 homes[index] = group[:2]
     return homes

@@ -11,7 +11,7 @@ import numpy as np
 from midi2score.engraving import layout, marks, metre, note_marks, pitches
 from midi2score.engraving.accidentals import print_accidentals
 from midi2score.engraving.chords import gather_chords
-from midi2score.engraving.clefs import choose_clefs
+from midi2score.engraving.clefs import Clefs, choose_clefs
 from midi2score.engraving.events import fill_staves, make_events
 from midi2score.engraving.figures import Style
 from midi2score.engraving.frames import make_frames
@@ -21,6 +21,7 @@ from midi2score.engraving.stems import Stems
 from midi2score.engraving.symbols import lay_out
 from midi2score.engraving.tablature import tablature_staff
 from midi2score.model.columns import Ints
+from midi2score.model.parts import Instrument
 from midi2score.model.score import Head, Mark, Part, Score
 from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.options import Options
@@ -86,15 +87,10 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     chords = gather_chords(part.notes, steps, alters)
     steps, alters = steps[chords.rows], alters[chords.rows]
     symbols = lay_out(chords, barring, style)
-
-    stems = Stems(symbols, chords, steps)
-    middle_lines, clefs = np.zeros_like(stems.groups.staff), []
-    for number, allowed in enumerate(instrument.clefs):
-        clefs.append(choose_clefs(stems.groups.on(number), barring, allowed, instrument.staves > 1))
-        middle_lines[stems.groups.staff == number] = clefs[-1].middle_lines
+    clefs, stems, sides = _clefs_and_stems(Stems(symbols, chords, steps), barring, instrument)
 
     heads = _heads(part, chords.rows, steps, alters, options)
-    events = make_events(symbols, chords, heads, *stems.turn(middle_lines, instrument.drums))
+    events = make_events(symbols, chords, heads, stems, sides)
     note_marks.add_note_marks(part, chords, symbols, events)
     staves = fill_staves(instrument.staves, symbols, events, chords, heads, barring, style)
     note_marks.add_fermatas(staves, music.fermatas, barring)
@@ -115,10 +111,20 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     return Part(instrument, keys, staves, sung=bool(part.lyrics))
 
 
+def _clefs_and_stems(
+    stems: Stems, barring: Barring, instrument: Instrument
+) -> tuple[list[Clefs], Ints, Ints]:
+    """The clefs of each staff, and the stem and side of each symbol."""
+    middle_lines, clefs = np.zeros_like(stems.groups.staff), []
+    for number, allowed in enumerate(instrument.clefs):
+        clefs.append(choose_clefs(stems.groups.on(number), barring, allowed, instrument.staves > 1))
+        middle_lines[stems.groups.staff == number] = clefs[-1].middle_lines
+    return clefs, *stems.turn(middle_lines, instrument.drums)
+
+
 def _heads(
     part: WrittenPart, rows: Ints, steps: Ints, alters: Ints, options: Options
-) -> list[Head]:
-    order = rows.tolist()
-    drums = part.notes.pitch[rows].tolist() if part.instrument.drums else repeat(None)
-    own = map(note_marks.head_marks(part, options.mark_doubts).__getitem__, order)
-    return list(map(Head, steps.tolist(), alters.tolist(), repeat(part), order, drums, own))
+) -> tuple[Head, ...]:
+    drums = part.notes.pitch[rows].data if part.instrument.drums else repeat(None)
+    own = map(note_marks.head_marks(part, options.mark_doubts).get, rows.data)
+    return tuple(map(Head, steps.data, alters.data, repeat(part), rows.data, drums, own))

@@ -39,7 +39,7 @@ _STEMS: list[Stem | None] = [None, "up", "down"]  # as numbered in `stems`
 
 
 def make_events(
-    symbols: Symbols, chords: Chords, heads: list[Head], stems: Ints, sides: Ints
+    symbols: Symbols, chords: Chords, heads: tuple[Head, ...], stems: Ints, sides: Ints
 ) -> list[Event]:
     """An event for each symbol. `heads` are those of `chords.rows`."""
     chord = symbols.chord
@@ -51,24 +51,24 @@ def make_events(
     signs = chords.signs[chord] * sounds
     signs &= ~(ON_LAST * earlier | ON_CHORDS * (high - low == 1) | ~(ON_EVERY | ON_LAST) * later)
     tied = signs & ALTERNATING != ALTERNATING  # each value of a two-note tremolo starts afresh
-    events = list(
+    events = list(  # an array's `data` yields plain numbers, without a list of them all
         map(
             Event,
             symbols.figures,
-            [heads[a:b] for a, b in zip(low.tolist(), high.tolist(), strict=True)],
-            (later & tied).tolist(),
-            (earlier & tied).tolist(),
-            signs.tolist(),
+            (heads[a:b] for a, b in zip(low.data, high.data, strict=True)),
+            (later & tied).data,
+            (earlier & tied).data,
+            signs.data,
             repeat(()),
-            symbols.crossed.tolist(),
+            symbols.crossed.data,
             repeat(None),
-            map(_STEMS.__getitem__, stems.tolist()),
-            map(_STEMS.__getitem__, sides.tolist()),
-            symbols.numbered.tolist(),
+            map(_STEMS.__getitem__, stems.data),
+            map(_STEMS.__getitem__, sides.data),
+            symbols.numbered.data,
         )
     )
     for place in later.nonzero()[0].tolist():
-        events[place].heads = list(map(_tied_head, events[place].heads))
+        events[place].heads = tuple(map(_tied_head, events[place].heads))
     for place in (signs & Sign.TREMOLO.value).nonzero()[0].tolist():
         event = events[place]
         strokes = max(1, _tremolo_beams(event) - beam_count(event.figure.value))
@@ -90,12 +90,12 @@ def fill_staves(
     symbols: Symbols,
     events: list[Event],
     chords: Chords,
-    heads: list[Head],
+    heads: tuple[Head, ...],
     barring: Barring,
     style: Style,
 ) -> list[Staff]:
     """So many staves, with the events, their grace notes, and rests where a bar has neither."""
-    staves = [Staff([Measure({}, []) for _ in barring.bars], []) for _ in range(count)]
+    staves = [Staff([Measure({}) for _ in barring.bars], []) for _ in range(count)]
     first, stop = runs(symbols.voice, symbols.bar)
     chord = symbols.chord
     graced = (chords.first < chords.first_full)[chord] & (symbols.start == chords.onset[chord])
@@ -109,7 +109,7 @@ def fill_staves(
                 index = chord[low + place]
                 graces = heads[chords.first[index] : chords.first_full[index]]
                 own[place : place + 1] = [
-                    *_grace_notes(graces if graced[low + place] else [], own[place]),
+                    *_grace_notes(graces if graced[low + place] else (), own[place]),
                     *_alternation(own[place]),
                 ]
         staff, number = divmod(voice, VOICES_PER_STAFF)
@@ -118,13 +118,13 @@ def fill_staves(
     used[symbols.staff, symbols.bar] = used[symbols.voice // VOICES_PER_STAFF, symbols.bar] = True
     for staff, bar in np.argwhere(~used).tolist():
         rests = write_bar(barring.shapes[bar], (), style).figures
-        staves[staff].measures[bar].voices[0] = [Event(rest, []) for rest in rests]
+        staves[staff].measures[bar].voices[0] = [Event(rest, ()) for rest in rests]
     return staves
 
 
 def _grace_notes(heads: Sequence[Head], main: Event) -> list[Event]:
     """One grace note is an eighth. Several are beamed sixteenths."""
-    chords = [list(run) for _, run in groupby(heads, lambda head: head.part.notes.grace[head.row])]
+    chords = [tuple(run) for _, run in groupby(heads, lambda head: head.part.notes.grace[head.row])]
     figure = Figure(main.figure.start, main.figure.start, EIGHTH)
     figures = [figure] * len(chords)
     if len(chords) > 1:
@@ -138,7 +138,7 @@ def _grace_notes(heads: Sequence[Head], main: Event) -> list[Event]:
 
 def _alternation(event: Event) -> list[Event]:
     """The two chords of a tremolo between them, or else the event as it is."""
-    second = [h for h in event.heads if h.part.notes.signs[h.row] & Sign.SECOND.value]
+    second = tuple(h for h in event.heads if h.part.notes.signs[h.row] & Sign.SECOND.value)
     figure = event.figure
     if not 0 < len(second) < len(event.heads) or figure.value < QUARTER or figure.tuplet:
         return [event]
@@ -147,7 +147,7 @@ def _alternation(event: Event) -> list[Event]:
     opening = replace(
         event,
         figure=figure._replace(end=middle),
-        heads=[head for head in event.heads if all(head is not other for other in second)],
+        heads=tuple(head for head in event.heads if all(head is not other for other in second)),
         marks=marks._replace(tremolo=Tremolo(strokes, "start")),
     )
     closing = replace(

@@ -76,7 +76,7 @@ def chord_marks(music: Transcription, instrument: Instrument) -> list[Mark]:
 def add_marks(staff: Staff, marks: Iterable[Mark], barring: Barring) -> None:
     """Add marks that are timed from the start of the score."""
     for bar, own in _by_bar(marks, barring).items():
-        staff.measures[bar].marks += own
+        staff.measures[bar].marks += tuple(own)
 
 
 def _by_bar(marks: Iterable[Mark], barring: Barring) -> dict[int, list[Mark]]:

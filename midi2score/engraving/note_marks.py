@@ -28,10 +28,10 @@ _ON_EVENTS = (Effect.SLIDE | Effect.SCOOP | Effect.FALL).value
 _NO_MARKS = EventMarks()
 
 
-def head_marks(part: WrittenPart, mark_doubts: bool) -> list[HeadMarks | None]:
-    """For each row of the notes."""
+def head_marks(part: WrittenPart, mark_doubts: bool) -> dict[int, HeadMarks]:
+    """For the rows of the notes that have any."""
     notes, played = part.notes, part.played
-    marks: list[HeadMarks | None] = [None] * len(notes)
+    marks = {}
     doubtful = notes.doubts.max(axis=1) >= DOUBTFUL if mark_doubts else np.zeros(len(notes), bool)
     effects = bend = np.zeros(len(notes), np.int64)
     if played is not None:

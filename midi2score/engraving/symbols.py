@@ -1,7 +1,7 @@
 """Lay a part's chords into bars, as the notes and rests that are printed."""
 
 from collections.abc import Sequence
-from itertools import chain, compress
+from itertools import chain, compress, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,12 +53,12 @@ def lay_out(chords: Chords, barring: Barring, style: Style) -> Symbols:
     voice, origin = chords.voice[chord], barring.starts[bar]
     start = np.maximum(chords.onset[chord], origin) - origin
     end = np.minimum(chords.end[chord], barring.ends[bar]) - origin
-    stretches = list(zip(start.tolist(), end.tolist(), strict=True))
+    stretches = zip(start.data, end.data, strict=True)
     first, stop = runs(voice, bar)
     keys = list(zip(voice[first].tolist(), bar[first].tolist(), strict=True))
     written = [
-        write_bar(barring.shapes[index], tuple(stretches[low:high]), style)
-        for (_, index), low, high in zip(keys, first.tolist(), stop.tolist(), strict=True)
+        write_bar(barring.shapes[index], tuple(islice(stretches, count)), style)
+        for (_, index), count in zip(keys, (stop - first).tolist(), strict=True)
     ]
     sizes = np.array([len(one.figures) for one in written])
     places = (sizes.cumsum() - sizes).tolist()

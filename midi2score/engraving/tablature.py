@@ -28,7 +28,7 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
             figure = event.figure._replace(bracket=False)
             if not whole:
                 figure = figure._replace(beams=())
-            if heads := [fretted(head) for head in event.heads if strings[head.row]]:
+            if heads := tuple(fretted(head) for head in event.heads if strings[head.row]):
                 marks = event.marks and EventMarks(
                     tuple(link for link in event.marks.links if (id(event), link) in slides),
                     event.marks.tremolo,
@@ -39,13 +39,13 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
                     figure, heads, event.tied_back, event.tied_on, marks=marks, numbered=False
                 )
             elif figure.start < figure.end:
-                yield Event(figure, [], numbered=False)
+                yield Event(figure, (), numbered=False)
 
     measures = [
         Measure({number: list(shown(events)) for number, events in measure.voices.items()})
         for measure in staff.measures
     ]
-    measures[0].marks.append(Mark(0, "clef", "tab"))
+    measures[0].marks = (Mark(0, "clef", "tab"),)
     return Staff(measures, tuning=tuning)
 
 

@@ -138,7 +138,7 @@ class Event:
     """A note, a chord or, with no heads, a rest."""
 
     figure: Figure
-    heads: list[Head]  # from the lowest
+    heads: tuple[Head, ...]  # from the lowest
     tied_back: bool = False
     tied_on: bool = False
     signs: int = 0  # of `Sign`: the articulations, the ornaments and the roll
@@ -177,7 +177,7 @@ class Measure:
     """
 
     voices: dict[int, list[Event]] = field(default_factory=dict)  # by number, from 0, in order
-    marks: list[Mark] = field(default_factory=list)
+    marks: tuple[Mark, ...] = ()
 
 
 class Spanner(NamedTuple):

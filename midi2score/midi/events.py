@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import mido
+from mido.messages import Message
 from mido.midifiles.meta import build_meta_message
 
 from midi2score.model.performance import CHANNELS
@@ -88,7 +88,7 @@ def _message(event: bytes) -> Any:
     """Most events repeat an earlier one, and mido takes long over each."""
     if event[0] == META:
         return build_meta_message(event[1], list(event[2:]))
-    return mido.Message.from_bytes(event)
+    return Message.from_bytes(event)
 
 
 def _gather_track(track: Track, number: int, start: int, events: Events, strays: Strays) -> None:

@@ -4,8 +4,8 @@ import io
 import os
 from typing import IO, TypeAlias
 
-import mido
 import numpy as np
+from mido.midifiles import MidiFile
 
 from midi2score.errors import InputError
 from midi2score.midi.channels import sounds
@@ -24,7 +24,7 @@ from midi2score.model.performance import (
     TempoMap,
 )
 
-Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | mido.MidiFile
+Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | MidiFile
 
 DEFAULT_TEMPO = 500_000  # microseconds a quarter
 
@@ -80,7 +80,7 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
 def read_bytes(source: Source) -> bytes:
     """All of a source, unless it is past the limit of size."""
     try:
-        if isinstance(source, mido.MidiFile):
+        if isinstance(source, MidiFile):
             buffer = io.BytesIO()
             source.save(file=buffer)
             data = buffer.getvalue()

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from midi2score.model.columns import Ints
-from midi2score.model.performance import CHANNELS, Curve, Pedalling, PlayedNotes
+from midi2score.model.performance import Curve, Pedalling, PlayedNotes
 
 Clef = Literal["treble", "bass", "alto", "tenor", "treble_8vb", "percussion"]
 
@@ -64,8 +64,3 @@ class PlayedPart:
     def tracks(self) -> frozenset[int]:
         """Counted from 1, as options count them."""
         return frozenset((np.unique(self.notes.track) + 1).tolist())
-
-    @property
-    def port(self) -> int:
-        """Counted from 0."""
-        return int(self.notes.channel[0]) // CHANNELS

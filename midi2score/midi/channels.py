@@ -1,129 +1,182 @@
-"""What each note is played on: its program, whether it is a drum, and the zones of MPE."""
+"""Send the file's messages to the channels of a synthesiser, to learn what each note is played on.
 
-import re
-from collections import defaultdict
-from collections.abc import Iterator
+A synthesiser knows nothing of tracks. But a DAW, which has an instrument for each track, often
+writes them all on one channel. So tracks share a channel's messages only where they share its
+program, and those that play no note on the channel speak to all.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.midi.events import Events
-from midi2score.model.columns import Bools, Ints, groups
-from midi2score.model.performance import CHANNELS, NO_PROGRAM
+from midi2score.midi.events import BEND, PROGRAM, Control, Events, Exclusive
+from midi2score.midi.exclusives import ROLAND, YAMAHA, Change, Reset, Standard, meanings
+from midi2score.midi.synthesiser import USUAL_RANGE, Channel
+from midi2score.model.columns import Ints, groups
+from midi2score.model.limits import check_events
+from midi2score.model.performance import CHANNELS
 
-DRUM_CHANNEL = 9
-BANK, DATA_ENTRY = 0, 6
-PARAMETER_HIGH, PARAMETER_LOW = 101, 100  # choose a registered parameter
-MAKERS_PARAMETER = (98, 99)  # choose one that is not registered
-GM2_DRUM_BANK, GM2_MELODY_BANK, XG_DRUM_BANKS = 120, 121, (126, 127)
-MPE_PARAMETER = (0, 6)
 # An undeclared MPE zone takes at least this many channels in turn, for this share of its notes.
 ROTATING_CHANNELS, ROTATING_SHARE = 4, 0.9
+BY_REGISTER, LEAST_TURNS = 0.8, 3  # a correlation of channel and pitch, over so many notes on each
+MPE_RANGE = 48.0  # semitones, on the member channels of a zone that states none
 
-_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTALL)
-_XG_PART_MODE = re.compile(rb"\x43[\x10-\x1f]\x4c\x08([\x00-\x0f])\x07(.)", re.DOTALL)
-_GS_PART_CHANNELS = (9, *range(9), *range(10, 16))  # Roland counts the drum part first
-_ROLAND, _YAMAHA = b"\x41", b"\x43"
-
-Changes = list[tuple[int, int]]  # tick, new value
+# Its order, which begins with the tick; its track; and a controller with its value, or a meaning.
+Message = tuple[tuple[int, bool, int], int, Control | Reset | Change]
 
 
-class Sounds(NamedTuple):
-    channel: Ints  # the notes of an MPE zone are all on one
-    program: Ints
-    drum: Bools
+class Player(NamedTuple):
+    """The notes of one track on one channel, and the channel as they hear it."""
+
+    rows: Ints
+    track: int
+    channel: int
+    state: Channel
+    zone: int | None = None  # the channel that stands for its MPE zone
+    master: Channel | None = None  # that channel, if it was sent anything
+    bend_scale: float = 1.0
+
+    @property
+    def written_channel(self) -> int:
+        return self.channel if self.zone is None else self.zone
+
+    @property
+    def leader(self) -> Channel:
+        """The channel whose pedals and controllers the notes follow."""
+        return self.master or self.state
 
 
-def sounds(events: Events, tick: Ints, track: Ints, channel: Ints, quarter: float) -> Sounds:
-    """The sound of each note. Notes come in order of time; `quarter` is in ticks."""
-    own: dict[tuple[int, int], Changes] = defaultdict(list)
-    shared: dict[int, Changes] = defaultdict(list)
-    programs_of_track: dict[int, set[int]] = defaultdict(set)
-    for change in events.controls:
-        if change.control is None:
-            own[change.track, change.channel].append((change.tick, change.value))
-            shared[change.channel].append((change.tick, change.value))
-            programs_of_track[change.track].add(change.value)
-    channel, in_zone = _join_zones(events, track, channel, programs_of_track)
-    modes = _drum_modes(events)
-    program, drum = np.zeros_like(tick), np.zeros(len(tick), bool)
-    for rows in groups(track * (channel.max() + 1) + channel):
-        number, times = int(channel[rows[0]]), tick[rows]
-        # Tracks that share a channel each mean their own program, where they have one.
-        changes = own.get((int(track[rows[0]]), number)) or shared[number]
-        program[rows] = _in_force(changes, times, 0 if changes else NO_PROGRAM, quarter)
-        drum[rows] = _in_force(modes[number], times, number % CHANNELS == DRUM_CHANNEL, quarter)
-    return Sounds(channel, program, drum & ~in_zone)
+def players(events: Events, table: Ints) -> list[Player]:
+    """`table` holds the rows of `events.notes`, in order of time."""
+    onset, _, _, _, track, channel = table.T
+    places = {
+        (int(track[rows[0]]), int(channel[rows[0]])): rows
+        for rows in groups(track * (channel.max() + 1) + channel)
+    }
+    sounding: dict[int, set[int]] = defaultdict(set)  # tracks, by channel
+    for own_track, number in places:
+        sounding[number].add(own_track)
+    inboxes = _inboxes(events.controls)
+    makers = {c.data[:1] for c in events.controls if isinstance(c, Exclusive)}
+    standard: Standard = "GS" if ROLAND in makers and YAMAHA not in makers else "any"
+    states: dict[tuple[int, int], Channel] = {}
+    masters: dict[int, Channel] = {}
+    work = 0
+    ends = {n // CHANNELS * CHANNELS + end for n in sounding for end in (0, CHANNELS - 1)}
+    for number in sorted(sounding.keys() | (ends & inboxes.keys())):
+        messages = sorted(inboxes[number] + inboxes[-1 - number // CHANNELS], key=itemgetter(0))
+        for tracks, heard in _sharing(messages, sounding[number]):
+            check_events(work := work + len(messages))
+            state = Channel(number, standard, int(onset[0]))
+            _play(state, heard, events.end)
+            states.update({(own_track, number): state for own_track in tracks})
+            if number in ends and (state.zone or number not in masters):
+                masters[number] = state
+    found = [Player(rows, *place, states[place]) for place, rows in places.items()]
+    found = _with_declared_zones(found, masters)
+    return _with_undeclared_zones(found, masters, events, table)
 
 
-def _in_force(changes: Changes, times: Ints, default: int, quarter: float) -> Ints:
-    """The value at each time. A first setting that comes just after the first note is late."""
-    if not changes:
-        return np.full(len(times), default)
-    ticks, values = np.array(sorted(changes, key=lambda change: change[0])).T
-    before = values[0] if ticks[0] <= times[0] + quarter else default
-    result: Ints = np.append(before, values)[np.searchsorted(ticks, times, "right")]
-    return result
-
-
-def _drum_modes(events: Events) -> dict[int, Changes]:
-    """When each channel turns to drums (1) or back (0), by GS, XG or General MIDI 2."""
-    modes: dict[int, Changes] = defaultdict(list)
-    makers = {exclusive.data[:1] for exclusive in events.exclusives}
-    # On Roland's instruments, Yamaha's drum banks hold the pitched sounds of the MT-32.
-    xg = _YAMAHA in makers or _ROLAND not in makers
-    for tick, _, channel, control, bank in events.controls:
-        if control != BANK:
+def _inboxes(controls: Sequence[Control | Exclusive]) -> defaultdict[int, list[Message]]:
+    """By channel; those for all of port 0 are under -1, and so on. A reset leads its tick."""
+    inboxes: defaultdict[int, list[Message]] = defaultdict(list)
+    for index, control in enumerate(controls):
+        if isinstance(control, Control):
+            inboxes[control.channel].append(((control.tick, True, index), control.track, control))
             continue
-        if bank == GM2_DRUM_BANK or (xg and bank in XG_DRUM_BANKS):
-            modes[channel].append((tick, 1))
-        elif bank == GM2_MELODY_BANK or (modes[channel] and channel % CHANNELS != DRUM_CHANNEL):
-            modes[channel].append((tick, 0))
-    for tick, first_channel, data in events.exclusives:
-        if found := _GS_RHYTHM_PART.match(data):
-            channel = _GS_PART_CHANNELS[found[1][0] & 15]
-        elif found := _XG_PART_MODE.match(data):
-            channel = found[1][0]
+        for meaning in meanings(control.data):
+            own = None if isinstance(meaning, Reset) else meaning.channel
+            number = -1 - control.port if own is None else CHANNELS * control.port + own
+            order = control.tick, not isinstance(meaning, Reset), index
+            inboxes[number].append((order, -1, meaning))
+    return inboxes
+
+
+def _sharing(messages: list[Message], tracks: set[int]) -> Iterator[tuple[set[int], list[Message]]]:
+    """The tracks that play one instrument on a channel, each group with the messages it hears."""
+    if len(tracks) < 2:
+        yield tracks, messages
+        return
+    programs: dict[int, list[int]] = defaultdict(list)
+    for _, track, message in messages:
+        if isinstance(message, Control) and message.number == PROGRAM:
+            programs[track].append(message.value)
+    together: dict[object, set[int]] = defaultdict(set)
+    leader = None  # a track with no program of its own follows the one before it
+    first = next((frozenset(programs[t]) for t in sorted(tracks) if t in programs), None)
+    for track in sorted(tracks):
+        leader = frozenset(programs[track]) if track in programs else leader or first
+        together[leader or (None if programs else track)].add(track)
+    for group in together.values():
+        yield group, [m for m in messages if m[1] in group or m[1] not in tracks]
+
+
+def _play(state: Channel, messages: list[Message], end: int) -> None:
+    for (tick, _, _), _, message in messages:
+        if isinstance(message, Control):
+            state.control(tick, message.number, message.value)
         else:
+            state.exclusive(tick, message)
+    state.lift_pedals(end)
+
+
+def _with_declared_zones(found: list[Player], masters: dict[int, Channel]) -> list[Player]:
+    """Registered parameter 6, on a port's first or last channel, gives the number of members."""
+    for master, state in masters.items():
+        if not state.zone:
             continue
-        modes[first_channel + channel].append((tick, int(found[2][0] > 0)))
-    return modes
+        low = master if master % CHANNELS == 0 else master - state.zone
+        members = [i for i, p in enumerate(found) if low <= p.channel <= low + state.zone]
+        # A range sent to one member holds for all.
+        stated = [found[i].state.stated_range for i in members if found[i].channel != master]
+        scale = next(filter(None, stated), MPE_RANGE) / USUAL_RANGE
+        for index in members:
+            player = found[index]
+            own = player.channel == master or player.state.stated_range is not None
+            found[index] = player._replace(
+                zone=master, master=state, bend_scale=1.0 if own else scale
+            )
+    return found
 
 
-def _join_zones(
-    events: Events, track: Ints, channel: Ints, programs: dict[int, set[int]]
-) -> tuple[Ints, Bools]:
-    """Move the notes of each MPE zone to one channel, and say which they are."""
-    joined, in_zone = channel.copy(), np.zeros(len(channel), bool)
-    for master, members in dict(_declared_zones(events)).items():
-        rows = (channel >= members.start) & (channel < members.stop)
-        joined[rows], in_zone[rows] = master, True
-    for own in groups(track):
-        number = int(track[own[0]])
-        bent = events.bends[number] >= ROTATING_SHARE * len(own)
-        if bent and len(programs[number]) < 2 and not in_zone[own].any() and _rotates(channel[own]):
-            joined[own], in_zone[own] = channel[own[0]] // CHANNELS * CHANNELS, True
-    return joined, in_zone
+def _with_undeclared_zones(
+    found: list[Player], masters: dict[int, Channel], events: Events, table: Ints
+) -> list[Player]:
+    """A track of one program, whose notes each take a new channel and a bend, is a zone."""
+    _, _, pitch, _, track, channel = table.T
+    by_track: dict[int, list[int]] = defaultdict(list)
+    for index, player in enumerate(found):
+        if player.zone is None:
+            by_track[player.track].append(index)
+    many = {number: own for number, own in by_track.items() if len(own) >= ROTATING_CHANNELS}
+    bends: Counter[tuple[int, int]] = Counter()
+    for control in events.controls if many else ():
+        if isinstance(control, Control) and control.number == BEND:
+            bends[control.track, control.channel] += 1
+    for number, own in many.items():
+        channels = channel[track == number]
+        programs = {value for index in own for value in found[index].state.program.values}
+        bent = sum(min(bends[number, found[i].channel], len(found[i].rows)) for i in own)
+        rotates = np.mean(np.diff(channels) != 0) >= ROTATING_SHARE
+        if (
+            rotates
+            and bent >= ROTATING_SHARE * len(channels)
+            and len(programs) < 2
+            and not _by_string(channels, pitch[track == number])
+        ):
+            zone = int(channels[0]) // CHANNELS * CHANNELS
+            for index in own:
+                found[index] = found[index]._replace(zone=zone, master=masters.get(zone))
+    return found
 
 
-def _declared_zones(events: Events) -> Iterator[tuple[int, range]]:
-    """Master and member channels, from registered parameter 6 on a port's first or last channel."""
-    chosen: dict[int, dict[int | None, int]] = defaultdict(dict)
-    for _, _, channel, control, value in events.controls:
-        parameter = chosen[channel]
-        parameter[control] = value
-        if control in MAKERS_PARAMETER:
-            parameter.clear()
-        number = parameter.get(PARAMETER_HIGH), parameter.get(PARAMETER_LOW)
-        if control == DATA_ENTRY and value and number == MPE_PARAMETER:
-            size = min(value, CHANNELS - 1)
-            if channel % CHANNELS == 0:
-                yield channel, range(channel, channel + size + 1)
-            elif channel % CHANNELS == CHANNELS - 1:
-                yield channel, range(channel - size, channel + 1)
-
-
-def _rotates(channel: Ints) -> bool:
-    """Whether nearly every note takes another channel than the one before."""
-    many = len(np.unique(channel)) >= ROTATING_CHANNELS
-    return many and float(np.mean(np.diff(channel) != 0)) >= ROTATING_SHARE
+def _by_string(channel: Ints, pitch: Ints) -> bool:
+    """A guitar's channels also take turns, but each keeps to its own register."""
+    return (
+        bool(np.ptp(pitch))
+        and abs(np.corrcoef(channel, pitch)[0, 1]) > BY_REGISTER
+        and len(pitch) > LEAST_TURNS * len(set(channel.tolist()))
+    )

@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Sequence
 
+from midi2score.midi.events import Text
+
 CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 LATIN = ("cp1252", "cp1250", "cp1254")
 OTHERS = (
@@ -13,29 +15,63 @@ OTHERS = (
 LONGEST_SAMPLE = 20_000  # bytes
 LEAST_ACCENTS = 6  # fewer cannot tell one Latin code page from another
 
+_TAG = re.compile(rb"\{@([\w-]+)\}")
+_TAGS = {b"LATIN": "cp1252", b"JP": "cp932"}
+_MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _KANA = re.compile("[\u3041-\u30ff]{2}|[\u3041-\u30ff]$", re.MULTILINE)
 _WORD_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4,}")
 _NOT_WESTERN = re.compile("[^\x00-\x7fÀ-ÿŒœŠšŽž©®™°ºª‘’“”„–—…«»¡¿´·€£§½¼¾\xa0]")
 
 
-def decode(texts: Sequence[bytes], encoding: str | None) -> list[str]:
+def declared_encodings(texts: Sequence[Text]) -> list[str | None]:
+    """By RP-026, a tag or a byte-order mark sets the encoding of the lyrics that follow it.
+
+    A tag holds for all tracks, and a mark for its own. `texts` are in order of time.
+    """
+    declared: list[str | None] = []
+    tagged, marked = None, dict[int, str]()
+    for _, track, kind, data, _ in texts:
+        if kind == "lyrics" and (tag := _TAG.search(data)):
+            tagged = _TAGS.get(tag[1].upper())
+            marked.pop(track, None)
+        elif kind == "lyrics" and data[:2] in _MARKS:
+            marked[track] = _MARKS[data[:2]]
+        wide = marked.get(track) if len(data) % 2 == 0 else None
+        declared.append(wide or tagged if kind == "lyrics" else None)
+    return declared
+
+
+def decode(
+    texts: Sequence[bytes], encoding: str | None, declared: Sequence[str | None]
+) -> list[str]:
     """Unless `encoding` is named, texts that show theirs keep it, and the rest share one."""
     if encoding:
         return [text.decode(encoding, "replace") for text in texts]
-    evident = [_evident(text) for text in texts]
+    evident = [_declared(text, own) for text, own in zip(texts, declared, strict=True)]
     unknown = [text for text, read in zip(texts, evident, strict=True) if read is None]
     code_page = _code_page(b"\n".join(unknown)) if unknown else "utf-8"
     if code_page in OTHERS and len(unknown) > sum(not e.isascii() for e in evident if e):
         # A short syllable of such a text can be valid UTF-8 by chance.
-        evident = [e if e and t.isascii() else None for t, e in zip(texts, evident, strict=True)]
+        evident = [
+            read if own or text.isascii() else None
+            for text, read, own in zip(texts, evident, declared, strict=True)
+        ]
     return [
         text.decode(code_page, "replace") if read is None else read
         for text, read in zip(texts, evident, strict=True)
     ]
 
 
+def _declared(text: bytes, encoding: str | None) -> str | None:
+    """Programs that write UTF-8 may still declare Latin, since RP-026 has no tag for it."""
+    if encoding is None:
+        return _evident(text)
+    shown = _evident(text) if encoding == "cp1252" or text[:2] in _MARKS else None
+    return text.decode(encoding, "replace") if shown is None else shown
+
+
 def _evident(text: bytes) -> str | None:
-    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if text[:2] in _MARKS:
         return text.decode("utf-16", "ignore")
     if b"\x1b$B" in text:
         return text.decode("iso2022_jp", "replace")

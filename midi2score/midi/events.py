@@ -1,7 +1,7 @@
-"""Decode events through mido, and gather them into notes, pedal presses and the rest, in ticks."""
+"""Decode events through mido, and sort them into notes, controls, signatures and texts."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -9,24 +9,15 @@ from typing import Any, NamedTuple
 from mido.messages import Message
 from mido.midifiles.meta import build_meta_message
 
+from midi2score.midi.ports import with_settled_ports
+from midi2score.midi.repair import META, RepairedFile
 from midi2score.model.performance import CHANNELS
 from midi2score.model.signatures import Key, Metre
 
 UNCLOSED = -1
-SUSTAIN = 64
-ALL_NOTES_OFF = (120, 123)
-META = 0xFF
-
-
-class Track(NamedTuple):
-    events: list[tuple[int, bytes]]  # tick, and a whole message; a meta event has no length field
-    end: int
-
-
-class RepairedFile(NamedTuple):
-    tracks: list[Track]
-    division: int  # as the header has it
-    in_turn: bool  # whether the tracks follow one another, as in format 2
+PROGRAM, BEND = 128, 129  # in place of a controller's number
+ALL_NOTES_OFF = (120, 123, 124, 125, 126, 127)  # each change of mode also ends the notes
+ANY_KEY = -1
 
 
 class Text(NamedTuple):
@@ -34,56 +25,62 @@ class Text(NamedTuple):
     track: int
     kind: str  # mido's name for the type of message
     data: bytes
+    channel: int | None = None  # where a channel prefix names one
 
 
 class Control(NamedTuple):
-    """A control change, or with no `control` a program change."""
+    """A control change, a program change or a pitch bend."""
 
     tick: int
     track: int
-    channel: int
-    control: int | None
+    channel: int  # counted on through the ports
+    number: int  # of the controller, or PROGRAM or BEND
     value: int
 
 
 class Exclusive(NamedTuple):
+    """A system-exclusive message, without its first and last bytes."""
+
     tick: int
-    first_channel: int  # of its port
+    track: int
+    port: int
     data: bytes
 
 
 @dataclass
 class Events:
+    """Times are in ticks. The lists are in the file's order: track by track."""
+
     # Rows of: onset, release, pitch, velocity, track, channel.
     notes: list[list[int]] = field(default_factory=list)
-    pedal: list[list[int]] = field(default_factory=list)  # down, up, track, channel
+    controls: list[Control | Exclusive] = field(default_factory=list)
     tempos: dict[int, int] = field(default_factory=dict)  # microseconds a quarter
     metres: dict[int, Metre] = field(default_factory=dict)
-    keys: dict[int, Key] = field(default_factory=dict)
+    keys: dict[tuple[int, int], Key] = field(default_factory=dict)  # by tick and track
     texts: list[Text] = field(default_factory=list)
-    controls: list[Control] = field(default_factory=list)
-    exclusives: list[Exclusive] = field(default_factory=list)
-    bends: Counter[int] = field(default_factory=Counter)  # by track
+    end: int = 0
 
 
-Strays = defaultdict[
-    tuple[int, int], list[int]
-]  # ticks of unmatched releases, by channel and pitch
+# The ticks of the releases that ended no note of their own track, by channel and key.
+Strays = defaultdict[tuple[int, int], list[int]]
 
 
 def gather(file: RepairedFile) -> Events:
     """Tracks that follow one another count as one."""
     events, start = Events(), 0
     strays: Strays = defaultdict(list)
+    devices: dict[bytes, int] = {}
     for number, track in enumerate(file.tracks):
-        _gather_track(track, 0 if file.in_turn else number, start, events, strays)
+        timed = with_settled_ports(track.events, devices) if track.routed else track.events
+        _gather_track(timed, 0 if file.in_turn else number, start, events, strays)
+        events.end = max(events.end, start + track.end)
         start += track.end * file.in_turn
     if strays:
         _close_from_other_tracks(events.notes, strays)
     return events
 
 
-@lru_cache(8192)
+@lru_cache(16384)
 def _message(event: bytes) -> Any:
     """Most events repeat an earlier one, and mido takes long over each."""
     if event[0] == META:
@@ -91,55 +88,59 @@ def _message(event: bytes) -> Any:
     return Message.from_bytes(event)
 
 
-def _gather_track(track: Track, number: int, start: int, events: Events, strays: Strays) -> None:
+def _gather_track(
+    timed: list[tuple[int, bytes]], track: int, start: int, events: Events, strays: Strays
+) -> None:
     sounding: defaultdict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
-    down: dict[int, int] = {}
-    port = 0  # its first channel
-    for since, event in track.events:
+    first = 0  # the first channel of the port
+    prefix, prefix_until = 0, -1  # a channel prefix holds until the next channel message
+    for index, (since, event) in enumerate(timed):
         tick, message = start + since, _message(event)
         kind = message.type
         if kind == "note_on" and message.velocity:
-            channel = port + message.channel
-            note = [tick, UNCLOSED, message.note, message.velocity, number, channel]
+            channel = first + message.channel
+            note = [tick, UNCLOSED, message.note, message.velocity, track, channel]
             events.notes.append(note)
             sounding[channel, message.note].append(note)
         elif kind in ("note_on", "note_off"):
-            key = port + message.channel, message.note
+            key = first + message.channel, message.note
             if waiting := sounding[key]:
                 waiting.popleft()[1] = tick
             else:
                 strays[key].append(tick)
         elif kind == "control_change":
-            channel = port + message.channel
-            if message.control == SUSTAIN and message.value >= 64:
-                down.setdefault(channel, tick)
-            elif message.control == SUSTAIN and channel in down:
-                events.pedal.append([down.pop(channel), tick, number, channel])
-            elif message.control in ALL_NOTES_OFF:
-                for key in [key for key in sounding if key[0] == channel]:
-                    while sounding[key] and sounding[key][0][0] < tick:
-                        sounding[key].popleft()[1] = tick
-                    if not sounding[key]:
-                        del sounding[key]
-            else:
-                events.controls.append(
-                    Control(tick, number, channel, message.control, message.value)
-                )
-        elif kind == "program_change":
-            channel = port + message.channel
-            events.controls.append(Control(tick, number, channel, None, message.program))
+            channel = first + message.channel
+            events.controls.append(Control(tick, track, channel, message.control, message.value))
+            if message.control in ALL_NOTES_OFF:
+                _end_notes(sounding, channel, tick)
+                strays[channel, ANY_KEY].append(tick)
         elif kind == "pitchwheel":
-            events.bends[number] += 1
+            channel = first + message.channel
+            events.controls.append(Control(tick, track, channel, BEND, message.pitch))
+        elif kind == "program_change":
+            channel = first + message.channel
+            events.controls.append(Control(tick, track, channel, PROGRAM, message.program))
         elif kind == "sysex":
-            events.exclusives.append(Exclusive(tick, port, bytes(message.data)))
+            events.controls.append(Exclusive(tick, track, first // CHANNELS, bytes(message.data)))
         elif kind == "midi_port":
-            port = CHANNELS * message.port
+            first = CHANNELS * message.port
+        elif kind == "channel_prefix":
+            prefix, prefix_until = message.channel % CHANNELS, index + 1
         else:
-            _gather_meta(message, tick, number, events)
-    events.pedal += [[tick, start + track.end, number, channel] for channel, tick in down.items()]
+            prefixed = index == prefix_until
+            prefix_until += prefixed
+            _gather_meta(message, tick, track, first + prefix if prefixed else None, events)
 
 
-def _gather_meta(message: Any, tick: int, track: int, events: Events) -> None:
+def _end_notes(sounding: dict[tuple[int, int], deque[list[int]]], channel: int, tick: int) -> None:
+    for key in [key for key in sounding if key[0] == channel]:
+        while sounding[key] and sounding[key][0][0] < tick:
+            sounding[key].popleft()[1] = tick
+        if not sounding[key]:
+            del sounding[key]
+
+
+def _gather_meta(message: Any, tick: int, track: int, channel: int | None, events: Events) -> None:
     kind = message.type
     if kind == "set_tempo":
         events.tempos[tick] = message.tempo
@@ -147,10 +148,12 @@ def _gather_meta(message: Any, tick: int, track: int, events: Events) -> None:
         events.metres[tick] = Metre(message.numerator, message.denominator)
     elif kind == "key_signature":
         sharps, minor = message.bytes()[-2:]
-        events.keys.setdefault(tick, Key((sharps + 128) % 256 - 128, "minor" if minor else "major"))
+        events.keys[tick, track] = Key((sharps + 128) % 256 - 128, "minor" if minor else "major")
+    elif kind == "sequencer_specific":
+        events.texts.append(Text(tick, track, kind, bytes(message.data)))
     else:
         text = message.name if kind.endswith("name") else message.text
-        events.texts.append(Text(tick, track, kind, text.encode("latin-1")))
+        events.texts.append(Text(tick, track, kind, text.encode("latin-1"), channel))
 
 
 def _close_from_other_tracks(notes: list[list[int]], strays: Strays) -> None:
@@ -160,6 +163,9 @@ def _close_from_other_tracks(notes: list[list[int]], strays: Strays) -> None:
     for note in notes:
         onset, release, pitch, _, _, channel = note
         if release == UNCLOSED:
-            ticks = strays[channel, pitch]
-            if (later := bisect_left(ticks, onset + 1)) < len(ticks):
-                note[1] = ticks[later]
+            ends = [
+                ticks[later]
+                for ticks in (strays[channel, pitch], strays[channel, ANY_KEY])
+                if (later := bisect_left(ticks, onset + 1)) < len(ticks)
+            ]
+            note[1] = min(ends, default=UNCLOSED)

@@ -1,32 +1,26 @@
-"""Read a source through the repair pass and mido, and put its events on one clock."""
+"""Read a source through the repair pass and mido, and gather what it holds on one clock."""
 
 import io
 import os
+from collections.abc import Sequence
 from typing import IO, TypeAlias
 
 import numpy as np
 from mido.midifiles import MidiFile
 
 from midi2score.errors import InputError
-from midi2score.midi.channels import sounds
-from midi2score.midi.events import gather
-from midi2score.midi.ids import note_ids
-from midi2score.midi.lengths import close_notes, shorten_silences
+from midi2score.midi.channels import Player, players
+from midi2score.midi.events import PROGRAM, Control, gather
+from midi2score.midi.keys import TRANSPOSING_PROGRAMS, settle_keys
+from midi2score.midi.notes import sounding_notes
 from midi2score.midi.repair import repair
+from midi2score.midi.synthesiser import SOFT, SOSTENUTO, SUSTAIN
 from midi2score.midi.text import find_words
-from midi2score.model.limits import MOST_BYTES, check_bytes
-from midi2score.model.performance import (
-    KeyEvent,
-    MetreEvent,
-    Pedalling,
-    Performance,
-    PlayedNotes,
-    TempoMap,
-)
+from midi2score.midi.timeline import DEFAULT_TEMPO, Timeline
+from midi2score.model.limits import MOST_BYTES, check_bytes, check_events
+from midi2score.model.performance import Curve, KeyEvent, MetreEvent, Pedalling, Performance
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | MidiFile
-
-DEFAULT_TEMPO = 500_000  # microseconds a quarter
 
 
 def read(source: Source, *, encoding: str | None = None, whole: bool = False) -> Performance:
@@ -46,34 +40,64 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
         events.tempos.clear()
     table = np.array(events.notes, np.int64)
     table = table[np.lexsort((table[:, 4], table[:, 2], table[:, 0]))]
-    onset, release, pitch, velocity, track, own_channel = table.T  # views, which show later repairs
-    ids = note_ids(track, onset, own_channel, pitch)
-    channel, program, drum = sounds(events, onset, track, own_channel, quarter)
-    close_notes(table, drum, quarter, repairs)
-    if not whole:
-        shorten_silences(table, events, quarter, repairs)
-    tempo_map = _tempo_map(events.tempos, quarter)
-
-    def seconds(tick: int) -> float:
-        return float(tempo_map.to_seconds(np.array(tick / quarter)))
-
-    quarters = onset / quarter, release / quarter
-    times = tempo_map.to_seconds(quarters[0]), tempo_map.to_seconds(quarters[1])
-    words = find_words(events.texts, encoding, set(track.tolist()), seconds)
+    playing = players(events, table)
+    notes, bends, timeline = sounding_notes(table, playing, events, quarter, repairs, whole=whole)
+    places = {(player.track, player.written_channel) for player in playing}
+    words = find_words(events.texts, encoding, places, timeline)
+    transposing = {
+        control.track
+        for control in (events.controls if events.keys else ())
+        if isinstance(control, Control)
+        and control.number == PROGRAM
+        and control.value in TRANSPOSING_PROGRAMS
+    }
+    pitched = ~notes.drum
+    keys, above = settle_keys(events.keys, table[pitched, 0], notes.pitch[pitched], transposing)
+    metres = {float(timeline.quarters(t)): events.metres[t] for t in sorted(events.metres)}
+    timed_keys = dict(zip(timeline.seconds(list(keys)).tolist(), keys.values(), strict=True))
     return Performance(
-        PlayedNotes(pitch, velocity, *times, *quarters, track, channel, program, drum, ids),
-        tempo_map,
-        metres=tuple(MetreEvent(t / quarter, events.metres[t]) for t in sorted(events.metres)),
-        keys=tuple(KeyEvent(seconds(t), events.keys[t]) for t in sorted(events.keys)),
-        pedal=tuple(Pedalling(seconds(a), seconds(b), t, c) for a, b, t, c in sorted(events.pedal)),
+        notes,
+        timeline.tempo_map,
+        metres=tuple(MetreEvent(*change) for change in metres.items()),
+        keys=tuple(KeyEvent(*change) for change in timed_keys.items()),
+        pedal=_presses(playing, SUSTAIN, timeline),
+        soft_pedal=_presses(playing, SOFT, timeline),
+        sostenuto=_presses(playing, SOSTENUTO, timeline),
+        curves=_curves(playing, timeline),
+        bends=bends,
+        chords=tuple(words.chords),
         syllables=tuple(words.syllables),
         markers=tuple(words.markers),
         track_names=tuple(words.names.get(number, "") for number in range(len(file.tracks))),
+        instrument_names=words.instruments,
+        written_fifths=above,
         title=words.title,
         composer=words.composer,
         copyright=words.copyright,
         has_grid=not in_frames,
         repairs=tuple(dict.fromkeys(repairs)),
+    )
+
+
+def _presses(playing: Sequence[Player], pedal: int, timeline: Timeline) -> tuple[Pedalling, ...]:
+    """Each press is listed for every track that hears it."""
+    check_events(sum(len(player.leader.presses[pedal]) for player in playing))
+    presses = {
+        Pedalling(down, up, player.track, player.written_channel)
+        for player in playing
+        if player.leader.presses[pedal]
+        for down, up in timeline.seconds(player.leader.presses[pedal]).tolist()
+    }
+    return tuple(sorted(presses))
+
+
+def _curves(playing: Sequence[Player], timeline: Timeline) -> tuple[Curve, ...]:
+    check_events(sum(len(steps.ticks) for p in playing for steps in p.leader.curves.values()))
+    places = {(player.track, player.written_channel): player.leader for player in playing}
+    return tuple(
+        Curve(number, timeline.seconds(steps.ticks), np.array(steps.values, np.int64), *place)
+        for place, state in places.items()
+        for number, steps in sorted(state.curves.items())
     )
 
 
@@ -95,10 +119,3 @@ def read_bytes(source: Source) -> bytes:
         raise InputError("give a path, bytes, a binary file or a mido.MidiFile")
     check_bytes(len(data))
     return bytes(data)
-
-
-def _tempo_map(tempos: dict[int, int], quarter: float) -> TempoMap:
-    ticks, microseconds = np.array(sorted(({0: DEFAULT_TEMPO} | tempos).items()), float).T
-    quarters = ticks / quarter
-    seconds = np.append(0, np.cumsum(np.diff(quarters) * microseconds[:-1] / 1e6))
-    return TempoMap(quarters, seconds, 6e7 / microseconds)

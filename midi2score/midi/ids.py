@@ -10,11 +10,18 @@ import numpy as np
 from midi2score.model.columns import Ints
 from midi2score.model.performance import CHANNELS
 
+TICK_SHIFT = 15
+
 
 def note_ids(track: Ints, tick: Ints, channel: Ints, key: Ints) -> Ints:
     """Ids that all differ. Like notes are counted in the order given."""
-    places = track << 47 | tick % 2**32 << 15 | channel % CHANNELS << 11 | key << 4
+    places = track << 47 | tick % 2**32 << TICK_SHIFT | channel % CHANNELS << 11 | key << 4
     order, count = np.argsort(places, kind="stable"), np.arange(len(places))
     ids = np.empty_like(places)
     ids[order] = np.maximum.accumulate(places[order] - count) + count
     return ids
+
+
+def later_id(note: int, ticks: int) -> int:
+    """The id of a note that a bend makes from this one, so many ticks after it was struck."""
+    return note + (ticks << TICK_SHIFT)

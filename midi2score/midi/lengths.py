@@ -1,15 +1,12 @@
-"""Mend the times of a file's events: unclosed and overlapping notes, and very long silences."""
+"""Give a sound length to notes that never end, have no length, or overlap."""
 
 import numpy as np
 
-from midi2score.midi.events import UNCLOSED, Events
+from midi2score.midi.events import UNCLOSED
 from midi2score.model.columns import Bools, Ints
-from midi2score.model.signatures import Metre
 
 UNCLOSED_QUARTERS = 4
 LONGEST_QUARTERS = 512  # of one note
-LONGEST_SILENCE_BARS = 32
-KEPT_SILENCE_BARS = 2
 
 
 def close_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) -> None:
@@ -40,31 +37,8 @@ def close_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) ->
     release[a[again & ~tie]] = onset[b[again & ~tie]]
 
 
-def shorten_silences(notes: Ints, events: Events, quarter: float, repairs: list[str]) -> None:
-    """Take whole bars out of each very long silence between notes, in place."""
-    quiet_from = np.maximum.accumulate(notes[:, 1])[:-1]
-    gaps = notes[1:, 0] - quiet_from
-    changes = sorted(events.metres)
-    starts, cuts = [], []
-    for row in np.flatnonzero(gaps > LONGEST_SILENCE_BARS * 2 * quarter).tolist():
-        latest = int(np.searchsorted(changes, quiet_from[row], "right"))
-        metre = events.metres[changes[latest - 1]] if latest else Metre(4, 4)
-        bar = max(1, round(4 * quarter * metre.upper / metre.lower))
-        if gaps[row] > LONGEST_SILENCE_BARS * bar:
-            starts.append(int(quiet_from[row]) + bar)
-            cuts.append(int(gaps[row] // bar - KEPT_SILENCE_BARS) * bar)
-    if not cuts:
-        return
-    repairs.append(f"silences of over {LONGEST_SILENCE_BARS} bars were cut to {KEPT_SILENCE_BARS}")
-    edges = np.column_stack([starts, np.add(starts, cuts)]).ravel()
-    removed = np.repeat(np.cumsum([0, *cuts]), 2)[1:-1]
-
-    def moved(tick: int) -> int:
-        return tick - round(float(np.interp(tick, edges, removed)))
-
-    notes[:, :2] -= np.rint(np.interp(notes[:, :2], edges, removed)).astype(np.int64)
-    events.pedal = [[moved(down), moved(up), *rest] for down, up, *rest in events.pedal]
-    events.tempos = {moved(tick): events.tempos[tick] for tick in sorted(events.tempos)}
-    events.metres = {moved(tick): events.metres[tick] for tick in changes}
-    events.keys = {moved(tick): events.keys[tick] for tick in sorted(events.keys)}
-    events.texts = [text._replace(tick=moved(text.tick)) for text in events.texts]
+def play_one_at_a_time(onset: Ints, release: Ints, rows: Ints) -> None:
+    """In mono mode a note ends the one before. Notes struck together are kept, as a chord."""
+    own = onset[rows]
+    following = np.append(own, release.max())[np.searchsorted(own, own, "right")]
+    release[rows] = np.minimum(release[rows], following)

@@ -5,27 +5,40 @@ mido refuses or misreads many files that players accept, so it is given these.
 
 import re
 import struct
+from typing import NamedTuple
 
 from midi2score.errors import InputError
-from midi2score.midi import channels
-from midi2score.midi.events import ALL_NOTES_OFF, META, SUSTAIN, RepairedFile, Track
 from midi2score.model.limits import check_events, check_notes
 
 END_OF_TRACK = b"\xff\x2f\x00"
-TEXTS = range(1, 7)  # text, copyright, track name, instrument name, lyric, marker
-PORT, TEMPO, METRE, KEY = 0x21, 0x51, 0x58, 0x59
-CONTROLS = {
-    *(channels.BANK, channels.DATA_ENTRY, channels.PARAMETER_HIGH, channels.PARAMETER_LOW),
-    *channels.MAKERS_PARAMETER,
-    *ALL_NOTES_OFF,
-}
+META = 0xFF
+INSTRUMENT_NAME, PROGRAM_NAME, DEVICE_NAME = 4, 8, 9
+TEXTS = range(1, 8)  # text, copyright, track name, instrument name, lyric, marker, cue point
+CHANNEL_PREFIX, PORT, TEMPO, METRE, KEY, MAKERS_OWN = 0x20, 0x21, 0x51, 0x58, 0x59, 0x7F
+XF_CHORD, XG_PORT = b"\x43\x7b\x01", b"\x43\x00\x01"  # the starts of two of Yamaha's own events
+PEDALS = (64, 66, 67)
+# The bank, the curves, the parameters and their values, and the mode messages.
+CONTROLS = {0, 1, 2, 7, 11, 6, 38, *range(98, 102), 120, 121, *range(123, 128)}
+RESET_CONTROLLERS = 121
 SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 END_SOUGHT = 10_000  # bytes past an end of track, in which a second shows the first to be early
 LONGEST_TEXT = 2000  # bytes
-LONGEST_SYSEX = 16  # those that choose drum channels are shorter
+LONGEST_SYSEX = 32  # those that reset, tune or choose drums are shorter
 EVENTS_BETWEEN_CHECKS = 4096
 MOST_TRACKS = 0xFFFF  # that a header can count
 TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
+
+
+class Track(NamedTuple):
+    events: list[tuple[int, bytes]]  # tick, and a whole message; a meta event has no length field
+    end: int
+    routed: bool  # whether it names a port or a device
+
+
+class RepairedFile(NamedTuple):
+    tracks: list[Track]
+    division: int  # as the header has it
+    in_turn: bool  # whether the tracks follow one another, as in format 2
 
 
 def repair(data: bytes, repairs: list[str]) -> RepairedFile:
@@ -81,15 +94,15 @@ class _TrackReader:
     def __init__(self, repairs: list[str]) -> None:
         self.repairs = repairs
         self.notes = self.events = 0
-        # By channel, within a track.
-        self.pedal: dict[int, bool] = {}
-        self.bent: set[int] = set()  # since its last note
+        # Within a track. A piano sends many values for each press of a pedal; the first will do.
+        self.down: dict[tuple[int, int], bool] = {}  # by status and pedal
+        self.routed = False
 
     def track(self, body: bytes) -> Track:
         timed: list[tuple[int, bytes]] = []
         position = tick = running = 0
-        self.pedal.clear()
-        self.bent.clear()
+        self.down.clear()
+        self.routed = False
         try:
             while position < len(body):
                 self.events += 1
@@ -115,7 +128,7 @@ class _TrackReader:
                     ends = (status, kind) == (META, 0x2F)
                     if ends and body.find(b"\xff\x2f", position, position + END_SOUGHT) < 0:
                         break
-                    event = self._meta(kind, payload) if status == META else _sysex(payload)
+                    event = self._meta(kind, payload) if status == META else self._sysex(payload)
                 else:
                     self._say("skipped bytes that are no MIDI event")
                     position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
@@ -124,7 +137,7 @@ class _TrackReader:
         except IndexError:
             self._say("a track ends in the middle of an event; kept all that came before")
         self.check_limits()
-        return Track(timed, tick)
+        return Track(timed, tick, self.routed)
 
     def check_limits(self) -> None:
         check_notes(self.notes)
@@ -144,23 +157,40 @@ class _TrackReader:
         if kind <= 9:
             if kind == 9 and last:
                 self.notes += 1
-                self.bent.discard(status & 15)
-        elif kind == 0xB and first == SUSTAIN:
-            if self.pedal.get(status) == (last >= 64):
+        elif kind == 0xB:
+            if first in PEDALS:
+                if self.down.get((status, first)) == (last >= 64):
+                    return b""
+                self.down[status, first] = last >= 64
+            elif first == RESET_CONTROLLERS:
+                self.down.clear()
+            elif first not in CONTROLS:
                 return b""
-            self.pedal[status] = last >= 64
         elif kind == 0xC:
             return bytes((status, first))
-        elif kind == 0xE and status & 15 not in self.bent:  # one bend a note shows MPE
-            self.bent.add(status & 15)
-        elif not (kind == 0xB and first in CONTROLS):
+        elif kind != 0xE:
             return b""
         return bytes((status, first, last))
 
+    def _sysex(self, payload: bytes) -> bytes:
+        data = payload.removesuffix(b"\xf7")
+        if not data or len(data) > LONGEST_SYSEX or max(data) > 127:
+            return b""
+        self.down.clear()
+        return b"\xf0" + data + b"\xf7"
+
     def _meta(self, kind: int, payload: bytes) -> bytes:
-        if kind in TEXTS:
+        if kind == PROGRAM_NAME:
+            kind = INSTRUMENT_NAME
+        elif kind == MAKERS_OWN and payload.startswith(XG_PORT):
+            kind, payload = PORT, payload[len(XG_PORT) :]
+        if kind in TEXTS or (kind == MAKERS_OWN and payload.startswith(XF_CHORD)):
             payload = payload[:LONGEST_TEXT]
-        elif kind == PORT and payload:
+        elif kind in (PORT, DEVICE_NAME) and payload:
+            payload = payload[: 1 if kind == PORT else LONGEST_TEXT]
+            self.routed = True
+            self.down.clear()
+        elif kind == CHANNEL_PREFIX and payload:
             payload = payload[:1]
         elif kind == TEMPO:
             if len(payload := payload[:3]) < 3 or int.from_bytes(payload) not in TEMPOS:
@@ -178,10 +208,3 @@ class _TrackReader:
         else:
             return b""
         return bytes((META, kind)) + payload
-
-
-def _sysex(payload: bytes) -> bytes:
-    data = payload.removesuffix(b"\xf7")
-    if not data or len(data) > LONGEST_SYSEX or max(data) > 127:
-        return b""
-    return b"\xf0" + data + b"\xf7"

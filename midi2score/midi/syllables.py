@@ -11,21 +11,36 @@ VERSE_NUMBER = re.compile(r"\d{1,2}[.)]")
 MOST_VERSES = 8  # more texts at one time are a whole line, sent at once
 LEAST_STACKED = 4  # times with several texts, for these to be verses...
 LEAST_STACKED_SHARE = 0.25  # ...and their share of all times
+LONGEST_WORD = 12  # syllables, in the mean
+IDEOGRAPH = "[\u3005\u3400-\u9fff]"
+
+_LINE_MARK = re.compile(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]")
+_UNHYPHENATED = re.compile(f"{IDEOGRAPH}|[\u3041-\u30ff]")  # Chinese and Japanese
 
 Piece = tuple[float, str]  # seconds, text
 
 
-def syllables(pieces: Sequence[Piece], track: int) -> list[Syllable]:
-    """`pieces` are in order of time, with their spaces and line marks."""
-    pieces = [
-        (seconds, re.sub(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]", " ", raw)) for seconds, raw in pieces
-    ]
-    spaced = sum(text != text.strip() for _, text in pieces) > len(pieces) / 5
+def syllables(readings: Sequence[Sequence[Piece]], track: int) -> list[Syllable]:
+    """Each reading of the text is in order of time, with its spaces and line marks."""
+    verses = []
+    for raw in readings:
+        pieces = [(seconds, _LINE_MARK.sub(" ", text)) for seconds, text in raw]
+        spaced = _spaces_end_words(raw, pieces)
+        verses += [_words(verse, spaced) for verse in _verses(_without_blanks(pieces))]
     return [
         Syllable(seconds, text, ends, track, verse)
-        for verse, own in enumerate(_verses(_without_blanks(pieces)))
-        for seconds, text, ends in _words(own, spaced)
+        for verse, words in enumerate(verses)
+        for seconds, text, ends in words
     ]
+
+
+def _spaces_end_words(raw: Sequence[Piece], pieces: Sequence[Piece]) -> bool:
+    """RP-017 ends each word with a space. Other files send bare words, and hyphens within them."""
+    if sum(text != text.strip() for _, text in pieces) > len(pieces) / 5:
+        return True
+    spaces = sum(text != text.strip(" ") for _, text in raw)
+    hyphens = sum(text.strip().endswith("-") and bool(text.strip("- ")) for _, text in raw)
+    return spaces > hyphens and spaces * LONGEST_WORD >= len(raw)
 
 
 def _without_blanks(pieces: Sequence[Piece]) -> list[Piece]:
@@ -58,6 +73,7 @@ def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool
         core = clean(text)
         following = pieces[index + 1][1] if index + 1 < len(pieces) else " "
         ends = not spaced or text[-1].isspace() or following[0].isspace()
+        ends = ends or bool(_UNHYPHENATED.match(core[-1]))
         hyphen = core.endswith("-") or (following.startswith("-") and following.strip() != "-")
         if core.strip("-_"):
             found.append((seconds, core.strip("-"), ends and not hyphen))

@@ -1,5 +1,6 @@
 """What a MIDI file holds, with no decision yet about how to write it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntFlag
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Effect(IntFlag):
     SLIDE = 8  # into the next note
     SCOOP = 16  # up into this note, from no certain pitch
     FALL = 32  # down from this note, to no certain pitch
+    NO_LENGTH = 64  # the file ends it as it begins, so its length here is made up
 
 
 def _absent() -> Ints:
@@ -31,7 +33,7 @@ def _absent() -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class PlayedNotes(Columns):
-    """Key presses, sorted by onset and then pitch. The pedal does not lengthen them."""
+    """Key presses at sounding pitch, sorted by onset and pitch. No pedal lengthens them."""
 
     velocity: Ints
     onset_seconds: Floats
@@ -120,6 +122,24 @@ class Curve(NamedTuple):
     channel: int
 
 
+class Level(NamedTuple):
+    """A pitch on which a bent note rests. The move to it begins at `left_seconds`."""
+
+    semitones: int  # from the key
+    left_seconds: float
+    reached_seconds: float
+    id: int  # for a note that begins here
+
+
+class Bend(NamedTuple):
+    """The course of a note whose pitch moves. Its `pitch` is that of the first level."""
+
+    levels: tuple[Level, ...]  # at least one
+    start: int  # semitones from the key, as it is struck
+    end: int  # likewise, as it ends
+    peak: int  # the highest, if it is reached only once; otherwise 0
+
+
 class StatedChord(NamedTuple):
     """A chord that the file names. Notes are counted in fifths from C: B flat is -2."""
 
@@ -149,10 +169,15 @@ class Performance:
     soft_pedal: tuple[Pedalling, ...] = ()
     sostenuto: tuple[Pedalling, ...] = ()
     curves: tuple[Curve, ...] = ()
+    bends: Mapping[int, Bend] = field(default_factory=dict)  # by the note's id
     chords: tuple[StatedChord, ...] = ()
     syllables: tuple[Syllable, ...] = ()
     markers: tuple[Marker, ...] = ()
     track_names: tuple[str, ...] = ()  # one for each track, empty where it has none
+    # By track and channel, where an event names the instrument, or the channel within its track.
+    instrument_names: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    # How many fifths a track's first key signature lies above the music's, where it has one.
+    written_fifths: Mapping[int, int] = field(default_factory=dict)
     title: str = ""
     composer: str = ""
     copyright: str = ""

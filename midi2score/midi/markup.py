@@ -1,0 +1,58 @@
+"""The markup of lyric events, by RP-026: tags in braces, escapes, and ruby in brackets."""
+
+import re
+from collections.abc import Sequence
+
+from midi2score.midi.syllables import IDEOGRAPH, Piece
+
+_TAG = re.compile(r"(?<!\\)\{(?:@[^{}]*|#\s*(\w*)\s*=?((?:\\.|[^{}\\])*))(?:\}|(?=\{)|$)")
+_TOKEN = re.compile(r"\\[rnt\\{}\[\]]|.", re.DOTALL)
+_ESCAPES = {"\\r": "\r", "\\n": "\n", "\\t": " "}
+# Karaoke files begin a line with a slash, and a verse with a backslash that escapes nothing.
+_KARAOKE_MARK = re.compile(r"/\w|\\[^rnt\\{}\[\]]")
+
+
+def without_tags(text: str, information: dict[str, str]) -> str:
+    """A tag such as {#Title=...} goes into `information`, under its name in lower case."""
+    if "{" not in text:
+        return text
+    for name, value in _TAG.findall(text):
+        information.setdefault(name.lower(), re.sub(r"\\([\\{}\[\]])", r"\1", value))
+    return _TAG.sub("", text)
+
+
+def readings(pieces: Sequence[Piece]) -> list[list[Piece]]:
+    """The text with its escapes undone; and if it has ruby, the text again as it is pronounced.
+
+    Ruby follows the characters that it spells, and may run on over several events.
+
+    >>> readings([(0, "山[や"), (1, "ま]"), (2, "へ")])
+    [[(0, '山'), (2, 'へ')], [(0, 'や'), (1, 'ま'), (2, 'へ')]]
+    """
+    if not any("\\" in text or "[" in text for _, text in pieces):
+        return [list(pieces)]
+    karaoke = any(_KARAOKE_MARK.match(text) for _, text in pieces)
+    closes = max((i for i, (_, text) in enumerate(pieces) if "]" in text), default=-1)
+    written: list[Piece] = []
+    spoken: list[Piece] = []
+    in_ruby, last = False, " "
+    for index, (seconds, text) in enumerate(pieces):
+        base = sound = ""
+        for token in text if karaoke else _TOKEN.findall(text):
+            if token == "[" and not in_ruby and last.isalnum() and index <= closes:
+                in_ruby, sound = True, _without_base(sound)
+            elif token == "]" and in_ruby:
+                in_ruby, last = False, " "
+            else:
+                last = _ESCAPES.get(token, token[-1])
+                base, sound = base + last * (not in_ruby), sound + last
+        written += [(seconds, base)] * bool(base)
+        spoken += [(seconds, sound)] * bool(sound)
+    return [written] if spoken == written else [written, spoken]
+
+
+def _without_base(text: str) -> str:
+    """Ruby spells the ideographs before it or, where there are none, the word."""
+    backwards = text[::-1]
+    base = re.match(rf"{IDEOGRAPH}+|\w*", backwards)
+    return backwards[base.end() if base else 0 :][::-1]

@@ -5,6 +5,7 @@ The wheel's curve is cut into *runs*, in each of which one semitone is the neare
 tip of a vibrato.
 """
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ IN_TUNE = 0.2  # semitones
 STEADY_SHARE = 0.6  # of a run's time that is in tune; a straight glide has 0.4
 SHORTEST_STEP_SECONDS = 0.06  # of a level that the wheel jumps to
 SHORTEST_REST_SECONDS = 0.15  # of one that it glides to; half a period of vibrato is less
+SHARE_OF_A_SHORT_NOTE = 0.4  # is also enough
 LATE_SECONDS = 0.015  # a bend that comes so soon after a note, or before its end, is out of order
 
 
@@ -32,6 +34,7 @@ class _Runs(NamedTuple):
     left: Floats  # when the pitch is last in tune
     reached: Floats  # when it is first in tune
     level: Bools
+    shortest: Floats  # seconds for which a note must hold it
 
 
 def nearest_semitone(semitones: Floats) -> Ints:
@@ -79,12 +82,14 @@ def _runs(ticks: Ints, semitones: Floats, timeline: Timeline) -> _Runs:
         np.where(np.isinf(leaves), end, leaves),
         np.where(np.isinf(reached), start, reached),
         (steady | wavers) & (end - start >= shortest),
+        shortest,
     )
 
 
 def _course(runs: _Runs, start: float, end: float, note: int, onset: int) -> Bend:
     heard = np.minimum(runs.end, end) - np.maximum(runs.start, start)
-    resting = np.flatnonzero(runs.level & (heard >= SHORTEST_STEP_SECONDS)).tolist()
+    enough = np.minimum(runs.shortest, SHARE_OF_A_SHORT_NOTE * (end - start))
+    resting = np.flatnonzero(runs.level & (heard >= enough)).tolist()
     levels: list[Level] = []
     left = start
     for run in resting:
@@ -95,9 +100,15 @@ def _course(runs: _Runs, start: float, end: float, note: int, onset: int) -> Ben
         left = max(start, float(runs.left[run]))
     if not levels:
         levels = [Level(_main_pitch(runs.semitones, heard), start, start, note)]
-    top = int(runs.semitones.max())
-    peak = top if np.count_nonzero(runs.semitones == top) == 1 else 0
-    return Bend(tuple(levels), int(runs.semitones[0]), int(runs.semitones[-1]), peak)
+    # Where the pitch keeps coming back, it is the tip of a vibrato.
+    visits = Counter(runs.semitones.tolist())
+    first, last, top = int(runs.semitones[0]), int(runs.semitones[-1]), max(visits)
+    return Bend(
+        tuple(levels),
+        start=first if visits[first] <= 2 or first == 0 else levels[0].semitones,
+        end=last if visits[last] <= 2 else levels[-1].semitones,
+        peak=top if visits[top] == 1 else 0,
+    )
 
 
 def _main_pitch(semitones: Ints, seconds: Floats) -> int:

@@ -71,7 +71,7 @@ def gather(file: RepairedFile) -> Events:
     strays: Strays = defaultdict(list)
     devices: dict[bytes, int] = {}
     for number, track in enumerate(file.tracks):
-        timed = with_settled_ports(track.events, devices) if track.routed else track.events
+        timed = with_settled_ports(track, devices)
         _gather_track(timed, 0 if file.in_turn else number, start, events, strays)
         events.end = max(events.end, start + track.end)
         start += track.end * file.in_turn

@@ -1,8 +1,9 @@
 """Settle which port each of a track's events goes to."""
 
+from bisect import bisect_right
 from itertools import groupby
 
-from midi2score.midi.repair import DEVICE_NAME, META, PORT
+from midi2score.midi.repair import DEVICE_NAME, META, PORT, Track
 
 Timed = list[tuple[int, bytes]]
 
@@ -10,11 +11,15 @@ _PORT, _DEVICE = bytes((META, PORT)), bytes((META, DEVICE_NAME))
 LAST_PORT = 255
 
 
-def with_settled_ports(events: Timed, devices: dict[bytes, int]) -> Timed:
+def with_settled_ports(track: Track, devices: dict[bytes, int]) -> Timed:
     """The events, with each port event standing before all that it applies to.
 
     In a track that gives no port numbers, device names become ports, numbered in `devices`.
     """
+    if track.last_port is None:
+        return track.events
+    end = bisect_right(track.events, track.last_port, key=lambda timed: timed[0])
+    events = track.events[:end]
     numbered = any(event.startswith(_PORT) for _, event in events)
     settled: Timed = []
     for tick, event in events:
@@ -23,10 +28,8 @@ def with_settled_ports(events: Timed, devices: dict[bytes, int]) -> Timed:
         elif not numbered:
             port = devices.setdefault(event[2:].strip(b" \0").lower(), min(len(devices), LAST_PORT))
             settled.append((tick, _PORT + bytes((port,))))
-    last = max(tick for tick, event in settled if event.startswith(_PORT))
-    end = next((i for i, (tick, _) in enumerate(settled) if tick > last), len(settled))
-    ticks = groupby(settled[:end], lambda timed: timed[0])
-    return [timed for _, group in ticks for timed in _port_first(list(group))] + settled[end:]
+    ticks = groupby(settled, lambda timed: timed[0])
+    return [timed for _, group in ticks for timed in _port_first(list(group))] + track.events[end:]
 
 
 def _port_first(events: Timed) -> Timed:

@@ -32,7 +32,7 @@ TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a m
 class Track(NamedTuple):
     events: list[tuple[int, bytes]]  # tick, and a whole message; a meta event has no length field
     end: int
-    routed: bool  # whether it names a port or a device
+    last_port: int | None  # the tick at which it last names a port or a device
 
 
 class RepairedFile(NamedTuple):
@@ -96,13 +96,13 @@ class _TrackReader:
         self.notes = self.events = 0
         # Within a track. A piano sends many values for each press of a pedal; the first will do.
         self.down: dict[tuple[int, int], bool] = {}  # by status and pedal
-        self.routed = False
+        self.last_port: int | None = None
 
     def track(self, body: bytes) -> Track:
         timed: list[tuple[int, bytes]] = []
         position = tick = running = 0
         self.down.clear()
-        self.routed = False
+        self.last_port = None
         try:
             while position < len(body):
                 self.events += 1
@@ -128,7 +128,9 @@ class _TrackReader:
                     ends = (status, kind) == (META, 0x2F)
                     if ends and body.find(b"\xff\x2f", position, position + END_SOUGHT) < 0:
                         break
-                    event = self._meta(kind, payload) if status == META else self._sysex(payload)
+                    event = (
+                        self._meta(kind, payload, tick) if status == META else self._sysex(payload)
+                    )
                 else:
                     self._say("skipped bytes that are no MIDI event")
                     position += SYSTEM_LENGTHS.get(status, 0 if status else 1)
@@ -137,7 +139,7 @@ class _TrackReader:
         except IndexError:
             self._say("a track ends in the middle of an event; kept all that came before")
         self.check_limits()
-        return Track(timed, tick, self.routed)
+        return Track(timed, tick, self.last_port)
 
     def check_limits(self) -> None:
         check_notes(self.notes)
@@ -179,7 +181,7 @@ class _TrackReader:
         self.down.clear()
         return b"\xf0" + data + b"\xf7"
 
-    def _meta(self, kind: int, payload: bytes) -> bytes:
+    def _meta(self, kind: int, payload: bytes, tick: int) -> bytes:
         if kind == PROGRAM_NAME:
             kind = INSTRUMENT_NAME
         elif kind == MAKERS_OWN and payload.startswith(XG_PORT):
@@ -188,7 +190,7 @@ class _TrackReader:
             payload = payload[:LONGEST_TEXT]
         elif kind in (PORT, DEVICE_NAME) and payload:
             payload = payload[: 1 if kind == PORT else LONGEST_TEXT]
-            self.routed = True
+            self.last_port = tick
             self.down.clear()
         elif kind == CHANNEL_PREFIX and payload:
             payload = payload[:1]

@@ -11,13 +11,13 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.performance import (
     BREATH,
     CHANNELS,
+    DRUM_CHANNEL,
     EXPRESSION,
     MODULATION,
     NO_PROGRAM,
     VOLUME,
 )
 
-DRUM_CHANNEL = 9
 BANK, DATA, DATA_FINE = 0, 6, 38
 SUSTAIN, SOSTENUTO, SOFT = PEDALS
 CURVES = MODULATION, BREATH, VOLUME, EXPRESSION

@@ -7,6 +7,7 @@ MOST_NOTES = 500_000  # a symphony has about 100,000
 MOST_EVENTS = 4_000_000  # notes' beginnings and ends, controllers and all else
 MOST_BARS = 20_000
 MOST_PARTS = 256
+MOST_LINES = 16 * MOST_PARTS  # sounds on all tracks and channels, before they are joined into parts
 MOST_STAFF_BARS = 200_000  # bars times staves; a symphony has about 50,000
 MOST_TIES = 100_000  # over barlines, beyond one for each note
 
@@ -31,6 +32,11 @@ def check_parts(count: int) -> None:
         raise InputError(
             f"the score would have more than the limit of {MOST_PARTS} parts; choose fewer tracks"
         )
+
+
+def check_lines(count: int) -> None:
+    if count > MOST_LINES:
+        check_parts(count)
 
 
 def check_staff_bars(count: int) -> None:

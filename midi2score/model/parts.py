@@ -1,5 +1,6 @@
 """Who plays what."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -10,6 +11,8 @@ from midi2score.model.columns import Ints
 from midi2score.model.performance import Curve, Pedalling, PlayedNotes
 
 Clef = Literal["treble", "bass", "alto", "tenor", "treble_8vb", "percussion"]
+
+_KEY = re.compile(r" in [A-H](b|s|♭|♯|[ -]flat)?(?![^\W\d])")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +45,8 @@ class Instrument:
         if self.staves == 1 and clefs[0][0] == "treble" and self.semitones <= -7:
             low: tuple[Clef, ...] = ("bass", "treble")
             clefs = (low if self.semitones < -12 else low[::-1],)
-        return replace(self, semitones=0, steps=0, clefs=clefs)
+        name, short = (_KEY.sub("", text) for text in (self.name, self.abbreviation))
+        return replace(self, name=name, abbreviation=short, semitones=0, steps=0, clefs=clefs)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.model.signatures import Key, Metre
 
 CHANNELS = 16  # on one port
+DRUM_CHANNEL = 9
 NO_PROGRAM = -1
 MODULATION, BREATH, VOLUME, EXPRESSION = 1, 2, 7, 11  # the controllers that are kept as curves
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from midi2score.model.columns import Floats
 from midi2score.model.performance import CHANNELS, PlayedNotes, TempoMap
-from midi2score.parts.instruments import DRUMS
 from midi2score.parts.lines import Line
 
 # Judgements. Times are in quarter notes.
@@ -39,12 +38,7 @@ def settle_doubles(
         alike = np.minimum(counts, counts[index]).sum(axis=1) >= SHARED * sizes.clip(sizes[index])
         for other in np.flatnonzero(alike).tolist():
             source = settled[other]
-            if (
-                other == index
-                or not source
-                or source.copy
-                or DRUMS in (line.program, source.program)
-            ):
+            if other == index or not source or source.copy or line.drums or source.drums:
                 continue
             if other < index and _identical(line, source):
                 settled[index] = None

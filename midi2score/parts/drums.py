@@ -6,6 +6,8 @@ place and head that no other drum has.
 
 from typing import Literal, NamedTuple
 
+from midi2score.model.parts import Clef, Instrument
+
 Notehead = Literal["normal", "x", "circle-x", "diamond", "triangle", "slash"]
 
 
@@ -20,6 +22,11 @@ class Drum(NamedTuple):
     def step(self) -> int:
         """The place in letter names from C0."""
         return 7 * int(self.place[1]) + "CDEFGAB".index(self.place[0])
+
+    @property
+    def sound(self) -> str:
+        """MusicXML's id for it, if it has one."""
+        return next((sound for word, sound in SOUNDS.items() if word in self.name), "")
 
 
 GENERAL_MIDI = range(35, 82)  # the numbers of the original standard
@@ -92,9 +99,85 @@ KIT = {
 }
 
 
-def drum(number: int) -> Drum:
-    """The drum of a MIDI number. One that no standard names is still told apart by its name."""
-    if number in KIT:
-        return KIT[number]
+STANDARD, BRUSH, ORCHESTRA, EFFECTS = 0, 40, 48, 56  # the kits whose keys mean different things
+KIT_NAMES = {
+    **{STANDARD: "Drum Kit", 8: "Room Kit", 16: "Power Kit", 24: "Electronic Kit"},
+    **{25: "Analog Kit", 32: "Jazz Kit", BRUSH: "Brush Kit", ORCHESTRA: "Orchestra Kit"},
+    EFFECTS: "Sound Effects",
+}
+_TIMPANI = ("F", "F♯", "G", "G♯", "A", "A♯", "B", "c", "c♯", "d", "d♯", "e", "f")
+_TIMPANI_PLACES = ("D4", "D4", "E4", "E4", "F4", "F4", "G4", "A4", "A4", "B4", "B4", "C5", "D5")
+OTHER_KITS = {
+    BRUSH: {
+        38: Drum("Brush Tap", "C5", "normal", "brushtap"),
+        39: Drum("Brush Slap", "C5", "diamond", "brushslap"),
+        40: Drum("Brush Swirl", "C5", "slash", "brushswirl"),
+    },
+    ORCHESTRA: {
+        27: KIT[42]._replace(short_name="orchhh"),
+        28: KIT[44]._replace(short_name="orchhhp"),
+        29: KIT[46]._replace(short_name="orchhho"),
+        30: KIT[51]._replace(short_name="orchride"),
+        35: Drum("Concert Bass Drum 2", "E4", "normal", "concertbdb"),
+        36: Drum("Concert Bass Drum", "F4", "normal", "concertbd"),
+        38: Drum("Concert Snare Drum", "C5", "normal", "concertsn"),
+        39: KIT[85]._replace(place="B4", head="x", short_name="orchcastanets"),
+        40: Drum("Concert Snare Drum 2", "C5", "diamond", "concertsnb"),
+        # The timpani stand where the bass clef has their notes, and the sharps have other heads.
+        **{
+            41 + step: Drum(
+                f"Timpani {name}",
+                place,
+                "circle-x" if "♯" in name else "slash",
+                f"timpani{'abcdefghijklm'[step]}",
+            )
+            for step, (name, place) in enumerate(zip(_TIMPANI, _TIMPANI_PLACES, strict=True))
+        },
+        57: Drum("Concert Cymbal 2", "B5", "x", "concertcymb"),
+        59: Drum("Concert Cymbal 1", "A5", "x", "concertcym"),
+        88: Drum("Applause", "C6", "slash", "applause"),
+    },
+}
+# MusicXML's sounds, by a word of the drum's name. The first that is found counts.
+SOUNDS = {
+    **{"Hi-Hat": "metal.hi-hat", "Bass Drum": "drum.bass-drum", "Timpani": "drum.timpani"},
+    **{"Electric Snare": "drum.snare-drum.electric", "Tom": "drum.tom-tom"},
+    **dict.fromkeys(("Snare", "Side Stick", "Brush"), "drum.snare-drum"),
+    **{"Crash": "metal.cymbal.crash", "Ride": "metal.cymbal.ride", "Clap": "effect.hand-clap"},
+    **{"Chinese": "metal.cymbal.chinese", "Splash": "metal.cymbal.splash"},
+    **{"Concert Cymbal": "metal.cymbal.clash", "Tambourine": "drum.tambourine"},
+    **{"Cowbell": "metal.bells.cowbell", "Vibraslap": "rattle.vibraslap", "Bongo": "drum.bongo"},
+    **{"Conga": "drum.conga", "Timbale": "drum.timbale", "Agogo": "metal.bells.agogo"},
+    **{"Cabasa": "rattle.cabasa", "Maracas": "rattle.maraca", "Whistle": "effect.whistle"},
+    **{"Guiro": "wood.guiro", "Claves": "wood.claves", "Wood Block": "wood.wood-block"},
+    **{"Cuica": "drum.cuica", "Triangle": "metal.triangle", "Shaker": "rattle.shaker"},
+    **{"Jingle": "metal.bells.jingle-bell", "Bell Tree": "metal.bells.bell-tree"},
+    **{"Castanets": "wood.castanets", "Surdo": "drum.surdo", "High Q": "effect.high-q"},
+    **{"Slap": "effect.slap", "Scratch": "effect.scratch", "Sticks": "wood.drum-sticks"},
+    **{"Click": "effect.metronome-click", "Metronome": "effect.metronome-bell"},
+    "Applause": "effect.applause",
+}
+
+
+def layout_of(kit: int) -> int:
+    """The kit whose keys a program has. Each kit's variations follow it."""
+    return kit // 8 * 8 if BRUSH <= kit < EFFECTS + 8 else STANDARD
+
+
+def drum_kit(program: int) -> Instrument:
+    own = KIT_NAMES.get(program) or KIT_NAMES.get(program // 8 * 8, KIT_NAMES[STANDARD])
+    name, short = {ORCHESTRA: ("Percussion", "Perc."), EFFECTS: (own, "SFX")}.get(
+        layout_of(program), (KIT_NAMES[layout_of(program)], "Dr.")
+    )
+    clefs: tuple[tuple[Clef, ...], ...] = (("percussion",),)
+    sound = "drum.group.set" if short == "Dr." else "drum.group"
+    return Instrument(name, short, program, "drums", clefs, drums=True, own_name=own, sound=sound)
+
+
+def drum(number: int, kit: int = STANDARD) -> Drum:
+    """The drum of a MIDI number in a kit. One that no standard names is still told apart."""
+    layout = layout_of(kit)
+    if found := OTHER_KITS.get(layout, {}).get(number) or KIT.get(number):
+        return found._replace(name=f"Effect {number}") if layout == EFFECTS else found
     letters = "".join("abcdefghij"[int(digit)] for digit in str(number))
     return Drum(f"Percussion {number}", "C5" if number > max(KIT) else "G4", "slash", f"x{letters}")

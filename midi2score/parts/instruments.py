@@ -1,60 +1,19 @@
-"""The General MIDI instruments, and how each is written."""
+"""The table of instruments, which is kept in instruments.txt, and how each is written."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Clef, Instrument
+from midi2score.parts.drums import drum_kit
 
-NAMES = """Piano, Bright Piano, Electric Grand Piano, Honky-tonk Piano, Electric Piano,
-Electric Piano, Harpsichord, Clavinet, Celesta, Glockenspiel, Music Box, Vibraphone, Marimba,
-Xylophone, Tubular Bells, Dulcimer, Drawbar Organ, Percussive Organ, Rock Organ, Organ, Reed Organ,
-Accordion, Harmonica, Bandoneon, Classical Guitar, Acoustic Guitar, Jazz Guitar, Electric Guitar,
-Muted Guitar, Overdriven Guitar, Distortion Guitar, Guitar Harmonics, Acoustic Bass, Electric Bass,
-Picked Bass, Fretless Bass, Slap Bass, Slap Bass, Synth Bass, Synth Bass, Violin, Viola, Cello,
-Double Bass, Tremolo Strings, Pizzicato Strings, Harp, Timpani, Strings, Slow Strings,
-Synth Strings, Synth Strings, Choir, Voice, Synth Voice, Orchestra Hit, Trumpet in B♭, Trombone,
-Tuba, Muted Trumpet in B♭, Horn in F, Brass, Synth Brass, Synth Brass, Soprano Saxophone,
-Alto Saxophone, Tenor Saxophone, Baritone Saxophone, Oboe, English Horn, Bassoon, Clarinet in B♭,
-Piccolo, Flute, Recorder, Pan Flute, Blown Bottle, Shakuhachi, Whistle, Ocarina, Square Lead,
-Sawtooth Lead, Calliope Lead, Chiff Lead, Charang Lead, Voice Lead, Fifths Lead, Bass and Lead,
-New Age Pad, Warm Pad, Polysynth Pad, Choir Pad, Bowed Pad, Metallic Pad, Halo Pad, Sweep Pad,
-Rain, Soundtrack, Crystal, Atmosphere, Brightness, Goblins, Echoes, Sci-fi, Sitar, Banjo, Shamisen,
-Koto, Kalimba, Bagpipe, Fiddle, Shehnai, Tinkle Bell, Agogo, Steel Drums, Woodblock, Taiko,
-Melodic Tom, Synth Drum, Reverse Cymbal, Fret Noise, Breath Noise, Seashore, Birdsong, Telephone,
-Helicopter, Applause, Gunshot""".replace("\n", " ").split(", ")
-
-# Each family's programs, in score order. Whatever is missing here is "other".
-FAMILIES = {
-    "woodwind": [72, 73, *range(74, 80), 68, 69, 71, 70, *range(64, 68)],
-    "brass": [60, 56, 59, 57, 58, 61, 62, 63],
-    "voice": [53, 52, 54],
-    "other": [],
-    "guitar": [*range(24, 32)],
-    "percussion": [47, 9, 13, 11, 12, 14, 10, 15, *range(112, 120)],
-    "strings": [40, 110, 41, 42, 43, 44, 45, 48, 49, 50, 51],
-    "keyboard": [46, 8, *range(8), *range(16, 22), 23],
-    "bass": [*range(32, 40)],
-    "drums": [],
-}
-# From written to sounding pitch, in semitones and steps.
-TRANSPOSITIONS = {
-    **dict.fromkeys((56, 59, 64, 71), (-2, -1)),
-    **dict.fromkeys((60, 69), (-7, -4)),
-    **dict.fromkeys((43, *range(32, 40)), (-12, -7)),
-    65: (-9, -5),
-    66: (-14, -8),
-    67: (-21, -12),
-    72: (12, 7),
-}
-CLEFS: dict[int, tuple[Clef, ...]] = {
-    **dict.fromkeys(range(24, 32), ("treble_8vb",)),
-    **dict.fromkeys((57, 70), ("bass", "tenor")),
-    **dict.fromkeys((40, 64, 65, 66, 67), ("treble",)),
-    41: ("alto", "treble"),
-    42: ("bass", "tenor", "treble"),
-}
+LETTERS = "FCGDAEB"  # in fifths, from -1
 GRAND_STAFF: tuple[tuple[Clef, ...], ...] = (("treble", "bass"), ("bass", "treble"))
-# The programs between which one player changes with a switch.
+WINDS = ("woodwind", "brass")
+# Programs are counted from 0 here. First, those between which one player changes with a switch.
 SAME_PLAYER = (range(6), range(16, 21), range(24, 32), range(32, 40), range(48, 52))
 PLAYERS = np.array([next((s[0] for s in SAME_PLAYER if p in s), p) for p in range(128)])
 # Sounds that come from a keyboard or a mallet instrument, and may fill two staves.
@@ -63,22 +22,127 @@ PLUCKED = frozenset((*range(24, 32), 104, 105, 106, 107))
 TECHNIQUES = {44: "trem.", 45: "pizz.", 59: "mute"}
 USERS_OF_TECHNIQUES = dict.fromkeys((44, 45), (40, 41, 42, 43, 48, 49, 50, 51)) | {59: (56, 57, 60)}
 ENDS_OF_TECHNIQUES = {44: "ord.", 45: "arco", 59: "open"}
-DRUMS = -1  # in place of a program
-DRUM_KIT = Instrument("Drum Kit", "Dr.", 0, "drums", (("percussion",),), drums=True)
-LONGEST_WORD = 6  # letters, in an abbreviation
-SHORT_WORDS = {
-    **{"piano": "Pno.", "guitar": "Gtr.", "electric": "El.", "harpsichord": "Hpd."},
-    **{"violin": "Vln.", "viola": "Vla.", "cello": "Vc.", "violoncello": "Vc.", "strings": "Str."},
-    **{"flute": "Fl.", "oboe": "Ob.", "clarinet": "Cl.", "bassoon": "Bsn.", "piccolo": "Picc."},
-    **{"horn": "Hn.", "trumpet": "Tpt.", "trombone": "Tbn.", "timpani": "Timp."},
-    **{"soprano": "Sop.", "glockenspiel": "Glock.", "vibraphone": "Vib.", "marimba": "Mar."},
+# By family or name, the highest string first. The banjo's short fifth string is left out.
+OPEN_STRINGS = {
+    "guitar": (64, 59, 55, 50, 45, 40),
+    "bass": (43, 38, 33, 28),
+    "Banjo": (62, 59, 55, 50),
+    "Mandolin": (76, 69, 62, 55),
+    "Ukulele": (69, 64, 60, 67),
 }
+# MusicXML has these sounds for the instrument in other keys.
+KEYED_SOUNDS = {"wind.reed.clarinet": ("A", "D", "G"), "brass.trumpet": ("C", "D")}
 LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
+LOWEST_WIND_CLEF = 53  # likewise, as written for a transposing instrument
 LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
 
-def family_of(program: int) -> str:
-    return next((family for family, members in FAMILIES.items() if program in members), "other")
+@dataclass(frozen=True)
+class Kind:
+    """A row of the table. Keys are counted in fifths from C."""
+
+    name: str
+    abbreviation: str
+    programs: tuple[int, ...]
+    general_midi: bool  # whether it is what those programs mean
+    low: int
+    high: int
+    semitones: int
+    keys: tuple[int, ...]
+    clefs: tuple[Clef, ...]
+    sound: str
+    size: str
+    size_of: str
+    called: tuple[str, ...]
+    family: str
+    order: int
+
+    @property
+    def program(self) -> int:
+        return self.programs[0]
+
+    @property
+    def key(self) -> int:
+        """The note that sounds for a written C, from G flat to B."""
+        return (7 * self.semitones + 6) % 12 - 6
+
+    @property
+    def strings(self) -> tuple[int, ...]:
+        return OPEN_STRINGS.get(self.name) or OPEN_STRINGS.get(self.family, ())
+
+    def share_in_range(self, pitch: Ints) -> float:
+        return float(np.mean((pitch >= self.low) & (pitch <= self.high)))
+
+    def in_key(self, key: int) -> "Kind":
+        """The instrument built in another key: the usual way, or else as near as can be."""
+        if (key - self.key) % 12 == 0:
+            return self
+        below = 7 * (self.key - self.keys[0]) % 12 if key in self.keys else 6
+        moved = (7 * (key - self.key) + below) % 12 - below
+        sound = self.sound.removesuffix(".bflat").removesuffix(".eflat")
+        if key_name(key) in KEYED_SOUNDS.get(sound, ()):
+            sound += f".{key_name(key).lower()}"
+        return replace(
+            self,
+            name=f"{self.name.partition(' in ')[0]} in {key_name(key)}",
+            abbreviation=f"{self.abbreviation.removeprefix('E♭ ')} in {key_name(key)}",
+            semitones=self.semitones + moved,
+            low=self.low + moved,
+            high=self.high + moved,
+            sound=sound,
+        )
+
+
+def fifths_of(note: str) -> int:
+    return LETTERS.index(note[0]) - 1 + 7 * (note.count("#") - note.count("b"))
+
+
+def key_name(fifths: int) -> str:
+    sharps, letter = divmod(fifths + 1, 7)
+    return LETTERS[letter] + "♯" * sharps + "♭" * -sharps
+
+
+def _read_table() -> tuple[Kind, ...]:
+    kinds: list[Kind] = []
+    family = ""
+    for row in Path(__file__).with_suffix(".txt").read_text("utf-8").splitlines():
+        if row.startswith("["):
+            family = row.strip("[]")
+        elif row and not row.startswith("#"):
+            cells = [cell.strip() for cell in row.split("|")]
+            name, short, programs, compass, semitones, keys, clefs, sound, size, called = cells
+            ends = [7 * fifths_of(n[:-1]) % 12 + 12 * int(n[-1]) + 12 for n in compass.split()]
+            kind = Kind(
+                name=name,
+                abbreviation=short,
+                programs=tuple(int(number) - 1 for number in programs.strip("()").split()),
+                general_midi="(" not in programs,
+                low=min(ends, default=0),
+                high=max(ends, default=127),
+                semitones=int(semitones or 0),
+                keys=tuple(map(fifths_of, keys.split())),
+                clefs=cast(tuple[Clef, ...], tuple(clefs.split())),
+                sound=sound,
+                size=size.partition(" ")[0],
+                size_of=size.partition(" ")[2],
+                called=tuple(called.split(", ")) if called else (),
+                family=family,
+                order=len(kinds),
+            )
+            kinds.append(kind)
+    return tuple(kinds)
+
+
+KINDS = _read_table()
+BY_NAME = {kind.name: kind for kind in KINDS}
+BY_PROGRAM = {program: kind for kind in KINDS if kind.general_midi for program in kind.programs}
+NAMES = tuple(BY_PROGRAM[program].name for program in range(128))
+DRUM_KIT = drum_kit(0)
+
+
+def sound_of(program: int) -> str:
+    """MusicXML's id for the sound of a program."""
+    return BY_PROGRAM[program].sound
 
 
 def change_of_sound(old: int, new: int) -> str:
@@ -90,31 +154,27 @@ def change_of_sound(old: int, new: int) -> str:
     return TECHNIQUES.get(new) or ENDS_OF_TECHNIQUES.get(old) or NAMES[new]
 
 
-def abbreviate(name: str) -> str:
-    """
-    >>> abbreviate("Alto Saxophone"), abbreviate("Clarinet in B♭"), abbreviate("Violin 2")
-    ('Alto Sax.', 'Cl.', 'Vln. 2')
-    """
-    words = name.partition(" in ")[0].partition(" (")[0].replace("-", " ").split()[:3]
-    longest = LONGEST_WORD if len(words) > 1 else LONGEST_WORD + 2
-    return " ".join(
-        SHORT_WORDS.get(w.lower(), w if len(w) <= longest else w[:4].rstrip("aeiou") + ".")
-        for w in words
-    )
-
-
-def instrument_for(program: int, pitches: Ints, *, grand: bool) -> Instrument:
-    semitones, steps = TRANSPOSITIONS.get(program, (0, 0))
-    middle = np.median(pitches) - semitones
+def instrument_for(kind: Kind, program: int, pitches: Ints, *, grand: bool) -> Instrument:
+    """How these notes are written for the instrument, under its own name."""
+    semitones, middle = kind.semitones, float(np.median(pitches))
+    if semitones % 12 == 0 and kind.clefs != ("bass",):
+        # A glockenspiel's sound is often played far below a glockenspiel.
+        while semitones > 0 and middle - semitones < LOWEST_TREBLE - 12 * grand:
+            semitones -= 12
+    middle -= semitones
     own: tuple[Clef, ...] = ("bass", "treble") if middle < LOWEST_TREBLE else ("treble", "bass")
-    if middle >= LOWEST_OWN_CLEF or CLEFS.get(program, own)[0] == "bass":
-        own = CLEFS.get(program, own)
-    clefs = GRAND_STAFF if grand else (own,)
-    name = NAMES[program]
-    return Instrument(name, abbreviate(name), program, family_of(program), clefs, semitones, steps)
-
-
-def score_order(instrument: Instrument) -> tuple[int, int]:
-    members = FAMILIES[instrument.family]
-    place = members.index(instrument.program) if instrument.program in members else 0
-    return list(FAMILIES).index(instrument.family), place
+    lowest = LOWEST_WIND_CLEF if kind.keys else LOWEST_OWN_CLEF
+    if kind.clefs and (middle >= lowest or kind.clefs[0] == "bass"):
+        own = kind.clefs
+    return Instrument(
+        kind.name,
+        kind.abbreviation,
+        program,
+        kind.family,
+        GRAND_STAFF if grand else (own,),
+        semitones,
+        steps=4 * kind.key + (semitones - 7 * kind.key) // 12 * 7,
+        own_name=kind.name,
+        sound=kind.sound,
+        strings=kind.strings,
+    )

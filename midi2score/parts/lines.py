@@ -1,21 +1,20 @@
 """Sort the notes into *lines*: what one player plays on one track and channel."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from midi2score.errors import InputError, OptionError
 from midi2score.model.columns import Ints, groups
-from midi2score.model.limits import check_parts
-from midi2score.model.performance import NO_PROGRAM, Performance, PlayedNotes
+from midi2score.model.limits import check_lines
+from midi2score.model.performance import CHANNELS, NO_PROGRAM, Performance, PlayedNotes
 from midi2score.options import Options
 from midi2score.parts import instruments, names
-from midi2score.parts.instruments import DRUMS
+from midi2score.parts.instruments import BY_PROGRAM, Kind
 
-KIT_NOTES = range(35, 60)  # the General MIDI kit, without hand percussion
-KIT_SHARE = 0.9  # of the notes of a track that is named as drums, for it to be taken so
+SOUNDS = 130  # that a channel can have: the programs, none, and drums
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,34 +22,109 @@ class Line:
     notes: PlayedNotes
     track: int
     channel: int
-    program: int  # the commonest that is no mere technique, or DRUMS
-    name: str
+    program: int  # the commonest that is no mere technique; at first it may be NO_PROGRAM
+    name: str  # to print; empty where the file has none
+    clues: tuple[str, ...]  # the names that may tell its instrument, the surest first
+    title: str  # what a warning calls it: "track 3"
+    option: str  # and how --track-option chooses it: "3"
+    kind: Kind = BY_PROGRAM[0]
+    drums: bool = False
+    asked: bool = False  # whether the user chose its instrument
+    staves: int | None = None  # where the user chose them
     copy: Literal["double", "echo", None] = None  # of another line
 
     @property
     def keyboard(self) -> bool:
-        return instruments.family_of(self.program) == "keyboard"
+        return self.kind.family == "keyboard" and not self.drums
 
 
-def find_lines(performance: Performance, options: Options) -> list[Line]:
-    """The lines of the chosen tracks, in the file's order. All drums are one line."""
-    notes = _with_named_programs(performance)
-    count = len(performance.track_names)
-    if missing := sorted(n for n in options.tracks or () if n > count):
-        raise OptionError(f"there is no track {missing[0]}: the file has {count}")
-    wanted = notes.track + 1 != (options.beat_track or 0)
-    if options.tracks:
-        wanted &= np.isin(notes.track + 1, list(options.tracks))
-    if not wanted.any():
-        raise InputError("the chosen tracks hold no notes")
-    notes = notes.take(wanted)
+def find_lines(notes: PlayedNotes, performance: Performance, options: Options) -> list[Line]:
+    """The lines of these notes, in the file's order."""
+    every = performance.notes
+    if (every.program[~every.drum] <= 0).all():  # the first sound for all is no choice
+        notes = replace(notes, program=np.where(notes.drum, notes.program, NO_PROGRAM))
     place = notes.track * (notes.channel.max() + 1) + notes.channel
-    keys = np.where(notes.drum, DRUMS, 128 * place + instruments.PLAYERS[notes.program])
-    check_parts(len(np.unique(keys)))
+    sound = np.where(notes.program == NO_PROGRAM, SOUNDS - 2, instruments.PLAYERS[notes.program])
+    keys = SOUNDS * place + np.where(notes.drum, SOUNDS - 1, sound)
+    asked = _asked_kinds(notes, place, options) if options.track_options else {}
+    for own in asked:
+        keys[place == own] = SOUNDS * own
+    check_lines(len(np.unique(keys)))
     _join_techniques(keys, notes)
-    lines = [_line(notes.take(rows), performance.track_names) for rows in groups(keys)]
-    sharing = Counter(line.track for line in lines)
-    return [line if sharing[line.track] == 1 else replace(line, name="") for line in lines]
+    firsts = np.unique(keys, return_index=True)[1]
+    tracks = notes.track[firsts].tolist()
+    sounds = Counter(t for t, _ in set(zip(tracks, (keys[firsts] % SOUNDS).tolist(), strict=True)))
+    channels = Counter(t for t, _ in set(zip(tracks, place[firsts].tolist(), strict=True)))
+    lines = []
+    for rows, track in zip(groups(keys), tracks, strict=True):
+        line = _line(notes.take(rows), performance, sounds[track], channels[track])
+        number = line.channel % CHANNELS + 1
+        if channels[track] > 1 and len(channels) == 1:
+            line = replace(line, title=f"channel {number}", option=f"ch{number}")
+        if len(firsts) == 1 and not line.clues and _names_a_player(performance.title):
+            line = replace(line, clues=(performance.title,))  # a clip's one name is read as a title
+        if options.track_options:
+            line = replace(line, staves=options.for_track(track + 1, number).staves)
+        kind = asked.get(int(place[rows[0]]))
+        lines.append(_played_on(line, kind) if kind else line)
+    return lines
+
+
+def _line(notes: PlayedNotes, performance: Performance, sounds: int, channels: int) -> Line:
+    """`sounds` and `channels` count those of the whole track."""
+    track, channel = int(notes.track[0]), int(notes.channel[0])
+    name = performance.track_names[track]
+    stated = performance.instrument_names.get((track, channel), "")
+    program = _usual_program(notes.program)
+    clues = [name] if sounds == 1 or (program == NO_PROGRAM and channels == 1) else []
+    clues.insert(0 if channels > 1 else 1, stated)
+    # An instrument's name may be that of a synthesiser, which is no name for a part.
+    own = names.label(stated) if names.read_name(stated).whole else ""
+    return Line(
+        notes,
+        track,
+        channel,
+        program,
+        name=own or names.label(name) if channels > 1 else names.label(name) or own,
+        clues=tuple(filter(None, clues)),
+        title=f"track {track + 1}",
+        option=str(track + 1),
+        drums=bool(notes.drum[0]),
+    )
+
+
+def _names_a_player(title: str) -> bool:
+    return names.read_name(title).whole or names.means_drums(title)
+
+
+def joined(lines: Sequence[Line]) -> Line:
+    """One line with the notes of all, and otherwise like the first."""
+    notes = PlayedNotes.join([line.notes for line in lines])
+    notes = notes.take(np.lexsort((notes.track, notes.pitch, notes.onset_quarters)))
+    return replace(lines[0], notes=notes)
+
+
+def _usual_program(programs: Ints) -> int:
+    plain = programs[~np.isin(programs, list(instruments.TECHNIQUES))]
+    return int(np.bincount((plain if len(plain) else programs) + 1).argmax()) - 1
+
+
+def _asked_kinds(notes: PlayedNotes, place: Ints, options: Options) -> dict[int, Kind]:
+    kinds = {}
+    for own, row in zip(*np.unique(place, return_index=True), strict=True):
+        asked = options.for_track(int(notes.track[row]) + 1, int(notes.channel[row]) % CHANNELS + 1)
+        if asked.instrument and not asked.drums and not names.means_drums(asked.instrument):
+            kinds[int(own)] = names.instrument_called(asked.instrument)
+    return kinds
+
+
+def _played_on(line: Line, kind: Kind) -> Line:
+    """The notes keep a technique that the new instrument has."""
+    kept = [t for t, users in instruments.USERS_OF_TECHNIQUES.items() if kind.program in users]
+    notes = line.notes
+    programs = np.where(np.isin(notes.program, kept) & ~notes.drum, notes.program, kind.program)
+    notes = replace(notes, program=programs, drum=np.zeros(len(notes), bool))
+    return replace(line, notes=notes, program=kind.program, kind=kind, drums=False, asked=True)
 
 
 def _join_techniques(keys: Ints, notes: PlayedNotes) -> None:
@@ -59,7 +133,10 @@ def _join_techniques(keys: Ints, notes: PlayedNotes) -> None:
     That player is on their channel or, as notation programs have it, alone in their track.
     """
     for technique, users in instruments.USERS_OF_TECHNIQUES.items():
-        played, able = (~notes.drum & np.isin(notes.program, p) for p in (technique, users))
+        played = ~notes.drum & (notes.program == technique)
+        if not played.any():
+            continue
+        able = ~notes.drum & np.isin(notes.program, users)
         for key in np.unique(keys[played]):
             rows = played & (keys == key)
             near = able & (notes.track == notes.track[rows][0])
@@ -67,37 +144,3 @@ def _join_techniques(keys: Ints, notes: PlayedNotes) -> None:
                 near = nearer
             if len(players := np.unique(keys[near])) == 1:
                 keys[rows] = players[0]
-
-
-def _line(notes: PlayedNotes, track_names: tuple[str, ...]) -> Line:
-    track, channel = int(notes.track[0]), int(notes.channel[0])
-    if notes.drum[0]:
-        # Two tracks that strike one drum at one time make one hit.
-        hits = np.column_stack([notes.onset_quarters, notes.pitch])
-        notes = notes.take(np.append(True, np.diff(hits, axis=0).any(axis=1)))
-        return Line(notes, track, channel, DRUMS, "")
-    plain = notes.program[~np.isin(notes.program, list(instruments.TECHNIQUES))]
-    program = int(np.bincount(plain if len(plain) else notes.program).argmax())
-    return Line(notes, track, channel, program, names.label(track_names[track]))
-
-
-def _with_named_programs(performance: Performance) -> PlayedNotes:
-    """Where the file chooses no sound, or the first for all, the tracks' names choose."""
-    notes = performance.notes
-    pitched = ~notes.drum
-    all_alike = (notes.program[pitched] <= 0).all()
-    unset = pitched & (all_alike | (notes.program == NO_PROGRAM))
-    program, drum = np.maximum(notes.program, 0), notes.drum.copy()
-    tracks = groups(notes.track)
-    labels = [names.label(performance.track_names[notes.track[rows[0]]]) for rows in tracks]
-    for named, own in zip(names.named_programs(labels), tracks, strict=True):
-        rows = own[unset[own]]
-        if named == DRUMS:
-            drum[rows] = _plays_a_kit(notes.pitch[rows])
-        elif named:
-            program[rows] = named
-    return replace(notes, program=program, drum=drum)
-
-
-def _plays_a_kit(pitch: Ints) -> bool:
-    return bool(np.isin(pitch, KIT_NOTES).sum() >= KIT_SHARE * len(pitch))

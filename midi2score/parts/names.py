@@ -1,89 +1,235 @@
-"""What a track's name says: nothing, a hand, a singer or an instrument."""
+"""What a track's name says: an instrument with its size and key, a drum, a hand, or nothing."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
 
-from midi2score.parts.instruments import DRUMS, NAMES
+from midi2score.errors import OptionError
+from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, Kind, fifths_of
 
 HAND = re.compile(r"\b(right|left|upper|lower|treble|[rl]\.?h)\b", re.IGNORECASE)
-TENOR_VOICE = re.compile(r"(t|ten|tenor[ei]?|tenors)\W*[\dIV]*", re.IGNORECASE)
+MELODY = re.compile(r"(main |lead )?(melod(y|ie|ia)|tune|lead)\W*\d*", re.IGNORECASE)
+KIT = re.compile(r"drum|\b(kit|perc|percussion[ei]?|batteri[ae]|schlagzeug|dr|drs|bfd|battery)\b")
 LONGEST_NAME = 32  # a longer track name is a remark
-VOICE, BASS_GUITAR = 52, 33
+LONGEST_WORD = 6  # letters, in an abbreviation
+SIZES = {
+    word: size
+    for size, words in {
+        "piccolo": "piccolo piccola pikkolo picc",
+        "sopranino": "sopranino",
+        "soprano": "soprano sopran sop",
+        "alto": "alto alt contralto",
+        "tenor": "tenor tenore ten",
+        "baritone": "baritone baritono bariton baryton bari",
+        "bass": "bass basso basse bassi",
+        "contrabass": "contrabass contrabbasso contrabasso kontrabass kontrabasse contrebasse "
+        "contra kontra contre",
+    }.items()
+    for word in words.split()
+}
+CHOIR_INITIALS = {"s": "soprano", "a": "alto", "t": "tenor", "b": "bass"}
 
+_CALLED = {name: kind for kind in KINDS for name in kind.called}
+_SIZED = {(kind.size, _CALLED[kind.size_of].name): kind for kind in KINDS if kind.size}
+_LONGEST_PHRASE = max(len(name.split()) for name in _CALLED)
+_ENDINGS = (("s", ""), ("es", ""), ("n", ""), ("en", ""), ("i", "o"), ("i", "e"), ("e", "a"))
 _NO_NAME = re.compile(
     r"(?:[\W\d_]|midi|track|trk|ch(?:an(?:nel)?)?|part|staff|inst(?:rument)?|new|untitled|unnamed"
     r"|spur|piste|pista|traccia)*",
     re.IGNORECASE,
 )
-_CHORISTER = r"sopran\w*|altos?|tenor\w*|baritones?"
-# The first pattern that begins a word of the name gives the program.
-_PROGRAMS = {
-    "piano|keys|keyboard": 0,
-    "steel drum": 114,
-    r"drum|percussion|kit\b": DRUMS,
-    "soprano? sax": 64,
-    "tenor sax": 66,
-    r"bari\w* sax": 67,
-    "sax": 65,
-    "english horn|cor anglais": 69,
-    "violoncell|cell[oi]": 42,
-    "double bass|contrabass(?!oon)|kontrabass": 43,
-    "bass guitar|electric bass|synth bass": BASS_GUITAR,
-    "guitar": 27,
-    "violin": 40,
-    "viola": 41,
-    "strings": 48,
-    "piccolo": 72,
-    "flute": 73,
-    "recorder": 74,
-    "oboe": 68,
-    "clarinet": 71,
-    "bassoon": 70,
-    "trumpet": 56,
-    "trombone": 57,
-    "tuba": 58,
-    r"horn\b": 60,
-    "harpsichord": 6,
-    r"harp\b": 46,
-    "organ": 19,
-    "timpani": 47,
-    "marimba": 12,
-    "vibraphone": 11,
-    f"vocal|choir|voice$|(?:{_CHORISTER})\\W*\\d*$": VOICE,
+_FILLER = re.compile("[ivx]+|solo|st|nd|rd|th|and|in|en")
+_NOTES = {
+    **{letter.lower(): letter for letter in "ACDEFG"},
+    **{"b": "Bb", "h": "B", "es": "Eb", "as": "Ab", "des": "Db"},  # no instrument is in English B
+    **{"do": "C", "ut": "C", "re": "D", "ré": "D", "mi": "E", "fa": "F", "sol": "G", "la": "A"},
+    "si": "B",
 }
+_NOTE = (
+    rf"(?P<note>{'|'.join(sorted(_NOTES, key=len, reverse=True))})"
+    r"(?P<flat>[ -]?(?:flat|b[eé]mol(?:le)?|b|♭))?(?![^\W\d_]|[.'’])"
+)
+# A key after "in", in brackets, before the instrument, or last.
+_KEYS = tuple(
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"[ _(]+(?:in|en)[ _]+{_NOTE}\)?",
+        rf"\s*\({_NOTE}\)",
+        rf"(?<![^\W_]){_NOTE}[ _-]+(?=[^\W\d_]{{2}})",
+        rf"[ _,-]+{_NOTE}(?=[\W\d_]*$)",
+    )
+)
+
+
+class Naming(NamedTuple):
+    """A name may give a size alone, as "Alto" does."""
+
+    kinds: tuple[Kind, ...] = ()  # in the name's order
+    size: str = ""
+    key: int | None = None  # in fifths from C
+    general: bool = False  # one word, such as "Guitar", which leaves the sort to the program
+    whole: bool = False  # whether the name says nothing else
+    without_key: str = ""
 
 
 def label(name: str) -> str:
     """The track's name if it is fit to stand before a staff.
 
-    >>> label("MIDI Ch. 4"), label("Lead")
-    ('', 'Lead')
+    >>> label("MIDI Ch. 4"), label("Lead (MIDI)"), label("PIANO RH")
+    ('', 'Lead', 'Piano RH')
     """
-    return "" if len(name) > LONGEST_NAME or _NO_NAME.fullmatch(name) else name
+    name = name.removesuffix(" (MIDI)")
+    if len(name) > LONGEST_NAME or _NO_NAME.fullmatch(name):
+        return ""
+    shouted = r"\b(?!SATB|[IVX]+\b)[A-Z]{4,}\b"
+    return re.sub(shouted, lambda word: word[0].title(), name) if name.isupper() else name
 
 
-def named_programs(names: Sequence[str]) -> list[int | None]:
-    """The program that each track's name asks for.
+def words_of(name: str) -> list[str]:
+    """In lower case and without accents.
 
-    >>> named_programs(["2nd Violins"]), named_programs(["Tenor", "Bass"])
-    ([40], [52, 52])
+    >>> words_of("2. AltFlöte_solo")
+    ['alt', 'flote', 'solo']
     """
-    choir = any(re.fullmatch(rf"(?:{_CHORISTER})\W*\d*", name, re.IGNORECASE) for name in names)
-    bass = VOICE if choir else BASS_GUITAR if len(names) > 2 else None  # one of two is a left hand
-    return [_named_program(name, bass) for name in names]
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).casefold().replace("œ", "oe")
+    plain = "".join(
+        c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
+    )
+    return re.findall("[a-z]+", plain)
 
 
-def _named_program(name: str, bass: int | None) -> int | None:
-    if re.fullmatch(r"bass(?:es|o)?\W*\d*", name, re.IGNORECASE):
-        return bass
-    found = (p for words, p in _PROGRAMS.items() if re.search(rf"\b(?:{words})", name, re.I))
-    return next(found, None)
+@lru_cache(1024)
+def read_name(name: str) -> Naming:
+    """
+    >>> found = read_name("2 Bassklarinetten in A")
+    >>> found.kinds[0].name, found.key
+    ('Bass Clarinet', 3)
+    """
+    name = name[: 4 * LONGEST_NAME]
+    plain = _instruments(words_of(name))
+    for index, pattern in enumerate(_KEYS):
+        for found in pattern.finditer(name):
+            rest = f"{name[: found.start()]}{name[found.end() :]}".strip()
+            keyed = _instruments(words_of(rest))
+            note = _NOTES.get(found["note"].lower(), "C")
+            key = fifths_of(note[0] + "b" if found["flat"] else note)
+            if not keyed.kinds:
+                continue
+            # A lone letter may also count parts or stand for a size, as in "A Sax".
+            usual = key in keyed.kinds[0].keys and keyed.kinds == plain.kinds
+            if index < 2 or found["flat"] or usual:
+                return keyed._replace(key=key, without_key=rest)
+    return plain
 
 
-def names_instrument(name: str, program: int) -> bool:
-    """Whether a name holds the start of any word of the program's own name."""
-    words = NAMES[program].partition(" in ")[0].lower().split()
-    return any(word[:3] in name.lower() for word in words)
+def _instruments(words: list[str]) -> Naming:
+    words = [part for word in words for part in _split(word)]
+    found: list[tuple[Kind, str]] = []
+    sizes, unknown, index = [], False, 0
+    while index < len(words):
+        for length in range(min(_LONGEST_PHRASE, len(words) - index), 0, -1):
+            if phrase := _known(" ".join(words[index : index + length]), _CALLED):
+                found.append((_CALLED[phrase], phrase))
+                break
+        else:
+            size = _known(words[index], SIZES)
+            sizes += [SIZES[size]] if size else []
+            unknown |= not size and not _FILLER.fullmatch(words[index])
+        index += length
+    size = next(iter(sizes), "")
+    if not found and size in ("piccolo", "contrabass"):
+        found, size = [(BY_NAME["Piccolo" if size == "piccolo" else "Double Bass"], "")], ""
+    kinds = tuple(_SIZED.get((size, kind.name), kind) for kind, _ in found)
+    general = bool(found) and " " not in found[0][1] and (size, found[0][0].name) not in _SIZED
+    return Naming(kinds, size, general=general, whole=not unknown)
+
+
+def _known(phrase: str, table: dict[str, Kind] | dict[str, str]) -> str | None:
+    return next((form for form in _singulars(phrase) if form in table), None)
+
+
+def _singulars(word: str) -> Iterator[str]:
+    yield word
+    for plural, singular in _ENDINGS:
+        if word.endswith(plural) and len(word) - len(plural) >= 3 + (singular == ""):
+            yield word.removesuffix(plural) + singular
+    if word in ("saxes", "altos"):
+        yield word.rstrip("es")
+
+
+def _split(word: str) -> tuple[str, ...]:
+    """German joins the size to the instrument, and so does the contrabassoon."""
+    if not _known(word, _CALLED) and not _known(word, SIZES):
+        for size in SIZES:
+            if word.startswith(size) and _known(word[len(size) :], _CALLED):
+                return size, word[len(size) :]
+    return (word,)
+
+
+def means_drums(name: str) -> bool:
+    """
+    >>> means_drums("EZdrummer 3"), means_drums("Steel Drums")
+    (True, False)
+    """
+    return bool(KIT.search(" ".join(words_of(name)))) and not read_name(name).kinds
+
+
+def in_size(kind: Kind, size: str) -> Kind | None:
+    """The instrument of the same sort in that size."""
+    sort = _CALLED[kind.size_of] if kind.size else kind
+    return _SIZED.get((size, sort.name))
+
+
+def instrument_called(text: str) -> Kind:
+    """The instrument that a user names, or numbers from 1. Raises OptionError."""
+    if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= len(BY_PROGRAM):
+        kind = BY_PROGRAM[int(text) - 1]
+        return replace(kind, programs=(int(text) - 1,))
+    naming = read_name(text)
+    if words_of(text) == ["bass"]:
+        return BY_NAME["Electric Bass"]
+    if exact := next((kind for kind in KINDS if kind.name.casefold() == text.casefold()), None):
+        return exact
+    if not naming.kinds:
+        raise OptionError(
+            f"unknown instrument {text!r}: give a name such as viola or 'clarinet in A', "
+            "or a General MIDI number from 1 to 128"
+        )
+    return with_key(naming.kinds[0], naming.key)
+
+
+def with_key(kind: Kind, key: int | None) -> Kind:
+    """A key may choose a size: a saxophone in B flat is a tenor, and a flute in G an alto."""
+    if key is None or not kind.keys:
+        return kind
+    moved = kind.in_key(key)
+    if moved is kind or kind.name not in {sort for _, sort in _SIZED}:
+        return moved
+    sizes = (sized for (_, sort), sized in _SIZED.items() if sort == kind.name)
+    return next((sized for sized in sizes if sized.semitones == moved.semitones), moved)
+
+
+def abbreviate(name: str) -> str:
+    """
+    >>> abbreviate("Clarinet 2 in B♭"), abbreviate("Violins II"), abbreviate("Lead Synthesiser")
+    ('Cl. 2', 'Vln. II', 'Lead Synt.')
+    """
+    naming = read_name(name)
+    words = (naming.without_key or name).partition(" (")[0].replace("-", " ").split()
+    if naming.whole and len(naming.kinds) == 1:
+        numbers = re.findall(r"\d+|\b[IVX]+\b|\b[Ss]olo\b", " ".join(words))
+        return " ".join([naming.kinds[0].abbreviation, *numbers])
+    longest = LONGEST_WORD if len(words) > 1 else LONGEST_WORD + 2
+    return " ".join(_short_word(word, longest) for word in words[:3])
+
+
+def _short_word(word: str, longest: int) -> str:
+    if len(word) > 4 and (kind := _CALLED.get(word.lower())):
+        return kind.abbreviation.split()[-1]
+    return word if len(word) <= longest else word[:4].rstrip("aeiou") + "."
 
 
 def name_hands(upper: str, lower: str) -> bool:

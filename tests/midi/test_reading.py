@@ -1,5 +1,4 @@
 import random
-import struct
 
 import pytest
 
@@ -8,21 +7,8 @@ from benchmarks.fuzz import mutate, outcome
 from midi2score.errors import InputError
 from midi2score.midi import read
 from midi2score.model import limits
-from midi2score.model.performance import NO_PROGRAM
+from tests.midi.writing import NOTE, smf, text
 from tests.music import midi
-
-NOTE = "00 90 3c 50  60 80 3c 00"  # middle C for one quarter note
-END = "00 ff 2f 00"
-
-
-def smf(*tracks, count=None, form=1, division=96):
-    bodies = [bytes.fromhex(f"{track} {END}") for track in tracks]
-    header = b"MThd" + struct.pack(">IHHH", 6, form, count or len(tracks), division)
-    return header + b"".join(b"MTrk" + struct.pack(">I", len(body)) + body for body in bodies)
-
-
-def text(kind, data):
-    return f"00 ff {kind:02x} {len(data):02x} {data.hex()}"
 
 
 @pytest.mark.parametrize(
@@ -63,52 +49,6 @@ def test_frames_are_real_time():
     performance = read(smf(NOTE, division=(256 - 24) << 8 | 4))
     assert performance.notes.release_seconds[0] == pytest.approx(1)
     assert not performance.has_grid
-
-
-GS_RESET = "00 f0 0a 41 10 42 12 40 00 7f 00 41 f7"
-
-
-@pytest.mark.parametrize(
-    ("setting", "drum"),
-    [
-        ("00 f0 0a 41 10 42 12 40 11 15 02 18 f7", True),  # GS: use for rhythm part
-        ("00 f0 08 43 10 4c 08 00 07 02 f7", True),  # XG: part mode
-        ("00 b0 00 7f", True),  # XG: the drum bank
-        ("00 b0 00 78", True),  # General MIDI 2: the drum bank
-        (f"{GS_RESET} 00 b0 00 7f", False),  # GS: the MT-32's pitched sounds
-    ],
-)
-def test_any_channel_can_be_given_to_drums(setting, drum):
-    assert read(smf(setting + NOTE)).notes.drum.tolist() == [drum]
-
-
-def test_a_channel_can_go_back_from_drums():
-    assert read(smf(f"00 b0 00 7f {NOTE} 00 b0 00 00 {NOTE}")).notes.drum.tolist() == [True, False]
-
-
-def spread_over_channels(bend):
-    return "".join(
-        f"00 e{n:x} 00 40" * bend + f"00 9{n:x} 3c 50 60 8{n:x} 3c 00" for n in range(6, 12)
-    )
-
-
-@pytest.mark.parametrize(
-    ("track", "channels"),
-    [
-        ("00 b0 65 00 00 b0 64 06 00 b0 06 0f" + spread_over_channels(bend=False), 1),
-        (spread_over_channels(bend=True), 1),
-        (spread_over_channels(bend=False), 6),
-    ],
-)
-def test_an_mpe_zone_is_one_pitched_channel(track, channels):
-    notes = read(smf(track)).notes
-    assert len(set(notes.channel.tolist())) == channels
-    assert notes.drum.any() == (channels > 1)
-
-
-def test_each_port_has_its_own_channels():
-    notes = read(smf(f"00 c0 28 {NOTE}", f"00 ff 21 01 01 {NOTE}")).notes
-    assert notes.program.tolist() == [40, NO_PROGRAM]
 
 
 def test_another_track_can_end_a_note():

@@ -143,7 +143,7 @@ def test_the_pedal_is_a_mark_and_not_a_chain_of_ties():
     ]
     data = midi([*line("C3:1 G3 E4 C5 | B2 G3 D4 B4"), *pedal])
     [part] = run(data).transcription.parts
-    assert part.pedal == ((0, 4 * QUARTER), (4 * QUARTER, 8 * QUARTER))
+    assert [mark[:2] for mark in part.pedal] == [(0, 4 * QUARTER), (4 * QUARTER, 8 * QUARTER)]
     assert set(part.notes.value.tolist()) == {QUARTER}
     assert run(data, pedal=False).transcription.parts[0].pedal == ()
 

@@ -1,0 +1,163 @@
+"""Make parts of lines: their staves, names, pedals and order."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from midi2score.model.parts import Instrument, PlayedPart
+from midi2score.model.performance import Curve, Pedalling, Performance, PlayedNotes
+from midi2score.parts import instruments, names, staves, texture
+from midi2score.parts.drums import drum_kit
+from midi2score.parts.instruments import BY_NAME, KINDS, WINDS
+from midi2score.parts.lines import Line
+
+RINGING_NOTES = 1.2  # still sounding, in the mean, when a guitar that lets them ring plays the next
+SECTIONS = ("voice", "strings", "woodwind", "brass")  # whose players in unison each have a part
+
+Place = tuple[int, int]  # track and channel
+Event = TypeVar("Event", Pedalling, Curve)
+
+
+def assemble(lines: list[Line], performance: Performance) -> tuple[PlayedPart, ...]:
+    """The parts in score order."""
+    groups = staves.pair_hands([line for line in lines if not line.copy])
+    groups += staves.pair_hands([line for line in lines if line.copy])
+    families = [group[0].kind.family for group in groups]
+    orchestra = families.count("strings") >= 3 and "woodwind" in families
+    groups.sort(key=lambda group: (_place_in_score(group, orchestra), lines.index(group[0])))
+    # A track's name is that of a part only if the track has no other.
+    claims = Counter(
+        claim
+        for group in groups
+        for claim in {(line.track, line.name) for line in group if not line.drums}
+    )
+    heard = _Heard(performance)
+    parts = []
+    for group in groups:
+        part = _part(group, alone=len(groups) < 3)
+        if not group[0].drums:
+            own = [line.name for line in group if claims[line.track, line.name] == 1]
+            part = replace(part, instrument=_named(part.instrument, group, own, orchestra))
+        parts.append(heard.by(part))
+    return _numbered(parts)
+
+
+def _place_in_score(group: list[Line], orchestra: bool) -> float:
+    """Singers, and a tune that a band accompanies, keep the file's order among themselves."""
+    line = group[0]
+    family = line.kind.family
+    if line.drums:
+        return BY_NAME["Timpani"].order + 0.5 if orchestra else len(KINDS)
+    if orchestra and line.kind.name in ("Harp", "Celesta"):
+        return BY_NAME["Violin"].order - 0.5
+    tune = len(group) == 1 and family not in SECTIONS and staves.is_a_melody(line)
+    if tune or family == "voice":
+        return BY_NAME["Voice"].order
+    if family == "other":
+        return BY_NAME["Harmonica"].order
+    return line.kind.order
+
+
+def _part(group: list[Line], *, alone: bool) -> PlayedPart:
+    first = group[0]
+    if first.drums:
+        return PlayedPart(drum_kit(first.program), first.notes)
+    notes, staff = first.notes, None
+    if len(group) == 2:
+        hands = sorted((line.notes for line in group), key=lambda hand: -hand.pitch.mean())
+        notes = PlayedNotes.join(hands)
+        order = np.lexsort((notes.track, notes.pitch, notes.onset_quarters))
+        notes, staff = notes.take(order), (order >= len(hands[0])).astype(np.int64)
+    grand = len(group) == 2 or staves.needs_two_staves(first, alone=alone)
+    instrument = instruments.instrument_for(first.kind, first.program, notes.pitch, grand=grand)
+    if first.keyboard and not grand and not first.asked and staves.is_a_melody(first):
+        instrument = replace(instrument, family="voice")  # the keyboard stands in for a singer
+    plucked = first.kind.program in instruments.PLUCKED
+    ringing = plucked and texture.held_over(notes) >= RINGING_NOTES
+    return PlayedPart(instrument, notes, staff, copy=first.copy is not None, ringing=ringing)
+
+
+class _Heard:
+    """The pedals and controllers of the file, by track and channel."""
+
+    def __init__(self, performance: Performance) -> None:
+        pedals = performance.pedal, performance.soft_pedal, performance.sostenuto
+        self.pedals = [_by_place(presses) for presses in pedals]
+        self.curves = _by_place(performance.curves)
+
+    def by(self, part: PlayedPart) -> PlayedPart:
+        """Where a part's channels have different curves, the busiest channel's counts."""
+        notes = part.notes
+        stride = int(notes.channel.max()) + 1
+        codes, counts = np.unique(notes.track * stride + notes.channel, return_counts=True)
+        places = [
+            divmod(code, stride) for code in codes[np.argsort(counts, kind="stable")].tolist()
+        ]
+        pedal, soft, sostenuto = (
+            tuple(sorted({p[:2]: p for place in places for p in presses[place]}.values()))
+            for presses in self.pedals
+        )
+        curves = {curve.controller: curve for place in places for curve in self.curves[place]}
+        if part.instrument.drums:
+            return replace(part, curves=curves)
+        return replace(part, pedal=pedal, soft_pedal=soft, sostenuto=sostenuto, curves=curves)
+
+
+def _by_place(events: Sequence[Event]) -> dict[Place, list[Event]]:
+    places: dict[Place, list[Event]] = defaultdict(list)
+    for event in events:
+        places[event.track, event.channel].append(event)
+    return places
+
+
+def _named(
+    instrument: Instrument, group: list[Line], own: list[str], orchestra: bool
+) -> Instrument:
+    first = group[0]
+    name = " / ".join(dict.fromkeys(filter(None, own)))
+    hands = len(group) == 2 and names.HAND.search(name)
+    if not names.label(name) or hands or (first.asked and names.read_name(name).kinds):
+        name, short = instrument.name, instrument.abbreviation
+    else:
+        short = names.abbreviate(name)
+        name = _true_to_pitch(name, first)
+    scored = first.copy == "double" and (orchestra or instrument.family in SECTIONS)
+    if first.copy and first.copy not in name.lower() and not scored:
+        name, short = f"{name} ({first.copy})", f"{short} ({first.copy})"
+    return replace(instrument, name=name, abbreviation=short)
+
+
+def _true_to_pitch(name: str, line: Line) -> str:
+    """The name, with whatever a reader needs in order to know how the staff transposes."""
+    kind, naming = line.kind, names.read_name(name)
+    other_key = naming.key is not None and (naming.key - kind.key) % 12
+    if other_key and naming.kinds[0].family in WINDS:
+        name = naming.without_key  # a tuba in B flat is written as it sounds
+        naming = names.read_name(name)
+    if not naming.kinds:
+        plain = not kind.semitones % 12 or (naming.whole and naming.size == kind.size != "")
+        return name if plain else f"{name} ({kind.name})"
+    told = {names.with_key(named, naming.key).semitones for named in naming.kinds}
+    if kind.semitones in told or not any(semitones % 12 for semitones in (*told, kind.semitones)):
+        return name
+    if naming.key is None and any(named.order == kind.order for named in naming.kinds):
+        return f"{name} in {instruments.key_name(kind.key)}"
+    return f"{name} ({kind.name})"
+
+
+def _numbered(parts: list[PlayedPart]) -> tuple[PlayedPart, ...]:
+    """Parts of one name become Violin 1, Violin 2."""
+    totals = Counter(part.instrument.name for part in parts)
+    seen: Counter[str] = Counter()
+    for index, part in enumerate(parts):
+        name, short = part.instrument.name, part.instrument.abbreviation
+        if totals[name] > 1:
+            seen[name] += 1
+            number = f"({seen[name]})" if name[-1].isdigit() else seen[name]
+            name, short = f"{name} {number}", f"{short} {number}"
+            instrument = replace(part.instrument, name=name, abbreviation=short)
+            parts[index] = replace(part, instrument=instrument)
+    return tuple(parts)

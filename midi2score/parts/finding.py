@@ -1,0 +1,66 @@
+"""The steps from a file's notes to its parts."""
+
+import numpy as np
+
+from midi2score.errors import InputError, OptionError
+from midi2score.model.columns import Bools
+from midi2score.model.limits import check_notes, check_parts
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import Performance
+from midi2score.options import Options
+from midi2score.parts.artefacts import without_artefacts
+from midi2score.parts.assembly import assemble
+from midi2score.parts.bends import with_bends_written
+from midi2score.parts.doubles import settle_doubles
+from midi2score.parts.ghosts import with_ghosts_marked
+from midi2score.parts.identify import identify
+from midi2score.parts.joining import join_hops, join_strings
+from midi2score.parts.lines import find_lines
+from midi2score.parts.percussion import join_kits, settle_drums
+
+
+def find_parts(
+    performance: Performance, options: Options
+) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+    """The parts of the chosen tracks in score order, and any warnings."""
+    count = len(performance.track_names)
+    if missing := sorted(n for n in options.tracks or () if n > count):
+        raise OptionError(f"there is no track {missing[0]}: the file has {count}")
+    chosen, _ = _rows(performance, options)
+    if not chosen.any():
+        raise InputError("the chosen tracks hold no notes")
+    return _parts(performance, chosen, options)
+
+
+def other_parts(performance: Performance, options: Options) -> tuple[PlayedPart, ...]:
+    """The parts of the tracks that were not chosen, which still decide the bars and the key.
+
+    There are none if they are too many for a score.
+    """
+    _, others = _rows(performance, options)
+    try:
+        return _parts(performance, others, options)[0] if others.any() else ()
+    except InputError:
+        return ()
+
+
+def _rows(performance: Performance, options: Options) -> tuple[Bools, Bools]:
+    """The notes of the chosen tracks, and of the others. A track of taps is in neither."""
+    track = performance.notes.track + 1
+    music = track != (options.beat_track or 0)
+    chosen = np.isin(track, list(options.tracks)) if options.tracks else music
+    return music & chosen, music & ~chosen
+
+
+def _parts(
+    performance: Performance, rows: Bools, options: Options
+) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+    lines = find_lines(performance.notes.take(rows), performance, options)
+    lines, on_drums = settle_drums(lines, options)
+    lines = join_hops(identify(lines, performance))
+    lines, on_artefacts = without_artefacts(join_kits(lines), options.keep)
+    check_parts(len(lines))
+    lines = [with_ghosts_marked(with_bends_written(line, performance)) for line in lines]
+    check_notes(sum(len(line.notes) for line in lines))
+    lines, on_doubles = settle_doubles(lines, performance.tempo_map, keep=options.doubles)
+    return assemble(join_strings(lines), performance), (*on_drums, *on_artefacts, *on_doubles)

@@ -1,0 +1,147 @@
+"""Decide each line's instrument, from its name, its program, its key signature and its notes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from midi2score.model.columns import Ints
+from midi2score.model.performance import NO_PROGRAM, Performance
+from midi2score.parts import names, texture
+from midi2score.parts.instruments import (
+    BY_NAME,
+    BY_PROGRAM,
+    PLAYERS,
+    TECHNIQUES,
+    USERS_OF_TECHNIQUES,
+    WINDS,
+    Kind,
+)
+from midi2score.parts.lines import Line
+from midi2score.parts.names import Naming
+
+SAXOPHONES = range(64, 68)
+# Judgements: shares of a line's notes that lie within an instrument's range.
+PLAYABLE, UNPLAYABLE, COMFORTABLE = 0.8, 0.6, 0.95
+MOST_CHORDS = 0.5  # of the notes, for a name to make a wind instrument of another sound
+# The sizes that a program stands for, where the notes are out of its own reach.
+OTHER_SIZES = {
+    71: ("bass",),
+    70: ("contrabass",),
+    **dict.fromkeys(SAXOPHONES, ("tenor", "alto", "baritone", "soprano")),
+}
+NATURAL_NOTES = (0, 2, 4, 5, 7, 10)  # above its key, that a horn or trumpet has without valves
+NATURAL_SHARE = 0.85
+
+
+def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
+    """The lines with their kinds. Notes for which the file chose no program get the kind's."""
+    namings = [_naming(line) for line in lines]
+    company = _Company(lines, namings)
+    transposed = any(performance.written_fifths.values())  # a score at written pitch
+    identified = []
+    for line, naming in zip(lines, namings, strict=True):
+        if line.drums or line.asked:
+            identified.append(line)
+            continue
+        heard = BY_PROGRAM[max(line.program, 0)]
+        chosen = line.program != NO_PROGRAM
+        named = _named_kind(naming, line, heard if chosen else None, company)
+        kind = named or _sized(heard, line.notes.pitch)
+        if named and naming.key is not None:
+            kind = names.with_key(kind, naming.key)
+        elif kind.keys and transposed:
+            kind = _in_written_key(kind, line, performance)
+        program = line.program
+        if not chosen or (program in TECHNIQUES and kind.program in USERS_OF_TECHNIQUES[program]):
+            program = kind.program
+        programs = line.notes.program
+        notes = replace(line.notes, program=np.where(programs == NO_PROGRAM, program, programs))
+        identified.append(replace(line, notes=notes, program=program, kind=kind))
+    return identified
+
+
+def _naming(line: Line) -> Naming:
+    """What the first of the line's names says that says anything."""
+    found = [names.read_name(name) for name in line.clues]
+    return next((n for n in found if n.kinds), next((n for n in found if n.size), Naming()))
+
+
+class _Company:
+    """The other players, who tell whether "Bass" is a singer, a left hand or an instrument."""
+
+    def __init__(self, lines: Sequence[Line], namings: Sequence[Naming]) -> None:
+        bare = {naming.size for naming in namings if naming.whole and not naming.kinds}
+        self.initials = len({_initial(line) for line in lines} - {""}) >= 3
+        kinds = [kind for naming in namings for kind in naming.kinds[:1]]
+        kinds += [BY_PROGRAM[line.program] for line in lines if line.program > 0 and not line.drums]
+        families = {kind.family for kind in kinds}
+        self.choir = bool(bare & {"soprano", "tenor"}) or self.initials
+        self.bowed = "strings" in families and not families & {"guitar", "bass"}
+        self.bowed &= not any(line.drums for line in lines)
+        self.hands = len(lines) == 2 and families <= {"keyboard"}
+        self.hands &= not any(line.drums for line in lines)
+
+
+def _initial(line: Line) -> str:
+    return names.CHOIR_INITIALS.get(" ".join(names.words_of(line.name)), "")
+
+
+def _named_kind(naming: Naming, line: Line, heard: Kind | None, company: _Company) -> Kind | None:
+    """The name decides, unless the file chooses quite another sound and the notes bear that out."""
+    if not naming.kinds:
+        size = _initial(line) if company.initials else naming.size * naming.whole
+        return _of_size(size, heard, company) if size else None
+    if heard is None:
+        return naming.kinds[0]
+    named = next((k for k in naming.kinds if _related(k, heard)), naming.kinds[0])
+    if _related(named, heard):
+        return heard if naming.general and named.general_midi and naming.key is None else named
+    if named.name == "Horn in F" and heard.name.endswith("Brass") and naming.key is None:
+        return None  # a band's "horns" are its brass section
+    if named.family == heard.family:
+        return named
+    chordal = named.family in WINDS and texture.chord_share(line.notes) > MOST_CHORDS
+    return named if named.share_in_range(line.notes.pitch) >= PLAYABLE and not chordal else None
+
+
+def _related(named: Kind, heard: Kind) -> bool:
+    one, other = named.program, heard.program
+    return bool(PLAYERS[one] == PLAYERS[other]) or (one in SAXOPHONES and other in SAXOPHONES)
+
+
+def _of_size(size: str, heard: Kind | None, company: _Company) -> Kind | None:
+    """A bare size is that of the program's instrument, a singer, or a bass."""
+    if heard and heard.family != "voice":
+        if heard.program in SAXOPHONES and not (company.choir and size == "bass"):
+            return None if size == "bass" else names.in_size(heard, size)
+        if not company.choir or heard.family == "bass":
+            return None
+    if heard or company.choir or size != "bass":
+        return names.in_size(BY_NAME["Voice"], size)
+    return None if company.hands else BY_NAME["Double Bass" if company.bowed else "Electric Bass"]
+
+
+def _sized(kind: Kind, pitch: Ints) -> Kind:
+    """General MIDI has no bass clarinet, and a saxophone's sound may be used at any pitch."""
+    if kind.program not in OTHER_SIZES or kind.share_in_range(pitch) > UNPLAYABLE:
+        return kind
+    sizes = filter(None, (names.in_size(kind, size) for size in OTHER_SIZES[kind.program]))
+    return next((sized for sized in sizes if sized.share_in_range(pitch) >= COMFORTABLE), kind)
+
+
+def _in_written_key(kind: Kind, line: Line, performance: Performance) -> Kind:
+    """A clarinet whose track is in F, in a piece in D, is in A.
+
+    Horns and trumpets often have no signature, whatever their key. They are then taken to be in
+    the piece's key only if they keep to its natural notes.
+    """
+    above = performance.written_fifths.get(line.track)
+    if above is None:
+        return kind
+    key = (6 - above) % 12 - 6
+    if kind.family == "brass" and performance.keys[0].key.fifths + above == 0:
+        natural = np.isin((line.notes.pitch - 7 * key) % 12, NATURAL_NOTES).mean() >= NATURAL_SHARE
+        if not above or not natural:
+            return kind
+    return names.with_key(kind, key) if key in kind.keys and (above or len(kind.keys) > 2) else kind

@@ -88,7 +88,7 @@ def _overtones(line: Line) -> Bools:
             & (end[rows] - start[rows] < end[under] - start[under])
             & (notes.velocity[rows] <= FAINT * notes.velocity[under])
         )
-    return found & (found.sum() >= least)
+    return found if found.sum() >= least else np.zeros_like(found)
 
 
 def _unisons(line: Line) -> Bools:

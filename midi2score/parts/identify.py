@@ -38,7 +38,7 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
     """The lines with their kinds. Notes for which the file chose no program get the kind's."""
     namings = [_naming(line) for line in lines]
     company = _Company(lines, namings)
-    transposed = any(performance.written_fifths.values())  # a score at written pitch
+    transposed = _at_written_pitch(performance)
     identified = []
     for line, naming in zip(lines, namings, strict=True):
         if line.drums or line.asked:
@@ -128,6 +128,14 @@ def _sized(kind: Kind, pitch: Ints) -> Kind:
         return kind
     sizes = filter(None, (names.in_size(kind, size) for size in OTHER_SIZES[kind.program]))
     return next((sized for sized in sizes if sized.share_in_range(pitch) >= COMFORTABLE), kind)
+
+
+def _at_written_pitch(performance: Performance) -> bool:
+    """Whether any transposing instrument's track has another signature than the music."""
+    notes = performance.notes
+    tracks = [track for track, above in performance.written_fifths.items() if above]
+    programs = notes.program[np.isin(notes.track, tracks) & ~notes.drum] if tracks else ()
+    return any(BY_PROGRAM[max(program, 0)].keys for program in np.unique(programs).tolist())
 
 
 def _in_written_key(kind: Kind, line: Line, performance: Performance) -> Kind:

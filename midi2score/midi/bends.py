@@ -42,9 +42,18 @@ def nearest_semitone(semitones: Floats) -> Ints:
 
 
 def follow_wheel(
-    ticks: Ints, semitones: Floats, onset: Ints, release: Ints, ids: Ints, timeline: Timeline
+    ticks: Ints,
+    semitones: Floats,
+    onset: Ints,
+    release: Ints,
+    ids: Ints,
+    taken: set[int],
+    timeline: Timeline,
 ) -> tuple[Ints, dict[int, Bend]]:
-    """The semitones by which each note is bent, and by id the course of those that move."""
+    """The semitones by which each note is bent, and by id the course of those that move.
+
+    `taken` holds all ids of the file, and gains those of the levels.
+    """
     if not nearest_semitone(semitones).any():
         return np.zeros_like(onset), {}
     runs = _runs(np.append(-1, ticks), np.append(0.0, semitones), timeline)
@@ -56,7 +65,7 @@ def follow_wheel(
     shift, bends = runs.semitones[first], {}
     for row in np.flatnonzero(last > first).tolist():
         own = _Runs(*(column[first[row] : last[row] + 1] for column in runs))  # type: ignore[arg-type]
-        bend = _course(own, start[row], end[row], int(ids[row]), int(onset[row]))
+        bend = _course(own, start[row], end[row], int(ids[row]), int(onset[row]), taken)
         shift[row], bends[int(ids[row])] = bend.levels[0].semitones, bend
     return shift, bends
 
@@ -86,7 +95,7 @@ def _runs(ticks: Ints, semitones: Floats, timeline: Timeline) -> _Runs:
     )
 
 
-def _course(runs: _Runs, start: float, end: float, note: int, onset: int) -> Bend:
+def _course(runs: _Runs, start: float, end: float, note: int, onset: int, taken: set[int]) -> Bend:
     heard = np.minimum(runs.end, end) - np.maximum(runs.start, start)
     enough = np.minimum(runs.shortest, SHARE_OF_A_SHORT_NOTE * (end - start))
     resting = np.flatnonzero(runs.level & (heard >= enough)).tolist()
@@ -95,7 +104,7 @@ def _course(runs: _Runs, start: float, end: float, note: int, onset: int) -> Ben
     for run in resting:
         semitones = int(runs.semitones[run])
         if not levels or semitones != levels[-1].semitones:
-            made = later_id(note, int(runs.tick[run]) - onset) if levels else note
+            made = later_id(note, int(runs.tick[run]) - onset, taken) if levels else note
             levels.append(Level(semitones, left, max(start, float(runs.reached[run])), made))
         left = max(start, float(runs.left[run]))
     if not levels:

@@ -7,6 +7,7 @@ program, and those that play no note on the channel speak to all.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ def players(events: Events, table: Ints) -> list[Player]:
     for number in sorted(sounding.keys() | (ends & inboxes.keys())):
         messages = sorted(inboxes[number] + inboxes[-1 - number // CHANNELS], key=itemgetter(0))
         for tracks, heard in _sharing(messages, sounding[number]):
-            check_events(work := work + len(messages))
+            check_events(work := work + len(heard))
             state = Channel(number, standard, int(onset[0]))
             _play(state, heard, events.end)
             states.update({(own_track, number): state for own_track in tracks})
@@ -101,17 +102,20 @@ def _sharing(messages: list[Message], tracks: set[int]) -> Iterator[tuple[set[in
         yield tracks, messages
         return
     programs: dict[int, list[int]] = defaultdict(list)
-    for _, track, message in messages:
-        if isinstance(message, Control) and message.number == PROGRAM:
-            programs[track].append(message.value)
+    for _, track, control in messages:
+        if isinstance(control, Control) and control.number == PROGRAM:
+            programs[track].append(control.value)
     together: dict[object, set[int]] = defaultdict(set)
     leader = None  # a track with no program of its own follows the one before it
     first = next((frozenset(programs[t]) for t in sorted(tracks) if t in programs), None)
     for track in sorted(tracks):
         leader = frozenset(programs[track]) if track in programs else leader or first
         together[leader or (None if programs else track)].add(track)
+    sent: dict[int | None, list[Message]] = defaultdict(list)  # None holds those for all
+    for message in messages:
+        sent[message[1] if message[1] in tracks else None].append(message)
     for group in together.values():
-        yield group, [m for m in messages if m[1] in group or m[1] not in tracks]
+        yield group, sorted(chain(sent[None], *(sent[t] for t in group)), key=itemgetter(0))
 
 
 def _play(state: Channel, messages: list[Message], end: int) -> None:

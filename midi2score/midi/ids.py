@@ -22,6 +22,13 @@ def note_ids(track: Ints, tick: Ints, channel: Ints, key: Ints) -> Ints:
     return ids
 
 
-def later_id(note: int, ticks: int) -> int:
-    """The id of a note that a bend makes from this one, so many ticks after it was struck."""
-    return note + (ticks << TICK_SHIFT)
+def later_id(note: int, ticks: int, taken: set[int]) -> int:
+    """The id of a note that a bend makes from this one, so many ticks after it was struck.
+
+    It is added to the ids that are `taken`.
+    """
+    made = note + (ticks << TICK_SHIFT)
+    while made in taken:
+        made += 1
+    taken.add(made)
+    return made

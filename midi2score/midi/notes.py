@@ -35,14 +35,17 @@ def sounding_notes(
             play_one_at_a_time(onset, release, player.rows[mono & ~drum[player.rows]])
     cuts = [] if whole else long_silences(onset, release, events.metres, quarter, repairs)
     timeline = Timeline(quarter, cuts, events.tempos)
-    pitch, bends = key.copy(), dict[int, Bend]()
+    pitch, bends, taken = key.copy(), dict[int, Bend](), set[int]()
     for player in playing:
         state, rows = player.state, player.rows[~drum[player.rows]]
         if len(rows) and any(state.tuning.values):
             pitch[rows] += nearest_semitone(state.tuning.at(onset[rows], 0))
         if len(rows) and any(state.bend.values):
+            taken = taken or set(ids.tolist())
             wheel = np.array(state.bend.ticks), player.bend_scale * np.array(state.bend.values)
-            shift, moving = follow_wheel(*wheel, onset[rows], release[rows], ids[rows], timeline)
+            shift, moving = follow_wheel(
+                *wheel, onset[rows], release[rows], ids[rows], taken, timeline
+            )
             pitch[rows] += shift
             bends |= moving
     quarters = timeline.quarters(onset), timeline.quarters(release)

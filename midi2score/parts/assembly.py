@@ -72,7 +72,9 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
         order = np.lexsort((notes.track, notes.pitch, notes.onset_quarters))
         notes, staff = notes.take(order), (order >= len(hands[0])).astype(np.int64)
     grand = len(group) == 2 or staves.needs_two_staves(first, alone=alone)
-    instrument = instruments.instrument_for(first.kind, first.program, notes.pitch, grand=grand)
+    instrument = instruments.instrument_for(
+        first.kind, first.program, notes.pitch, grand=grand, named=first.named
+    )
     if first.keyboard and not grand and not first.asked and staves.is_a_melody(first):
         instrument = replace(instrument, family="voice")  # the keyboard stands in for a singer
     plucked = first.kind.program in instruments.PLUCKED

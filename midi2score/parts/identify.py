@@ -21,6 +21,7 @@ from midi2score.parts.lines import Line
 from midi2score.parts.names import Naming
 
 SAXOPHONES = range(64, 68)
+BOWED = {"alto": "Viola", "bass": "Double Bass"}
 # Judgements: shares of a line's notes that lie within an instrument's range.
 PLAYABLE, UNPLAYABLE, COMFORTABLE = 0.8, 0.6, 0.95
 MOST_CHORDS = 0.5  # of the notes, for a name to make a wind instrument of another sound
@@ -57,7 +58,7 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
             program = kind.program
         programs = line.notes.program
         notes = replace(line.notes, program=np.where(programs == NO_PROGRAM, program, programs))
-        identified.append(replace(line, notes=notes, program=program, kind=kind))
+        identified.append(replace(line, notes=notes, program=program, kind=kind, named=bool(named)))
     return identified
 
 
@@ -76,7 +77,8 @@ class _Company:
         kinds = [kind for naming in namings for kind in naming.kinds[:1]]
         kinds += [BY_PROGRAM[line.program] for line in lines if line.program > 0 and not line.drums]
         families = {kind.family for kind in kinds}
-        self.choir = bool(bare & {"soprano", "tenor"}) or self.initials
+        sung = bool(bare & {"soprano", "tenor"}) and not families & set(WINDS)
+        self.choir = sung or self.initials or {"soprano", "alto"} <= bare
         self.bowed = "strings" in families and not families & {"guitar", "bass"}
         self.bowed &= not any(line.drums for line in lines)
         self.hands = len(lines) == 2 and families <= {"keyboard"}
@@ -91,7 +93,9 @@ def _named_kind(naming: Naming, line: Line, heard: Kind | None, company: _Compan
     """The name decides, unless the file chooses quite another sound and the notes bear that out."""
     if not naming.kinds:
         size = _initial(line) if company.initials else naming.size * naming.whole
-        return _of_size(size, heard, company) if size else None
+        kind = _of_size(size, heard, company) if size else None
+        low = kind and kind.family in ("bass", "strings")
+        return None if kind and low and kind.share_in_range(line.notes.pitch) < UNPLAYABLE else kind
     if heard is None:
         return naming.kinds[0]
     named = next((k for k in naming.kinds if _related(k, heard)), naming.kinds[0])
@@ -111,15 +115,19 @@ def _related(named: Kind, heard: Kind) -> bool:
 
 
 def _of_size(size: str, heard: Kind | None, company: _Company) -> Kind | None:
-    """A bare size is that of the program's instrument, a singer, or a bass."""
-    if heard and heard.family != "voice":
-        if heard.program in SAXOPHONES and not (company.choir and size == "bass"):
-            return None if size == "bass" else names.in_size(heard, size)
-        if not company.choir or heard.family == "bass":
-            return None
-    if heard or company.choir or size != "bass":
+    """A bare size is a singer's, or that of an instrument like the program's or the others'."""
+    family = heard.family if heard else ""
+    if heard and heard.program in SAXOPHONES and size != "bass":
+        return names.in_size(heard, size)
+    if family == "voice" or (company.choir and family != "bass"):
         return names.in_size(BY_NAME["Voice"], size)
-    return None if company.hands else BY_NAME["Double Bass" if company.bowed else "Electric Bass"]
+    if company.bowed and (not heard or heard.sound.startswith("strings.group")) and size in BOWED:
+        return BY_NAME[BOWED[size]]
+    if heard:
+        return BY_NAME["Baritone Horn"] if (family, size) == ("brass", "baritone") else None
+    if size == "bass":
+        return None if company.hands else BY_NAME["Electric Bass"]
+    return names.in_size(BY_NAME["Voice"], size)
 
 
 def _sized(kind: Kind, pitch: Ints) -> Kind:

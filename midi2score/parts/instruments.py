@@ -154,12 +154,17 @@ def change_of_sound(old: int, new: int) -> str:
     return TECHNIQUES.get(new) or ENDS_OF_TECHNIQUES.get(old) or NAMES[new]
 
 
-def instrument_for(kind: Kind, program: int, pitches: Ints, *, grand: bool) -> Instrument:
-    """How these notes are written for the instrument, under its own name."""
+def instrument_for(
+    kind: Kind, program: int, pitches: Ints, *, grand: bool, named: bool
+) -> Instrument:
+    """How these notes are written for the instrument, under its own name.
+
+    `named` is false where only a program suggests it.
+    """
     semitones, middle = kind.semitones, float(np.median(pitches))
-    if semitones % 12 == 0 and kind.clefs != ("bass",):
+    if semitones % 12 == 0 and middle < kind.low and not named:
         # A glockenspiel's sound is often played far below a glockenspiel.
-        while semitones > 0 and middle - semitones < LOWEST_TREBLE - 12 * grand:
+        while semitones > 0 and middle - semitones < LOWEST_TREBLE:
             semitones -= 12
     middle -= semitones
     own: tuple[Clef, ...] = ("bass", "treble") if middle < LOWEST_TREBLE else ("treble", "bass")

@@ -29,6 +29,7 @@ class Line:
     option: str  # and how --track-option chooses it: "3"
     kind: Kind = BY_PROGRAM[0]
     drums: bool = False
+    named: bool = False  # whether a name or the user, and not only a program, gave its kind
     asked: bool = False  # whether the user chose its instrument
     staves: int | None = None  # where the user chose them
     copy: Literal["double", "echo", None] = None  # of another line
@@ -124,7 +125,9 @@ def _played_on(line: Line, kind: Kind) -> Line:
     notes = line.notes
     programs = np.where(np.isin(notes.program, kept) & ~notes.drum, notes.program, kind.program)
     notes = replace(notes, program=programs, drum=np.zeros(len(notes), bool))
-    return replace(line, notes=notes, program=kind.program, kind=kind, drums=False, asked=True)
+    return replace(
+        line, notes=notes, program=kind.program, kind=kind, drums=False, named=True, asked=True
+    )
 
 
 def _join_techniques(keys: Ints, notes: PlayedNotes) -> None:

@@ -50,7 +50,7 @@ _NOTES = {
 }
 _NOTE = (
     rf"(?P<note>{'|'.join(sorted(_NOTES, key=len, reverse=True))})"
-    r"(?P<flat>[ -]?(?:flat|b[eé]mol(?:le)?|b|♭))?(?![^\W\d_]|[.'’])"
+    r"(?P<flat>[ -]?(?:flat|b[eé]mol(?:le)?|b|♭))?(?P<sharp>#|♯|[ -]sharp)?(?![^\W\d_]|[.'’])"
 )
 # A key after "in", in brackets, before the instrument, or last.
 _KEYS = tuple(
@@ -84,8 +84,10 @@ def label(name: str) -> str:
     name = name.removesuffix(" (MIDI)")
     if len(name) > LONGEST_NAME or _NO_NAME.fullmatch(name):
         return ""
+    if not name.isupper():
+        return name
     shouted = r"\b(?!SATB|[IVX]+\b)[A-Z]{4,}\b"
-    return re.sub(shouted, lambda word: word[0].title(), name) if name.isupper() else name
+    return re.sub(shouted, lambda word: word[0].title(), name).replace(" IN ", " in ")
 
 
 def words_of(name: str) -> list[str]:
@@ -108,14 +110,14 @@ def read_name(name: str) -> Naming:
     >>> found.kinds[0].name, found.key
     ('Bass Clarinet', 3)
     """
-    name = name[: 4 * LONGEST_NAME]
-    plain = _instruments(words_of(name))
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[: 4 * LONGEST_NAME])
+    plain = _instruments(name)
     for index, pattern in enumerate(_KEYS):
         for found in pattern.finditer(name):
             rest = f"{name[: found.start()]}{name[found.end() :]}".strip()
-            keyed = _instruments(words_of(rest))
+            keyed = _instruments(rest)
             note = _NOTES.get(found["note"].lower(), "C")
-            key = fifths_of(note[0] + "b" if found["flat"] else note)
+            key = fifths_of(note[0] + "b" if found["flat"] else note) + 7 * bool(found["sharp"])
             if not keyed.kinds:
                 continue
             # A lone letter may also count parts or stand for a size, as in "A Sax".
@@ -125,7 +127,15 @@ def read_name(name: str) -> Naming:
     return plain
 
 
-def _instruments(words: list[str]) -> Naming:
+def _instruments(name: str) -> Naming:
+    """A player who doubles has several: "Flute / Piccolo"."""
+    each = [_one_player(words_of(piece)) for piece in re.split("[/&+]", name)]
+    first = next((naming for naming in each if naming.kinds), each[0])
+    kinds = tuple(kind for naming in each for kind in naming.kinds)
+    return first._replace(kinds=kinds, whole=all(naming.whole for naming in each))
+
+
+def _one_player(words: list[str]) -> Naming:
     words = [part for word in words for part in _split(word)]
     found: list[tuple[Kind, str]] = []
     sizes, unknown, index = [], False, 0
@@ -227,7 +237,7 @@ def abbreviate(name: str) -> str:
 
 
 def _short_word(word: str, longest: int) -> str:
-    if len(word) > 4 and (kind := _CALLED.get(word.lower())):
+    if len(word) > 4 and (kind := _CALLED.get(word.lower())) and "." in kind.abbreviation:
         return kind.abbreviation.split()[-1]
     return word if len(word) <= longest else word[:4].rstrip("aeiou") + "."
 

@@ -66,6 +66,10 @@ def solo(name, program, notes=None, **options):
         ("Trompette en ut", None, "Trumpet in C", 0, 0),
         ("Piccolo Trumpet in A", TRUMPET, "Piccolo Trumpet in A", 9, 5),
         ("Trumpet B", TRUMPET, "Trumpet in B♭", -2, -1),
+        ("TrumpetInC", TRUMPET, "Trumpet in C", 0, 0),
+        ("Flute 2 / Piccolo", FLUTE, "Flute", 0, 0),
+        ("Baritone", 58, "Baritone Horn", 0, 0),
+        ("Altos", 48, "Viola", 0, 0),
         ("Tromboni", None, "Trombone", 0, 0),
         ("Bratschen", None, "Viola", 0, 0),
         ("Violoncelli", 48, "Cello", 0, 0),
@@ -104,7 +108,7 @@ def test_at_concert_pitch_the_name_loses_its_key():
 @pytest.mark.parametrize(("program", "semitones"), [(9, 24), (13, 12), (8, 12)])
 def test_bells_sound_octaves_above_their_notes(program, semitones):
     assert solo("", program, moved(line(TUNE), 24)).semitones == semitones
-    assert solo("", program, moved(line(TUNE), -12)).semitones == 0
+    assert solo("", program, moved(line(TUNE), -19)).semitones == 0
 
 
 def test_a_clarinet_far_below_its_range_is_a_bass_clarinet():

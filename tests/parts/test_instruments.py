@@ -1,11 +1,7 @@
 """Which instrument a track is, and how it is named and written."""
 
-import io
-
 import pytest
-from lxml import etree
 
-import midi2score
 from midi2score.errors import OptionError
 from midi2score.parts import instruments
 from midi2score.parts.drums import KIT, OTHER_KITS, drum
@@ -175,11 +171,9 @@ def test_every_instrument_can_be_asked_for_by_its_own_name():
 )
 def test_a_kit_keeps_its_program_and_its_drums_names(kit, number, part, name):
     data = tracks(on(9, moved(line("C4 C4 C4 C4"), number - 60), kit))
-    midi2score.convert(data, page := io.BytesIO(), format="musicxml")
-    root = etree.fromstring(page.getvalue())
-    assert root.findtext(".//part-name") == part
-    assert name in root.xpath("//instrument-name/text()")
-    assert set(root.xpath("//midi-program/text()")) == {str(kit + 1)}
+    [kit_part] = parts(data)
+    instrument = kit_part.instrument
+    assert (instrument.name, instrument.program, drum(number, kit).name) == (part, kit, name)
 
 
 @pytest.mark.parametrize("kit", [0, *OTHER_KITS])

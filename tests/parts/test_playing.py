@@ -8,8 +8,9 @@ import pytest
 
 from midi2score.midi import read
 from midi2score.model.performance import Effect
+from midi2score.options import Options
 from midi2score.options.parsing import make_options
-from midi2score.parts import other_parts
+from midi2score.parts import find_parts, other_parts
 from tests.music import Event, Note, control, line, program
 from tests.parts.finding import BASS, TUNE, found, moved, named, names, on, parts, tracks
 
@@ -153,7 +154,7 @@ def test_what_is_no_note_is_counted_and_can_be_kept(kind, sound, music, extra):
     [part], [warning] = found(data)
     assert part.notes.pitch.tolist() == pitches(music)
     assert warning.startswith(f"left out {len(extra)} ") and f"--keep {kind}" in warning
-    [part], warnings = found(data, keep=kind)
+    [part], warnings = find_parts(read(data), Options(keep=frozenset([kind])))
     assert (len(part.notes), warnings) == (len(music) + len(extra), ())
 
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from midi2score.writers.loading import load_music21_lightly
+from midi2score.system.imports import defer_unused_modules as load_music21_lightly
 
 if TYPE_CHECKING:
     from music21 import stream
@@ -38,16 +38,14 @@ def build_score(score: Score) -> stream.Score:
     """An ordinary music21 Score, at written pitch, with every notation already made."""
     from midi2score.writers.assembly import assemble
 
-    built = assemble(score)
-    built.ours = score  # type: ignore[attr-defined]  # until the callers pass our score
-    return built
+    return assemble(score)
 
 
 def to_musicxml(score: Score) -> bytes:
     """MusicXML 4.0."""
     from midi2score.writers.musicxml.document import document
 
-    return document(getattr(score, "ours", score))
+    return document(score)
 
 
 def to_mxl(score: Score) -> bytes:
@@ -61,4 +59,4 @@ def to_lilypond(score: Score) -> bytes:
     """LilyPond 2.24 source. LilyPond itself is not needed."""
     from midi2score.writers.lilypond.document import document
 
-    return document(build_score(getattr(score, "ours", score)))
+    return document(build_score(score))

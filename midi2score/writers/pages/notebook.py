@@ -80,8 +80,3 @@ def _pictures(musicxml: bytes, paper: str, caption: str = "") -> str:
         for number, page in enumerate(shown[:MOST_PAGES], 1)
     ]
     return "\n".join([*pictures, *(f"<p>{html.escape(line)}</p>" for line in lines)])
-
-
-def shown_inline(score: stream.Score, paper: str) -> stream.Score:
-    """Until the callers use `inline_score`."""
-    return inline_score(score.ours, paper)  # type: ignore[attr-defined]

@@ -1,8 +1,9 @@
-"""Load only as much of music21 as writing needs, which takes a third of the time.
+"""Start quickly, by loading only as much of each library as is used.
 
-`import music21` also imports its tests, its corpus, every converter and an HTTP client. Here such
-modules are *deferred*: the module exists, but its code runs only when something asks for a name in
-it. So all of music21 still works afterwards, for a speller's plug-in, say.
+`import music21` also imports its tests, its corpus, every converter and an HTTP client, which is
+three quarters of its time. Here such modules are *deferred*: the module exists, but its code runs
+only when something asks for a name in it. So all of a library still works, for a speller's
+plug-in, say.
 
 This changes how a process imports, so it is for our own processes, and never for a user's.
 """
@@ -15,7 +16,9 @@ from types import ModuleType
 
 _DEFERRED = frozenset(
     {
+        "mido",  # it looks up its own version, and opens the way to MIDI ports
         "music21",
+        "music21.metadata.caching",
         "music21.musicxml",
         "music21.sieve",
         "music21.tree",  # its examples bring in the converters, and they bring in `requests`
@@ -25,16 +28,10 @@ _DEFERRED = frozenset(
 )
 
 
-def load_music21_lightly() -> None:
-    """Import music21's exporter, unless music21 is there already."""
-    if "music21" in sys.modules:
-        return
-    sys.meta_path.insert(0, _DeferringFinder)
-    try:
-        for name in ("base", "musicxml.m21ToXml"):
-            importlib.import_module(f"music21.{name}")
-    finally:
-        sys.meta_path.remove(_DeferringFinder)
+def defer_unused_modules() -> None:
+    """Call before any library is imported."""
+    if _DeferringFinder not in sys.meta_path:
+        sys.meta_path.insert(0, _DeferringFinder)
 
 
 class _DeferringFinder:

@@ -1,0 +1,135 @@
+"""Tell the chords from the notes.
+
+A network gives, for each beat, the chance of each chord, of each bass and of a change. The best
+path through the triads fixes where the harmony changes. Sevenths and basses are then chosen for
+each stretch, and printed only where they sound.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.fitted.network import convolve, linear, softmax
+from midi2score.fitted.paths import best_path
+from midi2score.fitted.weights import Matrix, load_weights
+from midi2score.marks.beats import Beats
+from midi2score.marks.chords.features import Heard
+from midi2score.marks.chords.kinds import KINDS, TRIAD_OF, TRIADS
+from midi2score.model.columns import Floats
+
+# Chosen on the held-back songs.
+CHANGE_WEIGHT = 0.5  # of the network's log odds against a change
+CHANGE_COST = 0.7
+# Judgements.
+LEAST_SEVENTH, LEAST_SLASH = 0.5, 0.6  # chances
+HELD_BASS = 0.85  # of a stretch, for a bass that is no note of the chord
+LEAST_TOGETHER = 0.05  # of a piece's sounding beats; with fewer, it is a single line
+LEAST_FIT = 0.9  # of a single line's time, spent on the notes of its chords
+LEAST_THIRDS = 0.7  # of a single line's chords, those whose triad sounds whole
+LEAST_SILENT_BARS = 2  # without harmony, for "N.C."
+
+
+class Found(NamedTuple):
+    """A chord over the beats from `start` to `end`. Root and bass are pitch classes."""
+
+    start: int
+    end: int
+    root: int
+    kind: int | None  # the place in `KINDS`; None for no chord
+    bass: int
+
+
+class Chances(NamedTuple):
+    chord: Matrix  # (beats, roots, kinds)
+    bass: Matrix  # (beats, 12)
+    change: Floats  # (beats,), as log odds
+
+
+def _chances(heard: Heard) -> Chances:
+    weights = load_weights("chords")
+    answers = (convolve(weights, "stack", heard.from_root(root)) for root in range(12))
+    scores = np.stack([linear(weights, "answers", answer) for answer in answers], axis=1)
+    kinds = scores[:, :, : len(KINDS)]
+    chord = softmax(kinds.reshape(len(kinds), -1)).reshape(kinds.shape)
+    change = (chord.sum(axis=2) * scores[:, :, -1]).sum(axis=1, dtype=float)
+    return Chances(chord, softmax(scores[:, :, -2]), change)
+
+
+def find_chords(heard: Heard, beats: Beats) -> list[Found]:
+    """The changes of chord. A tune with no harmony has none, unless it is all broken chords."""
+    odds = _chances(heard)
+    stretches = [_name(odds, heard, *stretch) for stretch in _stretches(odds, beats)]
+    sounds = heard.sounding.sum(axis=1)
+    if np.sum(heard.together > 0.5) < LEAST_TOGETHER * np.count_nonzero(sounds):
+        stretches = [found for found in stretches if sounds[found.start : found.end].any()]
+        if not _broken_chords(stretches, heard):
+            return []
+    else:
+        stretches = [found for found in stretches if _evident(found, heard)]
+    return _joined(stretches, beats)
+
+
+def _stretches(odds: Chances, beats: Beats) -> Iterator[tuple[int, int, int, int]]:
+    """Start, end, root and triad. A triad is cut where its seventh or bass may change."""
+    triads = odds.chord @ (TRIAD_OF[:, None] == np.arange(TRIADS)).astype(np.float32)
+    costs = -np.log(triads.reshape(len(triads), -1) + 1e-6)
+    tolls = np.maximum(CHANGE_COST - CHANGE_WEIGHT * odds.change[1:], 0)
+    path = best_path(costs, np.zeros((12 * TRIADS, 12 * TRIADS)), tolls)
+    cuts = (np.diff(path, prepend=-1) != 0) | beats.first | (beats.middle & (odds.change > 0))
+    for start, end in pairwise([*np.flatnonzero(cuts).tolist(), len(path)]):
+        yield start, end, *divmod(int(path[start]), TRIADS)
+
+
+def _name(odds: Chances, heard: Heard, start: int, end: int, root: int, triad: int) -> Found:
+    sounding = heard.sounding[start:end].mean(axis=0)
+    kinds = odds.chord[start:end, root].sum(axis=0) * (triad == TRIAD_OF)
+    kind = int(kinds.argmax())
+    seventh = (root + KINDS[kind].semitones[-1]) % 12
+    if kinds[kind] < LEAST_SEVENTH * kinds.sum() or not sounding[seventh]:
+        kind = triad
+    basses, lowest = odds.bass[start:end].mean(axis=0), heard.lowest[start:end].mean(axis=0)
+    bass = int(basses.argmax())
+    inverted = (bass - root) % 12 in KINDS[kind].semitones and basses[bass] >= LEAST_SLASH
+    if not (inverted and lowest[bass]):
+        bass = int(lowest.argmax())
+        foreign = (bass - root) % 12 not in KINDS[kind].semitones
+        if not (foreign and end - start > 1 and lowest[bass] >= HELD_BASS):
+            bass = root
+    return Found(start, end, root, kind, bass)
+
+
+def _own_notes(found: Found, heard: Heard) -> Floats:
+    """For how many beats each note of the chord sounds."""
+    classes = (found.root + np.array(KINDS[found.kind or 0].semitones)) % 12
+    beats: Floats = heard.sounding[found.start : found.end, classes].sum(axis=0)
+    return beats
+
+
+def _evident(found: Found, heard: Heard) -> bool:
+    """Whether there is more to a chord than a tune: notes sound together, or spell it out."""
+    own, span = _own_notes(found, heard), slice(found.start, found.end)
+    if heard.together[span].any() or heard.deep[span].any():
+        return bool(own.any())
+    return bool(own[:3].all() and own.sum() >= LEAST_FIT * heard.sounding[span].sum())
+
+
+def _broken_chords(stretches: list[Found], heard: Heard) -> bool:
+    own = [_own_notes(found, heard) for found in stretches]
+    fit = sum(beats.sum() for beats in own) / heard.sounding.sum()
+    return bool(fit >= LEAST_FIT and np.mean([beats[:3].all() for beats in own]) >= LEAST_THIRDS)
+
+
+def _joined(stretches: list[Found], beats: Beats) -> list[Found]:
+    """Each chord once for as long as it lasts, and "no chord" where the harmony stops for long."""
+    chords: list[Found] = []
+    for found in stretches:
+        if chords and beats.first[chords[-1].end : found.start].sum() >= LEAST_SILENT_BARS:
+            silent = chords[-1].end + int(beats.first[chords[-1].end :].argmax())
+            chords.append(Found(silent, found.start, 0, None, 0))
+        if chords and chords[-1][2:] == found[2:]:
+            chords[-1] = chords[-1]._replace(end=found.end)
+        else:
+            chords.append(found)
+    return chords

@@ -1,16 +1,24 @@
-"""What stands around the notes: pedal marks, dynamics, words, rehearsal marks and lyrics."""
+"""What stands around the notes. Each mark needs evidence in the file. See docs/marks.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from midi2score.marks.dynamics import dynamics
+from midi2score.marks.accents import accents
+from midi2score.marks.beats import Beats, beats_of
+from midi2score.marks.dynamics import Dynamics, dynamics
+from midi2score.marks.loudness import loudness
 from midi2score.marks.lyrics import as_sung, place_lyrics
+from midi2score.marks.melismas import with_melismas
 from midi2score.marks.pedals import pedal_marks
+from midi2score.marks.slurs import slurs
+from midi2score.marks.tempo import with_tempos
+from midi2score.marks.tempo.pace import beat_clock
+from midi2score.marks.voices import chords_of
 from midi2score.marks.words import rehearsal_marks, techniques
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
-from midi2score.model.rhythm import Rhythm
-from midi2score.model.transcription import Transcription
+from midi2score.model.rhythm import Clock, Rhythm, Sign
+from midi2score.model.transcription import ChordSymbol, Lyric, Transcription, WrittenPart
 from midi2score.options import Options
 
 
@@ -22,17 +30,65 @@ def add_marks(
     options: Options,
 ) -> Transcription:
     """The music with its marks. `parts` are the played parts, in the order of the written ones."""
+    beats, clock = beats_of(music.bars), rhythm.clock
     voiced = [part.notes for part in music.parts]
     lyrics = place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
-    written = tuple(
-        replace(
-            part,
-            instrument=as_sung(part.instrument) if words else part.instrument,
-            lyrics=words,
-            pedal=pedal_marks(played, part.notes, rhythm) if options.pedal else (),
-            dynamics=dynamics(played, part.notes, rhythm) if options.dynamics else (),
-            techniques=techniques(played, part.notes),
-        )
-        for part, played, words in zip(music.parts, parts, lyrics, strict=True)
+    levels = [
+        loudness(played, notes, beats, rhythm) if options.dynamics else None
+        for played, notes in zip(parts, voiced, strict=True)
+    ]
+    marks = dynamics(levels, beats, hairpins=options.hairpins)
+    return replace(
+        with_tempos(music, beat_clock(rhythm, performance.tempo_map), beats, options),
+        parts=tuple(
+            _marked(*part, beats, clock, options)
+            for part in zip(music.parts, parts, lyrics, marks, strict=True)
+        ),
+        rehearsal_marks=rehearsal_marks(performance, rhythm) if options.rehearsal_marks else (),
+        chords=_chord_symbols(music, performance, parts, beats, clock, options),
     )
-    return replace(music, parts=written, rehearsal_marks=rehearsal_marks(performance, rhythm))
+
+
+def _marked(
+    part: WrittenPart,
+    played: PlayedPart,
+    lyrics: tuple[Lyric, ...],
+    levels: Dynamics,
+    beats: Beats,
+    clock: Clock,
+    options: Options,
+) -> WrittenPart:
+    chords = chords_of(part.notes, played.notes)
+    if lyrics:
+        part = as_sung(part, with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics)
+    notes = part.notes
+    if options.accents and (accented := accents(played, notes, chords, beats)).any():
+        notes = replace(notes, signs=notes.signs | Sign.ACCENT * accented)
+    return replace(
+        part,
+        notes=notes,
+        # Over words, a slur means a melisma and nothing else.
+        slurs=slurs(played, notes, chords) if options.slurs and not lyrics else (),
+        pedal=pedal_marks(played, notes, clock) if options.pedal else (),
+        dynamics=levels.levels,
+        hairpins=levels.hairpins,
+        expressions=levels.words,
+        techniques=techniques(played, notes),
+    )
+
+
+def _chord_symbols(
+    music: Transcription,
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    beats: Beats,
+    clock: Clock,
+    options: Options,
+) -> tuple[ChordSymbol, ...]:
+    if options.chords is False or not (options.chords or performance.chords):
+        return ()
+    from midi2score.marks import chords
+
+    if performance.chords:
+        return chords.stated_symbols(performance.chords, music, beats, clock)
+    return chords.found_symbols(parts, music, beats, clock)

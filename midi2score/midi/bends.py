@@ -17,7 +17,7 @@ from midi2score.model.limits import check_events
 from midi2score.model.performance import Bend, Level
 
 # Judgements.
-PAST_HALFWAY = 0.1  # semitones: a quarter tone is written as the key that plays it
+PAST_HALFWAY = 0.2  # semitones: a quarter tone, or a transcriber's two thirds, stay with the key
 IN_TUNE = 0.2  # semitones
 STEADY_SHARE = 0.6  # of a run's time that is in tune; a straight glide has 0.4
 SHORTEST_STEP_SECONDS = 0.06  # of a level that the wheel jumps to

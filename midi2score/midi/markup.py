@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from midi2score.midi.syllables import IDEOGRAPH, Piece
 
-_TAG = re.compile(r"(?<!\\)\{(?:@[^{}]*|#\s*(\w*)\s*=?((?:\\.|[^{}\\])*))(?:\}|(?=\{)|$)")
+_TAG = re.compile(r"(?<!\\)\{(?:@[^{}]*|#\s*+(\w*+)\s*+=?((?:\\.|[^{}\\])*+))(?:\}|(?=\{)|$)")
 _TOKEN = re.compile(r"\\[rnt\\{}\[\]]|.", re.DOTALL)
 _ESCAPES = {"\\r": "\r", "\\n": "\n", "\\t": " "}
 # Karaoke files begin a line with a slash, and a verse with a backslash that escapes nothing.

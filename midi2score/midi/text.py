@@ -120,9 +120,9 @@ def _find_headings(said: Sequence[_Said], sounding: Set[int], words: Words) -> b
             karaoke = True
             tags += [line[2:].strip()] * (line[1] == "T")
     if 0 not in sounding or len(sounding) == 1:  # the first track's name is then the sequence's
-        first = next((s.event for s in said if s.event.kind == "track_name"), None)
-        name = words.names.get(0, "")
-        if not NO_TITLE.fullmatch(name) and first and first.channel is None:
+        channels = [s.event.channel for s in said if s.event[1:3] == (0, "track_name")]
+        by_channel = len(set(channels)) > 1 and channels[0] is not None
+        if not NO_TITLE.fullmatch(words.names.get(0, "")) and not by_channel:
             words.title = words.names.pop(0)
     words.title = tags[0] if tags else words.title
     if len(tags) > 1:

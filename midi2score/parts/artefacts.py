@@ -1,5 +1,6 @@
 """Leave out what is in the file as a note but is none in the music."""
 
+import re
 from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ LEAST_SWITCHES = 3  # unless they are an octave out of range
 BLIP_QUARTERS = 0.26
 HELD_SHARE = 0.15  # of the notes, at most, for switches that are held
 SWITCH_LEAD_QUARTERS = 4  # before the note that it is for
+SWITCH_TRACK = re.compile(r"key[ _-]?switch|^ks\b", re.IGNORECASE)
 
 PARTIALS = (12, 19, 24, 28)  # semitones above a note
 FAINT = 0.6  # of the velocity of the note below, and of the line's middle velocity
@@ -34,6 +36,8 @@ def _keyswitches(line: Line) -> Bools:
     """Notes far outside the music, which choose a sampler's way of playing the next ones."""
     pitch, kind = line.notes.pitch, line.kind
     below_music = above_music = np.zeros(len(pitch), bool)
+    if pitch.max() <= HIGHEST_SWITCH and any(map(SWITCH_TRACK.search, line.clues)):
+        return ~below_music
     keys = np.unique(pitch)
     for gap in np.flatnonzero(np.diff(keys) >= SWITCH_GAP).tolist():
         below, above = keys[gap : gap + 2].tolist()
@@ -116,18 +120,21 @@ KINDS: dict[str, tuple[Callable[[Line], Bools], str, str]] = {
 
 
 def without_artefacts(lines: Sequence[Line], keep: Set[str]) -> tuple[list[Line], list[str]]:
-    """The lines, each still with a note, and a warning for each kind that was left out."""
+    """The lines that still have notes, and a warning for each kind that was left out."""
     kept, warnings = list(lines), []
     for word, (find, one, several) in KINDS.items():
-        count, titles = 0, []
-        for index, line in enumerate(kept if word not in keep else ()):
-            if not line.drums and (found := find(line)).any():
-                kept[index] = replace(line, notes=line.notes.take(~found))
-                count += int(found.sum())
-                titles.append(line.title)
-        if count:
+        found = {line: find(line) for line in kept if not line.drums and word not in keep}
+        found = {line: rows for line, rows in found.items() if rows.any()}
+        count = sum(int(rows.sum()) for rows in found.values())
+        if 0 < count < sum(len(line.notes) for line in kept):
+            kept = [
+                replace(line, notes=line.notes.take(~found[line])) if line in found else line
+                for line in kept
+                if line not in found or not found[line].all()
+            ]
+            titles = ", ".join(dict.fromkeys(line.title for line in found))
             warnings.append(
-                f"left out {count} {several if count > 1 else one} in "
-                f"{', '.join(dict.fromkeys(titles))}; --keep {word} writes them"
+                f"left out {count} {several if count > 1 else one} in {titles}; "
+                f"--keep {word} writes {'them' if count > 1 else 'it'}"
             )
     return kept, warnings

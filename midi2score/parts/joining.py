@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from midi2score.model.columns import Ints
 from midi2score.model.performance import CHANNELS
 from midi2score.parts import names, texture
 from midi2score.parts.lines import Line, joined
@@ -14,8 +15,9 @@ from midi2score.parts.lines import Line, joined
 LEAST_STRINGS = 4  # where the track holds other instruments too
 LOWEST_FRET, HIGHEST_FRET = -2, 24  # a string may be tuned down
 FRETTED_SHARE = 0.97  # of a channel's notes
+HAND_FRETS = 4
 USUAL_FIRST_CHANNELS = (0, 10)  # of guitar synthesisers
-MOST_OVERLAP = 0.1  # of the notes, in what counts as a single line
+FEW = 0.1  # of the notes: chords on one string, or stretches beyond a hand
 
 
 def join_hops(lines: Sequence[Line]) -> list[Line]:
@@ -77,17 +79,16 @@ def _with_strings(group: list[Line]) -> list[Line]:
     channels = [line.channel for line in group]
     spare = len(tuning) - (max(channels) - min(channels) + 1)
     if len(set(channels)) < len(group) or any(
-        texture.struck_together(line.notes) > MOST_OVERLAP for line in group
+        texture.struck_together(line.notes) > FEW for line in group
     ):
         return []
     ways = []
-    for first in range(min(channels) - spare, min(channels) + 1):
+    port = min(channels) // CHANNELS * CHANNELS
+    for first in range(max(port, min(channels) - spare), min(channels) + 1 if spare >= 0 else 0):
         rising = [channel - first for channel in channels]
         for backwards, strings in enumerate((rising, [len(tuning) - 1 - s for s in rising])):
             frets = [line.notes.pitch - tuning[s] for line, s in zip(group, strings, strict=True)]
-            if all(
-                np.mean((f >= LOWEST_FRET) & (f <= HIGHEST_FRET)) >= FRETTED_SHARE for f in frets
-            ):
+            if _playable(group, frets):
                 every = np.concatenate(frets)
                 unusual = first % CHANNELS not in USUAL_FIRST_CHANNELS
                 ways.append(((every.min() < 0, backwards, unusual, every.mean()), strings))
@@ -97,6 +98,18 @@ def _with_strings(group: list[Line]) -> list[Line]:
         replace(line, notes=replace(line.notes, string=np.full(len(line.notes), string + 1)))
         for line, string in zip(group, min(ways)[1], strict=True)
     ]
+
+
+def _playable(group: list[Line], frets: list[Ints]) -> bool:
+    """Whether the neck has these frets, and one hand reaches those that are struck together."""
+    if any(np.mean((f >= LOWEST_FRET) & (f <= HIGHEST_FRET)) < FRETTED_SHARE for f in frets):
+        return False
+    onset = np.concatenate([line.notes.onset_seconds for line in group])
+    order = np.argsort(onset)
+    order = order[np.concatenate(frets)[order] > 0]
+    together = np.diff(onset[order]) < texture.TOGETHER_SECONDS
+    stretches = np.abs(np.diff(np.concatenate(frets)[order]))[together]
+    return bool(np.sum(stretches > HAND_FRETS) <= FEW * len(stretches))
 
 
 def _join(

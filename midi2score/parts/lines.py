@@ -62,7 +62,7 @@ def find_lines(notes: PlayedNotes, performance: Performance, options: Options) -
         number = line.channel % CHANNELS + 1
         if channels[track] > 1 and len(channels) == 1:
             line = replace(line, title=f"channel {number}", option=f"ch{number}")
-        if len(firsts) == 1 and not line.clues and _names_a_player(performance.title):
+        if len(firsts) == 1 and not line.clues and _may_name_a_player(performance.title):
             line = replace(line, clues=(performance.title,))  # a clip's one name is read as a title
         if options.track_options:
             line = replace(line, staves=options.for_track(track + 1, number).staves)
@@ -94,8 +94,10 @@ def _line(notes: PlayedNotes, performance: Performance, sounds: int, channels: i
     )
 
 
-def _names_a_player(title: str) -> bool:
-    return names.read_name(title).whole or names.means_drums(title)
+def _may_name_a_player(title: str) -> bool:
+    """False of "Trumpet Voluntary", which anybody may play."""
+    naming = names.read_name(title)
+    return bool(title) and (naming.whole or not naming.kinds)
 
 
 def joined(lines: Sequence[Line]) -> Line:

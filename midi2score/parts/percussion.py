@@ -47,7 +47,7 @@ NEARLY_ALL = 0.9
 LEAST_CORE, LEAST_CYMBAL = 0.75, 0.12  # in a beat, and in no tune
 LEAST_OF_EACH = 0.03  # of kicks and of snares, in a beat
 WITH_CYMBAL = 0.2  # of the kicks, and of the snares, that are struck with a timekeeper
-MOST_KEYS_OF_ONE_DRUM, MOST_KEYS_OF_A_BEAT, MOST_PADS = 3, 6, 16
+MOST_KEYS_OF_ONE_DRUM, MOST_KEYS_OF_A_BEAT, MOST_PADS = 3, 6, 8
 LEAST_DEGREES = 5  # of its scale, that a tune uses
 LEAST_STEPS, LEAST_LEGATO = 0.3, 0.6  # of a tune's intervals, and of the time between its onsets
 
@@ -138,7 +138,7 @@ def _is_a_kit(line: Line) -> bool:
             return _plays_a_beat(line.notes)
         pads = line.program == NO_PROGRAM and len(np.unique(pitch)) <= MOST_PADS
         kit = _share(pitch, KIT_NOTES) >= NEARLY_ALL or _share(pitch, CORE) >= 0.5
-        return kit or (pads and not _melodic(line.notes))
+        return (kit or pads) and not _melodic(line.notes)
     if line.program > 0 or _share(pitch, list({*CORE, *KIT_NOTES})) < NEARLY_ALL:
         return False
     if any(BEAT.search(" ".join(names.words_of(name))) for name in line.clues):

@@ -111,6 +111,18 @@ def test_two_guitars_in_one_track_stay_two():
     assert len(parts(tracks(on(0, line(TUNE), GUITAR) + on(1, line("E3:2 " * 18), GUITAR)))) == 2
 
 
+def test_a_quartet_of_guitars_is_not_one_guitars_strings():
+    voices = "E5 G5 C6 G5", "C4 E4 G4 E4", "G4 C4 E4 C5", "E3 G3 E3 G3"
+    quartet = [event for n, voice in enumerate(voices) for event in on(n, line(voice), GUITAR)]
+    assert len(parts(tracks(quartet))) == 4
+
+
+def test_a_track_of_keyswitches_is_no_part():
+    switches = named("Keyswitches") + on(0, line("C1:8 D1 C#1"))
+    assert names(tracks(on(0, line(TUNE), VIOLIN), switches)) == ["Violin"]
+    assert len(parts(tracks(switches))[0].notes) == 3
+
+
 def test_instruments_that_hop_between_channels_are_a_part_each():
     channels = [[], [], []]
     for start, (sound, music) in enumerate([(FLUTE, TUNE), (BASS_GUITAR, BASS)]):

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from midi2score.midi.syllables import IDEOGRAPH, Piece
+from midi2score.midi.syllables import Piece
 
+IDEOGRAPH = "[\u3005\u3400-\u9fff]"
 _TAG = re.compile(r"(?<!\\)\{(?:@[^{}]*|#\s*+(\w*+)\s*+=?((?:\\.|[^{}\\])*+))(?:\}|(?=\{)|$)")
 _TOKEN = re.compile(r"\\[rnt\\{}\[\]]|.", re.DOTALL)
 _ESCAPES = {"\\r": "\r", "\\n": "\n", "\\t": " "}

@@ -12,10 +12,8 @@ MOST_VERSES = 8  # more texts at one time are a whole line, sent at once
 LEAST_STACKED = 4  # times with several texts, for these to be verses...
 LEAST_STACKED_SHARE = 0.25  # ...and their share of all times
 LONGEST_WORD = 12  # syllables, in the mean
-IDEOGRAPH = "[\u3005\u3400-\u9fff]"
 
 _LINE_MARK = re.compile(r"^\s*[/\\]+|[/\\]+\s*$|[\r\n]")
-_UNHYPHENATED = re.compile(f"{IDEOGRAPH}|[\u3041-\u30ff]")  # Chinese and Japanese
 
 Piece = tuple[float, str]  # seconds, text
 
@@ -73,7 +71,7 @@ def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool
         core = clean(text)
         following = pieces[index + 1][1] if index + 1 < len(pieces) else " "
         ends = not spaced or text[-1].isspace() or following[0].isspace()
-        ends = ends or bool(_UNHYPHENATED.match(core[-1]))
+        ends = ends or "\u3005" <= core[-1] <= "\u9fff"  # Chinese and Japanese have no hyphens
         hyphen = core.endswith("-") or (following.startswith("-") and following.strip() != "-")
         if core.strip("-_"):
             found.append((seconds, core.strip("-"), ends and not hyphen))

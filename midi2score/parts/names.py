@@ -53,14 +53,11 @@ _NOTE = (
     r"(?P<flat>[ -]?(?:flat|b[eé]mol(?:le)?|b|♭))?(?P<sharp>#|♯|[ -]sharp)?(?![^\W\d_]|[.'’])"
 )
 # A key after "in", in brackets, before the instrument, or last.
-_KEYS = tuple(
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"[ _(]+(?:in|en)[ _]+{_NOTE}\)?",
-        rf"\s*\({_NOTE}\)",
-        rf"(?<![^\W_]){_NOTE}[ _-]+(?=[^\W\d_]{{2}})",
-        rf"[ _,-]+{_NOTE}(?=[\W\d_]*$)",
-    )
+_KEYS = (
+    rf"[ _(]+(?:in|en)[ _]+{_NOTE}\)?",
+    rf"\s*\({_NOTE}\)",
+    rf"(?<![^\W_]){_NOTE}[ _-]+(?=[^\W\d_]{{2}})",
+    rf"[ _,-]+{_NOTE}(?=[\W\d_]*$)",
 )
 
 
@@ -112,8 +109,8 @@ def read_name(name: str) -> Naming:
     """
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[: 4 * LONGEST_NAME])
     plain = _instruments(name)
-    for index, pattern in enumerate(_KEYS):
-        for found in pattern.finditer(name):
+    for index, pattern in enumerate(_KEYS if plain.kinds and len(words_of(name)) > 1 else ()):
+        for found in re.finditer(pattern, name, re.IGNORECASE):
             rest = f"{name[: found.start()]}{name[found.end() :]}".strip()
             keyed = _instruments(rest)
             note = _NOTES.get(found["note"].lower(), "C")

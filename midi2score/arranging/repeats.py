@@ -15,7 +15,7 @@ import numpy as np
 from midi2score.model.columns import Bools, Ints
 from midi2score.model.rhythm import Sign, bar_at
 from midi2score.model.signatures import Bar
-from midi2score.model.transcription import Label, Transcription, WrittenPart
+from midi2score.model.transcription import Technique, Transcription, WrittenPart
 
 # In bars, all by judgement.
 REPEAT_COST = 3.5  # so that a repeat saves four bars at least
@@ -132,7 +132,11 @@ def _notes(part: WrittenPart, bars: Sequence[Bar]) -> list[bytes]:
     """For each bar, how the notes that start in it sound."""
     notes, starts = part.notes, np.array([bar.start for bar in bars])
     columns = [notes.onset - starts[bar_at(bars, notes.onset)], notes.value, notes.grace]
-    columns += notes.pitch, notes.signs & ~Sign.ACCENT.value, _word_at(part.techniques, notes.onset)
+    columns += (
+        notes.pitch,
+        notes.signs & ~Sign.ACCENT.value,
+        _technique_at(part.techniques, notes.onset),
+    )
     if part.played:
         columns += part.played.effects[notes.source], part.played.bend[notes.source]
     return _by_bar(part, columns, bars)
@@ -147,11 +151,10 @@ def _by_bar(part: WrittenPart, columns: Sequence[Ints], bars: Sequence[Bar]) -> 
     return [own.tobytes() for own in np.split(table, cuts)]
 
 
-def _word_at(labels: Sequence[Label], ticks: Ints) -> Ints:
-    """A number for the word that is in force at each tick."""
-    numbers = {label.text: number for number, label in enumerate(labels)}
-    words = np.array([-1, *(numbers[label.text] for label in labels)])
-    return words[np.searchsorted([label.onset for label in labels], ticks, "right")]
+def _technique_at(marks: Sequence[Technique], ticks: Ints) -> Ints:
+    """A number for the one that is in force at each tick."""
+    numbers = _numbered([(), *(mark[1:] for mark in marks)])
+    return numbers[np.searchsorted([mark.onset for mark in marks], ticks, "right")]
 
 
 def _within(lines: Sequence[tuple[int, int, str]], bars: Sequence[Bar]) -> list[Hashable]:

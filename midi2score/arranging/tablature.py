@@ -10,7 +10,7 @@ from midi2score.model.editing import runs
 from midi2score.model.performance import Effect
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, bar_numbers
-from midi2score.model.transcription import Label, Tablature, Transcription, WrittenPart
+from midi2score.model.transcription import Tablature, Technique, Transcription, WrittenPart
 from midi2score.options.arranging import MOST_STRINGS, Tuning, tuning
 
 LOWEST_GUITAR_TOP = 55  # a tuning whose highest string is under this MIDI number is a bass's
@@ -55,8 +55,9 @@ def _fingered(part: WrittenPart, strings: Tuning) -> WrittenPart:
     techniques = part.techniques
     if strings != part.instrument.strings:
         words = "tuning: " + " ".join(_NAMES[pitch % 12] for pitch in reversed(strings))
-        opening = [label.text for label in techniques if label.onset == 0]
-        techniques = (Label(0, ", ".join([words, *opening])), *techniques[len(opening) :])
+        first = next((mark for mark in techniques if mark.onset == 0), Technique(0, ""))
+        opening = first._replace(text=", ".join(filter(None, [words, first.text])))
+        techniques = (opening, *(mark for mark in techniques if mark.onset))
     return replace(part, tablature=Tablature(strings, chosen), techniques=techniques)
 
 

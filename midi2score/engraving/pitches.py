@@ -42,7 +42,7 @@ def places(
     """Each note's written step, and its alteration in semitones."""
     pitch = part.notes.pitch
     if instrument.drums:
-        step_of = {number: drum(number).step for number in set(pitch.tolist())}
+        step_of = {number: drum(number, instrument.program).step for number in set(pitch.tolist())}
         steps = np.array([step_of[number] for number in pitch.tolist()], np.int64)
         return steps, np.zeros_like(steps)
     shifts = np.array([written_shift(key, instrument) for _, key in keys])

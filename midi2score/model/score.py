@@ -167,6 +167,7 @@ class Mark(NamedTuple):
     beat: int = 0  # of a tempo, as in `TempoMark`
     per_minute: int = 0
     harmony: Harmony | None = None  # at written pitch
+    program: int | None = None  # as in `Technique`, whose text may then be empty
 
 
 @dataclass(slots=True)

@@ -108,10 +108,18 @@ class Hairpin(NamedTuple):
 
 
 class Label(NamedTuple):
-    """A dynamic, a rehearsal mark, or a word such as "pizz."."""
+    """A dynamic, a rehearsal mark, or a word such as "cresc."."""
 
     onset: int
     text: str
+
+
+class Technique(NamedTuple):
+    """A word such as "pizz.", a change of sound, or both."""
+
+    onset: int
+    text: str
+    program: int | None = None  # General MIDI, counted from 0, that plays from here
 
 
 class TempoWords(NamedTuple):
@@ -186,7 +194,7 @@ class WrittenPart:
     lyrics: tuple[Lyric, ...] = ()
     pedal: tuple[Pedal, ...] = ()
     dynamics: tuple[Label, ...] = ()
-    techniques: tuple[Label, ...] = ()
+    techniques: tuple[Technique, ...] = ()
     hairpins: tuple[Hairpin, ...] = ()
     slurs: tuple[Slur, ...] = ()
     expressions: tuple[Label, ...] = ()  # words that stand with the dynamics, such as "cresc."

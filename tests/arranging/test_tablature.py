@@ -8,6 +8,7 @@ import pytest
 from midi2score.arranging.tablature import with_tablature
 from midi2score.model.parts import Instrument
 from midi2score.model.performance import Effect
+from midi2score.model.transcription import Technique
 from midi2score.options.arranging import tuning, tunings
 from tests.engraving.making import BASS, events, part, part_of_rows, piece
 
@@ -65,7 +66,7 @@ def test_each_instrument_takes_its_own_tuning():
 
 def test_a_low_d_lowers_the_tuning_and_the_score_says_so():
     music, warnings = with_tablature(piece(part("D2 A2", instrument=GUITAR)), ())
-    assert music.parts[0].techniques == ((0, "tuning: D A D G B E"),)
+    assert music.parts[0].techniques == (Technique(0, "tuning: D A D G B E"),)
     assert not warnings
 
 

@@ -15,6 +15,7 @@ from midi2score.cli import COMMANDS, flags, slips
 from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError
 from midi2score.files import formats
+from midi2score.files.names import MIDI_SUFFIXES
 from midi2score.options import Options
 from midi2score.options.parsing import DECLARED
 from midi2score.system import process
@@ -37,7 +38,8 @@ class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """`--swing` may stand alone, so it must not take a file after it for its value."""
         for place, (word, following) in enumerate(pairwise(args)):
-            if word == "--swing" and (following == "-" or os.path.exists(following)):
+            is_input = following == "-" or following.lower().endswith(MIDI_SUFFIXES)
+            if word == "--swing" and (is_input or os.path.exists(following)):
                 args[place] = "--swing=on"
         ctx.meta["words"] = tuple(args)
         try:

@@ -58,6 +58,6 @@ def test_patterns_are_expanded_on_windows_but_only_among_the_inputs(monkeypatch)
     assert here("songs [live]/*.mid").status == 1
     with monkeypatch.context() as windows:
         windows.setattr("midi2score.cli.convert.sys", SimpleNamespace(platform="win32"))
-        assert here("songs [live]/*.mid", "-o", "out", "--title", "*").status == 0
+        assert here("--swing", "songs [live]/*.mid", "-o", "out", "--title", "*").status == 0
     assert scores("out") == ["a.musicxml", "b.musicxml"]
     assert ">*<" in Path("out/a.musicxml").read_text()

@@ -91,6 +91,10 @@ def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -
         from midi2score.spelling import get_speller
 
         get_speller(options.speller, options.speller_options)
+    for name in filter(None, (given.instrument for given in options.track_options)):
+        from midi2score.parts.names import instrument_called
+
+        instrument_called(name)
     return options
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from midi2score import engraving, writers
 from midi2score.arranging import arrange
 from midi2score.engraving.writable import make_writable
+from midi2score.errors import InputError
 from midi2score.files.scores import Printed
 from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
@@ -28,7 +29,7 @@ from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options, unmet
-from midi2score.parts import find_parts
+from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
 from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
@@ -105,12 +106,22 @@ class Draft:
 
     @cached_property
     def rhythm(self) -> tuple[tuple[PlayedPart, ...], Rhythm]:
-        """The parts without their delays, and their notes placed in bars."""
-        options = self.options
-        parts, rhythm = find_rhythm(self.performance, self.parts, options)
-        check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in parts))
+        """The parts without their delays, and their notes placed in bars.
+
+        After the chosen parts come those that `tracks` leaves out. They stay until the notes are
+        named, so that a few tracks have the bars and the key of the full score.
+        """
+        performance, options, chosen = self.performance, self.options, self.parts
+        others = other_parts(performance, options)
+        try:
+            parts, rhythm = find_rhythm(performance, (*chosen, *others), options)
+        except InputError:
+            if not others:
+                raise
+            parts, rhythm = find_rhythm(performance, chosen, options)  # these may be within limits
+        check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in chosen))
         past = unmet.bars(rhythm.bars, metre=options.later_metres, tempo=options.later_tempos)
-        self._warnings["rhythm"] = (*getattr(rhythm, "warnings", ()), *past)
+        self._warnings["rhythm"] = (*rhythm.warnings, *past)
         return parts, rhythm
 
     @cached_property
@@ -121,15 +132,11 @@ class Draft:
             voice_drums(timed, rhythm.bars)
             if part.instrument.drums
             else voice_part(
-                part,
-                timed,
-                rhythm,
-                self.options.for_part(part),
-                live=rhythm.timing != "sequenced" or index in rhythm.loose,
+                part, timed, rhythm, self.options.for_part(part), live=rhythm.is_live(index)
             )
             for index, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
         )
-        _check_ties(VoicedNotes.join(voiced), rhythm)
+        _check_ties(VoicedNotes.join(voiced[: len(self.parts)]), rhythm)
         return voiced
 
     @cached_property
@@ -153,12 +160,14 @@ class Draft:
         """The notes with all that stands around them."""
         performance, options, naming = self.performance, self.options, self.spelling
         parts, rhythm = self.rhythm
+        parts = parts[: len(self.parts)]
+        rhythm = replace(rhythm, parts=rhythm.parts[: len(parts)])
         written = tuple(
             WrittenPart(
                 part.instrument, notes.doubting(Doubt.NAME, doubts), fifths, played=part.notes
             )
             for part, notes, doubts, fifths in zip(
-                parts, self.voices, naming.doubts, naming.fifths, strict=True
+                parts, self.voices, naming.doubts, naming.fifths, strict=False
             )
         )
         bare = Transcription(

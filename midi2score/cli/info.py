@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from midi2score.cli.messages import printable
 from midi2score.errors import InputError
 from midi2score.model.summary import counted
 from midi2score.options.parsing import make_options
@@ -35,7 +36,8 @@ def command(file: str, encoding: str | None) -> None:
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
     repairs = [f"repair: {repair}" for repair in performance.repairs]
-    click.echo("\n".join([*_facts(performance), *_tracks(performance), *repairs]))
+    for line in (*_facts(performance), *_tracks(performance), *repairs):
+        click.echo(printable(line))
     try:
         summary = pipeline.Draft(performance, options).result().summary
     except InputError as error:
@@ -64,16 +66,19 @@ def _tracks(performance: Performance) -> Iterator[str]:
 
     from midi2score.model.columns import groups
     from midi2score.model.performance import CHANNELS, NO_PROGRAM
-    from midi2score.parts.instruments import DRUM_KIT, NAMES
+    from midi2score.parts.drums import drum_kit
+    from midi2score.parts.instruments import NAMES
 
     notes = performance.notes
-    sounds = np.column_stack([notes.track, notes.channel, notes.drum, notes.program * ~notes.drum])
+    sounds = np.column_stack([notes.track, notes.channel, notes.drum, notes.program])
     for rows in groups(np.unique(sounds, axis=0, return_inverse=True)[1].ravel()):
         track, channel, drum, program = sounds[rows[0]].tolist()
         pitch = notes.pitch[rows]
         low, high = (f"{NOTE_NAMES[n % 12]}{n // 12 - 1}" for n in (pitch.min(), pitch.max()))
         played = "no instrument chosen" if program == NO_PROGRAM else NAMES[program]
-        sound = DRUM_KIT.name if drum else f"{played}, {low} to {high}"
+        if stated := performance.instrument_names.get((track, channel)):
+            played += f', called "{stated}"'
+        sound = drum_kit(max(program, 0)).own_name if drum else f"{played}, {low} to {high}"
         name = performance.track_names[track]
         label = f"track {track + 1}" + f' "{name}"' * bool(name)
         yield f"{label}: channel {channel % CHANNELS + 1}, {sound}, {counted(len(rows), 'note')}"

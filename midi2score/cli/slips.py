@@ -1,7 +1,5 @@
 """Slips on the command line, caught before anything is written and answered with what was meant."""
 
-import difflib
-import glob
 import os
 import re
 from collections.abc import Sequence
@@ -23,6 +21,8 @@ def expanded(inputs: Sequence[str]) -> tuple[str, ...]:
 
     Only inputs are expanded, so that a title may hold these signs. Brackets are just brackets.
     """
+    import glob
+
     found: list[str] = []
     for name in inputs:
         if not os.path.lexists(name):
@@ -54,6 +54,8 @@ def _advice(stray: str, words: Sequence[str]) -> str:
         return f"converting needs no command, so leave {stray!r} out"
     place = max((index for index, word in enumerate(words) if word == stray), default=0)
     if not place:
+        import difflib
+
         close = difflib.get_close_matches(stray, COMMANDS, n=1, cutoff=0.75)
         return f"did you mean {close[0]!r}?" if close else ""
     flag, equals, value = words[place - 1].partition("=")
@@ -73,5 +75,7 @@ def unknown_flag(error: click.NoSuchOption, known: Sequence[click.Parameter]) ->
         return error
     flags = {str(flag.name): flag.opts[-1] for flag in known if isinstance(flag, click.Option)}
     meant = nearest(typed.removeprefix("--").removeprefix("no-").replace("-", "_"), flags)
-    advice = f"did you mean {flags[meant]}?" if meant else "see --help"
+    advice = (
+        f"did you mean {' or '.join(flags[name] for name in meant)}?" if meant else "see --help"
+    )
     return click.UsageError(f"there is no option {typed}: {advice}")

@@ -133,13 +133,19 @@ class Options:
         track_values.track_options,
         PARTS,
         "TRACK:NAME=VALUE",
-        "For one track: grid or voices, as in 2:grid=8,voices=1. "
-        "For a channel: ch10:grid=16. May be repeated.",
+        "For one track or channel: its instrument, drums, staves, grid or voices, as in "
+        "2:instrument=viola,voices=1 or ch10:drums=no. May be repeated.",
         flag="--track-option",
         repeats=True,
     )
     doubles: bool = switch(True, PARTS, "Leave out tracks that only double or echo another.")
-    keep: frozenset[str] = frozenset()
+    keep: frozenset[str] = value(
+        frozenset(),
+        values.kinds("keyswitches", "overtones", "unisons"),
+        PARTS,
+        "KINDS",
+        "Write what is otherwise left out as no real note: keyswitches, overtones, unisons or all.",
+    )
     split_point: int | None = value(  # a MIDI number
         None, values.pitch, PARTS, "NOTE", "The lowest note of the right hand, such as C4."
     )
@@ -162,8 +168,16 @@ class Options:
         "INTERVAL|KEY",
         "By an interval, such as M2 or -m3, or to a key, such as Bb.",
     )
-    tab: bool = False
-    tuning: tuple[arranging.Tuning, ...] = ()
+    tab: bool = switch(False, ARRANGEMENT, "Add tablature under guitars and basses.")
+    tuning: tuple[arranging.Tuning, ...] = value(
+        (),
+        arranging.tunings,
+        ARRANGEMENT,
+        "STRINGS",
+        "Add tablature for this tuning, such as drop-d or D2,A2,D3,G3,B3,E4. "
+        "Give it again for the basses.",
+        repeats=True,
+    )
 
     title: str | None = value(
         None, values.text, MARKS, "TEXT", "Default: the file's title, else its name."

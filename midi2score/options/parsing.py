@@ -1,6 +1,5 @@
 """Options as people give them, checked and turned into `Options`."""
 
-import difflib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -43,8 +42,8 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
     parsed: dict[str, Any] = {}
     for name, value in given.items():
         if name not in DECLARED:
-            close = nearest(name, DECLARED)
-            hint = f"did you mean {close!r}?" if close else f"use {', '.join(DECLARED)}"
+            close = " or ".join(map(repr, nearest(name, DECLARED)))
+            hint = f"did you mean {close}?" if close else f"use {', '.join(DECLARED)}"
             raise OptionError(f"there is no option {name!r}: {hint}")
         if value is not None:
             try:
@@ -57,16 +56,19 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
     return options
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name that a mistaken one most likely stands for.
+def nearest(name: str, known: Iterable[str]) -> list[str]:
+    """The one or two known names that a mistaken one most likely stands for.
 
     >>> nearest("meter", DECLARED), nearest("kee", DECLARED), nearest("xyzzy", DECLARED)
-    ('time_signature', 'key', None)
+    (['time_signature'], ['keep', 'key'], [])
     """
+    import difflib
+
     names = {name: name for name in known}
     names |= {other: name for other, name in OTHER_NAMES.items() if name in names}
-    close = difflib.get_close_matches(name.lower(), names, n=1)
-    return names[close[0]] if close else None
+    name = name.lower()
+    close = [name] if name in names else difflib.get_close_matches(name, names, n=2, cutoff=0.65)
+    return list(dict.fromkeys(names[one] for one in close))
 
 
 def _fields(name: str, value: object) -> dict[str, Any]:

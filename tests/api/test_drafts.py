@@ -6,6 +6,7 @@ from midi2score import pipeline
 from midi2score.midi import read
 from midi2score.options.parsing import make_options
 from tests.cli.running import TUNE
+from tests.music import midi
 
 
 def test_a_revision_keeps_the_earlier_stages_and_their_warnings(monkeypatch):
@@ -28,3 +29,13 @@ def test_a_revision_keeps_the_earlier_stages_and_their_warnings(monkeypatch):
         fresh.transcription, in_d, "ly"
     )
     assert first.result().summary.key == "G major"
+
+
+def test_chosen_tracks_keep_the_bars_and_key_of_the_full_score():
+    tune = "F4:1 A4 C5 Bb4 | A4 G4 E4 F4 | " * 4
+    data = midi(tune, "r:8 C5:2 G5 | C5 G5", programs=[68, 73])
+    full, alone = (pipeline.run(data, make_options(tracks=t)).transcription for t in (None, 3))
+    assert (len(alone.bars), str(alone.keys[0].key)) == (8, "F major")
+    assert (alone.bars, alone.keys) == (full.bars, full.keys)
+    (flute,) = alone.parts
+    assert flute.notes.onset.tolist() == full.parts[0].notes.onset.tolist()

@@ -25,6 +25,7 @@ SOFT_THEN_LOUD = [n._replace(velocity=35 if n.onset < 16 else 110) for n in line
 
 VERSE = "E5:2 G5 | A5:1 G5 F5 E5 | D5:2 G5 | E5:4 | F5:1 F5 A5:2 | G5:3 D5:1 | "
 SONG = midi(VERSE, "C3+G3+E4:4 " * 6, programs=[FLUTE, 0])
+KEYSWITCHED = midi(line(SCALE * 4) + [Note(8 * n, 0.1, 24 + n) for n in range(4)], programs=[40])
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
 METRES = "//time/beats/text()"
@@ -72,6 +73,10 @@ CASES = [
         1,
     ),
     Case("track_options", "ch1:voices=1", midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
+    Case("track_options", "2:instrument=viola", EIGHT_BARS, "//instrument-name/text()", ["Viola"]),
+    Case("track_options", "2:drums=yes", RIFF, "count(//unpitched)", 4),
+    Case("track_options", "2:staves=1", midi("C3+E5 " * 4), "//staff = 2", False),
+    Case("keep", "keyswitches", KEYSWITCHED, "count(//pitch[octave=1])", 4),
     Case("doubles", False, midi(SCALE * 2, SCALE * 2, programs=[FLUTE, 11]), PARTS, ["Flute"]),
     Case("split_point", "G5", midi("C3+C5+C6 " * 4), "count(//note[pitch][staff=2])", 8),
     Case("max_voices", 1, midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
@@ -80,6 +85,8 @@ CASES = [
     Case("repeats", True, midi((VERSE + SCALE) * 2), "count(//repeat[@direction='backward'])", 1),
     Case("transpose", "-m3", TUNE, "concat(//fifths, //step, //octave)", "4E4"),
     Case("transpose", "Bb", TUNE, "concat(//fifths, //step, //alter)", "-2B-1"),
+    Case("tab", True, RIFF, "//fret/text()", ["0", "3", "0", "2"]),
+    Case("tuning", "drop-d", RIFF, "string(//fret)", "2"),
     Case("title", "Air", TUNE, "(//work-title | //movement-title) = 'Air'", True),
     Case("composer", "Bach", TUNE, "//creator/text()", ["Bach"]),
     Case("encoding", "koi8-r", midi(SCALE, title="\xe4\xc1"), "//* = 'Да'", True),

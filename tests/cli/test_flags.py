@@ -18,11 +18,11 @@ def test_each_flag_reaches_its_own_option_and_no_other(monkeypatch):
     monkeypatch.setattr(pipeline, "run", look)
     here("in.mid")
     here("--swing", "in.mid", "--no-pedal", "--transpose", "-m3", "--key", "C", "--key", "B♭ major")
-    here("in.mid", "--speller-option", "kpre=20", "--speller-option", "kpost=5")
+    here("in.mid", "--speller-option", "kpre=20", "--speller-option", "kpost=5", "--tuning", "bass")
     assert seen == [
         Options(),
         Options(swing="on", pedal=False, transpose=(3, -3), key=Key(-2)),
-        Options(speller_options={"kpre": "20", "kpost": "5"}),
+        Options(speller_options={"kpre": "20", "kpost": "5"}, tab=True, tuning=((43, 38, 33, 28),)),
     ]
 
 

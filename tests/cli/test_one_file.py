@@ -62,6 +62,7 @@ def test_a_folder_as_target_takes_the_score():
         (["in.mid", "-o", "out.ly", "--speller", "best"], 2, "ps1303"),
         (["in.mid", "-o", "out.ly", "--speller-option", "colour=red"], 2, "colour"),
         (["in.mid", "-o", "out.ly", "--kee", "C"], 2, "--key"),
+        ([".", "--track-option", "2:instrument=xyzzy"], 2, "unknown instrument"),
         (["in.mid", "-o", "out.ly", "--jobs", "0"], 2, "--jobs"),
         (["in.mid", "-o", "out.ly", "--format", "pdf"], 2, "ends in .ly"),
         (["in.mid", "-o", "out.doc"], 2, ".musicxml"),

@@ -10,7 +10,6 @@ import queue
 import threading
 from typing import IO
 
-from midi2score import writers
 from midi2score.batch.job import Job, Outcome, perform
 from midi2score.system import process
 
@@ -23,8 +22,7 @@ def serve() -> None:
     orders = process.take_input()
     gc.disable()
     with contextlib.suppress(Exception):  # the first job will meet it again, and report it
-        writers.load_music21_lightly()  # loading is not part of a job's time
-        for stage in ("pipeline", "writers.musicxml.document"):
+        for stage in ("pipeline", "writers.musicxml.document"):  # loading is no part of a job
             importlib.import_module(f"midi2score.{stage}")
     gc.freeze()
     threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()

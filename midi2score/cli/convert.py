@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import click
 
-from midi2score import api, writers
+from midi2score import api
 from midi2score.cli import COMMANDS, flags, slips
 from midi2score.cli.messages import announce
 from midi2score.errors import InputError, Midi2ScoreError
@@ -91,8 +91,6 @@ def _convert_one(
         name, source, output = "standard input", _standard_input(), output or "-"
     target = sys.stdout.buffer if output == "-" else output
     try:
-        if process.is_prepared():  # the process is ours alone
-            writers.load_music21_lightly()
         done = api.convert_with(source, target, format, options)
     except InputError as error:
         raise InputError(_naming(name, str(error))) from error

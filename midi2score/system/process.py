@@ -1,17 +1,20 @@
 """Processes that are ours alone: the command line, and the children that work for it."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import signal
-import subprocess
 import sys
-import tempfile
-import traceback
 import warnings
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from midi2score.errors import Midi2ScoreError
+from midi2score.system.imports import defer_unused_modules
+
+if TYPE_CHECKING:
+    import subprocess
 
 _THREAD_COUNTS = (
     "OMP_NUM_THREADS",
@@ -35,6 +38,7 @@ def prepare() -> None:
     _is_prepared = True
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")
+    defer_unused_modules()
     if not debugging():
         warnings.simplefilter("ignore")
 
@@ -45,6 +49,8 @@ def is_prepared() -> bool:
 
 def start_child(module: str) -> subprocess.Popen[bytes]:
     """Run one of our modules as a program, with pipes to its standard input and output."""
+    import subprocess
+
     return subprocess.Popen(
         [sys.executable, "-P", "-m", module],
         stdin=subprocess.PIPE,
@@ -91,6 +97,8 @@ def ending(status: int) -> str:
 @contextlib.contextmanager
 def held_back_messages() -> Iterator[list[str]]:
     """Keep what C libraries print off standard error. The list has its first lines afterwards."""
+    import tempfile
+
     lines: list[str] = []
     if debugging() or not sys.stderr:
         yield lines
@@ -108,6 +116,8 @@ def held_back_messages() -> Iterator[list[str]]:
 def explain(error: BaseException) -> str:
     """`describe`, after printing the traceback if a developer has asked for it."""
     if debugging():
+        import traceback
+
         traceback.print_exception(error)
     return describe(error)
 

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from midi2score.model.performance import StatedChord
+from midi2score.model.performance import StatedChord, fifths_of
 
-LETTERS = "FCGDAEB"  # in fifths, from -1
 # By XF's number for the type. Its "1+8" is a bare octave, written as the root's own chord.
 XF_SUFFIXES = (
     *("", "6", "maj7", "maj7#11", "add9", "maj9", "69", "aug", "m", "m6", "m7", "m7b5", "madd9"),
@@ -53,7 +52,7 @@ def _xf_note(byte: int) -> int | None:
     accidental, letter = divmod(byte, 16)
     if not 1 <= letter <= 7 or accidental > 2 * XF_NATURAL:
         return None
-    return _fifths("CDEFGAB"[letter - 1]) + 7 * (accidental - XF_NATURAL)
+    return fifths_of("CDEFGAB"[letter - 1]) + 7 * (accidental - XF_NATURAL)
 
 
 def named_chord(seconds: float, text: str) -> StatedChord | None:
@@ -71,11 +70,9 @@ def named_chord(seconds: float, text: str) -> StatedChord | None:
         suffix = re.sub(spelling, plain, suffix)
     if not _SUFFIX.fullmatch(suffix):
         return None
-    return StatedChord(seconds, _fifths(found[1]), suffix, _fifths(found[3]) if found[3] else None)
-
-
-def _fifths(name: str) -> int:
-    return LETTERS.index(name[0]) - 1 + 7 * (name.count("#") - name.count("b"))
+    return StatedChord(
+        seconds, fifths_of(found[1]), suffix, fifths_of(found[3]) if found[3] else None
+    )
 
 
 def are_chords(chords: Sequence[StatedChord], texts: int, *, sung: bool) -> bool:
@@ -88,4 +85,4 @@ def are_chords(chords: Sequence[StatedChord], texts: int, *, sung: bool) -> bool
     if any(chord.suffix or chord.bass is not None for chord in chords):
         return True
     roots = {chord.root for chord in chords}
-    return not sung and roots != {_fifths(letter) for letter in "ABCDEFG"[: len(roots)]}
+    return not sung and roots != {fifths_of(letter) for letter in "ABCDEFG"[: len(roots)]}

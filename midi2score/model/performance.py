@@ -150,6 +150,14 @@ class StatedChord(NamedTuple):
     bass: int | None = None  # where it is not the root
 
 
+def fifths_of(note: str) -> int:
+    """
+    >>> fifths_of("Bb"), fifths_of("F#")
+    (-2, 6)
+    """
+    return "FCGDAEB".index(note[0]) - 1 + 7 * (note.count("#") - note.count("b"))
+
+
 class Syllable(NamedTuple):
     seconds: float
     text: str

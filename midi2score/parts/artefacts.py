@@ -112,7 +112,7 @@ def _unisons(line: Line) -> Bools:
 
 
 # By the word that --keep takes: how each kind is found, and what one and several are called.
-KINDS: dict[str, tuple[Callable[[Line], Bools], str, str]] = {
+ARTEFACTS: dict[str, tuple[Callable[[Line], Bools], str, str]] = {
     "unisons": (_unisons, "unison of no length", "unisons of no length"),
     "keyswitches": (_keyswitches, "keyswitch", "keyswitches"),
     "overtones": (_overtones, "faint overtone", "faint overtones"),
@@ -122,7 +122,7 @@ KINDS: dict[str, tuple[Callable[[Line], Bools], str, str]] = {
 def without_artefacts(lines: Sequence[Line], keep: Set[str]) -> tuple[list[Line], list[str]]:
     """The lines that still have notes, and a warning for each kind that was left out."""
     kept, warnings = list(lines), []
-    for word, (find, one, several) in KINDS.items():
+    for word, (find, one, several) in ARTEFACTS.items():
         found = {line: find(line) for line in kept if not line.drums and word not in keep}
         found = {line: rows for line, rows in found.items() if rows.any()}
         count = sum(int(rows.sum()) for rows in found.values())

@@ -134,18 +134,18 @@ def _named(
 
 def _true_to_pitch(name: str, line: Line) -> str:
     """The name, with whatever a reader needs in order to know how the staff transposes."""
-    kind, naming = line.kind, names.read_name(name)
-    other_key = naming.key is not None and (naming.key - kind.key) % 12
-    if other_key and naming.kinds[0].family in WINDS:
-        name = naming.without_key  # a tuba in B flat is written as it sounds
-        naming = names.read_name(name)
-    if not naming.kinds:
-        plain = not kind.semitones % 12 or (naming.whole and naming.size == kind.size != "")
+    kind, reading = line.kind, names.read_name(name)
+    other_key = reading.key is not None and (reading.key - kind.key) % 12
+    if other_key and reading.kinds[0].family in WINDS:
+        name = reading.without_key  # a tuba in B flat is written as it sounds
+        reading = names.read_name(name)
+    if not reading.kinds:
+        plain = not kind.semitones % 12 or (reading.whole and reading.size == kind.size != "")
         return name if plain else f"{name} ({kind.name})"
-    told = {names.with_key(named, naming.key).semitones for named in naming.kinds}
+    told = {names.with_key(named, reading.key).semitones for named in reading.kinds}
     if kind.semitones in told or not any(semitones % 12 for semitones in (*told, kind.semitones)):
         return name
-    if naming.key is None and any(named.order == kind.order for named in naming.kinds):
+    if reading.key is None and any(named.order == kind.order for named in reading.kinds):
         return f"{name} in {instruments.key_name(kind.key)}"
     return f"{name} ({kind.name})"
 

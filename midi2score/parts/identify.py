@@ -18,7 +18,7 @@ from midi2score.parts.instruments import (
     Kind,
 )
 from midi2score.parts.lines import Line
-from midi2score.parts.names import Naming
+from midi2score.parts.names import NameReading
 
 SAXOPHONES = range(64, 68)
 BOWED = {"alto": "Viola", "bass": "Double Bass"}
@@ -37,20 +37,20 @@ NATURAL_SHARE = 0.85
 
 def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
     """The lines with their kinds. Notes for which the file chose no program get the kind's."""
-    namings = [_naming(line) for line in lines]
-    company = _Company(lines, namings)
+    readings = [_reading(line) for line in lines]
+    company = _Company(lines, readings)
     transposed = _at_written_pitch(performance)
     identified = []
-    for line, naming in zip(lines, namings, strict=True):
+    for line, reading in zip(lines, readings, strict=True):
         if line.drums or line.asked:
             identified.append(line)
             continue
         heard = BY_PROGRAM[max(line.program, 0)]
         chosen = line.program != NO_PROGRAM
-        named = _named_kind(naming, line, heard if chosen else None, company)
+        named = _named_kind(reading, line, heard if chosen else None, company)
         kind = named or _sized(heard, line.notes.pitch)
-        if named and naming.key is not None:
-            kind = names.with_key(kind, naming.key)
+        if named and reading.key is not None:
+            kind = names.with_key(kind, reading.key)
         elif kind.keys and transposed:
             kind = _in_written_key(kind, line, performance)
         program = line.program
@@ -62,23 +62,24 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
     return identified
 
 
-def _naming(line: Line) -> Naming:
+def _reading(line: Line) -> NameReading:
     """What the first of the line's names says that says anything."""
     found = [names.read_name(name) for name in line.clues]
-    return next((n for n in found if n.kinds), next((n for n in found if n.size), Naming()))
+    return next((n for n in found if n.kinds), next((n for n in found if n.size), NameReading()))
 
 
 class _Company:
     """The other players, who tell whether "Bass" is a singer, a left hand or an instrument."""
 
-    def __init__(self, lines: Sequence[Line], namings: Sequence[Naming]) -> None:
-        bare = {naming.size for naming in namings if naming.whole and not naming.kinds}
+    def __init__(self, lines: Sequence[Line], readings: Sequence[NameReading]) -> None:
+        bare = {reading.size for reading in readings if reading.whole and not reading.kinds}
         self.initials = len({_initial(line) for line in lines} - {""}) >= 3
-        kinds = [kind for naming in namings for kind in naming.kinds[:1]]
+        kinds = [kind for reading in readings for kind in reading.kinds[:1]]
         kinds += [BY_PROGRAM[line.program] for line in lines if line.program > 0 and not line.drums]
         families = {kind.family for kind in kinds}
         sung = bool(bare & {"soprano", "tenor"}) and not families & set(WINDS)
         self.choir = sung or self.initials or {"soprano", "alto"} <= bare
+        self.brass = "brass" in families
         self.bowed = "strings" in families and not families & {"guitar", "bass"}
         self.bowed &= not any(line.drums for line in lines)
         self.hands = len(lines) == 2 and families <= {"keyboard"}
@@ -89,19 +90,22 @@ def _initial(line: Line) -> str:
     return names.CHOIR_INITIALS.get(" ".join(names.words_of(line.name)), "")
 
 
-def _named_kind(naming: Naming, line: Line, heard: Kind | None, company: _Company) -> Kind | None:
+def _named_kind(
+    reading: NameReading, line: Line, heard: Kind | None, company: _Company
+) -> Kind | None:
     """The name decides, unless the file chooses quite another sound and the notes bear that out."""
-    if not naming.kinds:
-        size = _initial(line) if company.initials else naming.size * naming.whole
+    if not reading.kinds:
+        plain = reading.whole or (reading.size == "bass" and not heard and not company.choir)
+        size = _initial(line) if company.initials else reading.size * plain
         kind = _of_size(size, heard, company) if size else None
         low = kind and kind.family in ("bass", "strings")
         return None if kind and low and kind.share_in_range(line.notes.pitch) < UNPLAYABLE else kind
     if heard is None:
-        return naming.kinds[0]
-    named = next((k for k in naming.kinds if _related(k, heard)), naming.kinds[0])
+        return reading.kinds[0]
+    named = next((k for k in reading.kinds if _related(k, heard)), reading.kinds[0])
     if _related(named, heard):
-        return heard if naming.general and named.general_midi and naming.key is None else named
-    if named.name == "Horn in F" and heard.name.endswith("Brass") and naming.key is None:
+        return heard if reading.general and named.general_midi and reading.key is None else named
+    if named.name == "Horn in F" and heard.name.endswith("Brass") and reading.key is None:
         return None  # a band's "horns" are its brass section
     if named.family == heard.family:
         return named
@@ -127,7 +131,7 @@ def _of_size(size: str, heard: Kind | None, company: _Company) -> Kind | None:
         return BY_NAME["Baritone Horn"] if (family, size) == ("brass", "baritone") else None
     if size == "bass":
         return None if company.hands else BY_NAME["Electric Bass"]
-    return names.in_size(BY_NAME["Voice"], size)
+    return names.in_size(BY_NAME["Alto Saxophone" if company.brass else "Voice"], size)
 
 
 def _sized(kind: Kind, pitch: Ints) -> Kind:

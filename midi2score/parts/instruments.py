@@ -8,6 +8,7 @@ import numpy as np
 
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Clef, Instrument
+from midi2score.model.performance import fifths_of
 from midi2score.parts.drums import drum_kit
 
 LETTERS = "FCGDAEB"  # in fifths, from -1
@@ -91,10 +92,6 @@ class Kind:
             high=self.high + moved,
             sound=sound,
         )
-
-
-def fifths_of(note: str) -> int:
-    return LETTERS.index(note[0]) - 1 + 7 * (note.count("#") - note.count("b"))
 
 
 def key_name(fifths: int) -> str:

@@ -96,8 +96,8 @@ def _line(notes: PlayedNotes, performance: Performance, sounds: int, channels: i
 
 def _may_name_a_player(title: str) -> bool:
     """False of "Trumpet Voluntary", which anybody may play."""
-    naming = names.read_name(title)
-    return bool(title) and (naming.whole or not naming.kinds)
+    reading = names.read_name(title)
+    return bool(title) and (reading.whole or not reading.kinds)
 
 
 def joined(lines: Sequence[Line]) -> Line:

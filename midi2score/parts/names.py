@@ -8,12 +8,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from midi2score.errors import OptionError
-from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, Kind, fifths_of
+from midi2score.model.performance import fifths_of
+from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, Kind
 
 HAND = re.compile(r"\b(right|left|upper|lower|treble|[rl]\.?h)\b", re.IGNORECASE)
 MELODY = re.compile(r"(main |lead )?(melod(y|ie|ia)|tune|lead)\W*\d*", re.IGNORECASE)
 KIT = re.compile(r"drum|\b(kit|perc|percussion[ei]?|batteri[ae]|schlagzeug|dr|drs|bfd|battery)\b")
 LONGEST_NAME = 32  # a longer track name is a remark
+SHORTEST_PLURAL = 5  # letters; the table has the shorter ones, since "tube" is seldom tubas
 LONGEST_WORD = 6  # letters, in an abbreviation
 SIZES = {
     word: size
@@ -24,7 +26,7 @@ SIZES = {
         "alto": "alto alt contralto",
         "tenor": "tenor tenore ten",
         "baritone": "baritone baritono bariton baryton bari",
-        "bass": "bass basso basse bassi",
+        "bass": "bass basso basse bassi bassline",
         "contrabass": "contrabass contrabbasso contrabasso kontrabass kontrabasse contrebasse "
         "contra kontra contre",
     }.items()
@@ -61,7 +63,7 @@ _KEYS = (
 )
 
 
-class Naming(NamedTuple):
+class NameReading(NamedTuple):
     """A name may give a size alone, as "Alto" does."""
 
     kinds: tuple[Kind, ...] = ()  # in the name's order
@@ -101,7 +103,7 @@ def words_of(name: str) -> list[str]:
 
 
 @lru_cache(1024)
-def read_name(name: str) -> Naming:
+def read_name(name: str) -> NameReading:
     """
     >>> found = read_name("2 Bassklarinetten in A")
     >>> found.kinds[0].name, found.key
@@ -124,15 +126,15 @@ def read_name(name: str) -> Naming:
     return plain
 
 
-def _instruments(name: str) -> Naming:
+def _instruments(name: str) -> NameReading:
     """A player who doubles has several: "Flute / Piccolo"."""
     each = [_one_player(words_of(piece)) for piece in re.split("[/&+]", name)]
-    first = next((naming for naming in each if naming.kinds), each[0])
-    kinds = tuple(kind for naming in each for kind in naming.kinds)
-    return first._replace(kinds=kinds, whole=all(naming.whole for naming in each))
+    first = next((reading for reading in each if reading.kinds), each[0])
+    kinds = tuple(kind for reading in each for kind in reading.kinds)
+    return first._replace(kinds=kinds, whole=all(reading.whole for reading in each))
 
 
-def _one_player(words: list[str]) -> Naming:
+def _one_player(words: list[str]) -> NameReading:
     words = [part for word in words for part in _split(word)]
     found: list[tuple[Kind, str]] = []
     sizes, unknown, index = [], False, 0
@@ -146,12 +148,13 @@ def _one_player(words: list[str]) -> Naming:
             sizes += [SIZES[size]] if size else []
             unknown |= not size and not _FILLER.fullmatch(words[index])
         index += length
+    found.sort(key=lambda pair: len(pair[1]) <= 2)  # "Cl Gtr" is a clean guitar
     size = next(iter(sizes), "")
     if not found and size in ("piccolo", "contrabass"):
         found, size = [(BY_NAME["Piccolo" if size == "piccolo" else "Double Bass"], "")], ""
     kinds = tuple(_SIZED.get((size, kind.name), kind) for kind, _ in found)
     general = bool(found) and " " not in found[0][1] and (size, found[0][0].name) not in _SIZED
-    return Naming(kinds, size, general=general, whole=not unknown)
+    return NameReading(kinds, size, general=general, whole=not unknown)
 
 
 def _known(phrase: str, table: dict[str, Kind] | dict[str, str]) -> str | None:
@@ -161,10 +164,8 @@ def _known(phrase: str, table: dict[str, Kind] | dict[str, str]) -> str | None:
 def _singulars(word: str) -> Iterator[str]:
     yield word
     for plural, singular in _ENDINGS:
-        if word.endswith(plural) and len(word) - len(plural) >= 3 + (singular == ""):
+        if word.endswith(plural) and len(word) >= SHORTEST_PLURAL:
             yield word.removesuffix(plural) + singular
-    if word in ("saxes", "altos"):
-        yield word.rstrip("es")
 
 
 def _split(word: str) -> tuple[str, ...]:
@@ -195,17 +196,17 @@ def instrument_called(text: str) -> Kind:
     if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= len(BY_PROGRAM):
         kind = BY_PROGRAM[int(text) - 1]
         return replace(kind, programs=(int(text) - 1,))
-    naming = read_name(text)
+    reading = read_name(text)
     if words_of(text) == ["bass"]:
         return BY_NAME["Electric Bass"]
     if exact := next((kind for kind in KINDS if kind.name.casefold() == text.casefold()), None):
         return exact
-    if not naming.kinds:
+    if not reading.kinds:
         raise OptionError(
             f"unknown instrument {text!r}: give a name such as viola or 'clarinet in A', "
             "or a General MIDI number from 1 to 128"
         )
-    return with_key(naming.kinds[0], naming.key)
+    return with_key(reading.kinds[0], reading.key)
 
 
 def with_key(kind: Kind, key: int | None) -> Kind:
@@ -224,11 +225,11 @@ def abbreviate(name: str) -> str:
     >>> abbreviate("Clarinet 2 in B♭"), abbreviate("Violins II"), abbreviate("Lead Synthesiser")
     ('Cl. 2', 'Vln. II', 'Lead Synt.')
     """
-    naming = read_name(name)
-    words = (naming.without_key or name).partition(" (")[0].replace("-", " ").split()
-    if naming.whole and len(naming.kinds) == 1:
+    reading = read_name(name)
+    words = (reading.without_key or name).partition(" (")[0].replace("-", " ").split()
+    if reading.whole and len(reading.kinds) == 1:
         numbers = re.findall(r"\d+|\b[IVX]+\b|\b[Ss]olo\b", " ".join(words))
-        return " ".join([naming.kinds[0].abbreviation, *numbers])
+        return " ".join([reading.kinds[0].abbreviation, *numbers])
     longest = LONGEST_WORD if len(words) > 1 else LONGEST_WORD + 2
     return " ".join(_short_word(word, longest) for word in words[:3])
 

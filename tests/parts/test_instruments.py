@@ -66,6 +66,8 @@ def solo(name, program, notes=None, **options):
         ("Flute 2 / Piccolo", FLUTE, "Flute", 0, 0),
         ("Baritone", 58, "Baritone Horn", 0, 0),
         ("Altos", 48, "Viola", 0, 0),
+        ("Cl Gtr", None, "Electric Guitar", 0, 0),
+        ("Oboi", None, "Oboe", 0, 0),
         ("Tromboni", None, "Trombone", 0, 0),
         ("Bratschen", None, "Viola", 0, 0),
         ("Violoncelli", 48, "Cello", 0, 0),
@@ -146,6 +148,12 @@ def test_a_synthesisers_name_is_not_printed():
 def test_the_other_players_tell_what_a_bass_is(others, bass):
     band = [named(name) + on(n, moved(line(TUNE), -7 * n)) for n, name in enumerate(others)]
     assert parts(tracks(*band, named("Bass") + on(5, line(BASS))))[-1].instrument.own_name == bass
+
+
+def test_a_daws_names_find_the_bass_and_the_saxophones():
+    band = {"Trumpet": TUNE, "Tenor 1": "C4 D4 E4 G4", "808 Bassline": BASS}
+    found = parts(tracks(*(named(name) + on(0, line(music)) for name, music in band.items())))
+    assert [part.instrument.semitones for part in found] == [-14, -2, -12]
 
 
 def test_a_track_can_be_given_its_instrument_and_staves():

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.midi.events import BEND, PROGRAM, Control, Events, Exclusive
+from midi2score.midi.events import BEND, PROGRAM, Control, Exclusive, FileEvents
 from midi2score.midi.exclusives import ROLAND, YAMAHA, Change, Reset, Standard, meanings
 from midi2score.midi.synthesiser import USUAL_RANGE, Channel
 from midi2score.model.columns import Ints, groups
@@ -29,7 +29,7 @@ MPE_RANGE = 48.0  # semitones, on the member channels of a zone that states none
 Message = tuple[tuple[int, bool, int], int, Control | Reset | Change]
 
 
-class Player(NamedTuple):
+class ChannelNotes(NamedTuple):
     """The notes of one track on one channel, and the channel as they hear it."""
 
     rows: Ints
@@ -50,7 +50,7 @@ class Player(NamedTuple):
         return self.master or self.state
 
 
-def players(events: Events, table: Ints) -> list[Player]:
+def players(events: FileEvents, table: Ints) -> list[ChannelNotes]:
     """`table` holds the rows of `events.notes`, in order of time."""
     onset, _, _, _, track, channel = table.T
     places = {
@@ -76,7 +76,7 @@ def players(events: Events, table: Ints) -> list[Player]:
             states.update({(own_track, number): state for own_track in tracks})
             if number in ends and (state.zone or number not in masters):
                 masters[number] = state
-    found = [Player(rows, *place, states[place]) for place, rows in places.items()]
+    found = [ChannelNotes(rows, *place, states[place]) for place, rows in places.items()]
     found = _with_declared_zones(found, masters)
     return _with_undeclared_zones(found, masters, events, table)
 
@@ -127,7 +127,9 @@ def _play(state: Channel, messages: list[Message], end: int) -> None:
     state.lift_pedals(end)
 
 
-def _with_declared_zones(found: list[Player], masters: dict[int, Channel]) -> list[Player]:
+def _with_declared_zones(
+    found: list[ChannelNotes], masters: dict[int, Channel]
+) -> list[ChannelNotes]:
     """Registered parameter 6, on a port's first or last channel, gives the number of members."""
     for master, state in masters.items():
         if not state.zone:
@@ -147,8 +149,8 @@ def _with_declared_zones(found: list[Player], masters: dict[int, Channel]) -> li
 
 
 def _with_undeclared_zones(
-    found: list[Player], masters: dict[int, Channel], events: Events, table: Ints
-) -> list[Player]:
+    found: list[ChannelNotes], masters: dict[int, Channel], events: FileEvents, table: Ints
+) -> list[ChannelNotes]:
     """A track of one program, whose notes each take a new channel and a bend, is a zone."""
     _, _, pitch, _, track, channel = table.T
     by_track: dict[int, list[int]] = defaultdict(list)

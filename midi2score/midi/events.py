@@ -48,7 +48,7 @@ class Exclusive(NamedTuple):
 
 
 @dataclass
-class Events:
+class FileEvents:
     """Times are in ticks. The lists are in the file's order: track by track."""
 
     # Rows of: onset, release, pitch, velocity, track, channel.
@@ -65,9 +65,9 @@ class Events:
 Strays = defaultdict[tuple[int, int], list[int]]
 
 
-def gather(file: RepairedFile) -> Events:
+def gather(file: RepairedFile) -> FileEvents:
     """Tracks that follow one another count as one."""
-    events, start = Events(), 0
+    events, start = FileEvents(), 0
     strays: Strays = defaultdict(list)
     devices: dict[bytes, int] = {}
     for number, track in enumerate(file.tracks):
@@ -89,7 +89,7 @@ def _message(event: bytes) -> Any:
 
 
 def _gather_track(
-    timed: list[tuple[int, bytes]], track: int, start: int, events: Events, strays: Strays
+    timed: list[tuple[int, bytes]], track: int, start: int, events: FileEvents, strays: Strays
 ) -> None:
     sounding: defaultdict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
     first = 0  # the first channel of the port
@@ -140,7 +140,9 @@ def _end_notes(sounding: dict[tuple[int, int], deque[list[int]]], channel: int, 
             del sounding[key]
 
 
-def _gather_meta(message: Any, tick: int, track: int, channel: int | None, events: Events) -> None:
+def _gather_meta(
+    message: Any, tick: int, track: int, channel: int | None, events: FileEvents
+) -> None:
     kind = message.type
     if kind == "set_tempo":
         events.tempos[tick] = message.tempo

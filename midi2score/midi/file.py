@@ -9,7 +9,7 @@ import numpy as np
 from mido.midifiles import MidiFile
 
 from midi2score.errors import InputError
-from midi2score.midi.channels import Player, players
+from midi2score.midi.channels import ChannelNotes, players
 from midi2score.midi.events import PROGRAM, Control, gather
 from midi2score.midi.keys import TRANSPOSING_PROGRAMS, settle_keys
 from midi2score.midi.notes import sounding_notes
@@ -79,7 +79,9 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     )
 
 
-def _presses(playing: Sequence[Player], pedal: int, timeline: Timeline) -> tuple[Pedalling, ...]:
+def _presses(
+    playing: Sequence[ChannelNotes], pedal: int, timeline: Timeline
+) -> tuple[Pedalling, ...]:
     """Each press is listed for every track that hears it."""
     check_events(sum(len(player.leader.presses[pedal]) for player in playing))
     presses = {
@@ -91,7 +93,7 @@ def _presses(playing: Sequence[Player], pedal: int, timeline: Timeline) -> tuple
     return tuple(sorted(presses))
 
 
-def _curves(playing: Sequence[Player], timeline: Timeline) -> tuple[Curve, ...]:
+def _curves(playing: Sequence[ChannelNotes], timeline: Timeline) -> tuple[Curve, ...]:
     check_events(sum(len(steps.ticks) for p in playing for steps in p.leader.curves.values()))
     places = {(player.track, player.written_channel): player.leader for player in playing}
     return tuple(

@@ -10,7 +10,7 @@ LONGEST_QUARTERS = 512  # of one note
 
 
 def close_notes(notes: Ints, drum: Bools, quarter: float, repairs: list[str]) -> None:
-    """Give each row of `Events.notes` a sound release, in place. `quarter` is in ticks."""
+    """Give each row of `FileEvents.notes` a sound release, in place. `quarter` is in ticks."""
     onset, release, pitch, _, track, channel = notes.T
     unclosed = release == UNCLOSED
     if (unclosed & ~drum).any():

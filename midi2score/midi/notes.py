@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.midi.bends import follow_wheel, nearest_semitone
-from midi2score.midi.channels import Player
-from midi2score.midi.events import Events
+from midi2score.midi.channels import ChannelNotes
+from midi2score.midi.events import FileEvents
 from midi2score.midi.ids import note_ids
 from midi2score.midi.lengths import close_notes, play_one_at_a_time
 from midi2score.midi.timeline import Timeline, long_silences
@@ -16,8 +16,8 @@ from midi2score.model.performance import NO_PROGRAM, Bend, Effect, PlayedNotes
 
 def sounding_notes(
     table: Ints,
-    playing: Sequence[Player],
-    events: Events,
+    playing: Sequence[ChannelNotes],
+    events: FileEvents,
     quarter: float,
     repairs: list[str],
     *,
@@ -57,7 +57,9 @@ def sounding_notes(
     return notes, bends, timeline
 
 
-def _sounds(playing: Sequence[Player], onset: Ints, quarter: float) -> tuple[Ints, Ints, Bools]:
+def _sounds(
+    playing: Sequence[ChannelNotes], onset: Ints, quarter: float
+) -> tuple[Ints, Ints, Bools]:
     """Each note's channel and program, and whether it is a drum."""
     channel, program, drum = np.zeros_like(onset), np.zeros_like(onset), np.zeros(len(onset), bool)
     for player in playing:

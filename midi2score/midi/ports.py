@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from itertools import groupby
 
-from midi2score.midi.repair import DEVICE_NAME, META, PORT, Track
+from midi2score.midi.repair import DEVICE_NAME, META, PORT, RepairedTrack
 
 Timed = list[tuple[int, bytes]]
 
@@ -11,7 +11,7 @@ _PORT, _DEVICE = bytes((META, PORT)), bytes((META, DEVICE_NAME))
 LAST_PORT = 255
 
 
-def with_settled_ports(track: Track, devices: dict[bytes, int]) -> Timed:
+def with_settled_ports(track: RepairedTrack, devices: dict[bytes, int]) -> Timed:
     """The events, with each port event standing before all that it applies to.
 
     In a track that gives no port numbers, device names become ports, numbered in `devices`.

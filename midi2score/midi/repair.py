@@ -29,14 +29,14 @@ MOST_TRACKS = 0xFFFF  # that a header can count
 TEMPOS = range(30_000, 15_000_001)  # microseconds a quarter: 2000 down to 4 a minute
 
 
-class Track(NamedTuple):
+class RepairedTrack(NamedTuple):
     events: list[tuple[int, bytes]]  # tick, and a whole message; a meta event has no length field
     end: int
     last_port: int | None  # the tick at which it last names a port or a device
 
 
 class RepairedFile(NamedTuple):
-    tracks: list[Track]
+    tracks: list[RepairedTrack]
     division: int  # as the header has it
     in_turn: bool  # whether the tracks follow one another, as in format 2
 
@@ -98,7 +98,7 @@ class _TrackReader:
         self.down: dict[tuple[int, int], bool] = {}  # by status and pedal
         self.last_port: int | None = None
 
-    def track(self, body: bytes) -> Track:
+    def track(self, body: bytes) -> RepairedTrack:
         timed: list[tuple[int, bytes]] = []
         position = tick = running = 0
         self.down.clear()
@@ -139,7 +139,7 @@ class _TrackReader:
         except IndexError:
             self._say("a track ends in the middle of an event; kept all that came before")
         self.check_limits()
-        return Track(timed, tick, self.last_port)
+        return RepairedTrack(timed, tick, self.last_port)
 
     def check_limits(self) -> None:
         check_notes(self.notes)

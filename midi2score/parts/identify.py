@@ -15,7 +15,7 @@ from midi2score.parts.instruments import (
     TECHNIQUES,
     USERS_OF_TECHNIQUES,
     WINDS,
-    Kind,
+    InstrumentKind,
 )
 from midi2score.parts.lines import Line
 from midi2score.parts.names import NameReading
@@ -91,8 +91,8 @@ def _initial(line: Line) -> str:
 
 
 def _named_kind(
-    reading: NameReading, line: Line, heard: Kind | None, company: _Company
-) -> Kind | None:
+    reading: NameReading, line: Line, heard: InstrumentKind | None, company: _Company
+) -> InstrumentKind | None:
     """The name decides, unless the file chooses quite another sound and the notes bear that out."""
     if not reading.kinds:
         plain = reading.whole or (reading.size == "bass" and not heard and not company.choir)
@@ -113,12 +113,12 @@ def _named_kind(
     return named if named.share_in_range(line.notes.pitch) >= PLAYABLE and not chordal else None
 
 
-def _related(named: Kind, heard: Kind) -> bool:
+def _related(named: InstrumentKind, heard: InstrumentKind) -> bool:
     one, other = named.program, heard.program
     return bool(PLAYERS[one] == PLAYERS[other]) or (one in SAXOPHONES and other in SAXOPHONES)
 
 
-def _of_size(size: str, heard: Kind | None, company: _Company) -> Kind | None:
+def _of_size(size: str, heard: InstrumentKind | None, company: _Company) -> InstrumentKind | None:
     """A bare size is a singer's, or that of an instrument like the program's or the others'."""
     family = heard.family if heard else ""
     if heard and heard.program in SAXOPHONES and size != "bass":
@@ -134,7 +134,7 @@ def _of_size(size: str, heard: Kind | None, company: _Company) -> Kind | None:
     return names.in_size(BY_NAME["Alto Saxophone" if company.brass else "Voice"], size)
 
 
-def _sized(kind: Kind, pitch: Ints) -> Kind:
+def _sized(kind: InstrumentKind, pitch: Ints) -> InstrumentKind:
     """General MIDI has no bass clarinet, and a saxophone's sound may be used at any pitch."""
     if kind.program not in OTHER_SIZES or kind.share_in_range(pitch) > UNPLAYABLE:
         return kind
@@ -150,7 +150,7 @@ def _at_written_pitch(performance: Performance) -> bool:
     return any(BY_PROGRAM[max(program, 0)].keys for program in np.unique(programs).tolist())
 
 
-def _in_written_key(kind: Kind, line: Line, performance: Performance) -> Kind:
+def _in_written_key(kind: InstrumentKind, line: Line, performance: Performance) -> InstrumentKind:
     """A clarinet whose track is in F, in a piece in D, is in A.
 
     Horns and trumpets often have no signature, whatever their key. They are then taken to be in

@@ -9,7 +9,6 @@ import numpy as np
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Clef, Instrument
 from midi2score.model.performance import fifths_of
-from midi2score.parts.drums import drum_kit
 
 LETTERS = "FCGDAEB"  # in fifths, from -1
 GRAND_STAFF: tuple[tuple[Clef, ...], ...] = (("treble", "bass"), ("bass", "treble"))
@@ -39,7 +38,7 @@ LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes 
 
 
 @dataclass(frozen=True)
-class Kind:
+class InstrumentKind:
     """A row of the table. Keys are counted in fifths from C."""
 
     name: str
@@ -74,7 +73,7 @@ class Kind:
     def share_in_range(self, pitch: Ints) -> float:
         return float(np.mean((pitch >= self.low) & (pitch <= self.high)))
 
-    def in_key(self, key: int) -> "Kind":
+    def in_key(self, key: int) -> "InstrumentKind":
         """The instrument built in another key: the usual way, or else as near as can be."""
         if (key - self.key) % 12 == 0:
             return self
@@ -99,8 +98,8 @@ def key_name(fifths: int) -> str:
     return LETTERS[letter] + "♯" * sharps + "♭" * -sharps
 
 
-def _read_table() -> tuple[Kind, ...]:
-    kinds: list[Kind] = []
+def _read_table() -> tuple[InstrumentKind, ...]:
+    kinds: list[InstrumentKind] = []
     family = ""
     for row in Path(__file__).with_suffix(".txt").read_text("utf-8").splitlines():
         if row.startswith("["):
@@ -109,7 +108,7 @@ def _read_table() -> tuple[Kind, ...]:
             cells = [cell.strip() for cell in row.split("|")]
             name, short, programs, compass, semitones, keys, clefs, sound, size, called = cells
             ends = [7 * fifths_of(n[:-1]) % 12 + 12 * int(n[-1]) + 12 for n in compass.split()]
-            kind = Kind(
+            kind = InstrumentKind(
                 name=name,
                 abbreviation=short,
                 programs=tuple(int(number) - 1 for number in programs.strip("()").split()),
@@ -134,7 +133,6 @@ KINDS = _read_table()
 BY_NAME = {kind.name: kind for kind in KINDS}
 BY_PROGRAM = {program: kind for kind in KINDS if kind.general_midi for program in kind.programs}
 NAMES = tuple(BY_PROGRAM[program].name for program in range(128))
-DRUM_KIT = drum_kit(0)
 
 
 def sound_of(program: int) -> str:
@@ -152,7 +150,7 @@ def change_of_sound(old: int, new: int) -> str:
 
 
 def instrument_for(
-    kind: Kind, program: int, pitches: Ints, *, grand: bool, named: bool
+    kind: InstrumentKind, program: int, pitches: Ints, *, grand: bool, named: bool
 ) -> Instrument:
     """How these notes are written for the instrument, under its own name.
 

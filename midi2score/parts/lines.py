@@ -12,7 +12,7 @@ from midi2score.model.limits import check_lines
 from midi2score.model.performance import CHANNELS, NO_PROGRAM, Performance, PlayedNotes
 from midi2score.options import Options
 from midi2score.parts import instruments, names
-from midi2score.parts.instruments import BY_PROGRAM, Kind
+from midi2score.parts.instruments import BY_PROGRAM, InstrumentKind
 
 SOUNDS = 130  # that a channel can have: the programs, none, and drums
 
@@ -27,7 +27,7 @@ class Line:
     clues: tuple[str, ...]  # the names that may tell its instrument, the surest first
     title: str  # what a warning calls it: "track 3"
     option: str  # and how --track-option chooses it: "3"
-    kind: Kind = BY_PROGRAM[0]
+    kind: InstrumentKind = BY_PROGRAM[0]
     drums: bool = False
     named: bool = False  # whether a name or the user, and not only a program, gave its kind
     asked: bool = False  # whether the user chose its instrument
@@ -112,7 +112,7 @@ def _usual_program(programs: Ints) -> int:
     return int(np.bincount((plain if len(plain) else programs) + 1).argmax()) - 1
 
 
-def _asked_kinds(notes: PlayedNotes, place: Ints, options: Options) -> dict[int, Kind]:
+def _asked_kinds(notes: PlayedNotes, place: Ints, options: Options) -> dict[int, InstrumentKind]:
     kinds = {}
     for own, row in zip(*np.unique(place, return_index=True), strict=True):
         asked = options.for_track(int(notes.track[row]) + 1, int(notes.channel[row]) % CHANNELS + 1)
@@ -121,7 +121,7 @@ def _asked_kinds(notes: PlayedNotes, place: Ints, options: Options) -> dict[int,
     return kinds
 
 
-def _played_on(line: Line, kind: Kind) -> Line:
+def _played_on(line: Line, kind: InstrumentKind) -> Line:
     """The notes keep a technique that the new instrument has."""
     kept = [t for t, users in instruments.USERS_OF_TECHNIQUES.items() if kind.program in users]
     notes = line.notes

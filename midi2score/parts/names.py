@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from midi2score.errors import OptionError
 from midi2score.model.performance import fifths_of
-from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, Kind
+from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, InstrumentKind
 
 HAND = re.compile(r"\b(right|left|upper|lower|treble|[rl]\.?h)\b", re.IGNORECASE)
 MELODY = re.compile(r"(main |lead )?(melod(y|ie|ia)|tune|lead)\W*\d*", re.IGNORECASE)
@@ -66,7 +66,7 @@ _KEYS = (
 class NameReading(NamedTuple):
     """A name may give a size alone, as "Alto" does."""
 
-    kinds: tuple[Kind, ...] = ()  # in the name's order
+    kinds: tuple[InstrumentKind, ...] = ()  # in the name's order
     size: str = ""
     key: int | None = None  # in fifths from C
     general: bool = False  # one word, such as "Guitar", which leaves the sort to the program
@@ -136,7 +136,7 @@ def _instruments(name: str) -> NameReading:
 
 def _one_player(words: list[str]) -> NameReading:
     words = [part for word in words for part in _split(word)]
-    found: list[tuple[Kind, str]] = []
+    found: list[tuple[InstrumentKind, str]] = []
     sizes, unknown, index = [], False, 0
     while index < len(words):
         for length in range(min(_LONGEST_PHRASE, len(words) - index), 0, -1):
@@ -157,7 +157,7 @@ def _one_player(words: list[str]) -> NameReading:
     return NameReading(kinds, size, general=general, whole=not unknown)
 
 
-def _known(phrase: str, table: dict[str, Kind] | dict[str, str]) -> str | None:
+def _known(phrase: str, table: dict[str, InstrumentKind] | dict[str, str]) -> str | None:
     return next((form for form in _singulars(phrase) if form in table), None)
 
 
@@ -185,13 +185,13 @@ def means_drums(name: str) -> bool:
     return bool(KIT.search(" ".join(words_of(name)))) and not read_name(name).kinds
 
 
-def in_size(kind: Kind, size: str) -> Kind | None:
+def in_size(kind: InstrumentKind, size: str) -> InstrumentKind | None:
     """The instrument of the same sort in that size."""
     sort = _CALLED[kind.size_of] if kind.size else kind
     return _SIZED.get((size, sort.name))
 
 
-def instrument_called(text: str) -> Kind:
+def instrument_called(text: str) -> InstrumentKind:
     """The instrument that a user names, or numbers from 1. Raises OptionError."""
     if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= len(BY_PROGRAM):
         kind = BY_PROGRAM[int(text) - 1]
@@ -209,7 +209,7 @@ def instrument_called(text: str) -> Kind:
     return with_key(reading.kinds[0], reading.key)
 
 
-def with_key(kind: Kind, key: int | None) -> Kind:
+def with_key(kind: InstrumentKind, key: int | None) -> InstrumentKind:
     """A key may choose a size: a saxophone in B flat is a tenor, and a flute in G an alto."""
     if key is None or not kind.keys:
         return kind

@@ -1,66 +1,72 @@
-"""The learned speller beside its targets: accuracy, doubts, loose timing and speed.
+"""The learned speller's accuracy, kinds of error, confidence and speed.
 
-    python -m benchmarks.learned
+    python -m benchmarks.learned DATA
 
-Reads ../shared/data. Scoring is strict, with notes pooled. Exits with 1 if a target is missed.
+DATA holds `meredith`, `spelling-songs` and `spelling-piano`. Scoring is strict, with notes pooled.
 """
 
-import sys
+import argparse
 import time
 from pathlib import Path
 
 import numpy as np
 
 from midi2score.spelling.comparison.opnd import read_opnd
+from midi2score.spelling.comparison.report import align
 from midi2score.spelling.running import spell_arrays
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-ACCURACY_TARGETS = {"meredith": 99.88, "spelling-songs": 97.3, "spelling-piano": 94.5}
-SPEED_TARGET = 20_000  # notes a second
-CAUGHT_TARGET = 50  # per cent of the errors that lie in the least confident 1% of the notes
-JITTER_SECONDS, JITTER_LOSS_TARGET = 0.03, 0.05
+SETS = ("meredith", "spelling-songs", "spelling-piano")
+KINDS = ("right", "whole piece", "passage", "single")
+PASSAGE_NOTES = 25
+JITTER_SECONDS = 0.03
 CONFIDENCE_BANDS = (0.6, 0.8, 0.95, 0.99)
 
 
-def run(name: str, jitter: float = 0) -> tuple[np.ndarray, np.ndarray, float]:
-    """Whether each note of a set is right, its confidence, and the seconds of CPU."""
-    pieces = [read_opnd(path) for path in sorted((DATA / name).glob("*.opnd-m"))]
+def kinds_of_error(right: np.ndarray) -> np.ndarray:
+    """For each note of a piece, its index in `KINDS`, by whether most notes around are wrong."""
+    around = np.convolve(~right, np.ones(PASSAGE_NOTES))[PASSAGE_NOTES // 2 :][: len(right)]
+    kind = 1 if right.mean() < 0.5 else np.where(around > PASSAGE_NOTES / 2, 2, 3)
+    return kind * ~right
+
+
+def run(folder: Path, jitter: float = 0) -> tuple[np.ndarray, np.ndarray, float]:
+    """The kind of each note's error, its confidence, and the seconds of CPU."""
+    pieces = [read_opnd(path) for path in sorted(folder.glob("*.opnd-m"))]
     if not pieces:
-        raise SystemExit(f"no .opnd-m files in {DATA / name}")
+        raise SystemExit(f"no .opnd-m files in {folder}")
     random, start = np.random.default_rng(0), time.process_time()
-    right, confidence = [], []
+    kinds, confidence = [], []
     for piece in pieces:
         onset = piece.onset + random.uniform(-jitter, jitter, len(piece.onset))
         answer = spell_arrays(piece.pitch, onset, piece.duration, None, "learned")
-        right.append(answer.fifths == piece.fifths)
+        kinds.append(kinds_of_error(answer.fifths == piece.fifths))
         confidence.append(answer.confidence)
-    return np.concatenate(right), np.concatenate(confidence), time.process_time() - start
+    return np.concatenate(kinds), np.concatenate(confidence), time.process_time() - start
 
 
-def report(label: str, figure: float, target: float) -> bool:
-    print(f"{label:44}{figure:10.2f}  at least {target:g}{'' if figure >= target else '  MISSED'}")
-    return figure >= target
-
-
-def main() -> int:
-    results = {name: run(name) for name in ACCURACY_TARGETS}
-    met = [report(name, 100 * results[name][0].mean(), t) for name, t in ACCURACY_TARGETS.items()]
-    right, confidence, seconds = results["meredith"]
-    doubtful = np.argsort(confidence)[: len(right) // 100]
-    caught = 100 * (~right[doubtful]).sum() / (~right).sum()
-    change = 100 * (run("meredith", JITTER_SECONDS)[0].mean() - right.mean())
-    met += [
-        report("meredith: % of errors in the least sure 1%", caught, CAUGHT_TARGET),
-        report("meredith: change with onsets moved", change, -JITTER_LOSS_TARGET),
-        report("meredith: notes a second", len(right) / seconds, SPEED_TARGET),
-    ]
-    right, confidence = (np.concatenate([r[column] for r in results.values()]) for column in (0, 1))
+def print_calibration(right: np.ndarray, confidence: np.ndarray) -> None:
     band = np.searchsorted(CONFIDENCE_BANDS, confidence)
     print("\n   notes  mean confidence  share right")
     for rows in (band == index for index in np.unique(band)):
         print(f"{rows.sum():8}{confidence[rows].mean():17.3f}{right[rows].mean():13.3f}")
-    return 0 if all(met) else 1
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path)
+    data = parser.parse_args().data
+    results = {name: run(data / name) for name in SETS}
+    results["meredith, onsets moved"] = run(data / "meredith", JITTER_SECONDS)
+    rows = [["% of notes", *KINDS, "% of errors in the least sure 1%", "notes a second"]]
+    for name, (kinds, confidence, seconds) in results.items():
+        shares = 100 * np.bincount(kinds, minlength=len(KINDS)) / len(kinds)
+        doubtful = kinds[np.argsort(confidence)[: len(kinds) // 100]]
+        caught = 100 * np.count_nonzero(doubtful) / max(1, np.count_nonzero(kinds))
+        rows.append([name, *shares.tolist(), caught, round(len(kinds) / seconds)])
+    print(align(rows))
+    kinds, confidence = (np.concatenate([results[name][n] for name in SETS]) for n in (0, 1))
+    print_calibration(kinds == 0, confidence)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

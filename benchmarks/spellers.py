@@ -1,8 +1,8 @@
 """The spellers beside their published results, and how their time grows with the piece.
 
-    python -m benchmarks.spellers [--without temperley] [--only published|others|growth]
+    python -m benchmarks.spellers DATA [--without temperley] [--only published|others|growth]
 
-Reads ../shared/data/meredith. Exits with 1 if a target is missed.
+DATA holds `meredith`. Exits with 1 if a target is missed.
 """
 
 import argparse
@@ -18,8 +18,6 @@ from midi2score.spelling.comparison.corpus import find_pieces, read_pieces
 from midi2score.spelling.comparison.report import align
 from midi2score.spelling.comparison.scoring import PAPER, Result, evaluate
 from midi2score.spelling.registry import BUILT_IN
-
-CORPUS = Path(__file__).resolve().parents[2] / "shared" / "data" / "meredith"
 
 ACCURACY_TARGETS = {
     "ps1303": 99.42,
@@ -52,11 +50,6 @@ HEADINGS += ["diatonic", "other", "notes/s", "target"]
 ENHARMONIC_CHANGE = "haydndoversyms-10004m.opnd-m", 166.166
 
 
-def speller_of(label):
-    name, _, options = label.partition(":")
-    return get_speller(name, dict(option.split("=") for option in options.split(",") if option))
-
-
 def without_enharmonic_change(result):
     """The paper's bracketed accuracy."""
     rescored = Result(result.speller)
@@ -71,7 +64,7 @@ def accuracy(labels, pieces):
     rows = [HEADINGS]
     misses, seconds = [], 0
     for label in labels:
-        result = evaluate(label, speller_of(label), pieces)
+        result = evaluate(label, get_speller(label), pieces)
         target = ACCURACY_TARGETS.get(label)
         rows.append(
             [
@@ -119,12 +112,14 @@ def growth(names, pieces):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path)
     parser.add_argument("--without", action="append", default=[], choices=BUILT_IN)
     parser.add_argument("--only", choices=("published", "others", "growth"))
     arguments = parser.parse_args()
-    if not CORPUS.is_dir():
-        parser.exit(1, f"{CORPUS} is missing\n")
-    pieces, misses = read_pieces(CORPUS, find_pieces(CORPUS))
+    corpus = arguments.data / "meredith"
+    if not corpus.is_dir():
+        parser.exit(1, f"{corpus} is missing\n")
+    pieces, misses = read_pieces(corpus, find_pieces(corpus))
     parts = (
         ("published", accuracy, PAPER),
         ("others", accuracy, OTHERS),

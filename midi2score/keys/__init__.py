@@ -9,7 +9,7 @@ from midi2score.keys.network import Evidence, weigh_evidence
 from midi2score.keys.signatures import given_keys, printed_keys, settle_keys, stated_keys
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.model.parts import PlayedPart
+from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import Key
@@ -17,6 +17,7 @@ from midi2score.model.transcription import KeyChange, VoicedNotes
 from midi2score.options import Options
 
 GRACE_SECONDS = 0.07  # how long each grace note is taken to sound, ahead of its main note
+BAND_PROGRAMS = {*range(26, 32), *range(33, 40)}  # electric guitars, electric and synth basses
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,8 @@ def find_keys(
     bar = bar_at(rhythm.bars, tick)
     spans = cut_spans(onset, bar)
     evidence = weigh_evidence(pitch, onset, duration, spans)
+    if any(_plays_in_a_band(part.instrument) for part in parts):
+        evidence = evidence._replace(popular=True)
 
     given, stated = given_keys(options, rhythm), stated_keys(performance.keys, rhythm)
     changes, guessed = settle_keys(given, stated, evidence, spans, bar[spans.firsts])
@@ -70,3 +73,7 @@ def find_keys(
     minor = np.array([key.mode == "minor" for _, key in changes])[in_force]
     found = Pitched(rows, pitch, onset, duration, signature, minor, spans, evidence)
     return Keys(printed_keys(changes), guessed, found)
+
+
+def _plays_in_a_band(instrument: Instrument) -> bool:
+    return not instrument.drums and instrument.program in BAND_PROGRAMS

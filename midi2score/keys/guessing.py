@@ -23,7 +23,7 @@ def choose_signatures(evidence: Evidence, spans: Spans) -> Ints:
     totals = np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
     totals[0] += _opening_cost(evidence)
     tolls = CHANGE_COST - np.log(evidence.change[points] + 1e-9)
-    moves = load_weights("key_counts")["change_cost"] * (SIGNATURES[:, None] != SIGNATURES)
+    moves = load_weights("key_counts")["change_cost"][int(evidence.popular)]
     path = best_path(totals, moves, tolls[1:])
     return np.repeat(SIGNATURES[path], np.diff(points, append=len(spans)))
 

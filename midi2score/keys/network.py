@@ -13,26 +13,29 @@ SPANS_AT_ONCE, SPANS_OF_CONTEXT = 2048, 64
 
 
 class Evidence(NamedTuple):
-    """The key network's chances, with a row for each span."""
+    """What the key network finds. Each table of chances has a row for each span."""
 
     sounds: Matrix  # of the 24 local keys, numbered as `line.KEY_SOUND`
     signatures: Matrix  # of the 12 signatures, counted in sharps modulo 12
     change: Matrix  # that a new signature starts here
+    popular: bool  # whether the whole piece is likelier to be popular music than classical
 
 
 def weigh_evidence(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -> Evidence:
     """Run the key network over notes sorted by onset."""
     cells = span_features(pitch, onset, duration, spans)
-    weights, blocks = load_weights("keys"), []
+    weights, blocks, styles = load_weights("keys"), [], []
     for first in range(0, len(spans), SPANS_AT_ONCE):
         lead = min(first, SPANS_OF_CONTEXT)
         seen = cells[first - lead : first + SPANS_AT_ONCE + SPANS_OF_CONTEXT]
-        state = convolve_circle(weights, "body", seen)
-        blocks.append(linear(weights, "heads", state[lead : lead + SPANS_AT_ONCE]))
+        state = convolve_circle(weights, "body", seen)[lead : lead + SPANS_AT_ONCE]
+        blocks.append(linear(weights, "heads", state))
+        styles.append(logistic(linear(weights, "popular", state.mean(1))))
     scores = np.concatenate(blocks)
     # Music in no key is written with no signature, which no weights shared by all keys can say.
     keyless = logistic(scores[..., 4].mean(1))
     signatures = (1 - keyless[:, None]) * softmax(scores[..., 2])
     signatures[:, 0] += keyless
     change = logistic(np.logaddexp.reduce(scores[..., 3], 1))
-    return Evidence(softmax(scores[..., :2].reshape(-1, 24)), signatures, change)
+    popular = bool(np.concatenate(styles).mean() > 0.5)
+    return Evidence(softmax(scores[..., :2].reshape(-1, 24)), signatures, change, popular)

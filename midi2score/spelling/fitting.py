@@ -2,41 +2,58 @@
 
 import numpy as np
 
-from midi2score.fitted.weights import load_weights
-from midi2score.keys import line, sides
-from midi2score.keys.network import Evidence
-from midi2score.keys.spans import Spans
+from midi2score.fitted.weights import Matrix, load_weights
+from midi2score.keys import Pitched, line, sides
 from midi2score.model.columns import Floats, Ints
+from midi2score.spelling import chromatic
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
 LEAST_CHANCE_OF_NAME = 0.1
 SPELLER_ODDS = 8.0  # by which the speller's choice raises a name's odds, for doubts; a judgement
 FURTHEST_MEAN = 9  # fifths from the signature's middle to a passage that is left where it is
+B_DOUBLE_FLAT, E_FLAT, F_DOUBLE_SHARP = -9, -3, 13
 
 
-def fit_to_local_keys(
-    fifths: Ints, pitch: Ints, spans: Spans, signature: Ints, evidence: Evidence
-) -> tuple[Ints, Floats]:
-    """The names to print and the chance of each, given each span's signature."""
-    shares = sides.class_shares(pitch, spans.span)
-    key, side = sides.choose_sides(evidence.sounds, shares, evidence, signature, printed=True)
-    keys = sides.keys_around(key)
+def fit_to_local_keys(fifths: Ints, notes: Pitched, *, in_context: bool) -> tuple[Ints, Floats]:
+    """The names to print and the chance of each.
+
+    Where editors differ over a pitch in its key, the speller decides. With `in_context`, which is
+    fitted to the default speller's answers, its word is weighed with the music around the note.
+    """
+    chances, side = chances_in_key(notes)
+    spelt = on_the_keys_side(fifths, notes, chances)
+    rows, chosen = np.arange(len(spelt)), (spelt - line.FLATTEST) // 12
+    if in_context:
+        sure = chances[rows, chosen].astype(float)
+        doubtful = chromatic.in_doubt(notes.pitch, chances, spelt)
+        if len(doubtful.rows):
+            spelt[doubtful.rows], sure[doubtful.rows] = chromatic.weigh_names(
+                notes, spelt, doubtful
+            )
+        return spelt, sure * side
+    final = np.where(chances[rows, chosen] >= LEAST_CHANCE_OF_NAME, chosen, chances.argmax(1))
+    chances[rows, chosen] *= SPELLER_ODDS
+    return spelt + 12 * (final - chosen), chances[rows, final] / chances.sum(1) * side
+
+
+def chances_in_key(notes: Pitched) -> tuple[Matrix, Floats]:
+    """For each note, the chances of its `line.candidates` in the local key, and of its side."""
+    spans, sounds = notes.spans, notes.evidence.sounds
+    shares, signature = sides.class_shares(notes.pitch, spans.span), notes.signature[spans.firsts]
+    key, side = sides.choose_sides(sounds, shares, notes.evidence, signature, printed=True)
+    keys, rows = sides.keys_around(key), np.arange(len(spans))[:, None]
     key_chances = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
-    rows = np.arange(len(spans))[:, None]
-    key_chances[rows, keys] = evidence.sounds[rows, line.KEY_SOUND[keys]]
-    names, notes = line.candidates(pitch), np.arange(len(pitch))
+    key_chances[rows, keys] = sounds[rows, line.KEY_SOUND[keys]]
     by_span = key_chances @ load_weights("key_counts")["name_chances"]
-    chances = by_span[spans.span[:, None], names - line.FLATTEST]
-    usual = chances.argmax(1)
+    chances = by_span[spans.span[:, None], line.candidates(notes.pitch) - line.FLATTEST]
+    return chances, side[spans.span]
 
-    moves = np.add.reduceat(names[notes, usual] - fifths, spans.firsts)
-    sizes = np.diff(spans.firsts, append=len(pitch))
-    moved = fifths + 12 * np.rint(moves / sizes / 12).astype(np.int64)[spans.span]
-    chosen = (_folded(moved) - line.FLATTEST) // 12
-    kept = chances[notes, chosen] >= LEAST_CHANCE_OF_NAME
-    chances[notes, chosen] *= SPELLER_ODDS
-    chosen = np.where(kept, chosen, usual)
-    return names[notes, chosen], chances[notes, chosen] / chances.sum(1) * side[spans.span]
+
+def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
+    """A speller's names, with each span moved by diminished seconds to where its key has it."""
+    usual, spans = line.candidates(notes.pitch)[:, 0] + 12 * chances.argmax(1), notes.spans
+    moves = np.add.reduceat(usual - fifths, spans.firsts) / np.bincount(spans.span)
+    return _folded(fifths + 12 * np.rint(moves / 12).astype(np.int64)[spans.span])
 
 
 def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
@@ -46,6 +63,22 @@ def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
     distance = np.add.reduceat(signature + 2 - fifths, firsts) / sizes
     moves = np.where(np.abs(distance) > FURTHEST_MEAN, np.rint(distance / 12), 0)
     return _folded(fifths + 12 * np.repeat(moves.astype(np.int64), sizes))
+
+
+def plainer(fifths: Ints, notes: Pitched) -> Ints:
+    """Names as popular music has them: no double flats, and double sharps only as leading notes.
+
+    A chord moves as a whole where it can, so B double flat major becomes A major. That is so in
+    each run of spans within a bar that has a double flat and nothing sharper than E flat.
+    """
+    spans, doubles = notes.spans, fifths <= B_DOUBLE_FLAT
+    if doubles.any():
+        flat = np.maximum.reduceat(fifths, spans.firsts) <= E_FLAT
+        run = np.cumsum(spans.downbeat | ~flat | ~np.roll(flat, 1))[spans.span]
+        moves = doubles | (flat[spans.span] & np.isin(run, run[doubles]))
+        fifths = fifths + 12 * moves
+    leading = notes.minor & (fifths == notes.signature + 8)
+    return fifths - 12 * ((fifths >= F_DOUBLE_SHARP) & ~leading)
 
 
 def _folded(fifths: Ints) -> Ints:

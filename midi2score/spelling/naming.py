@@ -9,9 +9,10 @@ from midi2score.keys import Keys, Pitched
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.transcription import VOICES_PER_STAFF, KeyChange, VoicedNotes
 from midi2score.options import Options
-from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures
+from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures, plainer
 from midi2score.spelling.learned import Learned, spell_from_evidence
 from midi2score.spelling.protocol import Notes
+from midi2score.spelling.ps13 import Ps1303
 from midi2score.spelling.registry import load
 from midi2score.spelling.running import spell_arrays
 
@@ -42,8 +43,10 @@ def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> N
 
 def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]:
     columns = notes.pitch, notes.onset, notes.duration, voice
-    registered: object = load(options.speller) if isinstance(options.speller, str) else None
-    if registered is Learned:
+    kind: object = (
+        load(options.speller) if isinstance(options.speller, str) else type(options.speller)
+    )
+    if kind is Learned:
         hinted = Notes(*columns, notes.signature, notes.minor)
         fifths, confidence = spell_from_evidence(hinted, notes.spans, notes.evidence)
     else:
@@ -51,7 +54,8 @@ def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]
         fifths, confidence = spell_arrays(
             *columns, *chosen, signature=notes.signature, minor=notes.minor
         )
-    if confidence is not None:
-        return fit_to_signatures(fifths, notes.signature), confidence
-    signature = notes.signature[notes.spans.firsts]
-    return fit_to_local_keys(fifths, notes.pitch, notes.spans, signature, notes.evidence)
+    if confidence is None:
+        fifths, confidence = fit_to_local_keys(fifths, notes, in_context=kind is Ps1303)
+    else:
+        fifths = fit_to_signatures(fifths, notes.signature)
+    return plainer(fifths, notes) if notes.evidence.popular else fifths, confidence

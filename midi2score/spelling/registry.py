@@ -7,7 +7,7 @@ from typing import Any
 from midi2score.errors import Midi2ScoreError, OptionError
 from midi2score.options import values
 from midi2score.spelling.protocol import Speller, SpellerError
-from midi2score.spelling.settings import Setting, check_options, settings_of
+from midi2score.spelling.settings import SpellerOption, check_options, settings_of
 
 GROUP = "midi2score.spellers"
 DEFAULT = "ps1303"
@@ -67,7 +67,7 @@ def get_speller(
     return built
 
 
-def settings_for(name: str, speller: Speller) -> list[Setting]:
+def settings_for(name: str, speller: Speller) -> list[SpellerOption]:
     """The options of a speller class. An object is already set up, and has none."""
     try:
         return list(settings_of(speller)) if isinstance(speller, type) else []

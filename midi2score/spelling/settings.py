@@ -24,7 +24,7 @@ class Between(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Setting:
+class SpellerOption:
     """One option of a speller."""
 
     name: str
@@ -78,7 +78,7 @@ class Setting:
 
 
 @lru_cache(maxsize=64)
-def settings_of(factory: Callable[..., object]) -> tuple[Setting, ...]:
+def settings_of(factory: Callable[..., object]) -> tuple[SpellerOption, ...]:
     """The options of a speller class: the parameters that its constructor takes by name."""
     try:
         signature = inspect.signature(factory, eval_str=True)
@@ -92,7 +92,7 @@ def settings_of(factory: Callable[..., object]) -> tuple[Setting, ...]:
 
 
 def check_options(
-    speller: str, settings: Sequence[Setting], given: Mapping[str, Any]
+    speller: str, settings: Sequence[SpellerOption], given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Turn options given as text or as Python values into the constructor's keywords."""
     known = {_plain(setting.name): setting for setting in settings}
@@ -114,7 +114,7 @@ def check_options(
     return keywords
 
 
-def _setting(parameter: inspect.Parameter) -> Setting:
+def _setting(parameter: inspect.Parameter) -> SpellerOption:
     kind, remarks = parameter.annotation, []
     if get_origin(kind) is Annotated:
         kind, *remarks = get_args(kind)
@@ -123,7 +123,7 @@ def _setting(parameter: inspect.Parameter) -> Setting:
         kind = kinds[0] if len(kinds) == 1 else object
     if kind is parameter.empty or isinstance(kind, str):
         kind = type(parameter.default)
-    return Setting(
+    return SpellerOption(
         parameter.name,
         parameter.default,
         kind,

@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,7 +11,7 @@ from midi2score.model.rhythm import Clock, Rhythm
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
 from midi2score.model.transcription import VoicedNotes
 from midi2score.options import Options
-from midi2score.spelling import Name
+from midi2score.spelling import Name, get_speller
 from midi2score.spelling.naming import name_notes
 from midi2score.spelling.protocol import Spelling
 from tests.music import Note, line
@@ -18,13 +19,21 @@ from tests.music import Note, line
 MAJOR = "C3+E4+G4+C5:1 D5 F3+A4+F5 E5 | G3+B4+D5 G2+F4+B4 C3+E4+C5:2 | "
 MINOR = "A2+C4+E4+A4:1 B4 D3+F4+D5 C5 | E3+G#4+B4 E2+D4+G#4 A2+C4+A4:2 | "
 CHROMATIC = "C3+E4+C5:1 C#5 F3+A4+D5 F5 | G3+B4+D5 G2+F4+B4 C3+E4+C5:2 | "
+POP = (
+    "C2+E4:1/2 G2 C3+G4 E3 G3+E4 E3+D4 C3+C4 G2 | G1+D4 D2 G2+G4 B2 D3+D4 B2 G2+B3 D2 | "
+    "A1+C4 E2 A2+E4 C3 E3+A4 C3+G4 A2+E4 E2 | F1+F4 C2 F2+E4 A2 G1+D4 D2 G2+B3 B2 | "
+)
+
+
+def written(notes, naming):
+    return {str(Name(n.pitch, f)) for n, f in zip(notes, naming.fifths[0].tolist(), strict=True)}
 
 
 def music(text, semitones=0, start=0):
     return [note._replace(pitch=note.pitch + semitones) for note in line(text, start=start)]
 
 
-def name(notes, stated=(), drums=False, **options):
+def name(notes, stated=(), drums=False, program=0, **options):
     """Run the stage on one part in 4/4, at a quarter note a second."""
     pitch = np.array([note.pitch for note in notes])
     onset = np.array([int(note.onset * QUARTER) for note in notes])
@@ -33,7 +42,7 @@ def name(notes, stated=(), drums=False, **options):
     starts = range(0, (onset + value).max(), 4 * QUARTER)
     bars = tuple(Bar(start, 4 * QUARTER, Metre(4, 4)) for start in starts)
     rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), (), ())
-    part = SimpleNamespace(instrument=SimpleNamespace(drums=drums))
+    part = SimpleNamespace(instrument=SimpleNamespace(drums=drums, program=program))
     performance = SimpleNamespace(keys=tuple(KeyEvent(*event) for event in stated))
     chosen = Options(**options)
     return name_notes([voiced], find_keys([part], [voiced], rhythm, performance, chosen), chosen)
@@ -107,8 +116,48 @@ def test_speller_decides_chromatic_notes():
     notes = music(MAJOR + CHROMATIC + MAJOR)
     for flattest, expected in ((-1, "C#5"), (-6, "Db5")):
         speller = SimpleNamespace(spell=lambda n, low=flattest: (7 * n.pitch - low) % 12 + low)
-        fifths = name(notes, speller=speller).fifths[0].tolist()
-        assert expected in {str(Name(n.pitch, f)) for n, f in zip(notes, fifths, strict=True)}
+        assert expected in written(notes, name(notes, speller=speller))
+
+
+@pytest.mark.parametrize(
+    ("chords", "expected"),
+    [
+        ("A2+E4+G4+C#5 D3+D4+F4+D5", "C#5"),  # the leading note of D minor
+        ("F2+F4+Ab4+Db5 G2+E4+G4+C5", "Db5"),  # a Neapolitan sixth
+        ("E3+E4+G#4+B4 A2+E4+A4+C5", "G#4"),
+        ("F3+F4+Ab4+C5 C3+E4+G4+C5", "Ab4"),
+    ],
+)
+def test_default_speller_names_a_chromatic_note_by_its_chord(chords, expected):
+    notes = music(f"{MAJOR * 2} C3+E4+G4+C5:1 {chords} G2+D4+G4+B4 | {MAJOR}")
+    assert expected in written(notes, name(notes, key=Key(0)))
+
+
+def test_rising_chromatic_notes_are_sharps_though_the_default_speller_alone_has_flats():
+    notes = music(f"{MAJOR * 2} C3+G3+C5:1/2 D5 D#5 E5 G5 A5 A#5 B5 | {MAJOR}")
+    alone = SimpleNamespace(spell=get_speller("ps1303").spell)
+    assert written(notes, name(notes, speller=alone)) > {"Eb5", "Bb5"}
+    assert written(notes, name(notes)) > {"D#5", "A#5"}
+
+
+@pytest.mark.parametrize("speller", ["ps1303", "learned"])
+@pytest.mark.parametrize(("program", "chord"), [(0, "Bbb2 Fb4 Bbb4 Db5"), (33, "A2 E4 A4 C#5")])
+def test_only_popular_music_has_a_plain_chord_for_a_double_flat(speller, program, chord):
+    notes = music(MAJOR * 3 + "Ab2+Eb4+Ab4+C5:4 | " + MAJOR * 2, 1)
+    naming = name(notes, key=Key(-5), program=program, speller=speller)
+    assert written(notes, naming) >= set(chord.split())
+    assert (naming.fifths[0].min() < -8) == (program == 0)
+
+
+def test_popular_music_keeps_a_double_sharp_as_its_leading_note():
+    notes = music(MINOR * 4, -1)
+    assert "F##4" in written(notes, name(notes, key=Key(5, "minor"), program=33))
+
+
+@pytest.mark.parametrize(("semitones", "fifths"), [(1, -4), (2, 3)])
+def test_last_chorus_a_step_higher_gets_its_signature(semitones, fifths):
+    notes = music(POP * 10, 7) + music(POP * 2, 7 + semitones, start=160)
+    assert name(notes).keys == ((0, Key(1)), (40, Key(fifths)))
 
 
 def test_speller_with_confidence_keeps_its_names_and_gives_the_doubts():

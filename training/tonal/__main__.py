@@ -6,10 +6,16 @@ python -m training.tonal DATA/train DATA/train-piano DATA/train-keyboard DATA/tr
 from pathlib import Path
 
 from training import loop
-from training.tonal import counts, keys, music, sides, speller
+from training.tonal import chromatic, counts, keys, music, sides, speller
 
 # In order: each may use those before it.
-MODELS = {"key_counts": counts, "keys": keys, "speller": speller, "sides": sides}
+MODELS = {
+    "key_counts": counts,
+    "keys": keys,
+    "speller": speller,
+    "sides": sides,
+    "chromatic": chromatic,
+}
 
 
 def main() -> None:

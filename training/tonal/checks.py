@@ -5,21 +5,30 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from midi2score.keys import line
+from midi2score.keys import Pitched, line
 from midi2score.keys.chords import group_chords
 from midi2score.keys.guessing import choose_signatures
-from midi2score.keys.network import Evidence, weigh_evidence
-from midi2score.keys.spans import Spans, cut_spans
+from midi2score.keys.network import weigh_evidence
+from midi2score.keys.spans import cut_spans
 from midi2score.spelling.learned.network import name_chances, run_network
+from midi2score.spelling.running import spell_arrays
 from training.tonal.music import Movement
 
 SAMPLE_NOTES = 500  # from the middle of each movement, for a check that must be quick
 
 
-def evidence_in_bars(notes: np.ndarray) -> tuple[Spans, Evidence]:
-    """What the key stage starts from."""
+def in_keys(notes: np.ndarray, *, guess: bool) -> Pitched:
+    """What the key stage would make of a movement, with guessed or published signatures."""
+    columns = notes["pitch"], notes["onset"], notes["duration"]
     spans = cut_spans(notes["onset"], np.maximum.accumulate(notes["bar"]))
-    return spans, weigh_evidence(notes["pitch"], notes["onset"], notes["duration"], spans)
+    evidence = weigh_evidence(*columns, spans)
+    signature = choose_signatures(evidence, spans)[spans.span] if guess else notes["signature"]
+    minor = line.KEY_MINOR[notes["key"]] == 1
+    return Pitched(np.arange(len(notes)), *columns, signature, minor, spans, evidence)
+
+
+def default_names(notes: np.ndarray) -> np.ndarray:
+    return spell_arrays(notes["pitch"], notes["onset"], notes["duration"]).fifths
 
 
 def mean_by_kind(
@@ -36,8 +45,7 @@ def signatures(movements: Sequence[Movement]) -> dict[str, float]:
     """Guessed signatures, on either enharmonic side."""
 
     def right(notes: np.ndarray) -> np.ndarray:
-        spans, evidence = evidence_in_bars(notes)
-        return (choose_signatures(evidence, spans)[spans.span] - notes["signature"]) % 12 == 0
+        return (in_keys(notes, guess=True).signature - notes["signature"]) % 12 == 0
 
     return mean_by_kind(movements, right)
 

@@ -13,27 +13,38 @@ PSEUDOCOUNT = 0.5
 FAR_SIDE_SHARE = 0.4  # about how often, against the near side, where both are as usual
 
 
-def count_signatures(movements: list[Movement]) -> dict[str, np.ndarray]:
-    """The costs of opening in each mode and signature, and of each change."""
-    opening, intervals = np.full((2, 15), PSEUDOCOUNT), np.full(12, PSEUDOCOUNT)
-    used = opening[0].copy()
-    for movement in movements:
+def count_signatures(scores: list[Movement], songs: list[Movement]) -> dict[str, np.ndarray]:
+    """The costs of opening in each mode and signature, and of each change in scores and in pop.
+
+    The pop songs' labels do not tell enharmonic signatures apart, so only their changes count.
+    """
+    opening = np.full((2, 15), PSEUDOCOUNT)
+    for movement in scores:
         notes = movement.notes
-        by_bar = notes["signature"][np.unique(notes["bar"], return_index=True)[1]]
-        sections = np.array([signature for signature, _ in itertools.groupby(by_bar)])
         opens = cut_spans(notes["onset"]).span < guessing.OPENING_SPANS
         minor = line.KEY_MINOR[notes["key"][opens]].mean() > 0.5
-        opening[int(minor), sections[0] + 7] += 1
-        np.add.at(used, sections + 7, 1)
-        np.add.at(intervals, np.diff(sections) % 12, 1)
-    # A change is counted by its sound: editors go from four sharps to five flats, not seven sharps.
-    steps = line.SIGNATURES - line.SIGNATURES[:, None]
-    changes = intervals[steps % 12] * used * np.where(np.abs(steps) > 6, FAR_SIDE_SHARE, 1)
-    np.fill_diagonal(changes, 1e-6)
+        opening[int(minor), notes["signature"][0] + 7] += 1
+    used = np.bincount(np.concatenate([*map(_sections, scores)]) + 7, minlength=15) + PSEUDOCOUNT
     return {
         "opening_cost": -np.log(opening / opening.sum(1, keepdims=True)),
-        "change_cost": -np.log(changes / changes.sum(1, keepdims=True)),
+        "change_cost": np.stack([_change_costs(scores, used), _change_costs(songs, used)]),
     }
+
+
+def _sections(movement: Movement) -> np.ndarray:
+    """The signatures, in order."""
+    by_bar = movement.notes["signature"][np.unique(movement.notes["bar"], return_index=True)[1]]
+    return np.array([signature for signature, _ in itertools.groupby(by_bar)])
+
+
+def _change_costs(movements: list[Movement], used: np.ndarray) -> np.ndarray:
+    """A change is counted by its sound: editors go from 4 sharps to 5 flats, not 7 sharps."""
+    intervals = np.full(12, PSEUDOCOUNT)
+    for movement in movements:
+        np.add.at(intervals, np.diff(_sections(movement)) % 12, 1)
+    steps = line.SIGNATURES - line.SIGNATURES[:, None]
+    changes = intervals[steps % 12] * used * np.where(np.abs(steps) > 6, FAR_SIDE_SHARE, 1)
+    return np.where(steps, np.log((changes * (steps != 0)).sum(1, keepdims=True) / changes), 0)
 
 
 def count_names(movements: list[Movement]) -> dict[str, np.ndarray]:
@@ -58,5 +69,6 @@ def _among_enharmonics(counts: np.ndarray) -> np.ndarray:
 
 def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
     scores = [movement for movement in fitting if movement.kind != "pop"]
-    counted = count_signatures(scores) | count_names(scores)
+    songs = [movement for movement in fitting if movement.kind == "pop"]
+    counted = count_signatures(scores, songs) | count_names(scores)
     run.save("key_counts", {name: table.astype(np.float32) for name, table in counted.items()})

@@ -168,6 +168,7 @@ def vary(notes: np.ndarray, random: np.random.Generator) -> np.ndarray:
     if len(notes) > 20 and random.random() < 0.15:
         notes = notes[random.random(len(notes)) > 0.08]
     notes["pitch"] += 12 * random.choice([-1, 0, 0, 0, 0, 0, 1])
+    notes = notes[(notes["pitch"] >= 0) & (notes["pitch"] <= 127)]
     stretch = random.lognormal(0, 0.35)
     notes["onset"] *= stretch
     notes["duration"] *= stretch * random.uniform(0.9, 1)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.fitted.weights import Matrix
-from midi2score.keys.chords import CHORD_SPREAD, first_rows, shares_around
+from midi2score.keys.chords import first_rows, shares_around
 from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
+from midi2score.spelling.context import STEPS, Harmony, neighbours
 
 PACE_REACH = 16  # chords each way over which the usual gap between chords is taken
 CONTEXT_REACHES = (6, 24, 96)  # chords each way over which pitch classes are counted
-STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may come from or go to
 NOTE_FEATURES = 22
 CELL_FEATURES = NOTE_FEATURES + 4 + 2 * len(CONTEXT_REACHES)
 
@@ -27,14 +27,11 @@ class ChordFeatures(NamedTuple):
 
 def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> ChordFeatures:
     """Describe each note, and each pitch class of each chord."""
-    firsts = first_rows(chord)
-    count, starts, column = len(firsts), onset[firsts], circle(pitch)
+    harmony, firsts = Harmony(pitch, onset, duration, chord), first_rows(chord)
+    count, starts, until, bass = len(firsts), harmony.starts, harmony.until, harmony.bass
     log_gap = np.log(np.clip(np.diff(starts, append=starts[-1] + duration[-1]), 0.05, 4))
     log_pace = _running_mean(log_gap, PACE_REACH)
     pace = np.exp(log_pace)[chord]
-    release = onset + duration
-    until = np.maximum(np.searchsorted(starts, release - CHORD_SPREAD), chord + 1)
-    bass = _lowest_sounding(pitch, chord, until, count)
 
     notes = np.stack(
         [
@@ -46,18 +43,16 @@ def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) ->
             np.log1p(np.minimum(duration / pace, 16)),
             np.minimum(duration, 1),
             1 / (until - chord),
-            *_neighbours(pitch, chord, starts, release, pace),
+            *_nearness(pitch, chord, starts, onset + duration, pace),
         ],
         dtype=np.float32,
     )
-    cell = 12 * chord + column
+    cell = 12 * chord + circle(pitch)
     cells = np.zeros((CELL_FEATURES, count * 12), np.float32)
     for plane, values in zip(cells, notes, strict=False):
         np.maximum.at(plane, cell, values)
     planes = cells.reshape(-1, count, 12)
-    size = 12 * (count + 1)
-    changes = np.bincount(cell, minlength=size) - np.bincount(12 * until + column, minlength=size)
-    sounding = (np.cumsum(changes.reshape(-1, 12), 0)[:-1] > 0).astype(np.float32)
+    sounding = harmony.sounding
     planes[NOTE_FEATURES] = sounding
     planes[NOTE_FEATURES + 1, np.arange(count), circle(bass)] = 1
     planes[NOTE_FEATURES + 2] = sounding * (log_gap - log_pace)[:, None]
@@ -75,33 +70,16 @@ def _running_mean(values: Floats, reach: int) -> Floats:
     return mean
 
 
-def _lowest_sounding(pitch: Ints, chord: Ints, until: Ints, count: int) -> Ints:
-    """The bass of each chord. A held note counts for 32 chords at most."""
-    lengths = np.minimum(until - chord, 32)
-    covered = np.arange(lengths.sum()) + np.repeat(chord - np.cumsum(lengths) + lengths, lengths)
-    bass = np.full(count, pitch.max())
-    np.minimum.at(bass, covered, np.repeat(pitch, lengths))
-    return bass
-
-
-def _neighbours(
+def _nearness(
     pitch: Ints, chord: Ints, starts: Floats, release: Floats, pace: Floats
 ) -> list[Floats]:
     """How near the last and the next note at each of `STEPS` are: 1 for adjacent, 0 for none."""
-    count = len(starts)
-    stride = 2 * count + 1  # so that a note of another pitch is more than `count` away
-    place = pitch * stride + chord
-    order = np.argsort(place, kind="stable")
-    ranked = place[order]
-    padded = np.concatenate([[ranked[0] - 4 * stride], ranked, [ranked[-1] + 4 * stride]])
-    rank = np.argsort(order)
     nearness = []
-    for step in STEPS:
-        wanted = ranked + step * stride
-        back = (wanted - padded[np.searchsorted(padded, wanted) - 1])[rank]
-        ahead = (padded[np.searchsorted(padded, wanted, "right")] - wanted)[rank]
-        nearness += [(back < count) / np.sqrt(back), (ahead < count) / np.sqrt(ahead)]
+    order = np.argsort(pitch, kind="stable")  # searching in order is quicker
+    backs, aheads = (table[:, np.argsort(order)] for table in neighbours(pitch, chord, order))
+    for step, back, ahead in zip(STEPS, backs, aheads, strict=True):
+        nearness += [1 / np.sqrt(back), 1 / np.sqrt(ahead)]
         if step:  # whether that neighbour takes over just as the note ends
-            wait = np.abs(starts[np.minimum(chord + ahead, count - 1)] - release)
-            nearness.append((ahead < count) / (1 + wait / pace))
+            wait = np.abs(starts[np.minimum(chord + ahead, len(starts) - 1).astype(int)] - release)
+            nearness.append(np.isfinite(ahead) / (1 + wait / pace))
     return nearness

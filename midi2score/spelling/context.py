@@ -1,0 +1,47 @@
+"""What surrounds each note: the chord that sounds with it, and the steps that lead to and from it.
+
+Notes are sorted by onset, times are in seconds, and `chord` is from `keys.chords.group_chords`.
+"""
+
+import numpy as np
+
+from midi2score.keys.chords import CHORD_SPREAD, first_rows
+from midi2score.keys.line import circle
+from midi2score.model.columns import Floats, Ints
+
+STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may come from or go to
+LONGEST_BASS = 32  # chords for which a held note can be the bass
+
+
+class Harmony:
+    """What sounds at each chord, held notes included."""
+
+    def __init__(self, pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> None:
+        self.starts = onset[first_rows(chord)]
+        count, column = len(self.starts), circle(pitch)
+        ends = np.searchsorted(self.starts, onset + duration - CHORD_SPREAD)
+        self.until: Ints = np.maximum(ends, chord + 1)  # the first chord after each note
+        size = 12 * (count + 1)
+        changes = np.bincount(12 * chord + column, minlength=size)
+        changes -= np.bincount(12 * self.until + column, minlength=size)
+        self.sounding = (np.cumsum(changes.reshape(-1, 12), 0)[:-1] > 0).astype(np.float32)
+
+        lengths = np.minimum(self.until - chord, LONGEST_BASS)
+        offsets = np.repeat(chord - np.cumsum(lengths) + lengths, lengths)
+        self.bass: Ints = np.full(count, pitch.max())
+        np.minimum.at(self.bass, np.arange(len(offsets)) + offsets, np.repeat(pitch, lengths))
+
+
+def neighbours(pitch: Ints, chord: Ints, rows: Ints) -> tuple[Floats, Floats]:
+    """For each of `STEPS` from the notes in `rows`, the chords since and until such a note.
+
+    Both tables are (steps, rows), and are infinite where there is none.
+    """
+    count = chord[-1] + 1
+    stride = 2 * count + 1  # so that a note of another pitch is more than `count` away
+    place = pitch * stride + chord
+    ranked = np.concatenate([[-4 * stride], np.sort(place), [place.max() + 4 * stride]])
+    wanted = place[rows] + stride * np.array(STEPS)[:, None]
+    back = wanted - ranked[np.searchsorted(ranked, wanted) - 1]
+    ahead = ranked[np.searchsorted(ranked, wanted, "right")] - wanted
+    return np.where(back < count, back, np.inf), np.where(ahead < count, ahead, np.inf)

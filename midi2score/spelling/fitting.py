@@ -78,7 +78,7 @@ def plainer(fifths: Ints, notes: Pitched) -> Ints:
         moves = doubles | (flat[spans.span] & np.isin(run, run[doubles]))
         fifths = fifths + 12 * moves
     leading = notes.minor & (fifths == notes.signature + 8)
-    return fifths - 12 * ((fifths >= F_DOUBLE_SHARP) & ~leading)
+    return np.where((fifths >= F_DOUBLE_SHARP) & ~leading, fifths - 12, fifths)
 
 
 def _folded(fifths: Ints) -> Ints:

@@ -5,13 +5,13 @@ import numpy as np
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm
-from midi2score.model.transcription import Label, VoicedNotes
+from midi2score.model.transcription import Label, Technique, VoicedNotes
 from midi2score.parts.instruments import change_of_sound
 
 LONGEST_MARK = 40  # characters, by judgement; a longer marker is a remark
 
 
-def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Label, ...]:
+def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
     """A word at each change of program, and at the start if that is not the part's usual one."""
     if part.instrument.drums:
         return ()
@@ -19,14 +19,15 @@ def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Label, ...]:
     if part.staff is not None:  # the hands may differ; the upper speaks for both
         firsts = firsts[notes.staff[firsts] == 0]
     programs = np.append(part.instrument.program, part.notes.program[notes.source[firsts]])
-    words = {
-        int(notes.onset[firsts[i]]): change_of_sound(int(programs[i]), int(programs[i + 1]))
-        for i in np.flatnonzero(np.diff(programs))
-    }
+    words = {}
+    for i in np.flatnonzero(np.diff(programs)).tolist():
+        onset, (old, new) = int(notes.onset[firsts[i]]), programs[i : i + 2].tolist()
+        words[onset] = Technique(onset, change_of_sound(old, new), new)
     if part.ringing:
         start = int(notes.onset[0])
-        words[start] = ", ".join(filter(None, [words.get(start), "let ring"]))
-    return tuple(Label(*word) for word in sorted(words.items()))
+        said = words.get(start, Technique(start, ""))
+        words[start] = said._replace(text=", ".join(filter(None, [said.text, "let ring"])))
+    return tuple(words[onset] for onset in sorted(words))
 
 
 def rehearsal_marks(performance: Performance, rhythm: Rhythm) -> tuple[Label, ...]:

@@ -19,6 +19,8 @@ from midi2score.marks.chords.features import Heard
 from midi2score.marks.chords.kinds import KINDS, TRIAD_OF, TRIADS
 from midi2score.model.columns import Floats
 
+FIFTH = 7  # semitones
+
 # Chosen on the held-back songs.
 CHANGE_WEIGHT = 0.5  # of the network's log odds against a change
 CHANGE_COST = 0.7
@@ -92,7 +94,8 @@ def _name(odds: Chances, heard: Heard, start: int, end: int, root: int, triad: i
     basses, lowest = odds.bass[start:end].mean(axis=0), heard.lowest[start:end].mean(axis=0)
     bass = int(basses.argmax())
     inverted = (bass - root) % 12 in KINDS[kind].semitones and basses[bass] >= LEAST_SLASH
-    if not (inverted and lowest[bass]):
+    alternates = (bass - root) % 12 == FIFTH and lowest[root] > lowest[bass] / 2
+    if alternates or not (inverted and lowest[bass]):
         bass = int(lowest.argmax())
         foreign = (bass - root) % 12 not in KINDS[kind].semitones
         if not (foreign and end - start > 1 and lowest[bass] >= HELD_BASS):
@@ -121,6 +124,14 @@ def _broken_chords(stretches: list[Found], heard: Heard) -> bool:
     return bool(fit >= LEAST_FIT and np.mean([beats[:3].all() for beats in own]) >= LEAST_THIRDS)
 
 
+def _goes_on(last: Found, found: Found) -> bool:
+    """A bass that goes from the root to the fifth, or to the third for one beat, is no change."""
+    if (last.root, last.kind) != (found.root, found.kind):
+        return False
+    passing = (found.bass - found.root) % 12 == FIFTH or found.end - found.start == 1
+    return found.bass == last.bass or (last.bass == last.root and passing)
+
+
 def _joined(stretches: list[Found], beats: Beats) -> list[Found]:
     """Each chord once for as long as it lasts, and "no chord" where the harmony stops for long."""
     chords: list[Found] = []
@@ -128,7 +139,7 @@ def _joined(stretches: list[Found], beats: Beats) -> list[Found]:
         if chords and beats.first[chords[-1].end : found.start].sum() >= LEAST_SILENT_BARS:
             silent = chords[-1].end + int(beats.first[chords[-1].end :].argmax())
             chords.append(Found(silent, found.start, 0, None, 0))
-        if chords and chords[-1][2:] == found[2:]:
+        if chords and _goes_on(chords[-1], found):
             chords[-1] = chords[-1]._replace(end=found.end)
         else:
             chords.append(found)

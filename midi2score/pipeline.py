@@ -174,13 +174,14 @@ class Draft:
             parts=written,
             bars=rhythm.bars,
             keys=self.keys.changes,
-            tempos=rhythm.tempos,
             swing=rhythm.swing,
             title=performance.title if options.title is None else options.title,
             composer=performance.composer if options.composer is None else options.composer,
             copyright=performance.copyright,
         )
-        return add_marks(bare, performance, parts, rhythm, options)
+        music = add_marks(bare, performance, parts, rhythm, options)
+        self._warnings["marks"] = tuple(unmet.chords(options, music))
+        return music
 
     @cached_property
     def score(self) -> Transcription:

@@ -151,7 +151,11 @@ class Options:
     )
     max_voices: int = value(4, values.voices, PARTS, "N", "Voices on a staff, 1 to 4 (default).")
 
-    chords: bool | None = None  # None prints only those that the file names
+    chords: bool | None = switch(
+        None,
+        ARRANGEMENT,
+        "Chord symbols, found from the notes. Default: those that the file names.",
+    )
     lead_sheet: bool = switch(
         False, ARRANGEMENT, "Print only the melody, with its lyrics and chord symbols."
     )
@@ -193,12 +197,14 @@ class Options:
     lyrics: bool = switch(True, MARKS, "Leave out lyrics.")
     pedal: bool = switch(True, MARKS, "Leave out pedal marks.")
     dynamics: bool = switch(True, MARKS, "Leave out dynamics.")
-    hairpins: bool = True
-    accents: bool = True
-    slurs: bool = True
-    tempo_changes: bool = True
-    fermatas: bool = True
-    rehearsal_marks: bool = True
+    hairpins: bool = switch(True, MARKS, "Leave out hairpins, cresc. and dim.")
+    accents: bool = switch(True, MARKS, "Leave out accents.")
+    slurs: bool = switch(True, MARKS, "Leave out slurs.")
+    tempo_changes: bool = switch(
+        True, MARKS, "Leave out rit., accel., a tempo and short changes of tempo."
+    )
+    fermatas: bool = switch(True, MARKS, "Leave out fermatas.")
+    rehearsal_marks: bool = switch(True, MARKS, "Leave out the file's markers.")
     mark_doubts: bool = switch(False, MARKS, "Colour the notes that a person should check.")
 
     def for_track(self, track: int, channel: int | None = None) -> TrackOptions:

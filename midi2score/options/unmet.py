@@ -1,4 +1,4 @@
-"""Warnings for options that name a place which the music turns out not to have.
+"""Warnings for options that ask for what the music turns out not to have.
 
 They are not errors, since one set of options serves every file of a collection.
 """
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from midi2score.model.performance import CHANNELS, Performance
 from midi2score.model.signatures import Bar, bar_numbers
+from midi2score.model.transcription import Transcription
 from midi2score.options import Options
 
 
@@ -16,6 +17,11 @@ def bars(laid_out: Sequence[Bar], **changes: Sequence[tuple[int, object]]) -> It
     for kind, asked in changes.items():
         for bar in (bar for bar, _ in asked if bar > last):
             yield f"the {kind} given for bar {bar} is not used: the last bar is {last}"
+
+
+def chords(options: Options, music: Transcription) -> Iterator[str]:
+    if options.chords and not music.chords:
+        yield "there are no chord symbols: the notes make no harmony"
 
 
 def tracks(options: Options, performance: Performance) -> Iterator[str]:

@@ -97,14 +97,17 @@ def by_bar(value: Any, parse: Callable[[Any], Value]) -> dict[int, Value]:
     """
     if isinstance(value, Mapping):
         pairs = list(value.items())
-    elif isinstance(value, list | tuple) and any(re.search("[^ 0-9]", str(v)) for v in value):
+    elif _is_repeated(value) and not (parse is metre and "".join(value).isdecimal()):  # ("6", "8")
         pairs = [pair for text in value for pair in _bars_and_values(text)]
-    elif isinstance(value, list | tuple) and parse is not metre:  # (6, 8) is one metre
-        pairs = [(1, text) for text in value]
     else:
         pairs = _bars_and_values(value)
     legal = "before the colon, give a bar's number as it is printed, such as 17"
     return {max(whole_number(bar, 0, 999_999, legal), 1): parse(given) for bar, given in pairs}
+
+
+def _is_repeated(value: object) -> bool:
+    """Whether it is what a flag that may be repeated gives: one or more texts."""
+    return isinstance(value, list | tuple) and {type(text) for text in value} == {str}
 
 
 def _bars_and_values(value: object) -> list[tuple[Any, Any]]:

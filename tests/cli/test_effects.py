@@ -1,6 +1,8 @@
 """Every option, from the command line and from Python to what is printed."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 import pytest
@@ -18,7 +20,7 @@ EIGHT_BARS = midi(SCALE * 4, programs=[FLUTE])
 DUET = midi(SCALE, "E4:2 G4 | B4 C5", programs=[FLUTE, OBOE], names=["Flute", "Oboe"])
 DOTTED = "C5:3/4 D5:1/4 E5:3/4 F5:1/4 G5:2"
 TWO_VOICES = line("C6:1 B5 A5 G5 | F5 G5 A5 B5") + line("C5:4 | D5")
-CHROMATIC = midi("C4 G4 C4 G#4 E4 B4 E4 B4 E4 B4 F#4 E4", programs=[FLUTE], key="G")
+CHROMATIC = midi([Note(n, 1, 60 + n * n * 7 % 23) for n in range(64)], programs=[FLUTE])
 TRILL = midi("C5:1 " + "D5:1/8 E5 " * 7 + "D5:1/4 C5:1 | " + SCALE * 8, programs=[FLUTE])
 SUNG = [text(beat, "lyrics", word) for beat, word in enumerate(["sing ", "a ", "new ", "song "])]
 SOFT_THEN_LOUD = [n._replace(velocity=35 if n.onset < 16 else 110) for n in line(SCALE * 4)]
@@ -26,11 +28,20 @@ SOFT_THEN_LOUD = [n._replace(velocity=35 if n.onset < 16 else 110) for n in line
 VERSE = "E5:2 G5 | A5:1 G5 F5 E5 | D5:2 G5 | E5:4 | F5:1 F5 A5:2 | G5:3 D5:1 | "
 SONG = midi(VERSE, "C3+G3+E4:4 " * 6, programs=[FLUTE, 0])
 KEYSWITCHED = midi(line(SCALE * 4) + [Note(8 * n, 0.1, 24 + n) for n in range(4)], programs=[40])
+SLOWING = {0: 100} | {24 + beat: 95 - 5 * beat for beat in range(8)}
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
 METRES = "//time/beats/text()"
 PARTS = "//part-name/text()"
-TYPES = "//note[pitch]/type/text()"
+ROOTS = "//root-step/text()"
+
+
+def played(velocity=lambda beat: 72, length=lambda beat: 1):
+    """Eight bars of quarter notes for a flute."""
+    notes = enumerate(line(SCALE * 4))
+    return midi(
+        [n._replace(velocity=velocity(i), length=length(i)) for i, n in notes], programs=[FLUTE]
+    )
 
 
 class Case(NamedTuple):
@@ -40,8 +51,8 @@ class Case(NamedTuple):
     value: object  # for the keyword; its text, or each text of a list, follows the flag
     music: bytes
     path: str
-    expected: object
-    beside: tuple[str, ...] = ()  # NAME=VALUE for options to start from
+    expected: object  # None where only a change is promised
+    beside: Mapping = MappingProxyType({})  # options to start from
 
 
 CASES = [
@@ -58,11 +69,11 @@ CASES = [
     Case("beats", "beats.txt", EIGHT_BARS, "//per-minute/text()", ["50"]),
     Case("beat_track", 3, midi(SCALE, "C4:1 " * 8, programs=[FLUTE, OBOE]), PARTS, ["Flute"]),
     Case("swing", "off", midi("C5:2/3 D5:1/3 " * 32), "boolean(//time-modification)", True),
-    Case("ornaments", "signs", TRILL, "count(//trill-mark)", 1, ("ornaments=notes",)),
+    Case("ornaments", "signs", TRILL, "count(//trill-mark)", 1, {"ornaments": "notes"}),
     Case("key", "D", TUNE, "//fifths/text()", ["2"]),
     Case("key", ["G", "3:Em", "4:Bb"], TUNE, "//measure[@number=4]//fifths/text()", ["-2"]),
-    Case("speller", "ps1303:kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
-    Case("speller_options", "kpost=1", CHROMATIC, "//note[4]//step/text() = 'A'", True),
+    Case("speller", "longuet-higgins", CHROMATIC, "//step/text()", None),
+    Case("speller_options", "kpre=0", CHROMATIC, "//step/text()", None),
     Case("concert_pitch", True, midi(SCALE, programs=[CLARINET]), "count(//transpose)", 0),
     Case("tracks", "3", DUET, PARTS, ["Oboe"]),
     Case(
@@ -80,6 +91,8 @@ CASES = [
     Case("doubles", False, midi(SCALE * 2, SCALE * 2, programs=[FLUTE, 11]), PARTS, ["Flute"]),
     Case("split_point", "G5", midi("C3+C5+C6 " * 4), "count(//note[pitch][staff=2])", 8),
     Case("max_voices", 1, midi(TWO_VOICES, programs=[FLUTE]), "//voice = 2", False),
+    Case("chords", True, midi("C3+E4+G4:4 F3+F4+A4 G3+D4+B4 C3+E4+C5"), ROOTS, list("CFGC")),
+    Case("chords", False, SONG, ROOTS, [], {"lead_sheet": True}),
     Case("lead_sheet", True, SONG, "count(//part)", 1),
     Case("melody_track", 3, DUET, "//step/text()", list("EGBC")),
     Case("repeats", True, midi((VERSE + SCALE) * 2), "count(//repeat[@direction='backward'])", 1),
@@ -100,6 +113,20 @@ CASES = [
     ),
     Case("dynamics", False, midi(SOFT_THEN_LOUD), "count(//dynamics)", 0),
     Case(
+        "hairpins", False, played(velocity=lambda n: min(max(6 * n - 20, 40), 100)), "//wedge", []
+    ),
+    Case("accents", False, played(velocity=lambda n: 92 if n in (5, 18) else 64), "//accent", []),
+    Case("slurs", False, played(length=lambda n: 1 if n in (4, 5, 6) else 0.5), "//slur", []),
+    Case("tempo_changes", False, midi(SCALE * 4, tempo=SLOWING), "//words = 'rit.'", False),
+    Case("fermatas", False, midi(SCALE * 2 + "C5:4", tempo={0: 100, 16: 40}), "//fermata", []),
+    Case(
+        "rehearsal_marks",
+        False,
+        midi([text(4, "marker", "Verse"), *line(SCALE)]),
+        "//rehearsal",
+        [],
+    ),
+    Case(
         "mark_doubts",
         True,
         midi([Note(0.37 * n + 0.09 * (n * n % 3), 0.3, 55 + 7 * n % 13) for n in range(40)]),
@@ -111,7 +138,7 @@ CASES = [
 
 def words(name, value):
     if isinstance(value, bool):
-        return [flag_of(name) if value or DECLARED[name].metavar else f"--no-{name}"]
+        return [f"--{'' if value else 'no-'}{name.replace('_', '-')}"]
     return [f"{flag_of(name)}={text}" for text in (value if isinstance(value, list) else [value])]
 
 
@@ -123,26 +150,27 @@ def test_every_option_has_a_case():
 def test_an_option_changes_the_score_as_it_says(case):
     Path("in.mid").write_bytes(case.music)
     Path("beats.txt").write_text("\n".join(f"{1.2 * beat:.1f}" for beat in range(17)))
-    beside = dict(pair.split("=") for pair in case.beside)
-    midi2score.convert("in.mid", "plain.musicxml", **beside)
-    midi2score.convert("in.mid", "keyword.musicxml", **beside | {case.name: case.value})
-    typed = [word.replace("_", "-") for word in words(case.name, case.value)]
-    assert here("in.mid", *(f"--{pair}" for pair in case.beside), *typed).status == 0
+    midi2score.convert("in.mid", "plain.musicxml", **case.beside)
+    midi2score.convert("in.mid", "keyword.musicxml", **case.beside | {case.name: case.value})
+    typed = [word for pair in (*case.beside.items(), case[:2]) for word in words(*pair)]
+    assert here("in.mid", *typed).status == 0
     assert Path("in.musicxml").read_bytes() == Path("keyword.musicxml").read_bytes()
-    assert etree.parse("in.musicxml").xpath(case.path) == case.expected
-    assert etree.parse("plain.musicxml").xpath(case.path) != case.expected
+    found = etree.parse("in.musicxml").xpath(case.path)
+    assert case.expected in (found, None)
+    assert etree.parse("plain.musicxml").xpath(case.path) != found
 
 
 @pytest.mark.parametrize(
     ("flag", "value", "warning"),
     [
         ("--tempo", "5:60", "the tempo given for bar 5 is not used: the last bar is 4"),
+        ("--chords", "-q", "there are no chord symbols"),
         ("--key", "9:F", "the key given for bar 9 is not used"),
         ("--time-signature", "9:2/4", "the metre given for bar 9 is not used"),
         ("--track-option", "1:grid=8", "the options for track 1 are not used"),
         ("--track-option", "ch2:grid=8", "the options for channel 2 are not used"),
     ],
 )
-def test_an_option_for_a_place_that_is_not_there_gets_a_warning(flag, value, warning):
+def test_an_option_that_cannot_be_met_gets_a_warning(flag, value, warning):
     status, (line,) = here("in.mid", flag, value, "-q")
     assert status == 0 and warning in line

@@ -8,6 +8,7 @@ import numpy as np
 from midi2score.model.columns import Floats
 from midi2score.model.performance import CHANNELS, PlayedNotes, TempoMap
 from midi2score.parts.lines import Line
+from midi2score.parts.staves import pair_hands
 
 # Judgements. Times are in quarter notes.
 SHARED = 0.9  # of each line's notes, for one to be a copy of the other
@@ -32,6 +33,7 @@ def settle_doubles(
     counts = np.array([np.bincount(line.notes.pitch, minlength=128) for line in lines])
     sizes = counts.sum(axis=1)
     settled: list[Line | None] = list(lines)
+    hands = {line for pair in pair_hands(lines) if len(pair) == 2 for line in pair}
     warnings = []
     for index in reversed(range(len(lines))):
         line = lines[index]
@@ -47,7 +49,9 @@ def settle_doubles(
                 )
                 break
             copy = _as_copy(line, source, tempo_map)
-            if copy and (copy.copy == "echo" or other < index):
+            # A pianist's hand stays in the piano part, though another instrument plays along.
+            yields = other < index and (source.keyboard or line not in hands)
+            if copy and (copy.copy == "echo" or yields):
                 settled[index] = copy if keep else None
                 verb = "echoes" if copy.copy == "echo" else "doubles"
                 fate = "--no-doubles leaves it out" if keep else "left out"

@@ -14,7 +14,7 @@ from midi2score.parts.bends import with_bends_written
 from midi2score.parts.doubles import settle_doubles
 from midi2score.parts.ghosts import with_ghosts_marked
 from midi2score.parts.identify import identify
-from midi2score.parts.joining import join_hops, join_strings
+from midi2score.parts.joining import join_hands, join_hops, join_strings
 from midi2score.parts.lines import find_lines
 from midi2score.parts.percussion import join_kits, settle_drums
 
@@ -63,4 +63,5 @@ def _parts(
     lines = [with_ghosts_marked(with_bends_written(line, performance)) for line in lines]
     check_notes(sum(len(line.notes) for line in lines))
     lines, on_doubles = settle_doubles(lines, performance.tempo_map, keep=options.doubles)
-    return assemble(join_strings(lines), performance), (*on_drums, *on_artefacts, *on_doubles)
+    parts = assemble(join_hands(join_strings(lines)), performance)
+    return parts, (*on_drums, *on_artefacts, *on_doubles)

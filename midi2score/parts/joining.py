@@ -49,6 +49,20 @@ def _most_at_once(group: list[Line]) -> float:
     return float(np.percentile(sounding, 95))
 
 
+def join_hands(lines: Sequence[Line]) -> list[Line]:
+    """Each voice of a hand may have a track: "Piano RH 1" and "Piano RH 2"."""
+
+    def hand(line: Line) -> str:
+        found = names.HAND.search(line.name) if line.keyboard and not line.copy else None
+        return line.name[: found.end()] if found else ""
+
+    def one_hand(group: list[Line]) -> Line | None:
+        neighbours = lines.index(group[-1]) - lines.index(group[0]) < len(group)
+        return replace(joined(group), name=hand(group[0])) if neighbours else None
+
+    return _join(lines, lambda line: (hand(line), line.program) if hand(line) else line, one_hand)
+
+
 def join_strings(lines: Sequence[Line]) -> list[Line]:
     """A guitar may send each string on its own channel, or its bent notes on a second one."""
     in_track = Counter(line.track for line in lines)

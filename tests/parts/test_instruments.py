@@ -203,5 +203,16 @@ def test_a_pop_song_has_its_melody_above_a_piano_on_two_staves():
     assert staves(melody, piano) == [("Melody", 1), ("Piano", 2)]
 
 
+def test_a_hand_that_another_instrument_doubles_stays_in_the_piano():
+    right, left = named("Piano RH") + on(1, line(TUNE), 0), named("Piano LH") + on(2, line(BASS), 0)
+    assert staves(on(0, line(TUNE), FLUTE), right, left) == [("Flute", 1), ("Piano", 2)]
+
+
+def test_the_tracks_of_one_hand_share_its_staff():
+    hands = {"Piano RH 1": TUNE, "Piano RH 2": "E4:4 F4 G4", "Piano LH": BASS}
+    [piano] = parts(tracks(*(named(name) + on(0, line(music)) for name, music in hands.items())))
+    assert (piano.staff == (piano.notes.track == 3)).all()
+
+
 def test_a_lone_bass_line_on_a_keyboards_sound_has_one_staff():
     assert staves(on(0, line("G1 B1 D2 E2 C3 E3 G3 A3 " * 4), 4)) == [("Electric Piano", 1)]

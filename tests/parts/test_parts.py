@@ -64,7 +64,9 @@ def test_one_player_changes_sound_on_one_staff(bowed, name):
     changes = [program(4, PIZZICATO), program(20, bowed), program(24, FLUTE)]
     result = run(midi([*line(TUNE), *changes], programs=[bowed]))
     assert names(result) == ["Flute", name]
-    words = [(onset // QUARTER, text) for onset, text in result.transcription.parts[1].techniques]
+    words = [
+        (onset // QUARTER, text) for onset, text, _ in result.transcription.parts[1].techniques
+    ]
     assert words == [(4, "pizz."), (20, "arco")]
 
 

@@ -62,7 +62,9 @@ def _of_part(part: Loudness, shift: float, beats: Beats, hairpins: bool) -> Dyna
     marks = _levels(level, swells, _changes(level, part, beats, uneven), part)
     lines, words = [], []
     for first, last in swells:
-        start, louder = int(part.onset[first]), level[last] > level[first]
+        louder = level[last] > level[first]
+        # The last level point is often the upbeat to a swell.
+        start = int(part.onset[first + _is_downbeat(part, first + 1, beats)])
         if part.beat[last] - part.beat[first] > LONGEST_HAIRPIN:
             words.append(Label(start, "cresc." if louder else "dim."))
         else:
@@ -70,6 +72,11 @@ def _of_part(part: Loudness, shift: float, beats: Beats, hairpins: bool) -> Dyna
                 Hairpin(start, int(part.onset[last]), "crescendo" if louder else "diminuendo")
             )
     return Dynamics(tuple(marks), tuple(lines), tuple(words))
+
+
+def _is_downbeat(part: Loudness, point: int, beats: Beats) -> bool:
+    beat = part.beat[point]
+    return bool(beats.first[beat] and beats.edges[beat] == part.onset[point])
 
 
 def _without_accents(level: Floats) -> Floats:
@@ -155,10 +162,13 @@ def _levels(
     swelling = np.zeros(len(level), bool)
     for first, last in swells:
         swelling[first + 1 : last + 1] = True
-    starts, arrivals = {first for first, _ in swells}, {last for _, last in swells}
+    # A dynamic waits for the next note.
+    strikes = np.append(np.flatnonzero(part.struck), len(level))
+    next_strike = strikes[strikes.searchsorted(np.arange(len(level)))].tolist()
+    starts, arrivals = {first for first, _ in swells}, {next_strike[last] for _, last in swells}
     entries = set((np.flatnonzero(part.onset[1:] - part.end[:-1] >= REMINDER) + 1).tolist())
-    changes = [cut for cut in changes if not swelling[cut] and cut - 1 not in entries]
-    cuts = sorted({0, *changes, *arrivals, *entries})
+    changes = [next_strike[cut] for cut in changes if not swelling[cut] and cut - 1 not in entries]
+    cuts = sorted({0, *changes, *arrivals, *entries} - {len(level)})
     ends = sorted({*cuts, *(first + 1 for first in starts), len(level)})
     following = dict(pairwise(ends))
     shown, name = -np.inf, ""

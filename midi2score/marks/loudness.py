@@ -11,7 +11,7 @@ import numpy as np
 
 from midi2score.marks.beats import Beats
 from midi2score.marks.series import median
-from midi2score.model.columns import Floats, Ints
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import BREATH, EXPRESSION, MODULATION, VOLUME, Curve, Effect
 from midi2score.model.rhythm import Clock, Rhythm
@@ -33,6 +33,7 @@ class Loudness(NamedTuple):
     onset: Ints  # ticks: the first note there, or else the beat's start
     end: Ints  # ticks: how far into the beat, or beyond it, the part has sounded
     level: Floats
+    struck: Bools  # whether a note begins at the point
 
 
 def loudness(part: PlayedPart, notes: VoicedNotes, beats: Beats, rhythm: Rhythm) -> Loudness | None:
@@ -54,6 +55,7 @@ def loudness(part: PlayedPart, notes: VoicedNotes, beats: Beats, rhythm: Rhythm)
         onset[firsts],
         np.maximum.reduceat(sounded, firsts),
         np.maximum.reduceat(velocity, firsts).astype(float),
+        np.ones(len(firsts), bool),
     )
     if rhythm.timing != "sequenced" and part.instrument.family == "keyboard":
         struck = struck._replace(level=MODERATE + PLAYED_RANGE * (struck.level - MODERATE))
@@ -87,4 +89,4 @@ def _controlled(
             gain, moved = gain * heard / max(heard.mean(), LEAST_VALUE), True
         elif not dying and np.mean(heard >= LEAST_VALUE) >= LEAST_RAISED:
             level, moved = heard, True
-    return Loudness(beat, onset, end, level * gain) if moved else None
+    return Loudness(beat, onset, end, level * gain, struck.beat[last] == beat) if moved else None

@@ -1,5 +1,7 @@
 """Words over the staff: changes of sound, and rehearsal marks."""
 
+import re
+
 import numpy as np
 
 from midi2score.model.parts import PlayedPart
@@ -9,6 +11,9 @@ from midi2score.model.transcription import Label, Technique, VoicedNotes
 from midi2score.parts.instruments import change_of_sound
 
 LONGEST_MARK = 40  # characters, by judgement; a longer marker is a remark
+FOR_THE_SEQUENCER = (
+    r"\W*(set ?up|init\w*|reset|count[ -]?(in|off)|(loop|song)?[ _]?(start|begin|end)|loop)\W*"
+)
 
 
 def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
@@ -36,6 +41,12 @@ def rehearsal_marks(performance: Performance, rhythm: Rhythm) -> tuple[Label, ..
     marks: dict[int, str] = {}
     for seconds, text in performance.markers:
         tick = rhythm.clock.to_ticks(np.array(seconds))
-        if len(text) <= LONGEST_MARK and tick < rhythm.bars[-1].end:
+        if _names_a_section(text, performance.title) and tick < rhythm.bars[-1].end:
             marks.setdefault(int(starts[np.abs(starts - tick).argmin()]), text)
     return tuple(Label(*mark) for mark in marks.items())
+
+
+def _names_a_section(text: str, title: str) -> bool:
+    text = text.casefold()
+    remark = len(text) > LONGEST_MARK or text == title.casefold()
+    return not remark and not re.fullmatch(FOR_THE_SEQUENCER, text)

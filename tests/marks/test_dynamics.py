@@ -83,6 +83,7 @@ def test_a_controller_swells_a_held_note():
     assert kind == "crescendo"
     assert 3 <= start < 5
     assert 11 <= end <= 12
+    assert [onset for onset, _ in at_quarters(held.dynamics)] == [0, 12]
 
 
 def test_vibrato_is_no_dynamic():

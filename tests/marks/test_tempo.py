@@ -142,3 +142,10 @@ def test_a_players_rit_pause_and_slow_passage_are_found(seed):
     assert (pausing.fermatas, pausing.tempo_words) == ((47 * QUARTER,), ())
     slowing = played(lambda beat: 1.0 if 40 <= beat < 52 else 0.6, seed)
     assert [onset for onset, _ in metronome(slowing)] == [0, 40, 52]
+
+
+def test_a_short_piece_that_is_full_of_changes_is_not_taken_for_rubato():
+    tempo = {0: 96, **slope(24, 30, 96, 64), 32: 96, 40: 66, 48: 96, **slope(52, 64, 96, 130)}
+    music = with_map(tempo)
+    assert [words.text for words in music.tempo_words] == ["rit.", "a tempo", "accel."]
+    assert metronome(music) == [(0, 96), (40, 66), (48, 96)]

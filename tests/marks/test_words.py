@@ -129,3 +129,10 @@ def test_a_line_with_words_has_no_staccato_dots():
     data = midi([*line(TUNE, gate=0.45), *sung(FIRST)], programs=[73])
     assert b"<staccato" in written(data, lyrics=False)
     assert b"<staccato" not in written(data)
+
+
+def test_markers_for_the_sequencer_are_no_rehearsal_marks():
+    said = enumerate(["Setup", "Twinkle", "loopStart", "Ending", "END"])
+    markers = [text(4 * bar, "marker", words) for bar, words in said]
+    data = midi([*line(f"{TUNE} " * 3), *markers], title="Twinkle")
+    assert at_quarters(marked(data).rehearsal_marks) == [(12, "Ending")]

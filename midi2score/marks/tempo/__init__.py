@@ -75,7 +75,8 @@ def _words(
     """A slope ends in "a tempo", unless a new tempo, another slope or the end follows."""
     edges, starts = pace.beats.edges, {slope.start for slope in slopes}
     for start, end, slower in slopes:
-        dashes = int(edges[end]) if end - start > DASHED_BEATS else None
+        until = end if end in pace.sounding else pace.sounding[-1]
+        dashes = int(edges[until]) if end - start > DASHED_BEATS else None
         yield TempoWords(int(edges[start]), "rit." if slower else "accel.", dashes)
         if end in pace.sounding and end not in starts:
             new = end in marks and abs(printed[end] - printed[start]) >= STEADY.strict

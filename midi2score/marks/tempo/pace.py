@@ -6,7 +6,7 @@ import numpy as np
 
 from midi2score.marks.beats import Beats
 from midi2score.marks.series import median
-from midi2score.model.columns import Floats
+from midi2score.model.columns import Floats, Ints
 from midi2score.model.performance import TempoMap
 from midi2score.model.rhythm import Clock, Rhythm
 from midi2score.model.signatures import QUARTER
@@ -14,6 +14,7 @@ from midi2score.model.signatures import QUARTER
 # Judgements.
 LEAST_WANDERING = 0.004  # with less, the tempo map was drawn and not played
 MOST_WANDERING = 0.1
+LEAST_STRICT = 0.25  # of the bars, those that keep exactly the tempo of the bar before
 
 
 class Pace(NamedTuple):
@@ -46,13 +47,19 @@ def pace_of(clock: Clock, beats: Beats, first_onset: int, last_onset: int) -> Pa
     first, last = beats.at(np.array([first_onset, last_onset])).tolist()
     tempo[:first], tempo[last + 1 :] = tempo[first], tempo[last]
     pace = Pace(beats, tempo, range(first, last + 1), 0.0)
-    if np.ptp(tempo) < LEAST_WANDERING:
+    if _mostly_strict(tempo[first : last + 1], beats.bar[first : last + 1]):
         return pace
     bars = pace.by_bar[beats.bar[first] : beats.bar[last] + 1]
     # One long slope is no wandering, for its steps are all alike. A lilt within the bar is.
     between = min(_usual_step(bars, 1), _usual_step(bars, 2))
     wandering = max(between, _usual_step(tempo[first : last + 1], 2) / 6)
     return pace._replace(wandering=min(wandering, MOST_WANDERING) * (wandering >= LEAST_WANDERING))
+
+
+def _mostly_strict(tempo: Floats, bar: Ints) -> bool:
+    """Whether there is a tempo that holds exactly, however many changes lie between."""
+    moves = np.bincount(bar[1:] - bar[0], np.abs(np.diff(tempo)) > LEAST_WANDERING / 10)
+    return bool(np.count_nonzero(moves[1:] == 0) >= LEAST_STRICT * (len(moves) - 1))
 
 
 def _usual_step(values: Floats, order: int) -> float:

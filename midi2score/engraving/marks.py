@@ -4,7 +4,6 @@ import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import starmap
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Mark, Spanner, Staff
 from midi2score.model.signatures import QUARTER
-from midi2score.model.transcription import Hairpin, Pedal, Technique, Transcription, WrittenPart
+from midi2score.model.transcription import Hairpin, Pedal, Transcription, WrittenPart
 
 # Control characters, and what else XML cannot hold.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
@@ -62,7 +61,7 @@ def part_marks(part: WrittenPart) -> list[Mark]:
         *(Mark(onset, "expression", printable(text)) for onset, text in part.expressions),
         *(
             Mark(onset, "technique", printable(text), program=program)
-            for onset, text, program in starmap(Technique, part.techniques)
+            for onset, text, program in part.techniques
         ),
     ]
 

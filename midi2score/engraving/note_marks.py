@@ -1,6 +1,7 @@
 """Place what stands on the notes: lyrics, slurs, fermatas, and a guitar's bends and slides."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -67,9 +68,17 @@ def add_note_marks(
 
     lyrics = [lyric._replace(text=text) for lyric in part.lyrics if (text := printable(lyric.text))]
     melismas = []
-    for lyric in sorted(lyrics, key=lambda lyric: lyric.row):
+    lyrics.sort(key=lambda lyric: (lyric.verse, first[lyric.row], lyric.row))
+    for lyric, following in zip_longest(lyrics, lyrics[1:]):
         extended = False
-        if lyric.last is not None and in_one_voice(lyric.row, lyric.last):
+        limit = (
+            first[following.row] if following and following.verse == lyric.verse else len(events)
+        )
+        if (
+            lyric.last is not None
+            and in_one_voice(lyric.row, lyric.last)
+            and last[lyric.last] < limit
+        ):
             melismas.append((lyric.row, lyric.last))
             if extended := lyric.syllabic in ("single", "end"):
                 _link(events[last[lyric.last]], LinkEnd("extender", "stop", verse=lyric.verse))

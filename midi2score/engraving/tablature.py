@@ -10,7 +10,7 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
     """The words, slurs, signs and tuplet numbers are left to the staff above.
 
     A note without a string is left out, and a chord of nothing else becomes a rest, which
-    takes the beams from its bar.
+    parts the beams and tremolos of its bar.
     """
     tuning, strings = tablature.tuning, tablature.strings.tolist()
     pitches = part.notes.pitch.tolist()
@@ -26,12 +26,15 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
         whole = all(any(strings[h.row] for h in event.heads) for event in events if event.heads)
         for event in events:
             figure = event.figure._replace(bracket=False)
+            tremolo = event.marks.tremolo if event.marks else None
             if not whole:
                 figure = figure._replace(beams=())
+                if tremolo and tremolo.kind != "single":
+                    figure, tremolo = figure._replace(value=figure.value // 2), None
             if heads := tuple(fretted(head) for head in event.heads if strings[head.row]):
                 marks = event.marks and EventMarks(
                     tuple(link for link in event.marks.links if (id(event), link) in slides),
-                    event.marks.tremolo,
+                    tremolo,
                     scoop=event.marks.scoop,
                     fall=event.marks.fall,
                 )

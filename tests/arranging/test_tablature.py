@@ -8,9 +8,10 @@ import pytest
 from midi2score.arranging.tablature import with_tablature
 from midi2score.model.parts import Instrument
 from midi2score.model.performance import Effect
+from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Technique
 from midi2score.options.arranging import tuning, tunings
-from tests.engraving.making import BASS, events, part, part_of_rows, piece
+from tests.engraving.making import BASS, events, found, part, part_of_rows, piece, with_signs
 
 GUITAR = Instrument("Guitar", "Gtr.", 25, "guitar", (("treble_8vb",),), strings=tuning("standard"))
 FRETTED_BASS = replace(BASS, strings=tuning("bass"))
@@ -77,6 +78,11 @@ def test_notes_out_of_reach_are_counted():
     assert warning.endswith("not in the tablature: 2, first in bar 2")
     assert [len(event.heads) for event in events(music, 0)] == [1, 2, 1]
     assert [len(event.heads) for event in events(music, 1)] == [1, 1, 0]
+
+
+def test_a_tremolo_with_a_note_out_of_reach_still_fills_its_bar():
+    pair = with_signs(part("C1+G3:4", instrument=GUITAR), Sign.TREMOLO, Sign.TREMOLO | Sign.SECOND)
+    assert found(with_tablature(piece(pair), ())[0], "//note[staff=2]/type/text()") == ["half"] * 2
 
 
 def test_a_score_without_strings_gets_a_warning():

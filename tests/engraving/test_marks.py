@@ -84,6 +84,15 @@ def test_a_melisma_has_a_slur_and_at_the_end_of_a_word_an_extender():
     assert [s.extended for event in events(music) for s in event.lyrics] == [False, True]
 
 
+def test_a_melisma_that_would_run_into_the_next_syllable_is_left_out():
+    words = (Lyric(0, "Oh", "single", last=2), Lyric(1, "no", "single", last=2))
+    assert links(piece(part("C5 D5 E5:2", lyrics=words))) == [
+        "",
+        "slur start",
+        "slur stop extender stop",
+    ]
+
+
 def test_a_fermata_is_on_every_staff_and_on_the_last_of_tied_notes():
     music = piece(part("r:3 C5:5", lower=["C3:4"], instrument=PIANO), fermatas=(8 * QUARTER - 1,))
     for staff, side in enumerate(["up", "down"]):

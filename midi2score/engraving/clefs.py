@@ -22,6 +22,7 @@ from midi2score.model.signatures import QUARTER
 COMFORTABLE_STEPS = 8  # from the middle line: two ledger lines
 STRAIN_POWER = 1.5  # how much faster than the steps the cost grows
 UNUSUAL_CLEF_COST = 0.3  # for each quarter note
+RIGHT_HAND_BASS_COST = 1.2  # in its place, as the upper staff is slower to leave its clef
 # For each quarter note, by octaves. Editions use 8va from about the fourth ledger line above, and
 # are much slower to use the others.
 OCTAVE_LINE_COST = {0: 0.0, 1: 5.0, 2: 14.0, -1: 12.0}
@@ -153,8 +154,9 @@ def _reading_costs(pieces: _Pieces, views: list[View], keyboard: bool) -> Floats
         for steps in (highest - middle, middle - lowest)
     )
     extra = 0 if keyboard else ONE_STAFF_LINE_COST
+    unusual = RIGHT_HAND_BASS_COST if keyboard and views[0].clef == "treble" else UNUSUAL_CLEF_COST
     upkeep = [
-        UNUSUAL_CLEF_COST * (clef != views[0].clef)
+        unusual * (clef != views[0].clef)
         + OCTAVE_LINE_COST[octaves]
         + extra * abs(octaves)
         for clef, octaves in views
@@ -169,7 +171,9 @@ def _cheapest_path(awkwardness: Floats, shared: Bools, views: list[View], costs:
     clef = CLEF_CHANGE_COST * np.array([[old.clef != new.clef for new in views] for old in views])
     line = np.array([[old.octaves != new.octaves for new in views] for old in views])
     alone, amid = clef + OCTAVE_CHANGE_COST * line, np.where(line, np.inf, clef)
-    # Opening in another clef saves a change, but a reader expects the usual one.
-    opening = (alone[0, :, None] / 2 + awkwardness[0] * alone).min(axis=0)
+    # Opening or closing in another clef saves a change, but a reader expects the usual one.
+    costs = costs.copy()
+    costs[0] += (alone[0, :, None] / 2 + awkwardness[0] * alone).min(axis=0)
+    costs[-1] += clef[0] / 2
     moves = awkwardness[1:, None, None] * np.where(shared[1:, None, None], amid, alone)
-    return best_path(np.vstack((costs[0] + opening, costs[1:])), moves)
+    return best_path(costs, moves)

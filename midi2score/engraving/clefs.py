@@ -156,9 +156,7 @@ def _reading_costs(pieces: _Pieces, views: list[View], keyboard: bool) -> Floats
     extra = 0 if keyboard else ONE_STAFF_LINE_COST
     unusual = RIGHT_HAND_BASS_COST if keyboard and views[0].clef == "treble" else UNUSUAL_CLEF_COST
     upkeep = [
-        unusual * (clef != views[0].clef)
-        + OCTAVE_LINE_COST[octaves]
-        + extra * abs(octaves)
+        unusual * (clef != views[0].clef) + OCTAVE_LINE_COST[octaves] + extra * abs(octaves)
         for clef, octaves in views
     ]
     # A long note is read once, and a short one no faster for being short.

@@ -57,6 +57,8 @@ def _for_one_player(score: Score) -> Score:
 
 def _score(music: Transcription, barring: Barring, options: Options) -> Score:
     parts = [_part(part, music, barring, options) for part in music.parts]
+    if len(parts) == 1 and parts[0].instrument.staves > 1:
+        parts[0].named = False
     top = next((part for part in parts if not part.instrument.drums), parts[0])
     if music.chords:
         marks.add_marks(top.staves[0], marks.chord_marks(music, top.instrument), barring)

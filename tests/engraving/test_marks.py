@@ -147,6 +147,12 @@ def test_a_tremolo_between_two_notes_is_a_pair_in_each_bar():
     assert not any(event.tied_on or event.tied_back for event in pairs)
 
 
+def test_only_a_lone_keyboard_has_no_name():
+    piano = part("C5", instrument=PIANO)
+    scores = piece(piano), piece("C5"), piece("C5", piano)
+    assert [engraved(music).parts[-1].named for music in scores] == [False, True, True]
+
+
 def test_a_ghost_note_and_a_bend_are_marked_on_their_own_heads():
     music = piece(
         part("C4+E4:2 G4", effects=[Effect.GHOST, 0, Effect.BEND_RELEASE], bend=[0, 0, 2])

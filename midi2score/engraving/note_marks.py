@@ -9,6 +9,7 @@ from midi2score.engraving.chords import Chords
 from midi2score.engraving.figures import REST
 from midi2score.engraving.marks import printable
 from midi2score.engraving.metre import Barring
+from midi2score.engraving.pitches import drums_as_drawn
 from midi2score.engraving.symbols import Symbols
 from midi2score.model.performance import Effect
 from midi2score.model.score import (
@@ -22,17 +23,19 @@ from midi2score.model.score import (
 )
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Lyric, WrittenPart
+from midi2score.parts.drums import drum
 
 DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours it
 LONGEST_SLIDE_GAP = QUARTER  # of rests between a slide and its goal
 _ON_EVENTS = (Effect.SLIDE | Effect.SCOOP | Effect.FALL).value
+_PLAIN = HeadMarks(plain=True)
 _NO_MARKS = EventMarks()
 
 
 def head_marks(part: WrittenPart, mark_doubts: bool) -> dict[int, HeadMarks]:
     """For the rows of the notes that have any."""
     notes, played = part.notes, part.played
-    marks = {}
+    marks: dict[int, HeadMarks] = {}
     doubtful = notes.doubts.max(axis=1) >= DOUBTFUL if mark_doubts else np.zeros(len(notes), bool)
     effects = bend = np.zeros(len(notes), np.int64)
     if played is not None:
@@ -46,6 +49,10 @@ def head_marks(part: WrittenPart, mark_doubts: bool) -> dict[int, HeadMarks]:
             Effect.PREBEND in effect,
             Effect.BEND_RELEASE in effect,
         )
+    for number, drawn in drums_as_drawn(part).items() if part.instrument.drums else ():
+        if drawn.head != drum(number, part.instrument.program).head:
+            for row in np.flatnonzero(notes.pitch == number).tolist():
+                marks[row] = marks[row]._replace(plain=True) if row in marks else _PLAIN
     return marks
 
 

@@ -8,12 +8,13 @@ from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import Bar, Key
 from midi2score.model.transcription import KeyChange, WrittenPart
-from midi2score.parts.drums import drum
+from midi2score.parts.drums import EFFECTS, ORCHESTRA, Drum, drum, layout_of
 
 ENHARMONIC = 12  # fifths between two names of one pitch
 DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19  # the ends of the line of fifths
 MOST_ACCIDENTALS = 6  # in a transposed signature; past that, the enharmonic key is written
 LOWEST, HIGHEST = 12, 131  # MIDI numbers of C0 and B9, the limits of MusicXML
+SECOND_DRUMS = {35: 36, 40: 38}  # a kit's other bass drum and snare, and the usual ones
 LETTER_SEMITONES = np.array([0, 2, 4, 5, 7, 9, 11])
 
 
@@ -36,13 +37,25 @@ def written_shift(key: Key, instrument: Instrument) -> int:
     return written_key(key, instrument).fifths - key.fifths
 
 
+def drums_as_drawn(part: WrittenPart) -> dict[int, Drum]:
+    """For each drum in use, the one whose place and head it has.
+
+    A part's only snare or bass drum looks like the usual one, whichever of the two it is.
+    """
+    used, kit = set(part.notes.pitch.tolist()), part.instrument.program
+    stand_ins = {second: first for second, first in SECOND_DRUMS.items() if first not in used}
+    if layout_of(kit) in (ORCHESTRA, EFFECTS):
+        stand_ins = {}
+    return {number: drum(stand_ins.get(number, number), kit) for number in used}
+
+
 def places(
     part: WrittenPart, instrument: Instrument, keys: Sequence[KeyChange], bars: Sequence[Bar]
 ) -> tuple[Ints, Ints]:
     """Each note's written step, and its alteration in semitones."""
     pitch = part.notes.pitch
     if instrument.drums:
-        step_of = {number: drum(number, instrument.program).step for number in set(pitch.tolist())}
+        step_of = {number: own.step for number, own in drums_as_drawn(part).items()}
         steps = np.array([step_of[number] for number in pitch.tolist()], np.int64)
         return steps, np.zeros_like(steps)
     shifts = np.array([written_shift(key, instrument) for _, key in keys])

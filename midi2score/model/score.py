@@ -57,6 +57,7 @@ class HeadMarks(NamedTuple):
     bend: int = 0  # semitones up
     prebent: bool = False  # whether the string is bent before it is struck
     released: bool = False  # whether the bend comes back down
+    plain: bool = False  # whether a drum has a round head in place of its own
     string: int = 0  # on a tablature staff, counted from 1 at the highest
     fret: int = 0
 

@@ -11,7 +11,7 @@ from midi2score.parts.drums import KIT as DRUMS
 from midi2score.parts.drums import drum
 from midi2score.voices.drums import voice_drums
 from tests import rules
-from tests.engraving.making import KIT, bars_for, found, musicxml, piece, voices
+from tests.engraving.making import KIT, bars_for, events, found, musicxml, piece, voices
 
 KICK, SNARE, HAT = 36, 38, 42
 
@@ -51,6 +51,15 @@ def test_every_drum_keeps_its_identity_even_in_a_chord():
     music = kit([(number // 4, number) for number in range(128)])
     assert [note.pitch for note in rules.attacks(musicxml(music))] == list(range(128))
     assert set(found(music, "//midi-channel/text()")) == {"10"}
+
+
+def test_the_only_snare_and_bass_drum_look_like_the_usual_ones():
+    def looks(*numbers):
+        heads = [head for event in events(kit(enumerate(numbers))) for head in event.heads]
+        return {head.drum: (head.step, bool(head.marks and head.marks.plain)) for head in heads}
+
+    assert looks(35, 40) == {35: (drum(KICK).step, False), 40: (drum(SNARE).step, True)}
+    assert looks(35, 36, 38, 40) == {n: (drum(n).step, False) for n in (35, 36, 38, 40)}
 
 
 def test_no_two_drums_look_alike_or_share_a_name():

@@ -26,6 +26,7 @@ BACKING_NAME = re.compile(r"counter|back|bass|harmon|oohs|synth voice|echo", re.
 CHORDAL = 1.3  # notes for each onset, from which only a keyboard's upper staff is searched
 INNER_LEAP = 5  # semitones: a note further under a held one is no step of the same line
 LOWEST_MEDIANS: dict[Clef, int] = {"treble": 60, "treble_8vb": 50, "bass": 0}
+HIGHEST_MEDIAN = 76  # the top space: a tune that lies higher is written whole octaves down
 
 
 class Line(NamedTuple):
@@ -110,8 +111,9 @@ def _on_one_staff(part: WrittenPart) -> WrittenPart:
     room = later[notes.onset.searchsorted(notes.onset, "right")] - notes.onset
     median = np.sort(notes.pitch)[len(notes) // 2]
     clef = next(clef for clef, lowest in LOWEST_MEDIANS.items() if median >= lowest)
+    octaves = max(0, -((HIGHEST_MEDIAN - int(median)) // 12))
     return WrittenPart(
-        replace(part.instrument, clefs=((clef,),), semitones=0, steps=0),
+        replace(part.instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves),
         replace(
             notes,
             value=np.minimum(notes.value, room),

@@ -72,7 +72,7 @@ def _score(music: Transcription, barring: Barring, options: Options) -> Score:
         marks.printable(music.composer),
         marks.printable(music.copyright),
         swing=music.swing,
-        spanners=marks.dashes(music),
+        spanners=marks.dashes(music, parts[0].staves[0]),
     )
 
 
@@ -105,9 +105,9 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
         print_accidentals(staves, keys, symbols, chords, steps, alters)
 
     marks.add_marks(staves[0], marks.part_marks(part), barring)
-    staves[0].spanners += marks.hang_lines(part.hairpins, symbols.start, barring)
+    staves[0].spanners += marks.hairpin_lines(part.hairpins, barring)
     lowest = (symbols.staff == len(staves) - 1) | symbols.crossed
-    staves[-1].spanners += marks.hang_lines(part.pedal, symbols.start[lowest], barring)
+    staves[-1].spanners += marks.pedal_lines(part.pedal, symbols.start[lowest], barring)
     if part.tablature:
         staves.append(tablature_staff(staves[0], part, part.tablature))
     return Part(instrument, keys, staves, sung=bool(part.lyrics))

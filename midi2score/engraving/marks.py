@@ -43,15 +43,22 @@ def score_marks(music: Transcription, barring: Barring) -> dict[int, list[Mark]]
     return _by_bar(marks, barring)
 
 
-def dashes(music: Transcription) -> list[Spanner]:
-    """The lines that carry tempo words on, each no further than the next words."""
+def dashes(music: Transcription, top: Staff) -> list[Spanner]:
+    """The lines that carry tempo words on, to the end of a note or rest on the top staff.
+
+    None goes further than the next words.
+    """
     words = sorted(music.tempo_words, key=lambda mark: mark.onset)
     limits = [*(mark.onset for mark in words[1:]), music.bars[-1].end]
-    lines = [
-        Spanner(max(0, mark.onset), min(mark.end or 0, limit, limits[-1]), "dashes")
-        for mark, limit in zip(words, limits, strict=False)
-    ]
-    return [line for line in lines if line.start < line.end]
+    lines = []
+    for mark, limit in zip(words, limits, strict=False):
+        start, end = max(0, mark.onset), min(mark.end or 0, limit, limits[-1])
+        index = bisect_right(music.bars, end, key=lambda bar: bar.start) - 1
+        edges = [e.figure.end for voice in top.measures[index].voices.values() for e in voice]
+        barline = music.bars[index].start
+        if start < (end := barline + max(at for at in (0, *edges) if barline + at <= end)):
+            lines.append(Spanner(start, end, "dashes"))
+    return lines
 
 
 def part_marks(part: WrittenPart) -> list[Mark]:
@@ -98,21 +105,32 @@ def _by_bar(marks: Iterable[Mark], barring: Barring) -> dict[int, list[Mark]]:
     return bars
 
 
-def hang_lines(lines: Sequence[Pedal | Hairpin], starts: Ints, barring: Barring) -> list[Spanner]:
-    """Move each end to the nearest barline or start of a note or rest.
+def hairpin_lines(hairpins: Sequence[Hairpin], barring: Barring) -> list[Spanner]:
+    """They keep their times, as one may swell a held note or lead to a dynamic under it."""
+    last = barring.bars[-1].end
+    return _apart(Spanner(start, min(end, last), kind) for start, end, kind in sorted(hairpins))
+
+
+def pedal_lines(pedal: Sequence[Pedal], starts: Ints, barring: Barring) -> list[Spanner]:
+    """Move each press and release to the nearest barline or start of a note or rest.
 
     A line that hangs on nothing cannot be placed by a reader, or by MuseScore 3.
     """
-    if not lines:
+    if not pedal:
         return []
-    ordered = sorted(lines, key=lambda line: line[:2])
+    presses = sorted(pedal)
     edges = np.sort(np.concatenate(([0], starts, barring.ends)))
-    nearest = (edges[1:] + edges[:-1]).searchsorted([(2 * a, 2 * b) for a, b, _ in ordered])
-    hung: list[Spanner] = []
-    free: dict[str, int] = defaultdict(int)  # from when, for hairpins and for each pedal
-    for line, (start, end) in zip(ordered, edges[nearest].tolist(), strict=True):
-        level = "hairpin" if isinstance(line, Hairpin) else line.kind
-        if (start := max(start, free[level])) < end:
-            hung.append(Spanner(start, end, line.kind))
-            free[level] = end
-    return hung
+    nearest = (edges[1:] + edges[:-1]).searchsorted([(2 * a, 2 * b) for a, b, _ in presses])
+    lines = defaultdict(list)
+    for press, (start, end) in zip(presses, edges[nearest].tolist(), strict=True):
+        lines[press.kind].append(Spanner(start, end, press.kind))
+    return [line for own in lines.values() for line in _apart(own)]
+
+
+def _apart(lines: Iterable[Spanner]) -> list[Spanner]:
+    """Each line from where the one before it ends, if anything is left of it."""
+    kept: list[Spanner] = []
+    for line in lines:
+        if (start := max(line.start, kept[-1].end if kept else 0)) < line.end:
+            kept.append(Spanner(start, line.end, line.kind))
+    return kept

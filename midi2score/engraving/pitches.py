@@ -8,7 +8,7 @@ from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.signatures import Bar, Key
 from midi2score.model.transcription import KeyChange, WrittenPart
-from midi2score.parts.drums import EFFECTS, ORCHESTRA, Drum, drum, layout_of
+from midi2score.parts.drums import STANDARD, Drum, drum, layout_of
 
 ENHARMONIC = 12  # fifths between two names of one pitch
 DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19  # the ends of the line of fifths
@@ -44,7 +44,7 @@ def drums_as_drawn(part: WrittenPart) -> dict[int, Drum]:
     """
     used, kit = set(part.notes.pitch.tolist()), part.instrument.program
     stand_ins = {second: first for second, first in SECOND_DRUMS.items() if first not in used}
-    if layout_of(kit) in (ORCHESTRA, EFFECTS):
+    if layout_of(kit) != STANDARD:
         stand_ins = {}
     return {number: drum(stand_ins.get(number, number), kit) for number in used}
 

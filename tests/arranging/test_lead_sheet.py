@@ -9,8 +9,8 @@ from midi2score.arranging.lead_sheet import lead_sheet
 from midi2score.errors import OptionError
 from midi2score.model.transcription import Lyric, Pedal
 from midi2score.options import Options
-from tests import music
-from tests.engraving.making import KIT, PIANO, SAX, part, piece, voices
+from tests import music, rules
+from tests.engraving.making import KIT, PIANO, SAX, musicxml, part, piece, voices
 
 TUNE = "E4:1 E4 F4 G4 G4 F4 E4 D4 C4 C4 D4 E4 E4:3/2 D4:1/2 A4:2 " * 2
 BASS = "C2:1 D2 E2 G2 G1 A1 B1 D2 " * 4
@@ -74,6 +74,12 @@ def test_a_piano_gives_its_top_line_without_the_inner_notes():
 
 def test_a_lead_sheet_is_at_concert_pitch():
     assert voices(lead_sheet(piece(part("C4:4", instrument=SAX)), None)[0]) == ["c'1"]
+
+
+def test_a_high_tune_is_written_on_the_staff_and_sounds_as_it_did():
+    sheet = lead_sheet(piece("G5:2 D6"), None)[0]
+    assert voices(sheet) == ["g'2 d''2"]
+    assert [note.pitch for note in rules.attacks(musicxml(sheet))] == [79, 86]
 
 
 def test_a_wrong_track_and_drums_alone_are_refused():

@@ -101,12 +101,15 @@ def test_a_fermata_is_on_every_staff_and_on_the_last_of_tied_notes():
         assert not any(event.marks for event in others)
 
 
-def test_lines_hang_on_notes_and_each_pedal_has_its_own():
+def test_each_pedal_hangs_on_notes_and_hairpins_keep_their_times():
     pedal = (Pedal(100, 2 * QUARTER), Pedal(0, 4 * QUARTER + 9, "una corda"))
-    hairpins = (Hairpin(QUARTER - 9, 3 * QUARTER, "crescendo"), Hairpin(9, 99, "diminuendo"))
-    piano = part("C5 D5 E5 F5", lower=["C3:2 G3"], instrument=PIANO, pedal=pedal, hairpins=hairpins)
+    hairpins = (Hairpin(QUARTER, 9 * QUARTER, "diminuendo"), Hairpin(0, 2 * QUARTER, "crescendo"))
+    piano = part("C5:4", lower=["C3:2 G3"], instrument=PIANO, pedal=pedal, hairpins=hairpins)
     upper, lower = engraved(piece(piano)).parts[0].staves
-    assert upper.spanners == [Spanner(QUARTER, 3 * QUARTER, "crescendo")]
+    assert upper.spanners == [
+        Spanner(0, 2 * QUARTER, "crescendo"),
+        Spanner(2 * QUARTER, 4 * QUARTER, "diminuendo"),
+    ]
     assert set(lower.spanners) == {(0, 2 * QUARTER, "sustain", 0), (0, 4 * QUARTER, "una corda", 0)}
 
 
@@ -120,6 +123,11 @@ def test_tempo_words_belong_to_the_score_and_their_dashes_stop_at_the_next():
         [(0, "tempo words")],
     ]
     assert score.spanners == [Spanner(QUARTER, 4 * QUARTER, "dashes")]
+
+
+def test_dashes_end_with_a_note_of_the_top_staff():
+    score = engraved(piece("C5:2 C5", tempo_words=(TempoWords(0, "rit.", 3 * QUARTER),)))
+    assert score.spanners == [Spanner(0, 2 * QUARTER, "dashes")]
 
 
 def test_chord_symbols_are_in_the_written_key_of_the_top_pitched_staff():

@@ -4,13 +4,14 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
 from midi2score.arranging.repeats import MOST_PASSES, Passes, find_repeats, ways_of_writing
+from midi2score.arranging.verses import stacked_verses
 from midi2score.model.columns import Ints
 from midi2score.model.editing import retimed, with_rows
 from midi2score.model.rhythm import bar_at
@@ -26,7 +27,6 @@ from midi2score.model.transcription import (
     WrittenPart,
 )
 
-SHORTEST_REFRAIN = 8  # syllables: verses that end alike for so long have that ending printed once
 ORDINALS = ("2nd", "3rd", *(f"{turn}th" for turn in range(4, MOST_PASSES + 1)))
 
 Line = TypeVar("Line", Pedal, Hairpin)
@@ -104,7 +104,7 @@ def _part(
     dynamics, asides = _dynamics(part.dynamics, repeats, bars)
     part = replace(
         part,
-        lyrics=tuple(map(moved, _stacked(part.lyrics, bar, twin, repeats))),
+        lyrics=tuple(map(moved, stacked_verses(part.lyrics, bar, twin, repeats))),
         slurs=tuple(slur for slur in part.slurs if stretch[slur.first] == stretch[slur.last]),
         pedal=tuple(line for line in _cut(part.pedal, jumps) if printed(line.start)),
         hairpins=tuple(line for line in _cut(part.hairpins, jumps) if printed(line.start)),
@@ -135,55 +135,6 @@ def _dynamics(
             if words := "; ".join(f"{', '.join(own)} time {level}" for level, own in times.items()):
                 asides.append(Label(tick, f"({words})"))
     return sorted(dynamics), asides
-
-
-def _stacked(
-    lyrics: Sequence[Lyric], bar: Ints, twin: list[int], repeats: Sequence[Passes]
-) -> Iterator[Lyric]:
-    """The lyrics, with a verse for each pass that has words of its own."""
-    # By repeat, and then by pass and verse. A word stays with the pass in which its last note is.
-    lines: dict[int, dict[tuple[int, int], list[Lyric]]] = defaultdict(lambda: defaultdict(list))
-    starts = [passes.start for passes in repeats]
-    for word in _words(lyrics):
-        # One that reaches into a repeat, or out of it, belongs to it.
-        inside = [
-            (index, (at - repeats[index].start) // repeats[index].length)
-            for at in (int(bar[lyric.row]) for lyric in word)
-            if (index := bisect_right(starts, at) - 1) >= 0 and at < repeats[index].stop
-        ]
-        if inside:
-            index, turn = inside[-1]
-            lines[index][turn, word[0].verse] += word
-        else:
-            yield from word
-    for own in lines.values():
-        printed: list[list[tuple[int, str]]] = []
-        for _, line in sorted(own.items()):
-            text = [(twin[lyric.row], lyric.text) for lyric in line]
-            shared = max((_shared_ending(text, other) for other in printed), default=0)
-            if shared == len(line):
-                continue
-            stop = len(line) - shared if shared >= SHORTEST_REFRAIN else len(line)
-            while stop < len(line) and line[stop].syllabic in ("middle", "end"):
-                stop += 1
-            yield from (lyric._replace(verse=len(printed)) for lyric in line[:stop])
-            printed.append(text)
-
-
-def _words(lyrics: Iterable[Lyric]) -> Iterator[list[Lyric]]:
-    word: list[Lyric] = []
-    for lyric in sorted(lyrics, key=lambda lyric: (lyric.verse, lyric.row)):
-        if word and (lyric.syllabic in ("single", "begin") or lyric.verse != word[0].verse):
-            yield word
-            word = []
-        word.append(lyric)
-    if word:
-        yield word
-
-
-def _shared_ending(one: Sequence[object], other: Sequence[object]) -> int:
-    pairs = zip(reversed(one), reversed(other), strict=False)
-    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
 
 
 def _cut(lines: Iterable[Line], jumps: Sequence[int]) -> Iterator[Line]:

@@ -7,15 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from midi2score.engraving.pitches import ENHARMONIC, nameable
 from midi2score.errors import OptionError
 from midi2score.model.columns import Ints
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import ChordSymbol, KeyChange, Transcription, WrittenPart
 from midi2score.options.arranging import Interval, Tonic, Transposition
 
-ENHARMONIC = 12  # fifths between two names of one pitch
 MOST_ACCIDENTALS = 7
-DOUBLE_FLAT_F, DOUBLE_SHARP_B = -15, 19
 HIGHEST_PITCH = 127
 
 
@@ -71,5 +70,4 @@ def _moved(part: WrittenPart, semitones: int, shifts: Ints) -> WrittenPart:
             f"--transpose would take {part.instrument.name} past MIDI's "
             f"{'highest' if semitones > 0 else 'lowest'} note; go the other way"
         )
-    fifths += ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))
-    return replace(part, notes=replace(part.notes, pitch=pitch), fifths=fifths)
+    return replace(part, notes=replace(part.notes, pitch=pitch), fifths=nameable(fifths))

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from midi2score.engraving.marks import score_marks
 from midi2score.engraving.metre import Barring
-from midi2score.model.score import Ending, Frame
+from midi2score.model.score import Ending, Frame, Mark
 from midi2score.model.signatures import bar_numbers
 from midi2score.model.transcription import Repeat, Transcription
 
@@ -26,6 +26,9 @@ def _add_repeat(frames: list[Frame], repeat: Repeat) -> None:
     """A repeat from the very start needs no opening sign."""
     body, endings, passes = repeat
     frames[body[0]] = frames[body[0]]._replace(opens_repeat=body[0] > 0)
+    if passes > 2 and not endings:
+        marks = (*frames[body[0]].marks, Mark(0, "words", f"Play {passes} times"))
+        frames[body[0]] = frames[body[0]]._replace(marks=marks)
     last = (endings[0] if endings else body)[-1]
     frames[last] = frames[last]._replace(barline="repeat", passes=passes)
     for numbers, bars in zip((tuple(range(1, passes)), (passes,)), endings, strict=False):

@@ -12,6 +12,7 @@ STAFF_MM = 7.0  # the usual size for piano music and parts
 ENSEMBLE_STAFF_MM = 6.2  # from three staves, as in songs and chamber music
 SMALLEST_STAFF_MM = 2.0
 STAFF_PITCH = 2.9  # from one staff to the next, in staff heights
+TABLATURE_HEIGHT = 1.4  # in ordinary staves, with the space around them
 
 
 def brackets(parts: Sequence[Part]) -> list[range]:
@@ -27,7 +28,7 @@ def brackets(parts: Sequence[Part]) -> list[range]:
 
 def page(paper: str, parts: Sequence[Part]) -> Page:
     width, height = PAPER_MM[paper]
-    staves = sum(len(part.staves) for part in parts)
+    staves = sum(TABLATURE_HEIGHT if s.tuning else 1 for part in parts for s in part.staves)
     fitting = (height - 2 * MARGIN_MM - HEADING_MM) / (STAFF_PITCH * staves)
     size = min(STAFF_MM if staves < 3 else ENSEMBLE_STAFF_MM, max(SMALLEST_STAFF_MM, fitting))
     return Page(width, height, MARGIN_MM, round(size, 1))

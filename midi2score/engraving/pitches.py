@@ -32,6 +32,11 @@ def written_key(key: Key, instrument: Instrument) -> Key:
     return Key(fifths, key.mode)
 
 
+def nameable(fifths: Ints) -> Ints:
+    """The names, with the enharmonic one for any that would need a triple accidental."""
+    return fifths + ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))
+
+
 def written_shift(key: Key, instrument: Instrument) -> int:
     """The fifths from a sounding name to the written one, in a key."""
     return written_key(key, instrument).fifths - key.fifths
@@ -61,7 +66,7 @@ def places(
     shifts = np.array([written_shift(key, instrument) for _, key in keys])
     changes = [bars[change.bar].start for change in keys]
     fifths = part.fifths + shifts[np.searchsorted(changes, part.notes.onset, "right") - 1]
-    fifths += ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))
+    fifths = nameable(fifths)
     written = pitch - instrument.semitones
     written += 12 * np.maximum(0, -((written - LOWEST) // 12))
     written -= 12 * np.maximum(0, -((HIGHEST - written) // 12))

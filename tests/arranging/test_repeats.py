@@ -104,6 +104,23 @@ def test_verses_are_stacked_and_a_refrain_is_printed_once():
     assert sung(first, second) == [first, second]
     assert sung(first, first) == [first]
     assert sung(first, "m n o p e f g h i j k l") == [first, "m n o p"]
+    assert sung(first, first, second) == [first, first, second]
+
+
+def test_a_refrain_is_found_before_the_endings_and_a_word_keeps_its_line():
+    words = ["one", *"abcdefghijk", "ery", "day", "two", *"abcdefghij", "ev", "er"]
+    lyrics = [Lyric(row, word, "single") for row, word in enumerate(words)]
+    lyrics[11] = Lyric(11, "ev", "begin")
+    lyrics[12] = Lyric(12, "ery", "end")
+    lyrics[-2:] = Lyric(25, "ev", "begin"), Lyric(26, "er", "end")
+    folded = fold("ABCDEFG" + "ABCDEFA", lyrics=tuple(lyrics)).parts[0].lyrics
+    assert [(lyric.row, lyric.text) for lyric in folded if lyric.verse] == [(0, "two")]
+    assert Lyric(14, "er", "end") in folded
+
+
+def test_more_than_two_passes_are_asked_for_in_words():
+    assert found(fold("ABCD" * 3), "//words/text()") == ["Play 3 times"]
+    assert not found(fold("ABCD" * 2), "//words") + found(fold("ABCDFABCDFABCDG"), "//words")
 
 
 def test_each_verse_is_under_the_notes_of_the_first():

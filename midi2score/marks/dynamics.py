@@ -13,7 +13,8 @@ import numpy as np
 from midi2score.fitted.paths import best_path
 from midi2score.marks.beats import Beats
 from midi2score.marks.loudness import Loudness
-from midi2score.marks.series import median, running_mean, running_median
+from midi2score.marks.series import median, running_median
+from midi2score.marks.swells import find_swells
 from midi2score.model.columns import Floats
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Hairpin, Label
@@ -26,12 +27,8 @@ MIDDLES = (45, 84)  # a piece is shifted until the middle of its range lies betw
 LEAST_CHANGE = 12
 CHANGE_COST, UNEVEN_COST = 18, 11  # velocity times beats; the second for each unit of unevenness
 OFF_DOWNBEAT = 1.15  # times the cost
-LEAST_SWELL, UNEVEN_SWELL = 13, 2.4
-MOST_STEP = 0.55  # of a swell, in one beat
-MOST_ROUGHNESS = 0.15  # of a swell: the mean distance of the loudness from a straight line
-LEAST_SLOPE, LONGEST_PAUSE = 0.3, 3  # a swell gains so much a beat, or pauses for so many
-EVEN = 2.5  # with less unevenness than this, the loudness needs no smoothing
-LONGEST_HAIRPIN, LONGEST_SWELL, LONGEST_REST = 16, 96, 4  # beats
+FAR_SWELL, PASSING = 30, 3  # the second in points of the loudness
+LONGEST_HAIRPIN = 16  # beats
 REMINDER = 32 * QUARTER  # after so long a rest, the dynamic is given again
 
 
@@ -58,7 +55,7 @@ def _of_part(part: Loudness, shift: float, beats: Beats, hairpins: bool) -> Dyna
     level = _without_accents(part.level)
     # A part that is turned up in the mix is not fortissimo throughout.
     level += min(shift, LEVELS[-2] - np.sort(level)[len(level) // 10])
-    swells = list(_swells(level, part, uneven)) if hairpins else []
+    swells = list(find_swells(level, part, uneven)) if hairpins else []
     marks = _levels(level, swells, _changes(level, part, beats, uneven), part)
     lines, words = [], []
     for first, last in swells:
@@ -100,61 +97,6 @@ def _changes(level: Floats, part: Loudness, beats: Beats, uneven: float) -> list
     return changes
 
 
-def _swells(level: Floats, part: Loudness, uneven: float) -> Iterator[tuple[int, int]]:
-    """The first and last point of each steady rise or fall."""
-    least = LEAST_SWELL + UNEVEN_SWELL * uneven
-    if np.ptp(level) < least:
-        return
-    smooth = level if uneven < EVEN else running_mean(level, 1)
-    values, beat = smooth.tolist(), part.beat.tolist()
-    rests = np.cumsum(np.append(0, np.diff(part.beat) > LONGEST_REST)).tolist()
-    for turn, next_turn in pairwise(_turns(values, least / 2)):
-        if abs(values[next_turn] - values[turn]) < least:
-            continue
-        for first, last in _slopes(values, turn, next_turn):
-            size = abs(values[last] - values[first])
-            if size < least or rests[first] != rests[last] or last - first < 2:
-                continue
-            own = level[first : last + 1]
-            line = own[0] + (own[-1] - own[0]) / (last - first) * np.arange(len(own))
-            if (
-                beat[last] - beat[first] <= LONGEST_SWELL
-                and np.abs(own[1:] - own[:-1]).max() <= MOST_STEP * size
-                and np.abs(own - line).sum() <= MOST_ROUGHNESS * size * len(own)
-            ):
-                yield first, last
-
-
-def _turns(values: list[float], least: float) -> list[int]:
-    """The peaks and troughs in turn, each at least so far from the last."""
-    turns, low, high, rising = [], 0, 0, None
-    for index, value in enumerate(values):
-        low, high = (
-            (index if value < values[low] else low),
-            (index if value > values[high] else high),
-        )
-        if rising is not True and value >= values[low] + least:
-            turns.append(low)
-            rising, high = True, index
-        elif rising is not False and value <= values[high] - least:
-            turns.append(high)
-            rising, low = False, index
-    return [*turns, high if rising else low]
-
-
-def _slopes(values: list[float], first: int, last: int) -> Iterator[tuple[int, int]]:
-    """The parts of a rise or fall that lie between its level stretches."""
-    way = 1 if values[last] > values[first] else -1
-    start = top = first
-    for index in range(first + 1, last + 1):
-        if way * (values[index] - values[top]) >= LEAST_SLOPE * (index - top):
-            top = index
-        elif top == start or index - top > LONGEST_PAUSE:
-            yield start, top
-            start = top = index
-    yield start, top
-
-
 def _levels(
     level: Floats, swells: list[tuple[int, int]], changes: list[int], part: Loudness
 ) -> Iterator[Label]:
@@ -177,8 +119,10 @@ def _levels(
         usual = median(level[cut:end])
         new = NAMES[np.abs(LEVELS - usual).argmin()]
         changed = new != name and abs(usual - shown) >= LEAST_CHANGE
-        # The top of a swell that turns at once needs no mark, unless it has gone far.
-        passing = cut in arrivals and end - cut <= 2 and abs(usual - shown) < 2.5 * LEAST_CHANGE
-        if (changed and not (passing and end < len(level))) or cut in entries:
+        # A swell that turns back at once needs no mark at its top, unless it has gone far. Nor
+        # does one that a new level cuts short.
+        passing = cut in arrivals and end - cut <= PASSING and end < len(level)
+        passing &= end in changes or abs(usual - shown) < FAR_SWELL
+        if (changed and not passing) or cut in entries:
             shown, name = (usual, new) if changed else (shown, name)
             yield Label(int(part.onset[cut]), name)

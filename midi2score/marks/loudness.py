@@ -11,7 +11,7 @@ import numpy as np
 
 from midi2score.marks.beats import Beats
 from midi2score.marks.series import median
-from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.columns import Bools, Floats, Ints, groups
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import BREATH, EXPRESSION, MODULATION, VOLUME, Curve, Effect
 from midi2score.model.rhythm import Clock, Rhythm
@@ -40,6 +40,8 @@ def loudness(part: PlayedPart, notes: VoicedNotes, beats: Beats, rhythm: Rhythm)
     """None where the file holds no evidence: one velocity, and no controller that moves."""
     plain = (notes.grace == 0) & (part.notes.effects[notes.source] & Effect.GHOST == 0)
     onset, velocity = notes.onset[plain], part.notes.velocity[notes.source[plain]]
+    if part.instrument.drums and len(onset):
+        velocity = _balanced(velocity, notes.pitch[plain])
     curves = [curve for curve in part.curves.values() if np.ptp(curve.values)]
     if not len(onset) or not (curves or np.ptp(velocity)):
         return None
@@ -63,8 +65,16 @@ def loudness(part: PlayedPart, notes: VoicedNotes, beats: Beats, rhythm: Rhythm)
     return controlled or (struck if np.ptp(velocity) else None)
 
 
-def _firsts(groups: Ints) -> Ints:
-    return np.flatnonzero(np.append(True, groups[1:] != groups[:-1]))
+def _balanced(velocity: Ints, drum: Ints) -> Ints:
+    """With each drum's usual velocity made the kit's, so that a crash is no change of dynamic."""
+    balanced = velocity + int(median(velocity))
+    for rows in groups(drum):
+        balanced[rows] -= int(median(velocity[rows]))
+    return balanced
+
+
+def _firsts(labels: Ints) -> Ints:
+    return np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
 
 
 def _controlled(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.marks.making import at_quarters, marked, scale, spans
-from tests.music import control, line, midi
+from tests.music import Note, control, line, midi
 
 VIOLIN = 40
 
@@ -109,3 +109,9 @@ def test_hairpins_and_dynamics_can_be_turned_off():
     without = part(*notes, hairpins=False)
     assert (without.hairpins, without.dynamics[-1].text) == ((), "f")
     assert part(*notes, dynamics=False).hairpins + part(*notes, dynamics=False).dynamics == ()
+
+
+def test_a_louder_drum_is_no_change_of_dynamic():
+    hats = [Note(eighth / 2, 0.25, 42, 60) for eighth in range(64)]
+    crashes = [Note(beat, 0.25, 49, 120) for beat in range(16, 32)]
+    assert marked(midi(hats + crashes, programs=[0], channels=[9])).parts[0].dynamics == ()

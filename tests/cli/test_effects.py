@@ -73,7 +73,14 @@ CASES = [
     Case("key", "D", TUNE, "//fifths/text()", ["2"]),
     Case("key", ["G", "3:Em", "4:Bb"], TUNE, "//measure[@number=4]//fifths/text()", ["-2"]),
     Case("speller", "longuet-higgins", CHROMATIC, "//step/text()", None),
-    Case("speller_options", "kpre=0", CHROMATIC, "//step/text()", None),
+    Case(
+        "speller_options",
+        ["kpre=1", "kpost=3"],
+        CHROMATIC,
+        "//step/text()",
+        None,
+        {"speller": "ps13s1"},
+    ),
     Case("concert_pitch", True, midi(SCALE, programs=[CLARINET]), "count(//transpose)", 0),
     Case("tracks", "3", DUET, PARTS, ["Oboe"]),
     Case(

@@ -1,7 +1,7 @@
 """Voices and values for a drum part: hands up, feet down, and no ties.
 
 How long a drum's key was held says nothing. A hit lasts until the next one of its voice, or to
-the end of its beat.
+the end of its beat. A roll lasts as long as it was played.
 """
 
 from collections.abc import Sequence
@@ -12,20 +12,28 @@ from midi2score.model.columns import Ints
 from midi2score.model.rhythm import Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.model.transcription import Doubt, VoicedNotes
-from midi2score.parts.drums import KIT
+from midi2score.parts.drums import STANDARD, drum
 
-FEET = [number for number, drum in KIT.items() if drum.foot]
+ROLL_STEP = QUARTER // 2  # a roll ends on a multiple of this
 
 
-def voice_drums(timed: TimedNotes, bars: Sequence[Bar]) -> VoicedNotes:
+def voice_drums(timed: TimedNotes, bars: Sequence[Bar], kit: int = STANDARD) -> VoicedNotes:
     """One staff, with the hands in voice 0 and the feet in voice 1."""
     onset = timed.onset
-    voice = np.isin(timed.pitch, FEET).astype(np.int64)
+    feet = [number for number in np.unique(timed.pitch).tolist() if drum(number, kit).foot]
+    voice = np.isin(timed.pitch, feet).astype(np.int64)
     grace = _with_flams(timed, voice)
     end = _ends_of_beats(onset, bars)
+    rolled = timed.signs & Sign.TREMOLO > 0
+    end[rolled] = onset[rolled] + ROLL_STEP * np.ceil(timed.held[rolled] / ROLL_STEP - 0.25).clip(1)
     for limb in (voice == 0, voice == 1):
         hits = np.append(onset[limb], bars[-1].end)
         end[limb] = np.minimum(end[limb], hits[np.searchsorted(hits, onset[limb], "right")])
+    # A hit that is struck with a roll shares its stem, and so its value.
+    chord = np.unique(2 * onset + voice, return_inverse=True)[1]
+    roll_ends = np.zeros_like(end)
+    np.maximum.at(roll_ends, chord, end * rolled)
+    end = np.where(roll_ends[chord], roll_ends[chord], end)
     notes = VoicedNotes(
         pitch=timed.pitch,
         source=timed.source,
@@ -34,7 +42,7 @@ def voice_drums(timed: TimedNotes, bars: Sequence[Bar]) -> VoicedNotes:
         grace=grace,
         staff=np.zeros_like(onset),
         voice=voice,
-        signs=timed.signs & Sign.TREMOLO.value,
+        signs=timed.signs & (Sign.TREMOLO | Sign.IN_16THS).value,
     ).doubting(Doubt.ONSET, timed.doubt)
     return notes.take(np.lexsort((timed.pitch, -grace, onset)))
 

@@ -1,132 +1,240 @@
-"""Give the notes of one staff their values and voices, from the network's beliefs.
+"""Make chords and voices, and give each chord the value that its voice allows.
 
-From left to right, the notes of each onset are grouped into chords, each chord takes the value
-that suits its notes best, and the chords take the voices that cost least together. A chord may
-take a voice that is still sounding, at the cost of cutting that voice's last chord short.
+A chord has one value, and ends by the next onset of its voice. So the voices decide what values
+are possible, and the network's beliefs about values decide between voices. A beam search weighs
+both, with what the page pays in rests and extra voices. Most bars need no search: there the
+likeliest voice and value of each note already agree.
 
-Costs are in nats. Their weights are judgements.
+Costs are in nats.
 """
 
-from dataclasses import dataclass
-from itertools import pairwise, permutations
+from math import exp, inf, log
+from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.model.columns import Ints
-from midi2score.voices.features import NEIGHBOURS
-from midi2score.voices.networks import Beliefs
-from midi2score.voices.passage import Passage
+from midi2score.model.columns import Floats, Ints
+from midi2score.voices.network import IMPOSSIBLE, ValueBeliefs, VoiceBeliefs
+from midi2score.voices.relations import HAND_GAP, NEIGHBOURS, Relations
 
-NUMBER_WEIGHT = 1.0  # of the belief in a voice's number
-LINK_WEIGHT = 0.5  # of the belief that a chord continues the voice's last one
-CUT_WEIGHT = 1.0  # of the belief in a value, against a shorter one that frees the voice
-CUT_COST = 1.0
-UNLIKELY = -12.0  # the log probability of a value that the network was not offered
 LEFT_OUT = -1  # the voice of a unison for which no voice is left
+UNOFFERED_COST = 10.0  # of a value that the network was not offered
+SURE_COST = 0.15  # a bar with no dearer note needs no search
+BEAM, BEAM_COST = 8, 5.0  # readings that are kept, and how much dearer than the best they may be
 
 
-@dataclass(slots=True)
-class _Chord:
-    rows: list[int]  # rising in pitch
-    onset: int
-    value: int
+class Costs(NamedTuple):
+    """The defaults were chosen on held-back works."""
+
+    in_turn: float = 0.5  # weight of the belief in a voice, given the voices before
+    alone: float = 0.25  # and of that whatever they are
+    rest: float = 0.2  # for a rest within a voice, or before its entry in a bar
+    voice: float = 0.1  # for each chord outside a staff's first voice
 
 
-class _Decoder:
-    def __init__(self, notes: Passage, beliefs: Beliefs, max_voices: int) -> None:
-        self.beliefs, self.max_voices = beliefs, max_voices
-        self.pitch: list[int] = notes.pitch.tolist()
-        self.onset: list[int] = notes.onset.tolist()
-        self.numbers: list[list[float]] = beliefs.voices.tolist()
-        self.same: list[list[float]] = beliefs.same_voice.tolist()
-        best = beliefs.value_scores.argmax(axis=1)
-        self.value: list[int] = beliefs.values[np.arange(len(notes)), best].tolist()
-        self.voice = [LEFT_OUT] * len(notes)
-        self.last: list[_Chord | None] = [None] * max_voices
-
-    def place(self, start: int, end: int) -> None:
-        """Decide the rows `start` to `end`, which share an onset."""
-        onset = self.onset[start]
-        groups = [[start]] if end - start == 1 else self._group(start, end)
-        chords = [_Chord(rows, onset, self._shared_value(rows)) for rows in groups]
-        cuts = [
-            self._cut_cost(last, onset) if last and last.onset + last.value > onset else 0.0
-            for last in self.last
-        ]
-        costs = [self._voice_costs(chord, cuts) for chord in chords]
-        if len(chords) == 1:
-            voices: tuple[int, ...] = (costs[0].index(min(costs[0])),)
-        else:
-            voices = min(
-                permutations(range(self.max_voices), len(chords)),
-                key=lambda voices: sum(map(list.__getitem__, costs, voices)),
-            )
-        for chord, voice in zip(chords, voices, strict=True):
-            last = self.last[voice]
-            if last and last.onset + last.value > onset:
-                for row in last.rows:
-                    self.value[row] = onset - last.onset
-            for row in chord.rows:
-                self.value[row], self.voice[row] = chord.value, voice
-            self.last[voice] = chord
-
-    def _group(self, start: int, end: int) -> list[list[int]]:
-        groups = [[start]]
-        for row in range(start + 1, end):
-            best, best_odds = None, 0.0 if len(groups) < self.max_voices else -np.inf
-            for group in groups:
-                if self.pitch[group[-1]] != self.pitch[row]:
-                    odds = self._odds(row, group[-1])
-                    if self.value[row] != self.value[group[-1]]:
-                        odds -= self._disagreement(row, group[-1])
-                    if odds > best_odds:
-                        best, best_odds = group, odds
-            if best:
-                best.append(row)
-            elif len(groups) < self.max_voices:
-                groups.append([row])
-        return groups
-
-    def _odds(self, row: int, earlier: int) -> float:
-        """The log odds that two notes share a voice; 0 where they are too far apart to tell."""
-        return self.same[row][row - earlier - 1] if row - earlier <= NEIGHBOURS else 0.0
-
-    def _score(self, row: int, value: int) -> float:
-        values = self.beliefs.values[row].tolist()
-        if value not in values:
-            return UNLIKELY
-        return max(UNLIKELY, float(self.beliefs.value_scores[row, values.index(value)]))
-
-    def _regret(self, row: int, value: int) -> float:
-        return self._score(row, self.value[row]) - self._score(row, value)
-
-    def _disagreement(self, row: int, other: int) -> float:
-        return min(self._regret(row, self.value[other]), self._regret(other, self.value[row])) / 2
-
-    def _shared_value(self, rows: list[int]) -> int:
-        values = {self.value[row] for row in rows}
-        if len(values) == 1:
-            return self.value[rows[0]]
-        return max(sorted(values), key=lambda value: sum(self._score(row, value) for row in rows))
-
-    def _cut_cost(self, chord: _Chord, onset: int) -> float:
-        regret = sum(self._regret(row, onset - chord.onset) for row in chord.rows)
-        return CUT_COST + CUT_WEIGHT * max(regret, 0.0)
-
-    def _voice_costs(self, chord: _Chord, cuts: list[float]) -> list[float]:
-        low, top = chord.rows[0], chord.rows[-1]
-        costs = []
-        for voice, last in enumerate(self.last):
-            number = (self.numbers[low][voice] + self.numbers[top][voice]) / 2
-            link = self._odds(top, last.rows[-1]) if last else 0.0
-            costs.append(cuts[voice] - NUMBER_WEIGHT * number - LINK_WEIGHT * link)
-        return costs
+class Lines(NamedTuple):
+    voice: Ints
+    value: Ints  # ticks
+    voice_doubt: Floats
+    value_doubt: Floats
 
 
-def decode_lines(notes: Passage, beliefs: Beliefs, max_voices: int) -> tuple[Ints, Ints]:
-    """Each note's value in ticks, and its voice."""
-    decoder = _Decoder(notes, beliefs, max_voices)
-    starts = np.flatnonzero(np.diff(notes.onset, prepend=-1)).tolist()
-    for start, end in pairwise([*starts, len(notes)]):
-        decoder.place(start, end)
-    return np.array(decoder.value), np.array(decoder.voice)
+def choose_lines(
+    notes: Relations, voices: VoiceBeliefs, values: ValueBeliefs, most: int, costs: Costs
+) -> Lines:
+    """Each note's voice, below `most`, and its value."""
+    voice = voices.alone[:, :most].argmax(axis=1)
+    value, score = _chord_values(notes, voice, values, costs)
+    best = np.maximum.reduceat(values.score, np.flatnonzero(np.diff(values.row, prepend=-1)))
+    unsure = best - score - voices.alone[np.arange(len(voice)), voice] > SURE_COST
+    unsure |= costs.voice * voice > SURE_COST
+    unsure[1:] |= (np.diff(notes.time) == 0) & (np.diff(notes.pitch) == 0)
+    if unsure.any():
+        bar = notes.bar * 2 + notes.notes.hand
+        # The voices are numbered afresh in each bar, but a note that is held over binds the next.
+        ends = notes.bars.bar_of(notes.notes.onset + _likeliest(values, best) - 1) * 2
+        searched = np.isin(bar, np.append(bar[unsure], (ends + notes.notes.hand)[unsure]))
+        search = _Search(notes, voices, values, most, costs, voice.tolist())
+        edges = np.flatnonzero(np.diff(searched, prepend=False, append=False))
+        for start, stop in edges.reshape(-1, 2).tolist():
+            search.decide(start, stop)
+        voice = np.array(search.voice)
+        value, score = _chord_values(notes, voice, values, costs)
+    sure = voices.alone[np.arange(len(voice)), voice].astype(float)
+    return Lines(voice, value, 1 - np.exp(sure), 1 - np.exp(score))
+
+
+def _likeliest(values: ValueBeliefs, best: Floats) -> Ints:
+    value = np.zeros(len(best), np.int64)
+    top = values.score == best[values.row]
+    value[values.row[top]] = values.value[top]
+    return value
+
+
+def _chord_values(
+    notes: Relations, voice: Ints, values: ValueBeliefs, costs: Costs
+) -> tuple[Ints, Floats]:
+    """The best value for each note's chord, and the note's log probability of it."""
+    times, chord = np.unique(notes.time + 2 * HAND_GAP * (voice + 1), return_inverse=True)
+    room = np.diff(times, append=16 * HAND_GAP)
+    first = np.zeros(len(times), np.int64)
+    first[chord] = np.arange(len(chord))
+    bar_end = notes.bars.ends[notes.bar[first]] - notes.notes.onset[first]
+    owner = chord[values.row]
+    fits = (values.value <= room[owner]) & (values.score > IMPOSSIBLE)
+    # Running on to the next chord, or else to the barline, is always possible.
+    fallback = np.where(room < bar_end + notes.bars.lengths[notes.bar[first]], room, bar_end)
+    keys = np.append(owner[fits], np.arange(len(times))) * HAND_GAP
+    keys, choice = np.unique(keys + np.append(values.value[fits], fallback), return_inverse=True)
+    gains = np.maximum(values.score[fits] + UNOFFERED_COST, 0.01)
+    totals = np.bincount(choice[: len(gains)], gains, len(keys))
+    of, value = np.divmod(keys, HAND_GAP)
+    totals -= costs.rest * (value < np.minimum(room, bar_end)[of])
+    value = value[np.lexsort((-totals, of))[np.flatnonzero(np.diff(of, prepend=-1))]][chord]
+    score = np.full(len(voice), -UNOFFERED_COST)
+    chosen = values.value == value[values.row]
+    score[values.row[chosen]] = values.score[chosen]
+    return value, score
+
+
+Chord = tuple[int, ...]  # rows, from the lowest
+Open = tuple[Chord, ...]  # each voice's last chord, if it still matters
+Trail = tuple[int, "Trail"] | None  # the voices chosen, the last first
+
+
+class _Search:
+    def __init__(
+        self,
+        notes: Relations,
+        voices: VoiceBeliefs,
+        values: ValueBeliefs,
+        most: int,
+        costs: Costs,
+        voice: list[int],
+    ) -> None:
+        self.voice, self._beliefs, self._most, self._costs = voice, voices, most, costs
+        self._time: list[int] = notes.time.tolist()
+        self._pitch: list[int] = notes.notes.pitch.tolist()
+        into_bar = notes.notes.onset - notes.bars.starts[notes.bar]
+        self._barline: list[int] = (notes.time - into_bar).tolist()
+        self._left: list[int] = (notes.bars.ends[notes.bar] - notes.notes.onset).tolist()
+        likely = values.score > -UNOFFERED_COST
+        self._bounds: list[int] = values.row[likely].searchsorted(range(len(voice) + 1)).tolist()
+        self._values: list[int] = values.value[likely].tolist()
+        self._gains: list[float] = (values.score[likely] + UNOFFERED_COST).tolist()
+        self._known: dict[Chord, list[tuple[float, int]]] = {(): [(0.0, 0)]}
+
+    def decide(self, start: int, stop: int) -> None:
+        """Choose the voices of those rows, given the ones before."""
+        rows, beliefs = slice(start, stop), self._beliefs
+        own = self._costs.alone * -beliefs.alone[rows]
+        tables = (own, beliefs.in_turn[rows], beliefs.link[rows], beliefs.unheard[rows])
+        readings: dict[Open, tuple[float, Trail]] = {self._open_before(start): (0.0, None)}
+        for row, *known in zip(range(start, stop), *(t.tolist() for t in tables), strict=True):
+            readings = self._extend(readings, row, *known)
+        trail = min(readings.values(), key=_cost)[1]
+        while trail:
+            stop -= 1
+            self.voice[stop], trail = trail
+
+    def _open_before(self, start: int) -> Open:
+        chords: list[Chord] = [()] * self._most
+        for row in range(max(0, start - 3 * NEIGHBOURS), start):
+            if (voice := self.voice[row]) != LEFT_OUT:
+                last = chords[voice]
+                joins = last and self._time[last[0]] == self._time[row]
+                chords[voice] = (*last, row) if joins else (row,)
+        return tuple(chords)
+
+    def _extend(
+        self,
+        readings: dict[Open, tuple[float, Trail]],
+        row: int,
+        own: list[float],
+        in_turn: list[float],
+        link: list[float],
+        unheard: list[float],
+    ) -> dict[Open, tuple[float, Trail]]:
+        """Try each voice for one more note, in each reading."""
+        now, weights, time = self._time[row], self._costs, self._time
+        found: dict[Open, tuple[float, Trail]] = {}
+        limit = inf
+        for chords, (so_far, trail) in readings.items():
+            scores = [
+                in_turn[voice]
+                + (
+                    link[row - last[-1] - 1]
+                    if last and row - last[-1] <= NEIGHBOURS and now - time[last[0]] < HAND_GAP // 2
+                    else unheard[voice]
+                )
+                for voice, last in enumerate(chords)
+            ]
+            so_far += weights.in_turn * log(sum(map(exp, scores)))
+            for voice, last in enumerate(chords):
+                cost = so_far - weights.in_turn * scores[voice] + own[voice]
+                if cost > limit:
+                    continue
+                if last and time[last[0]] == now:
+                    if self._pitch[last[-1]] == self._pitch[row]:
+                        continue
+                    chord = (*last, row)
+                    cost += self._choices(chord)[0][0] - self._choices(last)[0][0]
+                else:
+                    chord = (row,)
+                    cost += self._choices(chord)[0][0] + self._entry_cost(last, row)
+                    cost += weights.voice * (voice > 0)
+                after = (*chords[:voice], chord, *chords[voice + 1 :])
+                if cost < limit and (after not in found or cost < found[after][0]):
+                    found[after] = cost, (voice, trail)
+                    limit = min(limit, cost + BEAM_COST)
+        if not found:
+            return {key: (cost, (LEFT_OUT, trail)) for key, (cost, trail) in readings.items()}
+        return self._pruned(found, row, limit) if len(found) > 1 else found
+
+    def _pruned(
+        self, found: dict[Open, tuple[float, Trail]], row: int, limit: float
+    ) -> dict[Open, tuple[float, Trail]]:
+        """The cheapest readings, and of those that differ only in what is long over, the best."""
+        kept: dict[Open, tuple[float, Trail]] = {}
+        for chords, reading in sorted(found.items(), key=lambda item: item[1][0]):
+            if reading[0] > limit or len(kept) == BEAM:
+                break
+            live = tuple(() if c and self._is_over(c, row) else c for c in chords)
+            kept.setdefault(live, reading)
+        return kept
+
+    def _is_over(self, chord: Chord, row: int) -> bool:
+        if row - chord[-1] < NEIGHBOURS:
+            return False
+        return self._time[chord[0]] + self._choices(chord)[0][1] < self._time[row]
+
+    def _choices(self, chord: Chord) -> list[tuple[float, int]]:
+        """The cost of each value of a chord, the cheapest first."""
+        if (known := self._known.get(chord)) is None:
+            worst = UNOFFERED_COST * len(chord)
+            costs = {0: worst}
+            for row in chord:
+                for index in range(self._bounds[row], self._bounds[row + 1]):
+                    value = self._values[index]
+                    costs[value] = costs.get(value, worst) - self._gains[index]
+            known = self._known[chord] = sorted(zip(costs.values(), costs, strict=True))
+        return known
+
+    def _entry_cost(self, last: Chord, row: int) -> float:
+        """Of ending a voice's last chord in time for this row, and of any rest between them."""
+        now, rest = self._time[row], self._costs.rest
+        if not last:
+            return rest * (now > self._barline[row])
+        room, choices = now - self._time[last[0]], self._choices(last)
+        flush = room if now > self._barline[row] else min(room, self._left[last[0]])
+        cost = inf
+        for own, value in choices:
+            if own >= cost:
+                break
+            if value <= room:
+                cost = min(cost, own + rest * (value < flush))
+        return cost - choices[0][0]
+
+
+def _cost(reading: tuple[float, Trail]) -> float:
+    return reading[0]

@@ -1,7 +1,8 @@
-"""A run of full notes, with what the networks need to know about its time."""
+"""The full notes of a part, with what the network needs to know about its time and touch."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,42 +15,43 @@ GATE_TOLERANCE = 0.025
 # Rests make notes look shorter than the gate, so the longest gate that explains at least this
 # share of what the commonest one does is taken.
 RIVAL_SHARE = 0.4
+LEAST_REGULARITY = 0.3  # below it the keys were held by hand, and there is no gate
+
+WEIGHTS = 9
+EIGHTH_WEIGHT = 3
+_SUBDIVISIONS = np.full(QUARTER, WEIGHTS - 1)
+for _weight, _division in ((7, 8), (6, 6), (5, 3), (4, 4), (3, 2)):
+    _SUBDIVISIONS[:: QUARTER // _division] = _weight
 
 
 @dataclass(frozen=True, eq=False)
 class Passage(Columns):
-    """Notes without graces, sorted by onset and then pitch."""
+    """Notes without graces, sorted by onset and then pitch, at least within each hand."""
 
     onset: Ints  # ticks
     held: Floats  # ticks
     pace: Floats  # seconds a tick
     pedalled: Bools  # whether the pedal is down when the key comes up
+    hand: Ints  # 0 is the right; all 0 on one staff, and while the hands are unknown
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
-    """What all the staves of a part share."""
+class BarTable:
+    """The bars, as arrays of ticks."""
 
-    starts: Ints  # of each bar, in ticks
+    starts: Ints
     downbeats: Ints
     ends: Ints
     lengths: Ints  # of each bar's metre
     beats: Ints
-    onsets: Ints  # every distinct one in the part
-    live: bool
-    gate: float  # the share of its value for which a note is usually held
-    regularity: float  # the share of notes that keep to the gate
 
     @classmethod
-    def of(cls, notes: Passage, bars: Sequence[Bar], *, live: bool) -> "Setting":
+    def of(cls, bars: Sequence[Bar]) -> "BarTable":
         shapes = [(b.start, b.downbeat, b.end, b.metre.length, b.metre.beat) for b in bars]
-        starts, downbeats, ends, lengths, beats = np.array(shapes).T
-        onsets = np.unique(notes.onset)
-        gate, regularity = (1.0, 0.0) if live else _gate(notes, onsets)
-        return cls(starts, downbeats, ends, lengths, beats, onsets, live, gate, regularity)
+        return cls(*np.array(shapes).T.copy())
 
     def bar_of(self, ticks: Ints) -> Ints:
-        return np.searchsorted(self.starts, ticks, "right") - 1
+        return self.starts.searchsorted(ticks, "right") - 1
 
     def weight(self, ticks: Ints) -> Ints:
         """How weak each time is in its bar, from 0 to `WEIGHTS - 1`.
@@ -68,24 +70,34 @@ class Setting:
         return weight
 
 
-WEIGHTS = 9
-EIGHTH_WEIGHT = 3
-_SUBDIVISIONS = np.full(QUARTER, WEIGHTS - 1)
-for _weight, _division in ((7, 8), (6, 6), (5, 3), (4, 4), (3, 2)):
-    _SUBDIVISIONS[:: QUARTER // _division] = _weight
+class Touch(NamedTuple):
+    """How a part's keys were held."""
+
+    live: bool  # whether its onsets were played too, and not put on a grid
+    gate: float  # the share of its value for which a note is usually held
+    regularity: float  # the share of notes that keep to the gate
+
+    @property
+    def by_hand(self) -> bool:
+        return self.live or self.regularity < LEAST_REGULARITY
 
 
-def _gate(notes: Passage, onsets: Ints) -> tuple[float, float]:
+def measure_touch(notes: Passage, *, live: bool) -> Touch:
     """Compare each note with the time to the next onset, unless it is held past that."""
-    following = np.searchsorted(onsets, notes.onset, "right")
+    if live:
+        return Touch(True, 1.0, 0.0)
+    onsets = np.unique(notes.onset)
+    following = onsets.searchsorted(notes.onset, "right")
     inner = following < len(onsets)
     shares = notes.held[inner] / (onsets[following[inner]] - notes.onset[inner])
     shares = np.sort(shares[shares < GATES[-1] + GATE_TOLERANCE])
-    low = np.searchsorted(shares, GATES - GATE_TOLERANCE)
-    high = np.searchsorted(shares, GATES + GATE_TOLERANCE)
+    low = shares.searchsorted(GATES - GATE_TOLERANCE)
+    high = shares.searchsorted(GATES + GATE_TOLERANCE)
     counts = high - low
     if not counts.any():
-        return 1.0, 0.0
+        return Touch(False, 1.0, 0.0)
     longest = GATES[counts >= RIVAL_SHARE * counts.max()][-1]
     best = int(np.where(longest - 3 * GATE_TOLERANCE <= GATES, counts, 0).argmax())
-    return float(shares[(low[best] + high[best]) // 2]), float(counts[best] / len(shares))
+    regularity = float(counts[best] / len(shares))
+    gate = float(shares[(low[best] + high[best]) // 2])
+    return Touch(False, gate if regularity >= LEAST_REGULARITY else 1.0, regularity)

@@ -15,11 +15,11 @@ CLIPPED_SHARE = 0.8  # of all sixteenths and less: then shortness is the sound, 
 LONG_NOTES = 4  # this many halved long notes show a program that halves every note
 
 
-def find_staccato(notes: Passage, value: Ints, voice: Ints, *, live: bool) -> Bools:
+def find_staccato(notes: Passage, value: Ints, voice: Ints, *, by_hand: bool) -> Bools:
     """For the notes of one staff. A chord is marked as a whole, or not at all."""
     share = notes.held / value
     short = (value <= QUARTER) & (value % 27 != 0) & ~notes.pedalled  # nor dotted
-    if live:
+    if by_hand:
         short &= (share < PLAYED_SHARE) & (notes.held * notes.pace < LONGEST_PLAYED_SECONDS)
         short &= (value - notes.held) * notes.pace > LEAST_PLAYED_SILENCE_SECONDS
     else:
@@ -30,7 +30,7 @@ def find_staccato(notes: Passage, value: Ints, voice: Ints, *, live: bool) -> Bo
             short &= ~quick
     _, chord = np.unique(voice * (notes.onset[-1] + 1) + notes.onset, return_inverse=True)
     marked = np.bincount(chord, short) > np.bincount(chord) / 2
-    if live:  # a player's staccato is a passage, so a chord goes with its neighbours
+    if by_hand:  # a player's staccato is a passage, so a chord goes with its neighbours
         votes = np.convolve(marked, np.ones(5))[2:-2]
         marked = np.where(
             marked, votes >= 3, (votes >= 4) & (np.bincount(chord, value > QUARTER) == 0)

@@ -1,7 +1,6 @@
 """Turn the training scores into single parts: piano parts, reductions for piano, and solo lines.
 
-Songs supply accompaniments. Solo piano music also carries the tune, and often counterpoint, so
-songs with their tune in the right hand and quartets set on two staves stand in for it.
+Quartets set on two staves add counterpoint, of which the piano scores have little.
 """
 
 from dataclasses import dataclass
@@ -12,36 +11,59 @@ from midi2score.model.signatures import Bar, Metre
 from training.corpus import Piece
 
 STACKED = np.array([[0, 0, 0, 0], [0, 1, 0, 0], [0, 2, 1, 0], [0, 2, 3, 1]])  # voices, top down
+# The kinds whose encoding tells where a voice is printed on the other staff.
+SHOW_CROSSING = ("keyboard", "song")
+NOTE = np.dtype(
+    [
+        ("pitch", "i8"),
+        ("onset", "i8"),
+        ("value", "i8"),
+        ("hand", "i8"),  # the staff to which the note's voice belongs
+        ("staff", "i8"),  # the staff on which it is printed
+        ("voice", "i8"),  # within the hand, numbered as in `VoicedNotes`
+        ("signs", "i2"),
+        ("slurred", "?"),
+    ]
+)
 
 
 @dataclass(frozen=True)
 class Texture:
-    kind: str  # "piano", "song", "quartet" or "solo"
-    notes: np.ndarray  # of corpus.NOTE, without graces; voices numbered as in `VoicedNotes`
+    kind: str  # "piano", "keyboard", "song", "quartet" or "solo"
+    notes: np.ndarray  # of NOTE, without graces, by onset and pitch; the longer of a unison first
     bars: tuple[Bar, ...]
 
 
-def textures(piece: Piece, rng: np.random.Generator) -> list[Texture]:
-    notes = piece.notes[piece.notes["value"] > 0]
+def textures(piece: Piece, kind: str, rng: np.random.Generator) -> list[Texture]:
+    """`kind` is that of the piece's piano part, if it has one."""
+    notes = piece.notes[(piece.notes["value"] > 0) & ~piece.in_overfull_bar]
     found = []
     if 2 in piece.staves:
         piano = notes[notes["part"] == piece.staves.index(2)]
-        found.append(("piano", piano))
-        if piece.staves == (1, 2):
-            found.append(("song", _with_tune(piano, notes[notes["part"] == 0], piece)))
+        found.append((kind, piano, _hands(piano) if kind in SHOW_CROSSING else piano["staff"]))
     if piece.staves == (1, 1, 1, 1):
-        found.append(("quartet", _reduction(notes, piece, rng)))
+        reduced = _reduction(notes, piece, rng)
+        found.append(("quartet", reduced, reduced["staff"]))
     for part, staves in enumerate(piece.staves):
         if staves == 1:
-            found.append(("solo", notes[notes["part"] == part]))
+            solo = notes[notes["part"] == part]
+            found.append(("solo", solo, solo["staff"]))
     bars = _bars(piece)
-    return [Texture(kind, _tidy(rows, piece), bars) for kind, rows in found if len(rows) > 40]
+    return [Texture(k, _tidy(rows, hand, piece), bars) for k, rows, hand in found if len(rows) > 40]
+
+
+def _hands(notes: np.ndarray) -> np.ndarray:
+    """Voices 1 to 4 belong to the upper staff, and the next four to the lower."""
+    return (notes["voice"] > 4).astype(int)
 
 
 def _bars(piece: Piece) -> tuple[Bar, ...]:
-    bars = [Bar(s, length, Metre(upper, lower)) for s, length, upper, lower in piece.bars.tolist()]
-    first = bars[0]
-    bars[0] = Bar(0, first.length, first.metre, pickup=first.length < first.metre.length)
+    shapes = piece.bars[["start", "length", "upper", "lower"]].tolist()
+    bars = [Bar(start, length, Metre(upper, lower)) for start, length, upper, lower in shapes]
+    for index, bar in enumerate(bars):
+        before = bars[index - 1].length if index else bar.metre.length - bar.length
+        if 0 < before == bar.metre.length - bar.length:
+            bars[index] = Bar(bar.start, bar.length, bar.metre, pickup=True)
     return tuple(bars)
 
 
@@ -53,19 +75,6 @@ def _bar_means(notes: np.ndarray, piece: Piece, empty: float) -> np.ndarray:
     bar, count = _bar_of(notes, piece), len(piece.bars)
     sizes = np.bincount(bar, minlength=count)
     return np.where(sizes, np.bincount(bar, notes["pitch"], count) / np.maximum(sizes, 1), empty)
-
-
-def _with_tune(piano: np.ndarray, tune: np.ndarray, piece: Piece) -> np.ndarray:
-    """The tune joins the right hand, an octave up if need be, in bars where the hand reaches it."""
-    right = piano[piano["staff"] == 0]
-    tops = np.zeros(len(piece.bars))
-    np.maximum.at(tops, _bar_of(right, piece), right["pitch"])
-    tune, bar = tune.copy(), _bar_of(tune, piece)
-    if len(tune) and np.mean(tune["pitch"] < tops[bar] - 2) > 0.4:
-        tune["pitch"] += 12
-    above = _bar_means(tune, piece, 0) - _bar_means(right, piece, 66)
-    tune["voice"] = 99
-    return np.concatenate([tune[(above[bar] > 3) & (above[bar] < 14)], piano])
 
 
 def _reduction(notes: np.ndarray, piece: Piece, rng: np.random.Generator) -> np.ndarray:
@@ -81,12 +90,17 @@ def _reduction(notes: np.ndarray, piece: Piece, rng: np.random.Generator) -> np.
     return notes[notes["part"] != resting]
 
 
-def _tidy(notes: np.ndarray, piece: Piece) -> np.ndarray:
+def _tidy(source: np.ndarray, hand: np.ndarray, piece: Piece) -> np.ndarray:
     """Sort, drop doubled notes, and number each bar's voices from the top."""
+    notes = np.zeros(len(source), NOTE)
+    for name in set(NOTE.names) - {"hand"}:
+        notes[name] = source[name]
+    notes["hand"] = hand
+    notes = notes[(notes["pitch"] > 12) & (notes["pitch"] < 112) & (notes["staff"] < 2)]
     keys = np.column_stack([notes["onset"], notes["pitch"], -notes["value"]])
     notes = notes[np.unique(keys, axis=0, return_index=True)[1]]
-    merged = len(np.unique(notes["part"])) > 1
-    cells = _bar_of(notes, piece) * 2 + notes["staff"]
+    merged = len(np.unique(source["part"])) > 1
+    cells = _bar_of(notes, piece) * 2 + notes["hand"]
     order = np.argsort(cells, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
         notes["voice"][rows] = _renumber(notes[rows], merged)

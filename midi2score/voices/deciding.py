@@ -1,0 +1,128 @@
+"""Decide the hands, then the voices and values, of a passage.
+
+The network reads merged hands once to share them out, and then reads them apart. A long passage
+is decided in overlapping sections, so time and memory grow in step with its length.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.model.columns import Bools, Columns, Floats, Ints
+from midi2score.model.signatures import QUARTER
+from midi2score.voices import crossing
+from midi2score.voices.features import Layout
+from midi2score.voices.lines import Costs, choose_lines
+from midi2score.voices.network import Beliefs, ValueBeliefs
+from midi2score.voices.passage import BarTable, Passage, Touch
+from midi2score.voices.relations import HAND_GAP, Relations
+from midi2score.voices.sides import chance_of_other, choose_sides
+
+SECTION, CONTEXT = 2400, 150  # notes
+RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
+# For a value that goes against the passage's pattern of rests; chosen on held-back works.
+PATTERN_COST = 1.5
+# Where keys were held by hand but the onsets are on a grid, as in most popular music, lengths
+# were never meant as notation, so rests and voices cost more. A judgement.
+PLAIN_COSTS = Costs(rest=1.5, voice=1.0)
+
+
+class Request(NamedTuple):
+    """How a passage is to be written."""
+
+    layout: Layout
+    most_voices: int = 4
+    may_cross: bool = True
+    steps: Floats | None = None  # ticks: a value ends on a multiple of one, or at an onset
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions(Columns):
+    """For each note of a passage. The doubts are chances of a mistake."""
+
+    hand: Ints
+    voice: Ints  # or `LEFT_OUT`
+    value: Ints
+    crossed: Bools
+    staff_doubt: Floats
+    voice_doubt: Floats
+    value_doubt: Floats
+
+
+def decide(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
+    """`notes` is in order of onset and pitch, and so is the result."""
+    if len(notes) <= SECTION + CONTEXT:
+        return _decide_section(notes, bars, touch, request)
+    onset, sections = notes.onset, []
+    marks = np.linspace(0, len(notes), len(notes) // SECTION + 2).astype(int)[1:-1]
+    barlines = onset.searchsorted(bars.starts[bars.bar_of(onset[marks])])
+    cuts = np.where(marks - barlines < SECTION // 2, barlines, onset.searchsorted(onset[marks]))
+    for start, end in pairwise(np.unique([0, *cuts, len(notes)]).tolist()):
+        first = max(0, start - CONTEXT)
+        section = _decide_section(notes.take(slice(first, end + CONTEXT)), bars, touch, request)
+        sections.append(section.take(slice(start - first, end - first)))
+    return _without_overlaps(Decisions.join(sections), onset)
+
+
+def _without_overlaps(decided: Decisions, onset: Ints) -> Decisions:
+    """Where two sections disagree, a chord may last past the next one of its voice."""
+    times, chord = np.unique(
+        onset + HAND_GAP * (8 * decided.hand + decided.voice), return_inverse=True
+    )
+    room = np.diff(times, append=32 * HAND_GAP)[chord]
+    return replace(decided, value=np.minimum(decided.value, room))
+
+
+def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
+    staff, staff_doubt, layout = notes.hand, np.zeros(len(notes)), request.layout
+    if layout == "merged":
+        beliefs = Beliefs(Relations(notes, bars, touch), layout)
+        printed = beliefs.sides("staff")
+        staff = choose_sides(printed)
+        staff_doubt = chance_of_other(printed, staff)
+        hand = crossing.settle_hands(notes, bars, choose_sides(beliefs.sides("hand")), staff)
+        notes, layout = replace(notes, hand=hand), "hands"
+
+    order = notes.hand.argsort(kind="stable")
+    back = order.argsort()
+    related = Relations(notes.take(order), bars, touch)
+    beliefs = Beliefs(related, layout)
+    values = _allowed(beliefs.values(), related, request.steps)
+    if touch.by_hand:
+        values = _in_pattern(values, related, choose_sides(beliefs.sides("rest")))
+    costs = PLAIN_COSTS if touch.by_hand and not touch.live else Costs()
+    lines = choose_lines(related, beliefs.voices(), values, request.most_voices, costs)
+    voice, value = lines.voice[back], lines.value[back]
+
+    hand, crossed = notes.hand, staff != notes.hand
+    if layout == "hands" and request.may_cross:
+        if request.layout == "hands":
+            away = beliefs.sides("crossed")
+            sides = choose_sides(away)
+            crossed, staff_doubt = sides[back] > 0, chance_of_other(away, sides)[back]
+        crossed = crossing.by_chord(notes, voice, crossed)
+        hand, voice, crossed = crossing.join_runs(notes, bars, voice, value, crossed)
+    doubts = staff_doubt, lines.voice_doubt[back], lines.value_doubt[back]
+    return Decisions(notes.pitch, hand, voice, value, crossed, *doubts)
+
+
+def _allowed(values: ValueBeliefs, notes: Relations, steps: Floats | None) -> ValueBeliefs:
+    """Rule out values that need a tuplet to themselves, or end off the user's grid."""
+    bars, onset = notes.bars, notes.notes.onset
+    end, plain = onset[values.row] + values.value, QUARTER // 32
+    ruled_out = np.zeros(len(end), bool)
+    if np.mean(notes.times % HAND_GAP % plain > 0) < RARE_TUPLETS:
+        ruled_out = (end % plain > 0) & (onset % plain == 0)[values.row]
+    if steps is not None:
+        phase = end - bars.downbeats[bars.bar_of(end)]
+        ruled_out |= (phase[:, None] % steps != 0).all(axis=1) & (end != bars.ends[-1])
+    ruled_out[ruled_out] = ~np.isin(end[ruled_out], onset)
+    return values.without(ruled_out)
+
+
+def _in_pattern(values: ValueBeliefs, notes: Relations, rests: Ints) -> ValueBeliefs:
+    """A figure is written with rests throughout, or with none, however its touch wavers."""
+    against = (values.value < notes.room[values.row]) != rests[values.row]
+    return replace(values, score=values.score - np.float32(PATTERN_COST) * against)

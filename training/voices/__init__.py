@@ -1,0 +1,1 @@
+"""Fit the network of `midi2score.voices`."""

@@ -62,8 +62,6 @@ def convert_collection(
             format = place.format
             items = [Item(Path(inputs[0]), place.target, named=place.named)]
         api.require(format)
-        if report is not None:
-            reports.check_name(report, None if many else Path(output or ""))
         ledger = stack.enter_context(contextlib.closing(Ledger(options, format, _warn)))
         if many:
             plan = Plan(inputs, folder, format, ledger, parts=options.parts)
@@ -72,6 +70,8 @@ def convert_collection(
                 kinds = ", ".join(MIDI_SUFFIXES)
                 raise InputError(f"{', '.join(inputs)}: no MIDI files found (looked for {kinds})")
             _make(folder)
+        if report is not None:
+            reports.check_name(report, None if many else Path(output or ""))
         pool = stack.enter_context(contextlib.closing(_pool(jobs, scheduler)))
         home = next(iter(items)).home
         write_row = stack.enter_context(reports.open_report(report, ledger, home, _warn))

@@ -34,10 +34,10 @@ def sealed(data: bytes, format: str, role: str, origin: str = "mid") -> bytes:
     '% midi2score-seal role=score from=mid sum=...'
     """
     line = f"midi2score-seal role={role} from={origin} sum=".encode()
-    before, after = _around(data, format, len(line) + _DIGITS)
-    checksum = _checksum(before, line, after)
+    before, opening, closing, after = _around(data, format, len(line) + _DIGITS)
+    checksum = _checksum(before, opening, line, closing, after)
     crc = zlib.crc32(_PNG_KEYWORD + line + checksum).to_bytes(4) if format == "png" else b""
-    return b"".join((before, line, checksum, crc, after))
+    return b"".join((before, opening, line, checksum, crc, closing, after))
 
 
 def seal_of(data: bytes) -> Seal | None:
@@ -65,14 +65,15 @@ def read_seal(path: Path) -> Seal | None:
         return None
 
 
-def _around(data: bytes, format: str, length: int) -> tuple[bytes, bytes]:
-    """What goes before and after a comment of that length."""
+def _around(data: bytes, format: str, length: int) -> tuple[memoryview, bytes, bytes, memoryview]:
+    """For a comment of that length: the data before it, its opening and closing, and the rest."""
+    view = memoryview(data)  # a score may take hundreds of megabytes
     if format == "mxl":  # the archive's comment, whose length is the last field of a zip file
-        return data[:-2] + length.to_bytes(2, "little"), b""
+        return view[:-2], length.to_bytes(2, "little"), b"", view[:0]
     if format == "png":
         size = len(_PNG_KEYWORD) - len(b"tEXt") + length
-        return data[:-_PNG_END] + size.to_bytes(4) + _PNG_KEYWORD, data[-_PNG_END:]
-    if format == "pdf":  # after all that the cross-references point at
+        place, opening, closing = -_PNG_END, size.to_bytes(4) + _PNG_KEYWORD, b""
+    elif format == "pdf":  # after all that the cross-references point at
         place, opening, closing = data.rindex(b"startxref"), b"% ", b"\n"
     elif format == "svg":
         place, opening, closing = data.rindex(b"</svg>"), b"<!-- ", b" -->\n"
@@ -80,7 +81,7 @@ def _around(data: bytes, format: str, length: int) -> tuple[bytes, bytes]:
         place, opening, closing = data.index(b"<score-partwise"), b"<!-- ", b" -->\n"
     else:
         place, opening, closing = len(data), {"ly": b"% ", "scl": b"! "}[format], b"\n"
-    return data[:place] + opening, closing + data[place:]
+    return view[:place], opening, closing, view[place:]
 
 
 def _checksum(*pieces: bytes | memoryview) -> bytes:

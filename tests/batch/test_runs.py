@@ -112,6 +112,7 @@ def test_a_damaged_ledger_costs_only_time():
     here("in")
     Path("in", ledger.FILE_NAME).write_text("damaged " * 100)
     assert outcomes("in") == {"a.mid": "converted"}
+    assert Path("in/.midi2score.backup1.db").read_text().startswith("damaged")
     assert outcomes("in") == {"a.mid": "skipped"}
 
 
@@ -149,6 +150,12 @@ def test_reports_have_a_row_for_each_file_even_on_a_rerun():
 def test_no_cell_is_a_formula(text):
     assert cell(text).startswith("'")
     assert cell(f"a;{text}").startswith("a;'")
+
+
+def test_a_report_may_go_in_the_new_output_folder():
+    fill("in", "a.mid")
+    assert here("in", "-o", "out", "--report", "out/report.csv").status == 0
+    assert scores("out") == ["a.musicxml", "report.csv"]
 
 
 def test_one_file_can_have_a_report_and_keeps_its_summary():

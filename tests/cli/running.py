@@ -1,7 +1,6 @@
 """Running the command line from tests."""
 
 import contextlib
-import gc
 import io
 import subprocess
 import sys
@@ -22,11 +21,8 @@ class Finished(NamedTuple):
 def here(*arguments):
     """Run in this process, which is quick."""
     errors = io.StringIO()
-    try:
-        with contextlib.redirect_stderr(errors):
-            status = cli.run([str(argument) for argument in arguments])
-    finally:
-        gc.enable()
+    with contextlib.redirect_stderr(errors):
+        status = cli.run([str(argument) for argument in arguments])
     return Finished(status, errors.getvalue().splitlines())
 
 

@@ -1,11 +1,15 @@
 """Lyrics, markers and credits, from the file to both kinds of page."""
 
 import io
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from lxml import etree
 
 import midi2score
+from midi2score.marks.lyrics import as_sung
+from midi2score.model.rhythm import Sign
 from tests import rules
 from tests.marks.making import at_quarters, marked
 from tests.music import line, midi, program, text
@@ -126,9 +130,10 @@ def test_rehearsal_marks_can_be_left_out():
 
 
 def test_a_line_with_words_has_no_staccato_dots():
-    data = midi([*line(TUNE, gate=0.45), *sung(FIRST)], programs=[73])
-    assert b"<staccato" in written(data, lyrics=False)
-    assert b"<staccato" not in written(data)
+    [part] = marked(midi([*line(TUNE), *sung(FIRST)], programs=[73])).parts
+    signs = np.full(len(part.notes), Sign.STACCATO | Sign.ACCENT)
+    dotted = replace(part, notes=replace(part.notes, signs=signs))
+    assert set(as_sung(dotted, part.lyrics[:3]).notes.signs) == {Sign.ACCENT}
 
 
 def test_markers_for_the_sequencer_are_no_rehearsal_marks():

@@ -1,0 +1,133 @@
+"""Weigh what a file or a user says about the bars against the evidence of the music.
+
+Times are in eighths, from the one that holds the first note. Costs are in nats, as in `decoding`.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.fitted.paths import Costs
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.signatures import Metre
+from midi2score.rhythm.metre.decoding import (
+    Reading,
+    agreement,
+    likely_metres,
+    place_costs,
+    pooled,
+    readings,
+)
+from midi2score.rhythm.metre.evidence import DOWNBEATS, EIGHTH, EIGHTH_OF, LENGTHS, METRE_OF, METRES
+from midi2score.rhythm.metre.features import EARLY, GridNotes
+
+# Chosen on held-back works, so that bars which are right are next to never overruled.
+STATED_METRE_BONUS = 0.3  # for each eighth in the stated metre
+STATED_BARS_BONUS = 1.2  # and more, for each that is also in its stated place
+OVERRULING_COST = 60.0  # once, for leaving the stated bars from the start
+STATED_STEADINESS = 1.5  # times the usual costs of a slip or a change
+REST_BONUS = 0.6  # and more again, if the file opens with a rest that somebody must have meant
+SURE_SHARE = 0.9  # of the evidence, for 2/4 to take the place of 4/4 or the other way round
+ZERO_BONUS = 12.0  # once, where only time zero speaks for a barline
+CLOSE_COST = 0.15  # for each eighth: a runner-up within this is worth a mention
+# Stated bars are taken on trust where their first beat bears the most weight by this factor.
+PLAIN_WEIGHT = 1.25
+PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """What is said about the bars. A metre must be one of `METRES`."""
+
+    metre: Metre | None = None
+    binding: bool = False  # whether the metre stands, whatever the music says
+    barline: int | None = None  # where one is said to be
+    stated: bool = False  # whether the file states that barline and metre, or only starts there
+    pickup: int | None = None  # where the user says that a barline is
+    regular: bool = False  # whether all bars must be alike
+
+
+class Verdict(NamedTuple):
+    reading: Reading | None  # None where the stated bars stand
+    rival: Metre | None = None  # a metre with other barlines that fits nearly as well
+
+
+def plainly_right(notes: GridNotes, claim: Claim) -> bool:
+    """Whether long, low notes mark the stated barlines all through. It needs no network."""
+    if not claim.stated or claim.metre is None or claim.barline is None:
+        return False
+    length = claim.metre.length // EIGHTH
+    eighth = (notes.onset + EARLY).astype(np.int64)
+    sections = max(3, int(eighth.max()) // length // PLAIN_BARS)
+    section = eighth * sections // (eighth.max() + 1)
+    cells = section * length + (eighth - claim.barline) % length
+    weights = weights_of(notes)
+    sums = np.bincount(cells, weights, sections * length).reshape(-1, length)
+    whole = sums.sum(axis=0)
+    # Four quick bars of three make three of four, so a placeholder must also outweigh those.
+    in_threes = 0 if claim.binding else 6 * np.bincount(eighth % 6, weights).max()
+    if length * whole[0] < PLAIN_WEIGHT * in_threes:
+        return False
+    return bool(np.all(sums.argmax(axis=1) == 0) and whole[0] > PLAIN_WEIGHT * whole[1:].max())
+
+
+def weights_of(notes: GridNotes) -> Floats:
+    """How much each note speaks for a strong beat."""
+    weights: Floats = np.minimum(notes.release - notes.onset, 8) * lowness(notes) * ~notes.drum
+    return weights
+
+
+def lowness(notes: GridNotes) -> Floats:
+    """A factor from 1/2 to about 3, which is 1 at middle C."""
+    factors: Floats = 2 ** np.clip((60 - notes.pitch) / 16, -1, 1.5)
+    return factors
+
+
+def judge(chances: Costs, claim: Claim) -> Verdict:
+    """Find the bars, given each eighth's chance of each place."""
+    costs, eighths = place_costs(pooled(chances)), np.arange(len(chances))
+    allowed = [metre for metre in METRES if metre.length > EIGHTH * (claim.pickup or 0)]
+    metres = likely_metres(chances, allowed)
+    stated = None
+    if claim.metre:
+        row = METRES.index(claim.metre)
+        # Nothing in the sound tells 2/2 from 4/4 so surely as to overrule it.
+        others = [metre for metre in metres if (claim.metre, metre) != (Metre(4, 4), Metre(2, 2))]
+        metres = [claim.metre] if claim.binding else [claim.metre, *others]
+        own = costs[:, row == METRE_OF]
+        shared = place_costs(chances @ agreement(row))
+        # A metre that stands takes all the evidence for its barlines; a placeholder earns it.
+        costs[:, row == METRE_OF] = (shared if claim.binding else own) - STATED_METRE_BONUS
+        if claim.stated and claim.barline is not None:
+            place = (eighths - claim.barline) % LENGTHS[row]
+            stated = DOWNBEATS[row] + place
+            bonus = STATED_METRE_BONUS + STATED_BARS_BONUS + REST_BONUS * (place[0] > 0)
+            costs[eighths, stated] = shared[eighths, place] - bonus
+            costs[0, stated[0]] -= OVERRULING_COST
+    if claim.pickup is not None:
+        costs[0, (EIGHTH_OF + claim.pickup) % LENGTHS[METRE_OF] > 0] = np.inf
+    elif claim.barline is not None and stated is None:
+        costs[0, (EIGHTH_OF + claim.barline) % LENGTHS[METRE_OF] == 0] -= ZERO_BONUS
+    steadiness = np.inf if claim.regular else STATED_STEADINESS if claim.stated else 1
+    found = readings(costs, metres, steadiness)
+    best = next(found)
+    if stated is not None:
+        # Music that leaves the barlines and comes back to them is syncopated.
+        if np.all(best.places[[0, -1]] == stated[[0, -1]]):
+            return Verdict(None if claim.binding else _regrouped(chances, stated))
+        return Verdict(best)
+    second = None if claim.metre else next(found, None)
+    close = second is not None and second.cost - best.cost < CLOSE_COST * len(costs)
+    return Verdict(best, second.metre if second and close and second.metre != best.metre else None)
+
+
+def _regrouped(chances: Costs, stated: Ints) -> Reading | None:
+    """Bars of 2/4 for those of 4/4, or the other way round, if the music leaves no doubt."""
+    length, eighths = LENGTHS[METRE_OF[stated[0]]], np.arange(len(stated))
+    row = METRES.index(Metre(2, 4) if length == 8 else Metre(4, 4))
+    for first in range(EIGHTH_OF[stated[0]] % 4, LENGTHS[row], 4):
+        places = DOWNBEATS[row] + (first + eighths) % LENGTHS[row]
+        if chances[eighths, places].mean() >= SURE_SHARE:
+            return Reading(places, float(place_costs(chances[eighths, places]).sum()))
+    return None

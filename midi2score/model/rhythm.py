@@ -85,7 +85,6 @@ class Rhythm:
     timing: Literal["sequenced", "click", "free"]
     bars: tuple[Bar, ...]  # they reach past the last onset, and no note is written past them
     clock: Clock
-    tempos: tuple[TempoMark, ...]
     parts: tuple[TimedNotes, ...]  # in the order of the played parts
     swing: int = 0  # ticks in the swung value, an eighth or a sixteenth, which is written straight
     guessed: frozenset[str] = frozenset()  # of "metre" and "tempo"

@@ -1,4 +1,4 @@
-"""Lay out bars from the file's own time signatures.
+"""Lay out bars from time signatures.
 
 MIDI has no word for a pickup or for a bar split at a repeat sign. Notation programs write each as
 a time signature that lasts for one bar, and sequencers write a pickup after a rest; both come back
@@ -7,10 +7,11 @@ here as short bars of the metre around them.
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from midi2score.errors import OptionError
 from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, TimedNotes
@@ -20,6 +21,18 @@ from midi2score.options import Options
 COMMON_TIME = Metre(4, 4)
 FINEST_BARLINE = QUARTER // 8  # a time signature off this grid is moved onto it
 
+Signatures = list[tuple[int, Metre]]  # with the tick of the file at which each begins
+
+
+@dataclass(frozen=True)
+class Barring:
+    """Where the barlines fall. The first signature also reaches back in time."""
+
+    signatures: Signatures
+    found: bool = False  # whether they come from the music, and not from the file
+    guessed: bool = False  # whether nobody stated the first metre
+    warnings: tuple[str, ...] = ()
+
 
 def file_clock(performance: Performance, origin: int) -> Clock:
     """The file's tempo map, with the score starting `origin` ticks into the file."""
@@ -28,21 +41,44 @@ def file_clock(performance: Performance, origin: int) -> Clock:
     return Clock(tempo_map.to_seconds(quarters), quarters * QUARTER - origin)
 
 
+def stated_signatures(performance: Performance, options: Options) -> Signatures:
+    """The file's own, without those that change nothing; or the user's first metre."""
+    at = {0: COMMON_TIME}
+    for quarters, metre in performance.metres:
+        at[round(quarters * QUARTER / FINEST_BARLINE) * FINEST_BARLINE] = metre
+    changes: Signatures = []
+    for tick, metre in at.items():
+        if not changes or metre != changes[-1][1] or (tick - changes[-1][0]) % metre.length:
+            changes.append((tick, metre))
+    if options.time_signature:
+        return [(_first_downbeat(changes), options.time_signature)]
+    return changes
+
+
+def check_pickup(pickup: int | None, metre: Metre) -> None:
+    if pickup and pickup >= metre.length:
+        raise OptionError(
+            f"a pickup of {pickup / QUARTER:g} quarter notes does not fit in a bar of {metre}: "
+            "give a shorter one, such as 1/4 for one quarter note, or another time signature"
+        )
+
+
 def file_bars(
-    performance: Performance, options: Options, first: int, last: int
+    barring: Barring, options: Options, first: int, last: int
 ) -> tuple[tuple[Bar, ...], int]:
     """The bars that hold the ticks `first` to `last` of the file, and the tick where they start.
 
     `first` is the first onset, already on the grid. The bars are counted from their own start.
     """
-    changes = _changes(performance)
-    if options.time_signature:
-        changes = [(_first_downbeat(changes), options.time_signature)]
+    changes = barring.signatures
     if options.pickup:
         metre = next((m for tick, m in changes[::-1] if tick <= first + options.pickup), None)
         later = [change for change in changes if change[0] > first + options.pickup]
         changes = [(first + options.pickup, metre or changes[0][1]), *later]
-    bars = _restore_short_bars(_lay_out(changes, first, last))
+        check_pickup(options.pickup, changes[0][1])
+    bars = _lay_out(changes, first, last)
+    if not barring.found:
+        bars = _restore_short_bars(bars)
     bars[0] = _opening(bars[0], first, options.pickup)
     for number, metre in options.later_metres:
         if (row := bisect_left(bar_numbers(bars), number)) < len(bars):
@@ -60,14 +96,7 @@ def bars_in_use(
     return tuple(bar for bar in bars if bar.start <= end)
 
 
-def _changes(performance: Performance) -> list[tuple[int, Metre]]:
-    at = {0: COMMON_TIME}
-    for quarters, metre in performance.metres:
-        at[round(quarters * QUARTER / FINEST_BARLINE) * FINEST_BARLINE] = metre
-    return list(at.items())
-
-
-def _first_downbeat(changes: Sequence[tuple[int, Metre]]) -> int:
+def _first_downbeat(changes: Signatures) -> int:
     if len(changes) > 1:
         (_, opening), (tick, metre) = changes[:2]
         if tick <= opening.length and tick < metre.length:
@@ -75,7 +104,7 @@ def _first_downbeat(changes: Sequence[tuple[int, Metre]]) -> int:
     return 0
 
 
-def _lay_out(changes: Sequence[tuple[int, Metre]], first: int, last: int) -> list[Bar]:
+def _lay_out(changes: Signatures, first: int, last: int) -> list[Bar]:
     """Bars from the one that holds `first`. The first metre also reaches back in time."""
     bars: list[Bar] = []
     ends = [tick for tick, _ in changes[1:]] + [None]
@@ -95,7 +124,10 @@ def _lay_out(changes: Sequence[tuple[int, Metre]], first: int, last: int) -> lis
 def _restore_short_bars(bars: list[Bar]) -> list[Bar]:
     if len(bars) < 2:
         return bars
-    if bars[0].length < bars[1].metre.length and bars[0].start <= 0:
+    # Where the metre changes from bar to bar, a short first bar is as good as any other.
+    mixed = len(bars) > 3 and bars[1].metre != bars[2].metre != bars[3].metre
+    short = not mixed or bars[0].length <= QUARTER or bars[0].length < bars[0].metre.length
+    if short and bars[0].length < bars[1].metre.length and bars[0].start <= 0:
         bars[0] = replace(bars[0], metre=bars[1].metre, pickup=True)
     for i in range(1, len(bars) - 1):
         before, bar, after = bars[i - 1 : i + 2]

@@ -15,6 +15,7 @@ from midi2score.model.signatures import QUARTER, Bar
 
 # Places within a pair, as shares of it. Judgements.
 FIRST_THIRD = (0.20, 0.43)  # a note of half the value, or the middle of a real triplet
+TRIPLET = (0.295, 0.38)
 STRAIGHT = (0.43, 0.56)
 SWUNG = (0.56, 0.72)
 TRIPLET_SWING = 2 / 3
@@ -22,6 +23,7 @@ TRIPLET_SWING = 2 / 3
 LEAST_SWUNG = 8
 TIMES_STRAIGHT = 5
 TIMES_FINER = 1.5
+TIMES_TRIPLETS = 1.1
 LEAST_SWUNG_SIXTEENTHS = 0.1  # of all the pairs in use: fewer are ornaments or strays
 
 
@@ -34,30 +36,37 @@ class Swing(NamedTuple):
         return self.pair // 2
 
 
-def find_swing(onsets: Sequence[Floats], bars: Sequence[Bar], choice: str) -> Swing | None:
-    """From each part's onsets. `choice` is "auto", "on" or "off"."""
+def find_swing(
+    onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], choice: str
+) -> Swing | None:
+    """From each part's onsets, and whether it is drums. `choice` is "auto", "on" or "off"."""
     if choice == "off":
         return None
-    eighths, plain = _measure(onsets, bars, QUARTER)
+    eighths, plain = _measure(onsets, drums, bars, QUARTER)
     if plain:
         return eighths
-    sixteenths, plain = _measure(onsets, bars, QUARTER // 2)
+    sixteenths, plain = _measure(onsets, drums, bars, QUARTER // 2)
     return sixteenths if plain else eighths if choice == "on" else None
 
 
-def _measure(onsets: Sequence[Floats], bars: Sequence[Bar], pair: int) -> tuple[Swing, bool]:
+def _measure(
+    onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], pair: int
+) -> tuple[Swing, bool]:
     """The swing that the pairs would have, and whether they plainly have it."""
-    late, swung, straight, finer, used = [], 0, 0, 0, 0
-    for ticks in onsets:
+    late, swung, straight, finer, used = [], 0, 0, 0.0, 0
+    for ticks, drum in zip(onsets, drums, strict=True):
         start, phase, simple = pairs_of(ticks, bars, pair)
         busy = start[simple & _within(phase, FIRST_THIRD)]
         plain = simple & ~np.isin(start, busy)
         late.append(phase[plain & _within(phase, SWUNG)])
         swung += len(np.unique(start[plain & _within(phase, SWUNG)]))
         straight += len(np.unique(start[plain & _within(phase, STRAIGHT)]))
-        finer += len(np.unique(busy))
+        # A drummer may fill in every triplet under a band that swings.
+        triplets = len(np.unique(start[simple & _within(phase, TRIPLET)]))
+        finer += TIMES_FINER * (len(np.unique(busy)) - triplets)
+        finer += TIMES_TRIPLETS * triplets * (not drum or all(drums))
         used += len(np.unique(start))
-    least = max(LEAST_SWUNG, TIMES_STRAIGHT * straight, TIMES_FINER * finer)
+    least = max(LEAST_SWUNG, TIMES_STRAIGHT * straight, finer)
     if pair < QUARTER:
         least = max(least, LEAST_SWUNG_SIXTEENTHS * used)
     offbeat = float(np.median(np.concatenate(late))) if swung else TRIPLET_SWING
@@ -71,11 +80,21 @@ def straighten(ticks: Floats, onsets: Floats, bars: Sequence[Bar], swing: Swing)
     """
     start, phase, simple = pairs_of(onsets, bars, swing.pair)
     otherwise = start[_within(phase, (FIRST_THIRD[0], min(STRAIGHT[1], (0.5 + swing.offbeat) / 2)))]
+    otherwise = np.append(otherwise, long_triplets(start, phase, swing.pair))
     late = phase[simple & ~np.isin(start, otherwise) & _within(phase, (SWUNG[0], 0.8))]
     offbeat = float(np.median(late)) if len(late) >= LEAST_SWUNG else swing.offbeat  # its own
     start, phase, simple = pairs_of(ticks, bars, swing.pair)
     even = start + swing.pair * np.interp(phase, (0, offbeat, 1), (0, 0.5, 1))
     return np.where(simple & ~np.isin(start, otherwise), even, ticks)
+
+
+def long_triplets(start: Ints, phase: Floats, pair: int) -> Ints:
+    """The pairs whose late note is the second of a triplet that takes up two pairs."""
+    early = start[_within(phase, TRIPLET)]
+    struck = np.append(
+        start[(phase < FIRST_THIRD[0]) | _within(phase, SWUNG)], start[phase > 0.9] + pair
+    )
+    return early[~np.isin(early, struck)] - pair
 
 
 def pairs_of(ticks: Floats | Ints, bars: Sequence[Bar], pair: int) -> tuple[Ints, Floats, Bools]:

@@ -21,11 +21,13 @@ EXACT_SHARE = 0.4
 NEAR_SECONDS = 0.0115  # what a sequencer's humanising can explain
 NEAR_SHARE = 0.93
 NEAR_SHARE_WITH_SET_VELOCITIES = 0.72
+HUMANISING, HUMANISED_SHARE = 0.023, 0.85  # in slow music it is a share of the quarter note
 SET_VELOCITIES = 0.15  # share of notes as loud as the one before; pianists stay under 0.06
 FINEST_STEP_SECONDS = 0.055  # any time at all is near a finer grid
 CHORD_SECONDS = 0.03
 LOCKING = 0.25  # mean cosine of the onsets' phase on the grid, in each third of the piece
 LOCKING_EVIDENCE = 7.0  # Rayleigh's statistic: chance passes it once in a thousand times
+SECTIONS = 6
 FIRM = 0.65  # looser locking needs twice the evidence, since neighbouring onsets drift together
 ODD_GAPS = 0.4  # share of gaps of 5 or 7 steps, as a steady 96 a minute leaves on a grid of 120
 FOLLOWING_CHANGES = 0.25  # tempo changes a quarter note, in a map drawn to follow a player
@@ -54,18 +56,25 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
         for shift in (0, lateness)
     )
     if set_velocities:
+        humanised = _seconds_off_grid(quarters, pace, 0, DIVISIONS[:-1]) < HUMANISING * pace
         tight = bool(
             near >= (NEAR_SHARE_WITH_SET_VELOCITIES if locked or following else NEAR_SHARE)
+            or (locked and humanised.mean() >= HUMANISED_SHARE)
         )
     else:
         tight = bool(near >= NEAR_SHARE) and not following
     if tight:
         return "sequenced"
-    return "click" if locked or following or options.timing == "grid" else "free"
+    keeps_grid = locked or following or _locked_in_sections(quarters, len(chords))
+    return "click" if keeps_grid or options.timing == "grid" else "free"
 
 
-def steady_lateness(tempo_map: TempoMap, quarters: Floats) -> float:
+def steady_lateness(tempo_map: TempoMap, parts: Sequence[PlayedPart]) -> float:
     """Quarter notes by which the playing as a whole lags behind a click, as latency makes it do."""
+    seconds = np.sort(np.concatenate([part.notes.onset_seconds for part in parts]))
+    opens = np.flatnonzero(np.diff(seconds, prepend=-np.inf) > CHORD_SECONDS)
+    chords = np.add.reduceat(seconds, opens) / np.diff(opens, append=len(seconds))
+    quarters = tempo_map.to_quarters(chords)
     locked, lateness = _locking(quarters)
     return lateness if locked and not follows_a_player(tempo_map, quarters) else 0.0
 
@@ -96,6 +105,18 @@ def _locking(quarters: Floats) -> tuple[bool, float]:
         if weakest > best:
             best, lateness = weakest, float(np.angle(mean)) / (2 * np.pi * division)
     return best >= LOCKING, lateness
+
+
+def _locked_in_sections(quarters: Floats, chords: int) -> bool:
+    """Whether each section keeps to the grid in a division of its own, as where tempos differ."""
+    divisions = np.array([*DIVISIONS, 16])[:, None]
+    if chords < SECTIONS * LOCKING_EVIDENCE:
+        return False
+    locking = sorted(
+        np.cos(2 * np.pi * divisions * section).mean(axis=1).max()
+        for section in np.array_split(quarters, SECTIONS)
+    )[1]  # one section may hold the change
+    return bool(locking >= LOCKING and chords / SECTIONS * locking**2 >= LOCKING_EVIDENCE / 2)
 
 
 def follows_a_player(tempo_map: TempoMap, quarters: Floats) -> bool:

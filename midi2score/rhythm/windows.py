@@ -23,4 +23,5 @@ def window_sum(values: Column, start: int, stop: int) -> Floats:
 def local_mean(values: Column, radius: int) -> Floats:
     rows = np.arange(len(values))
     counts = np.minimum(rows + radius + 1, len(values)) - np.maximum(rows - radius, 0)
-    return (window_sum(values, -radius, radius + 1).T / counts).T
+    means: Floats = (window_sum(values, -radius, radius + 1).T / counts).T
+    return means

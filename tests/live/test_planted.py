@@ -11,30 +11,17 @@ from midi2score.model.performance import MetreEvent, Pedalling, Performance, Pla
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
+from midi2score.rhythm import find_rhythm
+from midi2score.rhythm.bars import Barring
 from midi2score.rhythm.live.gestures import place_filling
 from midi2score.rhythm.live.played import live_rhythm
 from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line
+from tests.rhythm.planting import later
+from tests.rhythm.tunes import JIG, MINUET, POP, ROCK, TUNE, WALTZ
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
-TUNE = line(
-    "E4:1 E4 F4 G4 | G4 F4 E4 D4 | C4 C4 D4 E4 | E4:3/2 D4:1/2 D4:2 |"
-    "E4:1 E4 F4 G4 | G4 F4 E4 D4 | C4 C4 D4 E4 | D4:3/2 C4:1/2 C4:2 |" * 2
-)
-WALTZ = line("C3:1 E4+G4 E4+G4 | G2 D4+F4 D4+F4 | G2 B3+F4 B3+F4 | C3 C4+E4 C4+E4 |" * 4) + line(
-    "E5:2 G5:1 | B5:3/2 A5:1/2 G5:1 | F5:2 D5:1 | C5:3 |" * 4
-)
-POP = line(
-    "".join(f"{c}:3/2 {c} {c}:1 |" for c in ("C4+E4+G4", "B3+D4+G4", "C4+E4+A4", "C4+F4+A4")) * 4
-) + line("C2:2 C3:3/2 C3:1/2 | G2:2 G2:3/2 G2:1/2 | A2:2 A2:3/2 A2:1/2 | F2:2 F2:3/2 F2:1/2 |" * 4)
-JIG = line("C3:3/2 E3+G3 | F2 F3+A3 | G2 D3+G3 | C3 E3+G3 |" * 4) + line(
-    "C5:1 E5:1/2 G5 E5 G5 | A5:1 F5:1/2 C6:3/2 | B5:1/2 A5 G5 D5:1 F5:1/2 | E5:3/2 C5 |" * 4
-)
-MINUET = line("C3:2 D3:1 | E3:3 | F3 | E3 | D3 | C3 | G3:1 E3 C3 | G3 G2:2 |" * 2) + line(
-    "G5:1 C5:1/2 D5 E5 F5 | G5:1 C5 C5 | A5 F5:1/2 G5 A5 B5 | C6:1 C5 C5 |"
-    "F5 G5:1/2 F5 E5 D5 | E5:1 F5:1/2 E5 D5 C5 | B4:1 C5:1/2 D5 E5 C5 | D5:3 |" * 2
-)
-ROCK = line("F#2:1/2 " * 96) + line("C2:1 D2:3/4 D2:1/4 C2:1/2 C2 D2:1 |" * 12)
+CLICK = Barring([(0, Metre(4, 4))])
 
 
 def play(music, *, tempo=96, rubato=0.0, error=0.018, click=False, drum=False, metre=(4, 4)):
@@ -65,12 +52,7 @@ def play(music, *, tempo=96, rubato=0.0, error=0.018, click=False, drum=False, m
 
 
 def hear(performance, part, **keywords):
-    options = Options(**keywords)
-    return live_rhythm(performance, [part], options, judge_timing(performance, [part], options))
-
-
-def later(music, quarters):
-    return [note._replace(onset=note.onset + quarters) for note in music]
+    return find_rhythm(performance, [part], Options(**keywords))[1]
 
 
 def share_right(rhythm, planted, scales=(1,), counted=None):
@@ -169,8 +151,9 @@ def test_a_tempo_given_by_bar_sets_the_values_from_there():
 
 def test_latency_against_a_click_moves_no_note():
     music = line("C4:1 D4:1/4 E4 F4 G4 F4:1/2 E4 D4:3/4 B3:1/4 |" * 12)
-    performance, part, planted = play(later(music, 0.11), click=True, error=0.012)
-    rhythm = live_rhythm(performance, [part], Options(), "click")
+    performance, part, planted = play(later(music, 0.11), click=True, error=0.018)
+    rhythm = hear(performance, part, barlines="file")
+    assert rhythm.timing == "click"
     assert np.array_equal(rhythm.parts[0].onset, planted - planted[0])
 
 
@@ -194,7 +177,7 @@ def test_uneven_playing_is_more_doubtful():
 def test_quick_notes_in_time_are_no_trill():
     music = line(("C5:1/6 D5 " * 6 + "E5:1 G5 |") * 8) + line("C3:1/3 E3 G3 " * 32)
     performance, part, planted = play(music, tempo=76, click=True, error=0.005)
-    rhythm = live_rhythm(performance, [part], Options(), "click")
+    rhythm = live_rhythm(performance, [part], CLICK, Options())
     assert len(rhythm.parts[0]) == len(planted)
 
 
@@ -209,7 +192,7 @@ def test_a_long_flourish_is_spread_over_short_values():
 def test_a_crushed_note_and_a_spread_chord():
     spread = [Note(30 + i / 20, 1.8 - i / 20, pitch) for i, pitch in enumerate((43, 48, 52, 55))]
     performance, part, _ = play([*TUNE, Note(15.93, 0.07, 65), *spread], click=True, error=0.004)
-    notes = live_rhythm(performance, [part], Options(), "click").parts[0]
+    notes = live_rhythm(performance, [part], CLICK, Options()).parts[0]
     assert notes.onset[notes.grace > 0].tolist() == [16 * QUARTER]
     assert set(notes.onset[notes.signs & Sign.ROLLED > 0]) == {30 * QUARTER}
 
@@ -257,7 +240,7 @@ def test_stated_metre_tempo_and_pickup():
     rhythm = hear(performance, part, time_signature=Metre(3, 4), tempo=96, pickup=QUARTER)
     assert share_right(rhythm, planted) == 1
     assert (rhythm.bars[0].pickup, rhythm.bars[0].length) == (True, QUARTER)
-    assert (rhythm.tempos[0].per_minute, rhythm.guessed) == (96, frozenset())
+    assert rhythm.guessed == frozenset()
 
 
 @pytest.mark.parametrize("metre", [Metre(5, 4), Metre(7, 8), Metre(3, 8), Metre(2, 2), Metre(1, 4)])
@@ -282,14 +265,14 @@ def test_a_trill_becomes_a_sign():
     assert not hear(performance, part, timing="free", ornaments="notes").parts[0].signs.any()
 
 
-@pytest.mark.parametrize("timing", ["click", "free"])
+@pytest.mark.parametrize("click", [CLICK, None])
 @pytest.mark.parametrize("count", [1, 2, 3, 7, 60, 300])
-def test_random_notes_all_land_inside_the_bars(count, timing):
+def test_random_notes_all_land_inside_the_bars(count, click):
     rng = np.random.default_rng(count)
     onsets = np.cumsum(rng.exponential(1, count) ** 3 / 4)
     music = [Note(onset, rng.exponential(1) + 0.01, rng.integers(21, 109)) for onset in onsets]
     performance, part, _ = play(music, click=True)
-    rhythm = live_rhythm(performance, [part, part], Options(ornaments="notes"), timing)
+    rhythm = live_rhythm(performance, [part, part], click, Options(ornaments="notes"))
     assert [bar.start for bar in rhythm.bars] == [0] + [bar.end for bar in rhythm.bars[:-1]]
     assert np.all(np.diff(rhythm.clock.seconds) > 0)
     for notes in rhythm.parts:

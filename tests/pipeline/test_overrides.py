@@ -39,13 +39,25 @@ def test_a_tempo_given_by_bar_follows_the_files_own():
 
 
 def test_one_track_has_a_grid_of_its_own():
-    options = Options(
-        tuplets=frozenset(), track_options=(TrackOptions(track=3, grid=QUARTER // 2),)
-    )
+    options = Options(track_options=(TrackOptions(track=3, grid=QUARTER // 2),))
     music = "C5:1 D5:3/4 E5:1/4 G5:2 | " * 3
     flute, oboe = pipeline.run(midi(music, music, programs=[73, 68]), options).transcription.parts
     assert (flute.notes.onset % (QUARTER // 2)).any()
     assert not (oboe.notes.onset % (QUARTER // 2)).any()
+
+
+def test_a_coarse_grid_takes_the_nearest_plain_values_and_no_tuplets():
+    scale = "C5:1/8 D5 E5 F5 G5 A5 B5 C6 B5 A5 G5 F5 E5 D5 C5 B4 C5:1/3 E5 G5 C5:1 | " * 3
+    (part,) = run(midi(scale, programs=[73], tempo=60), grid=16).parts
+    in_bar = part.notes.onset % (4 * QUARTER)
+    assert set(in_bar[in_bar < 2 * QUARTER]) == set(range(0, 2 * QUARTER, QUARTER // 4))
+    assert 7 * QUARTER // 3 in in_bar
+
+
+@pytest.mark.parametrize("timing", ["auto", "free"])
+def test_a_pickup_longer_than_the_bar_is_refused(timing):
+    with pytest.raises(OptionError, match="does not fit in a bar of"):
+        run(midi(TUNE * 4, metre="3/4"), pickup=4 if timing == "auto" else 7, timing=timing)
 
 
 def test_tempo_replaces_the_mark():

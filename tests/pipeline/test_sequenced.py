@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from midi2score import pipeline, stages
+from midi2score import pipeline
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.options.parsing import make_options
@@ -129,6 +129,6 @@ def test_every_note_of_random_music_is_written_once(seed):
     metre = rng.choice(("4/4", "3/4", "6/8", "5/8", "2/2"))
     options = make_options(ornaments="notes", max_voices=rng.randint(1, 4))
     music = pipeline.run(midi(notes, metre=metre), options).transcription
-    (xml,) = stages.render(music, options, "musicxml")
+    (xml,) = pipeline.render(music, options, "musicxml")
     rules.check(xml)
     assert sorted(pitch for _, pitch, _ in rules.attacks(xml)) == sorted(n.pitch for n in notes)

@@ -1,6 +1,7 @@
 """Notes that lie on or near the file's own grid."""
 
 import numpy as np
+import pytest
 
 from tests.music import line, midi
 from tests.rhythm.planting import bar_lengths, jittered, later, metres, onsets, planted, rhythm_of
@@ -30,3 +31,27 @@ def test_a_bar_split_at_a_repeat_keeps_its_metre():
 def test_a_brief_note_just_before_the_beat_is_a_grace_note():
     notes = rhythm_of(midi(line("C5:1 D5:19/20 F5:1/20 E5:2") + later(TUNE, 4))).parts[0]
     assert notes.pitch[np.flatnonzero(notes.grace)].tolist() == [77]
+
+
+@pytest.mark.parametrize("delay", [1 / 6, 0.0625, -0.12])
+def test_tracks_with_delays_of_their_own_meet(delay):
+    data = midi(later(TUNE, 4.21 + delay), later(BASS, 4.21), programs=[73, 42])
+    rhythm = rhythm_of(data, barlines="file")
+    start = onsets(rhythm)[0]
+    assert onsets(rhythm, 0) == planted(later(TUNE, start))
+    assert onsets(rhythm, 1) == planted(later(BASS, start))
+
+
+def test_swung_offbeats_alone_are_no_delay():
+    offbeats = line("r:2/3 E4:1/3 " * 48)
+    rhythm = rhythm_of(midi(offbeats, line("C3:1/3 G3 E3 " * 48), programs=[73, 42]), swing="off")
+    assert onsets(rhythm) == planted(offbeats)
+
+
+@pytest.mark.parametrize("triplet", ["A5:1/3 B5 E5 C5:1", "A5:2/3 B5 E5"])
+@pytest.mark.parametrize(("long", "short"), [("2/3", "1/3"), ("3/5", "2/5")])
+def test_a_real_triplet_does_not_undo_swing(triplet, long, short):
+    swung, even = f"C5:{long} D5:{short} E5:{long} G5:{short} ", "C5:1/2 D5 E5 G5 "
+    rhythm = rhythm_of(midi(f"{swung} {triplet} {swung * 2}" * 6, programs=[65]), barlines="file")
+    assert rhythm.swing
+    assert onsets(rhythm) == planted(line(f"{even} {triplet} {even * 2}" * 6))

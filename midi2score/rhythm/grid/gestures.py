@@ -1,6 +1,7 @@
-"""Find the notes that sound later than they are written: rolled chords, and notes after graces.
+"""Find the notes that do not sound where they are written: spread chords, and notes after graces.
 
-Both show as onsets off the *main grid* of sixteenths and triplet eighths, just after one on it.
+Both show as onsets off the *main grid* of sixteenths and triplet eighths. Notation programs begin
+them on the beat; players begin a spread chord ahead of it.
 """
 
 from dataclasses import dataclass
@@ -17,11 +18,15 @@ CHORD_SECONDS = 0.021  # notes this close are struck together
 SLOWEST_SECONDS = 0.14  # between the notes of a roll, or of a group of graces
 SLOWEST_TICKS = 0.235 * QUARTER
 LEAST_ROLL_SECONDS = 0.045  # a quicker roll gets no sign
+ROLL_STEP_SECONDS = 0.012
 ROLL_HOLD = 3.5  # a rolled note lasts this many times the gap to the next
 MAIN_HOLD = 1.6  # a main note lasts this many times as long as its grace note
 STRUM_SECONDS = 0.03  # between the notes of a strummed chord
 LOOSE_CHORD_SECONDS = 0.045  # or of one that was played live
 STRUM_HOLD, LONGEST_STRUM_SECONDS = 3, 0.16
+SPREAD_SECONDS, SPREAD_TICKS = 0.085, 0.16 * QUARTER  # between the notes of a chord spread by hand
+WIDEST_SPREAD_SECONDS, WIDEST_SPREAD_TICKS = 0.35, 0.45 * QUARTER
+AHEAD_SECONDS = 0.05  # such a chord may be over this long before its beat
 MOST_GRACES = 4
 WIDEST_GRACE = 16  # semitones to the next note
 FURTHEST_ROW = 8  # how far back a note's forerunner is sought
@@ -31,7 +36,8 @@ FURTHEST_ROW = 8  # how far back a note's forerunner is sought
 class Gestures:
     """For each note."""
 
-    anchor: Ints  # the row whose onset is this note's written one
+    anchor: Ints  # the row that begins its chord or its group of graces
+    meant: Floats  # unrounded ticks at which it is written
     rolled: Bools
     grace: Bools
 
@@ -39,7 +45,7 @@ class Gestures:
 def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -> Gestures:
     """`ticks` are the notes' unrounded onsets, counted from a downbeat."""
     count = len(notes)
-    found = Gestures(np.arange(count), np.zeros(count, bool), np.zeros(count, bool))
+    found = Gestures(np.arange(count), ticks.copy(), np.zeros(count, bool), np.zeros(count, bool))
     on_grid = on_main_grid(ticks, seconds_per_tick)
     if on_grid.all() or notes.drum.any():
         return found
@@ -62,6 +68,8 @@ def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -
     found.anchor[strummed] = found.anchor[strum[strummed]]
     found.rolled[:] = np.isin(found.anchor, found.anchor[found.rolled])
     _graces(found, _nearest(leads, earlier, leap), on_grid, notes.onset_seconds, length)
+    found.meant[:] = ticks[found.anchor]
+    _spread_chords(found, notes, ticks, seconds_per_tick, on_grid)
     return found
 
 
@@ -99,6 +107,36 @@ def _rolls(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats) -> No
             found.anchor[row] = first
     wide = found.anchor[seconds - seconds[found.anchor] > LEAST_ROLL_SECONDS]
     found.rolled[:] = np.isin(found.anchor, wide)
+
+
+def _spread_chords(
+    found: Gestures, notes: PlayedNotes, ticks: Floats, pace: Floats, on_grid: Bools
+) -> None:
+    """Put notes that pile up in quick succession on the strongest point of the grid among them."""
+    seconds, gap = notes.onset_seconds, np.diff(notes.onset_seconds)
+    held = (notes.release_seconds - seconds)[:-1] > STRUM_HOLD * gap
+    joined = held & (gap < SPREAD_SECONDS) & (np.diff(ticks) < SPREAD_TICKS)
+    first = np.flatnonzero(np.append(True, ~joined))
+    sizes = np.diff(first, append=len(notes))
+    last = first + sizes - 1
+    width = seconds[last] - seconds[first]
+    fits = (sizes > 1) & (width < WIDEST_SPREAD_SECONDS)
+    fits &= ticks[last] - ticks[first] < WIDEST_SPREAD_TICKS
+    astray = _distance(found.meant, QUARTER / 2) * pace > ON_GRID_SECONDS
+    fits &= np.logical_or.reduceat(astray & ~on_grid, first)
+    fits &= ~np.logical_or.reduceat(found.grace, first)
+    shortest = np.minimum.reduceat(notes.release_seconds, first) - seconds[last]
+    earliest = ticks[first] - 2 * ON_GRID_SECONDS / pace[first]
+    latest = ticks[last] + np.clip(shortest / STRUM_HOLD, 0, AHEAD_SECONDS) / pace[last]
+    point = np.full(len(first), np.nan)
+    for step in (QUARTER / 4, QUARTER / 2, QUARTER):
+        within = np.ceil(earliest / step) * step
+        point = np.where(fits & (within <= latest), within, point)
+    placed = np.repeat(~np.isnan(point), sizes)
+    found.meant[placed] = np.repeat(point, sizes)[placed]
+    steps = np.append(0, np.cumsum((gap > ROLL_STEP_SECONDS) & (np.diff(notes.pitch) > 0)))
+    rising = (steps[last] - steps[first] >= 2) & (width > 1.5 * LEAST_ROLL_SECONDS)
+    found.rolled[placed] |= np.repeat(rising, sizes)[placed]
 
 
 def _graces(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats, length: Floats) -> None:

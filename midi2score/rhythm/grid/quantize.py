@@ -9,6 +9,7 @@ Costs are in nats; the starting ones are judgements.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,8 @@ LEAST_SPREAD_TICKS = QUARTER / 300  # files round their own times to about this
 # so that one stray note cannot buy a tuplet.
 STRAY_COST = 6.5
 STRAY_COST_PER_SECOND = 60.0
+# A note that lasts this many times as long as it moves is hardly changed, and pays only a share.
+SUSTAINED, SUSTAINED_SHARE = 5, 0.55
 PRIOR_WEIGHT = 24  # the starting costs count as this many observed beats or onsets
 PASSES = 2
 
@@ -67,12 +70,23 @@ def quantize(
     bars: Sequence[Bar],
     options: Options,
     *,
+    held: Floats | None = None,
+    least_spread: float = 0.0,
     loose: bool = False,
 ) -> Quantized:
-    """Place each onset. `loose` starts from a player's errors, and lets the part lag or lead."""
+    """Place each onset. `held` gives the seconds for which its note sounds.
+
+    `least_spread` is a timing error that is known, in ticks. `loose` starts from a player's errors,
+    and lets the part lag or lead.
+    """
     times, first, inverse = np.unique(ticks, return_index=True, return_inverse=True)
     pace = seconds_per_tick[first]
-    steps, step_costs, owners = _steps(options)
+    sustained = np.zeros(len(times))
+    if held is not None:
+        sustained[:] = np.inf
+        np.minimum.at(sustained, inverse, held)
+    # The rhythm is read as it is and only then coarsened, lest 32nds pass for uneven triplets.
+    steps, step_costs, owners = _steps(replace(options, grid=None))
     choices = [c for c in BEAT_COSTS if all(family in owners for family in c)]
     beat_costs = np.array([BEAT_COSTS[choice] for choice in choices])
     uses = np.array([[owner in choice for owner in owners] for choice in choices])
@@ -88,7 +102,8 @@ def quantize(
         beat = downbeat + (times - downbeat + early) // beat_length * beat_length
         _, starts, beat_of = np.unique(beat, return_index=True, return_inverse=True)
         stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)
-        scale = np.maximum(spread, LEAST_SPREAD_TICKS * pace)
+        stray *= np.where(np.abs(errors) * SUSTAINED < sustained, SUSTAINED_SHARE, 1)
+        scale = np.maximum(spread, max(least_spread, LEAST_SPREAD_TICKS) * pace)
         costs = np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None] + haste
         by_choice = np.array([costs[rows].min(axis=0) for rows in uses])
         totals = np.add.reduceat(by_choice, starts, axis=1) + beat_prices[:, None]
@@ -107,7 +122,10 @@ def quantize(
     unsure = 1 - 1 / odds[beat_of]
     strays = misses > 4 * scale
     doubt = np.where(strays, 0.5, np.where(steps[step] < QUARTER, unsure, 0))
-    return Quantized(points[step, columns].astype(np.int64)[inverse], doubt[inverse], spread)
+    chosen = points[step, columns]
+    if options.grid:
+        chosen = downbeat + _coarsened(chosen - downbeat, options)
+    return Quantized(chosen.astype(np.int64)[inverse], doubt[inverse], spread)
 
 
 def allowed_steps(options: Options) -> Floats:
@@ -127,6 +145,13 @@ def _steps(options: Options) -> tuple[Floats, Floats, list[int]]:
     ]
     steps, costs, owners = zip(*rows, strict=True)
     return np.array(steps), np.array(costs), list(owners)
+
+
+def _coarsened(ticks: Floats, options: Options) -> Floats:
+    """Ticks since a downbeat, on the user's grid. Tuplets that are long enough stay as they are."""
+    allowed = (ticks % allowed_steps(options)[:, None] == 0).any(axis=0)
+    grid = options.grid or 1
+    return np.where(allowed, ticks, np.ceil(ticks / grid - 0.5) * grid)
 
 
 def _frames(ticks: Floats, bars: Sequence[Bar]) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.bars import bars_in_use, file_bars, file_clock
+from midi2score.rhythm.bars import Barring, bars_in_use, file_bars, file_clock
 from midi2score.rhythm.grid.gestures import (
     CHORD_SECONDS,
     LOOSE_CHORD_SECONDS,
@@ -19,64 +19,81 @@ from midi2score.rhythm.grid.gestures import (
     find_strums,
     on_main_grid,
 )
+from midi2score.rhythm.grid.humanising import without_humanising
 from midi2score.rhythm.grid.quantize import quantize
-from midi2score.rhythm.ornaments import SLOWEST_SEQUENCED_TICKS, Signed, find_ornaments
+from midi2score.rhythm.ornaments import find_ornaments
+from midi2score.rhythm.ornaments.signed import Signed
 from midi2score.rhythm.swing import find_swing, straighten
-from midi2score.rhythm.tempo import tempo_marks
 from midi2score.rhythm.timed import timed_notes
 
 # Judgements.
 LEAST_LOOSE, LEAST_LOOSE_SHARE = 6, 0.15  # of a part's chords
 LOOSE_SECONDS = 0.0105  # of timing error; a sequencer's humanising stays under it
 MOST_ROLLED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
+FIRST_STEP = QUARTER // 12  # to which the first onset is rounded, to find its bar
 OVERHANG = QUARTER / 4  # a release this far past a barline opens no new bar
 
 
 def sequenced_rhythm(
-    performance: Performance, parts: Sequence[PlayedPart], options: Options
-) -> Rhythm:
-    """Place every note on the grid that the file's time signatures give."""
+    performance: Performance, parts: Sequence[PlayedPart], barring: Barring, options: Options
+) -> tuple[Sequence[PlayedPart], Rhythm]:
+    """The parts without their humanising, and every note placed on the grid of the bars."""
+    parts, spreads = zip(
+        *(without_humanising(p, performance.tempo_map) for p in parts), strict=True
+    )
     played = [part.notes for part in parts]
     own = [options.for_part(part) for part in parts]
     first = min(notes.onset_quarters[0] for notes in played)
     last = max(notes.release_quarters.max() for notes in played)
+    barline = barring.signatures[0][0]
     bars, origin = file_bars(
-        performance,
+        barring,
         options,
-        round(first * 12) * QUARTER // 12,
+        barline + round((first * QUARTER - barline) / FIRST_STEP) * FIRST_STEP,
         round(last * QUARTER) + max(QUARTER, *(asked.grid or 0 for asked in own)),
     )
     onsets = [notes.onset_quarters * QUARTER - origin for notes in played]
     releases = [notes.release_quarters * QUARTER - origin for notes in played]
-    ornaments = find_ornaments(played, onsets, options.ornaments, SLOWEST_SEQUENCED_TICKS)
-    swing = find_swing(onsets, bars, options.swing)
+    ornaments = [
+        _signed(part, ticks - bars[0].downbeat, options)
+        for part, ticks in zip(parts, onsets, strict=True)
+    ]
+    swing = find_swing(onsets, [part.instrument.drums for part in parts], bars, options.swing)
     if swing:
         releases = [straighten(r, o, bars, swing) for r, o in zip(releases, onsets, strict=True)]
         onsets = [straighten(ticks, ticks, bars, swing) for ticks in onsets]
     loose = frozenset(
         index
         for index, (notes, ticks) in enumerate(zip(played, onsets, strict=True))
-        if _is_loose(notes, ticks, performance.tempo_map, bars, own[index])
+        if not spreads[index] and _is_loose(notes, ticks, performance.tempo_map, bars, own[index])
     )
     timed = tuple(
         _place(*columns, performance.tempo_map, bars, own[index], loose=index in loose)
-        for index, columns in enumerate(zip(parts, onsets, releases, ornaments, strict=True))
+        for index, columns in enumerate(
+            zip(parts, onsets, releases, ornaments, spreads, strict=True)
+        )
     )
     bars = bars_in_use(bars, timed, OVERHANG)
     if bars[-1].end <= max(notes.onset[-1] for notes in timed):
         bars += (Bar(bars[-1].end, bars[-1].metre.length, bars[-1].metre),)
     clock = file_clock(performance, origin)
-    stated = performance.metres or options.time_signature
-    return Rhythm(
+    return parts, Rhythm(
         timing="sequenced",
         bars=bars,
         clock=clock,
-        tempos=tempo_marks(clock, bars, options),
         parts=timed,
         swing=swing.value if swing else 0,
-        guessed=frozenset() if stated else frozenset({"metre"}),
+        guessed=frozenset({"metre"} if barring.guessed else ()),
         loose=loose,
+        warnings=barring.warnings,
     )
+
+
+def _signed(part: PlayedPart, ticks: Floats, options: Options) -> Signed:
+    """With `--ornaments signs`, even exact sextuplets may be an ornament."""
+    exact = options.ornaments == "auto"
+    found = [] if options.ornaments == "notes" else find_ornaments(part, ticks, exact=exact)
+    return Signed.by(found, len(ticks))
 
 
 def _is_loose(
@@ -89,7 +106,7 @@ def _is_loose(
         LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)
     ):
         return False
-    meant = ticks[find_gestures(notes, counted, pace).anchor]
+    meant = find_gestures(notes, counted, pace).meant + bars[0].downbeat
     points, _, spread = quantize(meant[firsts], pace[firsts], bars, options)
     points = np.unique(points) - bars[0].downbeat
     gaps = np.diff(points, prepend=-np.inf, append=np.inf)
@@ -110,6 +127,7 @@ def _place(
     onsets: Floats,
     releases: Floats,
     ornaments: Signed,
+    spread: float,
     tempo_map: TempoMap,
     bars: Sequence[Bar],
     options: Options,
@@ -118,7 +136,8 @@ def _place(
 ) -> TimedNotes:
     """Each hand that has a track of its own is placed alone, so that it has its own tuplets."""
     whole = ornaments.spanning(part.notes)
-    source = np.flatnonzero(ornaments.kept)
+    source = np.flatnonzero(ornaments.kept & ~ornaments.grace)
+    source = source[np.argsort(whole.onset_seconds[source], kind="stable")]
     played = whole.take(source)
     ticks = onsets[ornaments.first[source]]
     pace = _pace(played, tempo_map)
@@ -134,16 +153,31 @@ def _place(
             meant = (np.bincount(chord, ticks[rows]) / np.bincount(chord))[chord]
         else:
             gestures = find_gestures(notes, ticks[rows] - bars[0].downbeat, pace[rows])
-            meant, grace[rows] = ticks[rows][gestures.anchor], gestures.grace
+            meant, grace[rows] = gestures.meant + bars[0].downbeat, gestures.grace
             strums = (
                 part.instrument.family == "guitar" and gestures.rolled.sum() > MOST_ROLLED_NOTES
             )
             signs[rows] |= Sign.ROLLED * (gestures.rolled & (not strums))
-        points, doubt[rows], _ = quantize(meant, pace[rows], bars, options, loose=loose)
+        held = notes.release_seconds - notes.onset_seconds
+        points, doubt[rows], _ = quantize(
+            meant, pace[rows], bars, options, held=held, least_spread=spread * QUARTER, loose=loose
+        )
         onset[rows] = np.maximum(points, 0)
         grace[rows] |= _crushed(notes, points)
-    release = releases[ornaments.last[source]]
-    return timed_notes(whole, source, onset, release, grace=grace, signs=signs, doubt=doubt)
+    # An ornament's grace notes take the onset of the note that they lead to.
+    small = np.flatnonzero(ornaments.grace)
+    begun = np.zeros(len(whole), np.int64)
+    begun[ornaments.first[source]] = onset
+    source = np.append(source, small)
+    return timed_notes(
+        whole,
+        source,
+        np.append(onset, begun[ornaments.first[small]]),
+        releases[ornaments.last[source]],
+        grace=np.append(grace & (signs & ~Sign.ROLLED.value == 0), ornaments.grace[small]),
+        signs=np.append(signs, ornaments.signs[small]),
+        doubt=np.append(doubt, np.zeros(len(small))),
+    )
 
 
 def _crushed(notes: PlayedNotes, points: Ints) -> Bools:

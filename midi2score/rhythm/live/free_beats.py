@@ -80,7 +80,8 @@ def follow(
     within = PHASE_WEIGHT * heard.phase[:, pulse.phase_classes]
 
     def place_costs(event: int) -> Floats:
-        return -(beats[event][:, None] + within[event]).ravel()
+        costs: Floats = -(beats[event][:, None] + within[event]).ravel()
+        return costs
 
     def steps() -> Iterator[tuple[Ints, Costs]]:
         for event in range(1, len(heard.gap)):

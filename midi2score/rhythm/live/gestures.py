@@ -1,18 +1,20 @@
 """From events back to notes: ornaments, grace notes, rolled chords and stray notes."""
 
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import PlayedNotes
-from midi2score.model.rhythm import Clock
+from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER
-from midi2score.rhythm.live.positions import FILLING, GRACE
-from midi2score.rhythm.ornaments import Signed
+from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
+from midi2score.rhythm.ornaments.signed import Ornament
 
+NEIGHBOURS = Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE
 # Judgements.
-ORNAMENT_CHANCE = 0.35  # that the hidden notes are filling, in the mean, for a sign to stand
+ORNAMENT_CHANCE = 0.35  # that the hidden notes are out of time, in the mean, for a sign to stand
 LONGEST_FLOURISH = 3  # events of filling in a row that may still become grace notes
 GRACE_CHANCE = 0.3
 GRACE_LEAD_SECONDS = 0.035  # the least by which a grace note comes before its main note
@@ -21,16 +23,22 @@ ROLL_STEP_SECONDS = 0.018  # the least between two notes of a rolled chord
 ROLL_SECONDS = 0.08  # and between its first and its last
 
 
-def unwritten(notes: PlayedNotes, found: Signed, role: Floats) -> Signed:
-    """Of the ornaments found by their shape, those that the network does not hear as in time."""
-    kept, signs = found.kept.copy(), found.signs.copy()
-    first, last = found.first.copy(), found.last.copy()
-    for row in np.flatnonzero(signs).tolist():
-        rows = np.arange(first[row], last[row] + 1)
-        hidden = rows[~found.kept[rows] & (np.abs(notes.pitch[rows] - notes.pitch[row]) <= 2)]
-        if len(hidden) and role[hidden, FILLING].mean() < ORNAMENT_CHANCE:
-            kept[hidden], signs[row], first[row], last[row] = True, 0, row, row
-    return replace(found, kept=kept, first=first, last=last, signs=signs)
+def unwritten(found: Sequence[Ornament], role: Floats) -> list[Ornament]:
+    """Of the ornaments found by their shape, those that the network does not hear as in time.
+
+    Figures with the same signs and about as many notes are judged together, and so written alike.
+    """
+    figures: defaultdict[tuple[int, int], list[Ornament]] = defaultdict(list)
+    for ornament in found:
+        sign = max(ornament.signs.values(), default=Sign.NONE) & ~NEIGHBOURS
+        figures[sign, len(ornament.hidden).bit_length()].append(ornament)
+    return [
+        ornament
+        for alike in figures.values()
+        if role[[row for o in alike for row in (*o.hidden, *o.graces)], WRITTEN].mean()
+        < 1 - ORNAMENT_CHANCE
+        for ornament in alike
+    ]
 
 
 def place_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) -> Ints:

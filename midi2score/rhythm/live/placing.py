@@ -11,13 +11,13 @@ from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.options import Options
-from midi2score.rhythm.bars import file_bars, file_clock
+from midi2score.rhythm.bars import COMMON_TIME, Barring, check_pickup, file_bars, file_clock
 from midi2score.rhythm.live.free_beats import Track, choose_pulse, count_beats, follow, tempo_curve
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.known_beats import snap
 from midi2score.rhythm.live.network import Predictions, RhythmNetwork
 from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
-from midi2score.rhythm.timing import follows_a_player, steady_lateness
+from midi2score.rhythm.timing import follows_a_player
 
 QUICKEST_BEAT_SECONDS = 0.17  # the quickest that the network was fitted to
 SPARE_BARS = 8  # laid out past the last onset, for the last notes to ring into
@@ -32,15 +32,17 @@ class Placing:
     doubt: Floats
 
 
-def on_grid(network: RhythmNetwork, performance: Performance, options: Options) -> Placing:
+def on_grid(
+    network: RhythmNetwork, performance: Performance, barring: Barring, options: Options
+) -> Placing:
     """Place events that were played to the file's own click."""
     events = network.events
     tempo_map = performance.tempo_map
     quarters = tempo_map.to_quarters(events.seconds)
-    ticks = QUARTER * (quarters - steady_lateness(tempo_map, quarters))
+    ticks = QUARTER * quarters
     last = round(events.notes.release_quarters.max() * QUARTER) + 8 * QUARTER
-    first = max(0, int(ticks[0]))
-    bars, origin = file_bars(performance, replace(options, pickup=None), first, last)
+    first = int(ticks[0] + QUARTER / 8)
+    bars, origin = file_bars(barring, replace(options, pickup=None), first, last)
 
     pulses = [Pulse.of(bar.metre) for bar in bars]
     starts = origin + np.array([bar.start for bar in bars])
@@ -74,8 +76,8 @@ def on_grid(network: RhythmNetwork, performance: Performance, options: Options) 
     beat = np.clip(beat, 0, len(marks) - 1)
     plain = np.where(compound, Pulse(1, True).beat, QUARTER)
     onset = beat_ticks[beat] + phase * (lengths // counts)[bar_of_beat[beat]] // plain
-    onset = np.maximum(onset, 0)
-    bars, origin = file_bars(performance, options, int(onset.min()), last)
+    onset = np.maximum(onset, min(origin, 0))
+    bars, origin = file_bars(barring, options, int(onset.min()), last)
     doubt = _doubt(heard, np.diff(beat, prepend=beat[0]) * plain + np.diff(phase, prepend=phase[0]))
     return Placing(onset - origin, bars, file_clock(performance, origin), _roles(heard), doubt)
 
@@ -138,7 +140,9 @@ def _pulse(network: RhythmNetwork, hints: Hints, options: Options) -> Pulse:
         for pulse in PULSES
         if not (pulse.compound and options.swing == "on") and pulse.length > (options.pickup or 0)
     ]
-    return choose_pulse(network.predict(hints), allowed or PULSES)
+    if not allowed:
+        check_pickup(options.pickup, COMMON_TIME)
+    return choose_pulse(network.predict(hints), allowed)
 
 
 def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:

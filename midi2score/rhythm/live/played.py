@@ -12,7 +12,7 @@ from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.bars import bars_in_use
+from midi2score.rhythm.bars import Barring, bars_in_use
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.live.events import Events, gather
 from midi2score.rhythm.live.gestures import gestures, place_filling, unwritten
@@ -20,11 +20,10 @@ from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
 from midi2score.rhythm.live.positions import FILLING, WRITTEN
 from midi2score.rhythm.live.sections import in_sections
-from midi2score.rhythm.ornaments import Signed, find_ornaments
-from midi2score.rhythm.swing import Swing, find_swing, pairs_of
-from midi2score.rhythm.tempo import tempo_marks
+from midi2score.rhythm.ornaments import find_ornaments
+from midi2score.rhythm.ornaments.signed import Signed
+from midi2score.rhythm.swing import Swing, find_swing, long_triplets, pairs_of
 from midi2score.rhythm.timed import timed_notes
-from midi2score.rhythm.timing import Timing
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
 SAME_TAP_SECONDS = 0.1
@@ -32,60 +31,66 @@ SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece tha
 
 
 def live_rhythm(
-    performance: Performance, parts: Sequence[PlayedPart], options: Options, timing: Timing
+    performance: Performance, parts: Sequence[PlayedPart], barring: Barring | None, options: Options
 ) -> Rhythm:
-    """Find the beat if need be, and place every note. All the parts are heard together."""
+    """Place every note, in the bars of a click or else by ear. The parts are heard as one."""
     played = [part.notes for part in parts]
     together = PlayedNotes.join(played)
     order = np.lexsort((together.pitch, together.onset_seconds))
     events = gather(together.take(order))
     event_of = np.split(events.of_note[np.argsort(order)], np.cumsum([len(n) for n in played])[:-1])
     pedal = np.array([press[:2] for part in parts for press in part.pedal]).reshape(-1, 2)
-    placing = _place(events, pedal, performance, options, timing)
+    if barring:
+        placing = on_grid(RhythmNetwork(events, pedal), performance, barring, options)
+    else:
+        placing = _without_click(events, pedal, performance, options)
 
     bars, role = placing.bars, placing.role
-    unrounded = [placing.beats.to_ticks(notes.onset_seconds) for notes in played]
     waiting = np.diff(placing.onset, prepend=-1) == 0
     filling = waiting & (role.argmax(axis=1) == FILLING)
     solid = ~filling & (role.argmax(axis=1) == WRITTEN)
     solid = solid if solid.any() else ~filling
-    swing = find_swing([placing.beats.to_ticks(events.seconds[solid])], bars, options.swing)
+    heard = [np.unique(rows[solid[rows]]) for rows in event_of]
+    swing = find_swing(
+        [placing.beats.to_ticks(events.seconds[rows]) for rows in heard],
+        [part.instrument.drums for part in parts],
+        bars,
+        options.swing,
+    )
     onset = _straighten(placing.onset, bars, swing) if swing else placing.onset
     pace = np.diff(placing.beats.to_seconds(np.array([0.0, 1.0])))[0]
     clock = onset_clock(events.seconds[solid], onset[solid], pace)
-    onset = place_filling(onset, events.seconds, filling, clock)
+    # Each part swings by itself, so that another's triplet does not hold it back.
+    onsets = [place_filling(onset, events.seconds, filling, clock)[rows] for rows in event_of]
+    if swing and len(parts) > 1:
+        onsets = [_straighten(own, bars, swing) for own in onsets]
 
-    ornaments = find_ornaments(
-        played, unrounded, "notes" if options.ornaments == "notes" else "signs"
-    )
     timed = tuple(
         _time(
             part.notes,
-            found if options.ornaments == "signs" else unwritten(part.notes, found, role[rows]),
-            _on_users_grid(onset, clock, bars, options.for_part(part))[rows],
+            _signed(part, placing, role[rows], options),
+            _on_users_grid(own, clock, bars, options.for_part(part)),
             role[rows],
             placing.doubt[rows],
             clock,
         )
-        for part, found, rows in zip(parts, ornaments, event_of, strict=True)
+        for part, own, rows in zip(parts, onsets, event_of, strict=True)
     )
     bars = bars_in_use(bars, timed, OVERHANG)
     return Rhythm(
-        timing=timing,
+        timing="click" if barring else "free",
         bars=bars,
         clock=clock,
-        tempos=tempo_marks(placing.beats, bars, options),
         parts=timed,
         swing=swing.value if swing else 0,
-        guessed=_guessed(performance, options, timing),
+        guessed=_guessed(barring, options),
+        warnings=barring.warnings if barring else (),
     )
 
 
-def _place(
-    events: Events, pedal: Floats, performance: Performance, options: Options, timing: Timing
+def _without_click(
+    events: Events, pedal: Floats, performance: Performance, options: Options
 ) -> Placing:
-    if timing == "click":
-        return on_grid(RhythmNetwork(events, pedal), performance, options)
     if options.beats is None and options.beat_track is None:
         return in_sections(events, pedal, options, by_ear)
     if options.beat_track is None:
@@ -107,10 +112,10 @@ def _on_users_grid(onset: Ints, clock: Clock, bars: Sequence[Bar], options: Opti
     return np.maximum(quantize(ticks, paces, bars, options).points, 0)
 
 
-def _guessed(performance: Performance, options: Options, timing: Timing) -> frozenset[str]:
+def _guessed(barring: Barring | None, options: Options) -> frozenset[str]:
     known = {
-        "metre": options.time_signature or (timing == "click" and performance.metres),
-        "tempo": options.tempo or options.beats or options.beat_track or timing == "click",
+        "metre": options.time_signature or (barring and not barring.guessed),
+        "tempo": options.tempo or options.beats or options.beat_track or barring,
     }
     return frozenset(name for name, source in known.items() if not source)
 
@@ -121,7 +126,14 @@ def _straighten(onset: Ints, bars: Sequence[Bar], swing: Swing) -> Ints:
     distinct = np.unique(onset, return_index=True)[1]
     divided, counts = np.unique(start[distinct[phase[distinct] > 0]], return_counts=True)
     swung = np.isin(start, divided[counts == 1]) & simple & (phase > SWUNG[0]) & (phase < SWUNG[1])
+    swung &= ~np.isin(start, long_triplets(start, phase, swing.pair))
     return np.where(swung, start + swing.value, onset)
+
+
+def _signed(part: PlayedPart, placing: Placing, role: Floats, options: Options) -> Signed:
+    ticks = placing.beats.to_ticks(part.notes.onset_seconds) - placing.bars[0].downbeat
+    found = [] if options.ornaments == "notes" else find_ornaments(part, ticks, exact=False)
+    return Signed.by(unwritten(found, role) if options.ornaments == "auto" else found, len(ticks))
 
 
 def _time(
@@ -138,7 +150,7 @@ def _time(
         source,
         onset[first],
         clock.to_ticks(kept.release_seconds),
-        grace=grace & (signs == 0),
+        grace=grace & (signs == 0) | ornaments.grace[source],
         signs=signs | Sign.ROLLED * rolled,
         doubt=np.maximum(doubt[first], role[first, FILLING]),
     )

@@ -1,0 +1,120 @@
+"""Metre, barlines and pickup, where the file states none or the wrong ones."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from midi2score.model.signatures import Metre
+from midi2score.rhythm.metre import barring
+from midi2score.rhythm.metre.claims import Claim, judge
+from midi2score.rhythm.metre.decoding import place_costs, readings
+from midi2score.rhythm.metre.evidence import DOWNBEATS, METRE_OF, METRES
+from tests.music import line, midi
+from tests.rhythm.planting import bar_lengths, later, metres, onsets, planted, rhythm_of
+from tests.rhythm.tunes import JIG, MARCH, MINUET, POP, WALTZ
+
+UNDO = "--barlines file"
+
+
+@pytest.mark.parametrize(
+    ("music", "metre", "tempo"),
+    [(WALTZ, "3/4", 140), (MINUET, "3/4", 112), (JIG, "6/8", 160), (POP, "4/4", 84)],
+    ids=["waltz", "minuet", "jig", "pop"],
+)
+@pytest.mark.parametrize("stated", [None, "1/4", "4/4"])
+def test_the_metre_comes_from_the_music(music, metre, tempo, stated):
+    rhythm = rhythm_of(midi(music, metre=stated, tempo=tempo))
+    assert (metres(rhythm), len(rhythm.bars), onsets(rhythm)) == ({metre}, 16, planted(music))
+    assert ("metre" in rhythm.guessed) == (stated != metre)
+    assert any(UNDO in warning for warning in rhythm.warnings) == (stated not in (None, metre))
+
+
+@pytest.mark.parametrize("undo", [{"barlines": "file"}, {"time_signature": "4/4"}])
+def test_the_user_can_keep_a_placeholder(undo):
+    rhythm = rhythm_of(midi(WALTZ, metre="4/4"), **undo)
+    assert (metres(rhythm), rhythm.warnings, onsets(rhythm)[0]) == ({"4/4"}, (), 0)
+
+
+def test_a_metre_that_somebody_chose_is_kept_unless_the_user_asks():
+    data = midi(POP, metre="3/4", tempo=84)
+    assert metres(rhythm_of(data)) == {"3/4"}
+    assert metres(rhythm_of(data, barlines="music")) == {"4/4"}
+
+
+@pytest.mark.parametrize(("music", "metre"), [(WALTZ, "3/4"), (MARCH, "4/4")], ids=["3/4", "4/4"])
+@pytest.mark.parametrize("upbeat", ["1", "1/2", "1/4", "1/3"])
+def test_an_upbeat_at_time_zero_is_a_pickup(music, metre, upbeat):
+    notes = line(f"G4:{upbeat}") + later(music, upbeat)
+    rhythm = rhythm_of(midi(notes, metre=metre))
+    assert rhythm.bars[0].pickup
+    assert (metres(rhythm), onsets(rhythm)[1]) == ({metre}, bar_lengths(rhythm)[0])
+    assert UNDO in rhythm.warnings[0]
+
+
+def test_a_given_pickup_binds_the_search():
+    rhythm = rhythm_of(midi(line("G4:1") + later(WALTZ, 1), metre=None), pickup=2)
+    assert bar_lengths(rhythm)[0] == 2
+
+
+@pytest.mark.parametrize(("extra", "odd"), [(1, 5), (2, 2)])
+def test_one_slip_does_not_spoil_the_rest(extra, odd):
+    music = MARCH + line(f"G2+G4:{extra}", start=64) + later(MARCH + later(MARCH, 64), 64 + extra)
+    rhythm = rhythm_of(midi(music))
+    assert [length for length in bar_lengths(rhythm) if length != 4] == [odd]
+    assert UNDO in rhythm.warnings[0]
+
+
+def test_a_few_displaced_bars_are_syncopation():
+    music = MARCH + later([n for n in MARCH if n.onset < 15], 65) + later(MARCH, 80)
+    rhythm = rhythm_of(midi(music))
+    assert (set(bar_lengths(rhythm)), rhythm.warnings) == ({4}, ())
+
+
+def test_a_late_recording_keeps_its_seconds_and_finds_its_bars():
+    rhythm = rhythm_of(midi(later(POP, 1.37), metre="1/4", tempo=60))
+    assert onsets(rhythm) == planted(POP)
+    assert rhythm.clock.to_seconds(np.zeros(1)) == pytest.approx(1.37, abs=0.002)
+
+
+def test_plain_bars_need_no_network(monkeypatch):
+    monkeypatch.setattr(barring, "weigh_places", None)
+    assert metres(rhythm_of(midi(WALTZ, metre="3/4"))) == {"3/4"}
+
+
+def test_a_long_first_bar_is_an_upbeat_only_if_it_begins_lightly():
+    signatures = {0: "5/4", 5: "4/4"}
+    light = rhythm_of(midi(line("G4:1") + later(MARCH, 1), metre=signatures))
+    heavy = rhythm_of(midi(line("C2+C3+C5:4 G4:1") + later(MARCH, 5), metre=signatures))
+    assert (bar_lengths(light)[:2], metres(light), bar_lengths(heavy)[0]) == ([1, 4], {"4/4"}, 5)
+
+
+def test_a_short_first_bar_among_mixed_metres_is_no_pickup():
+    signatures = {0: "2/4", 2: "3/4", 5: "5/8", Fraction(15, 2): "4/4"}
+    first = rhythm_of(midi("C4:1/2 " * 23, metre=signatures)).bars[0]
+    assert (first.pickup, str(first.metre)) == (False, "2/4")
+
+
+def evidence(*shares, count=96):
+    """Chances that favour some steady readings: each a metre, its first eighth, and its share."""
+    chances = np.zeros((count, len(METRE_OF)))
+    for metre, first, share in shares:
+        places = (np.arange(count) + first) % (2 * metre.upper * 4 // metre.lower)
+        chances[np.arange(count), DOWNBEATS[METRES.index(metre)] + places] = share
+    return chances
+
+
+def test_the_decoder_gives_readings_in_order():
+    chances = evidence((Metre(3, 4), 4, 0.5), (Metre(6, 8), 0, 0.3), (Metre(3, 4), 0, 0.2))
+    found = readings(place_costs(chances), [Metre(3, 4), Metre(6, 8)])
+    assert [next(found).signatures() for _ in range(3)] == [
+        [(-4, Metre(3, 4))],
+        [(0, Metre(6, 8))],
+        [(0, Metre(3, 4))],
+    ]
+
+
+@pytest.mark.parametrize(("share", "rival"), [(0.48, Metre(6, 8)), (0.2, None)])
+def test_a_close_runner_up_is_named(share, rival):
+    chances = evidence((Metre(3, 4), 0, 0.5), (Metre(6, 8), 0, share))
+    assert judge(chances, Claim()).rival == rival

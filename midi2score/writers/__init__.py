@@ -11,14 +11,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from midi2score.system.imports import defer_unused_modules as load_music21_lightly
-
 if TYPE_CHECKING:
     from music21 import stream
 
     from midi2score.model.score import Score
 
-__all__ = ["build_score", "load_music21_lightly", "render", "to_lilypond", "to_musicxml", "to_mxl"]
+__all__ = ["build_score", "render", "to_lilypond", "to_musicxml", "to_mxl"]
 
 
 def render(score: Score, format: str, paper: str) -> list[bytes]:

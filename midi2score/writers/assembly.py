@@ -83,7 +83,8 @@ class _StaffBuilder:
             line = stream.Voice(id=voice_number(self.index, voice))
             fill(line, [(e.figure.start, self._note(e, voice)) for e in events], in_order=True)
             contents.append((0, line))
-        contents += [(point.offset, self._point(point)) for point in self.points.get(place, ())]
+        for point in self.points.get(place, ()):
+            contents += [(point.offset, element) for element in self._point(point)]
         contents.sort(key=lambda placed: (placed[0], placed[1].classSortOrder))
         fill(made, contents, in_order=True)
         left, right = marks.make_barlines(frame)
@@ -102,18 +103,20 @@ class _StaffBuilder:
         if not place or bars[place - 1].metre != bars[place].metre:
             yield marks.make_metre(bars[place].metre)
 
-    def _point(self, point: Point) -> Music21Object:
+    def _point(self, point: Point) -> Iterator[Music21Object]:
         above = marks.dynamics_above(self.part)
         if isinstance(point, Mark):
-            return marks.make_mark(point, above)
-        if point.kind == "una corda":
-            return marks.make_soft_pedal(point)
-        anchor = spanner.SpannerAnchor()
-        if point.role == "start":
-            self._start(point.kind, marks.make_line(point, above), anchor)
+            yield marks.make_mark(point, above)
+        elif point.kind == "una corda":
+            yield marks.make_soft_pedal(point)
         else:
-            self._stop(point.kind, anchor)
-        return anchor
+            if point.text:
+                yield marks.make_dashed_words(point)
+            yield (anchor := spanner.SpannerAnchor())
+            if point.role == "start":
+                self._start(point.kind, marks.make_line(point, above), anchor)
+            else:
+                self._stop(point.kind, anchor)
 
     def _note(self, event: Event, voice: int) -> note.GeneralNote:
         made = notes.make_note(symbol_of(event), [*map(notehead_of, event.heads)], self.drums)

@@ -14,6 +14,7 @@ class LineEnd(NamedTuple):
     kind: str
     role: Literal["start", "stop"]
     octaves: int = 0
+    text: str = ""  # the tempo words that dashes carry on, at their start
 
 
 Point: TypeAlias = Mark | LineEnd
@@ -54,9 +55,21 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
     for start, end, kind, octaves in sorted(lines):
         # A line that ends on a barline ends in the bar before it.
         first, last = bisect_right(starts, start) - 1, bisect_left(starts, end) - 1
-        points[first].append(LineEnd(start - starts[first], kind, "start", octaves))
+        if kind == "una corda" and end < score.bars[-1].end:  # it ends with words, on the next note
+            last = bisect_right(starts, end) - 1
+        offset = start - starts[first]
+        text = _take_words(points[first], offset) if kind == "dashes" else ""
+        points[first].append(LineEnd(offset, kind, "start", octaves, text))
         points[last].append(LineEnd(end - starts[last], kind, "stop", octaves))
     for own in points.values():
         if len(own) > 1:
             own.sort(key=lambda point: (point.offset, _ORDER[point.kind]))
     return dict(points)
+
+
+def _take_words(points: list[Point], offset: int) -> str:
+    for point in points:
+        if point[:2] == (offset, "tempo words"):
+            points.remove(point)
+            return point.text
+    return ""

@@ -6,9 +6,12 @@ import mido
 import pytest
 
 from midi2score.model.rhythm import Sign
+from midi2score.model.score import EventMarks
+from midi2score.writers import to_lilypond
 from tests import rules
 from tests.engraving.generated import generate
-from tests.engraving.making import lilypond, musicxml, part, piece, voices
+from tests.engraving.making import engraved, lilypond, musicxml, part, piece, voices
+from tests.writers import sample
 from tests.writers.sample import AWKWARD, everything
 
 needs_lilypond = pytest.mark.skipif(not shutil.which("lilypond"), reason="needs LilyPond")
@@ -44,10 +47,49 @@ def test_everything_is_printed(text):
 
 
 def test_signs_are_printed():
-    every = Sign(sum(Sign))
-    assert voices(piece(part("C5+E5:4", signs=every))) == [
-        r"<c'' e''>1:16\turn\prall\mordent\trill\arpeggio-.->"
-    ]
+    every = Sign(sum(Sign)) & ~(Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE | Sign.SECOND)
+    [text] = voices(piece(part("B4+D5:4", signs=every)))
+    assert text == r"<b' d''>1:16\turn\prall\mordent\trill\arpeggio-.->"
+
+
+@pytest.mark.parametrize(
+    ("music", "text"),
+    [
+        (sample.song, "c2 bes2:maj7 | % 1"),
+        (sample.song, "fis2.:m7.5-/a g4:1.4.5.7 | % 2"),
+        (sample.song, '"Oh"2. __ "sing"4 -- | % 1'),
+        (sample.song, """repeatCommands = #'(end-repeat (volta #f) (volta "2."))"""),
+        (sample.nocturne, r"s4\p s2.\< | % 1"),
+        (sample.nocturne, r'\change Staff = "pianoUpperStaff"'),
+        (sample.nocturne, r"\repeat tremolo 16 { c,32 c32 }"),
+        (sample.nocturne, r'"rit. " \startTextSpan'),
+        (sample.nocturne, r"s1\sostenutoOn"),
+        (sample.nocturne, r"s1\unaCorda"),
+        (sample.nocturne, r"c1_\fermata"),
+        (sample.riff, r"\stringTuning <e, a, d g b e'>"),
+        (sample.riff, r"<e,\6 b,\5 e\4>2"),
+        (sample.riff, r"\parenthesize sna4"),
+        (sample.riff, r"g'4\glissando"),
+    ],
+)
+def test_each_mark_is_written(music, text):
+    assert text in lilypond(music())
+
+
+def turned():
+    score = engraved(piece(part("G4", signs=Sign.TURN)))
+    score.parts[0].staves[0].measures[0].voices[0][0].marks = EventMarks(above=-1, below=1)
+    return to_lilypond(score).decode()
+
+
+def test_an_ornament_has_its_accidentals():
+    assert r"\turn\upperNote \markup \flat\lowerNote \markup \sharp" in turned()
+
+
+def test_a_multi_bar_rest_is_one_line_in_every_variable():
+    source = to_lilypond(sample.players_part()).decode()
+    assert r"\key d \major R1*4 | % 5" in source
+    assert r"\tempo 4 = 96 s\breve. | % 1" in source
 
 
 def test_parts_of_one_name_have_variables_of_their_own():
@@ -63,7 +105,9 @@ def test_the_paper_is_as_asked():
 @needs_lilypond
 def test_it_compiles_without_a_warning_and_text_stays_text(tmp_path):
     source = lilypond(everything(AWKWARD), mark_doubts=True)
-    assert compile_files(tmp_path, {"all": source}, "--svg") == ""
+    sources = {music.__name__: lilypond(music()) for music in sample.SAMPLES[1:]}
+    sources |= {"part": to_lilypond(sample.players_part()).decode(), "turned": turned()}
+    assert compile_files(tmp_path, sources | {"all": source}, "--svg") == ""
     page = (tmp_path / "all.svg").read_text(encoding="utf-8").replace("&quot;", '"')
     assert page.count('#(error "ran")') == 5  # title, composer, copyright, mark and lyric
 

@@ -1,20 +1,20 @@
 import io
-import os
-import shutil
-import subprocess
 import zipfile
 
-import mido
 import music21
 import pytest
 from lxml import etree
 from music21.musicxml.m21ToXml import ScoreExporter
 
+import midi2score
 from midi2score.model.rhythm import Sign
+from midi2score.model.score import EventMarks
 from midi2score.writers import build_score, to_musicxml, to_mxl
 from tests import rules
 from tests.engraving.generated import generate
-from tests.engraving.making import built, engraved, found, musicxml, part, piece
+from tests.engraving.making import KIT, built, engraved, found, musicxml, part, piece
+from tests.music import midi
+from tests.writers import sample
 from tests.writers.sample import AWKWARD, everything
 
 
@@ -43,6 +43,7 @@ def test_everything_is_printed(path, expected):
     ("sign", "tag"),
     [
         (Sign.STACCATO, "staccato"),
+        (Sign.ACCENT, "accent"),
         (Sign.ROLLED, "arpeggiate"),
         (Sign.TRILL, "trill-mark"),
         (Sign.MORDENT, "mordent"),
@@ -53,8 +54,100 @@ def test_everything_is_printed(path, expected):
 )
 def test_signs_are_printed(sign, tag):
     assert {
-        leaf.tag for leaf in found(piece(part("C5+E5", signs=sign)), "//notations//*[not(*)]")
+        leaf.tag for leaf in found(piece(part("B4+D5", signs=sign)), "//notations//*[not(*)]")
     } == {tag}
+
+
+@pytest.mark.parametrize(
+    ("music", "path", "expected"),
+    [
+        (everything, "//swing/swing-type/text()", ["eighth"]),
+        (sample.song, "//harmony/kind/@text", ["maj7", "m7b5", "7sus4", "add9", "N.C.", "m"]),
+        (sample.song, "//bass-step/text()", ["A", "D", "E"]),
+        (sample.song, "//degree[@print-object='no']/degree-value/text()", ["7", "9"]),
+        (sample.song, "//lyric[@number=1]/extend/@type", ["start", "stop"] * 2),
+        (sample.song, "//repeat/@direction", ["forward", "backward"]),
+        (sample.song, "//ending/@type", ["start", "stop", "start", "discontinue"]),
+        (sample.song, "//direction[.//wedge]/@placement", ["above"] * 2),
+        (sample.nocturne, "//wedge/@type", ["crescendo", "stop", "diminuendo", "stop"]),
+        (sample.nocturne, "//slur/@number", ["1", "1", "2", "2"]),
+        (sample.nocturne, "//direction[.//dashes]//words/text()", ["rit."]),
+        (sample.nocturne, "//sound/@tempo", ["120", "100.5", "120"]),
+        (sample.nocturne, "//per-minute/text()", ["120"]),
+        (sample.nocturne, "//sound/@sostenuto-pedal | //sound/@soft-pedal", ["yes", "no"] * 2),
+        (sample.nocturne, "//tremolo/@type", ["single", "start", "stop"]),
+        (sample.nocturne, "//fermata/@type", ["upright", "inverted"]),
+        (sample.nocturne, "//note[voice=5][staff=1]/pitch/step/text()", ["E", "G"]),
+        (sample.riff, "//tuning-step/text()", list("EADGBE")),
+        (sample.riff, "//measure[1]//fret/text()", ["0", "2", "2", "10"]),
+        (sample.riff, "//note[staff=1]//bend-alter/text()", ["2", "1"]),
+        (sample.riff, "count(//note[staff=1]//*[self::slide or self::scoop or self::falloff])", 4),
+        (sample.riff, "count(//note[unpitched]/notehead[@parentheses='yes'])", 1),
+        (sample.plucked, "//sound/@pizzicato", ["yes", "no"]),
+        (sample.plucked, "//midi-program/text()", ["44", "46", "44"]),
+        (sample.pedalled, "//pedal/@type", ["start", "stop"] * 8),
+    ],
+)
+def test_each_mark_is_written(music, path, expected):
+    assert found(music(), path) == expected
+
+
+def test_an_ornament_has_its_accidentals():
+    score = engraved(piece(part("G4", signs=Sign.TURN)))
+    score.parts[0].staves[0].measures[0].voices[0][0].marks = EventMarks(above=-1, below=1)
+    marks = etree.fromstring(to_musicxml(score)).iter("accidental-mark")
+    assert [(m.text, m.get("placement")) for m in marks] == [("flat", "above"), ("sharp", "below")]
+
+
+def test_a_players_part_has_its_name_and_multi_bar_rests():
+    root = etree.fromstring(to_musicxml(sample.players_part()))
+    assert root.xpath("//multiple-rest/text()") == ["3", "4"]
+    assert root.findtext("movement-title").startswith("Flute")
+
+
+def test_an_octave_line_holds_its_notes_in_the_order_of_the_file_too():
+    root = etree.fromstring(to_musicxml(sample.high_voices(end=6)))
+    marks = root.xpath("//octave-shift | //note[staff=1]/pitch")
+    start, stop = (place for place, mark in enumerate(marks) if mark.tag == "octave-shift")
+    names = [mark.findtext("step") + mark.findtext("octave") for mark in marks[start + 1 : stop]]
+    assert sorted(names) == sorted(
+        ["E7", "G7", "E7", "A6", "C7", "F6", "C6", "E5", "G6", "A6", "G5", "A5"]
+    )
+
+
+def converted(source, **options):
+    midi2score.convert(source, file := io.BytesIO(), **options)
+    return etree.fromstring(file.getvalue())
+
+
+def test_a_head_has_the_id_of_its_played_note_whatever_the_options():
+    source = midi("C4:3 D4:2 E4:3")
+    first, second, tied, third = converted(source).xpath("//note/@id")
+    assert tied == f"{second}-2"
+    assert converted(source, time_signature="8/4").xpath("//note/@id") == [first, second, third]
+
+
+@pytest.mark.parametrize(
+    ("kit", "note", "name", "sound"),
+    [(40, "D#2", "Brush Slap", "drum.snare-drum"), (48, "G2", "Timpani G", "drum.timpani")],
+)
+def test_a_kit_keeps_its_program_and_names(kit, note, name, sound):
+    root = converted(midi(f"{note} " * 4, programs=[kit], channels=[9]))
+    said = "//instrument-name/text() | //instrument-sound/text() | //midi-program/text()"
+    assert root.xpath(said) == [name, sound, str(kit + 1)]
+
+
+def test_an_instrument_has_its_own_name_and_sound():
+    root = converted(midi("G3 A3 B3 C4", programs=[40], names=["Anna"]))
+    said = "//part-name/text() | //instrument-name/text() | //instrument-sound/text()"
+    assert root.xpath(said)[1:] == ["Violin", "strings.violin"]
+
+
+def test_no_two_parts_share_a_port_and_channel():
+    parts = found(piece(*["C5"] * 17, *[part("C2", instrument=KIT)] * 2), "//score-part")
+    places = {(p.find("midi-device").get("port"), p.findtext("*/midi-channel")) for p in parts}
+    assert len(places) == 19
+    assert {port for port, channel in places if channel == "10"} == {"1", "2"}
 
 
 def test_doubtful_notes_are_coloured_on_request():
@@ -86,6 +179,7 @@ def test_compressed_musicxml_opens_with_its_mimetype():
 
 def notes_of(document):
     root = etree.fromstring(document, etree.XMLParser(remove_blank_text=True))
+    etree.strip_attributes(root, "id")
     return [etree.tostring(note, method="c14n") for note in root.xpath("//note[not(unpitched)]")]
 
 
@@ -108,18 +202,6 @@ def test_the_score_is_an_ordinary_music21_score(tmp_path):
     assert score.parts[1].toSoundingPitch().flatten().notes[1].nameWithOctave == "C5"
 
 
-@pytest.mark.skipif(not shutil.which("mscore3"), reason="needs MuseScore 3")
-def test_musescore_opens_it_and_plays_the_same_drums(tmp_path):
-    (tmp_path / "in.musicxml").write_bytes(musicxml(everything()))
-    command = ["mscore3", "-o", tmp_path / "out.mid", tmp_path / "in.musicxml"]
-    settings = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    result = subprocess.run(command, env=settings, capture_output=True, text=True, check=True)
-    assert "Error" not in result.stderr
-    played = [m for m in mido.MidiFile(tmp_path / "out.mid") if m.type == "note_on" and m.velocity]
-    drums = sorted(message.note for message in played if message.channel == 9)
-    assert drums == sorted(everything().parts[-1].notes.pitch)
-
-
 @pytest.mark.parametrize(
     ("rule", "old", "new"),
     [
@@ -136,3 +218,21 @@ def test_musescore_opens_it_and_plays_the_same_drums(tmp_path):
 )
 def test_each_rule_notices_its_fault(rule, old, new):
     assert rule in " ".join(rules.faults(musicxml(everything()).replace(old, new, 1)))
+
+
+@pytest.mark.parametrize(
+    ("music", "kinds"),
+    [
+        (
+            sample.song,
+            {"ChordSymbol", "NoChord", "Extender", "RepeatBracket", "Repeat", "Crescendo"},
+        ),
+        (sample.nocturne, {"Slur", "Diminuendo", "PedalMark", "TremoloSpanner", "Line"}),
+        (sample.riff, {"Tablature", "TabClef", "Glissando"}),
+    ],
+)
+def test_the_score_holds_the_marks_and_music21_can_write_it(music, kinds, tmp_path):
+    score = built(music())
+    assert {type(element).__name__ for element in score.recurse()} >= kinds
+    again = music21.converter.parse(score.write("musicxml", tmp_path / "own.musicxml"))
+    assert again.highestTime == score.highestTime

@@ -1,16 +1,18 @@
 """What comes before the music: the credits, the page, the instruments and their brackets."""
 
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import count
 from typing import NamedTuple
 
 from music21 import instrument, interval, layout, metadata
+from music21.stream.enums import StaffType
 
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Page, Part, Score, Staff
 from midi2score.parts.drums import drum
 
 DRUM_CHANNEL = 9  # counted from 0
+CHANNELS = PORTS = 16
 STAFF_TENTHS = 40  # MusicXML measures in tenths of a staff space
 
 
@@ -19,6 +21,7 @@ class Seat(NamedTuple):
 
     part: Part
     id: str
+    port: int  # counted from 0
     channel: int  # counted from 0
 
 
@@ -29,9 +32,15 @@ class Tablature(layout.StaffLayout):
 
 
 def seats(score: Score) -> Iterator[Seat]:
-    channels = cycle(channel for channel in range(16) if channel != DRUM_CHANNEL)
+    """Each part has a channel to itself, so a port holds fifteen pitched parts and one kit."""
+    pitched, kits = count(), count()
     for number, part in enumerate(score.parts, 1):
-        yield Seat(part, f"P{number}", DRUM_CHANNEL if part.instrument.drums else next(channels))
+        if part.instrument.drums:
+            port, channel = next(kits), DRUM_CHANNEL
+        else:
+            port, channel = divmod(next(pitched), CHANNELS - 1)
+            channel += channel >= DRUM_CHANNEL
+        yield Seat(part, f"P{number}", port % PORTS, channel)
 
 
 def make_metadata(score: Score) -> metadata.Metadata:
@@ -63,26 +72,45 @@ def make_bracket(score: Score, members: range) -> layout.StaffGroup:
 
 
 def make_tablature(staff: Staff) -> Tablature:
-    made = Tablature(staffLines=len(staff.tuning))
+    made = Tablature(staffLines=len(staff.tuning), staffType=StaffType.ALTERNATE)
     made.tuning = staff.tuning
     return made
 
 
 def make_instrument(seat: Seat) -> instrument.Instrument:
-    played = seat.part.instrument
+    played, program = seat.part.instrument, _opening_program(seat.part)
     made = (
         instrument.UnpitchedPercussion()
         if played.drums
-        else instrument.instrumentFromMidiProgram(played.program)
+        else instrument.instrumentFromMidiProgram(program)
     )
     if isinstance(made, instrument.UnpitchedPercussion) and not played.drums:
         made = instrument.Instrument()  # such as the woodblock program, which is played at pitch
-    made.partId, made.instrumentId = seat.id, f"{seat.id}-I1"
-    made.partName = made.instrumentName = played.name
+    made.partId, made.instrumentId = seat.id, instrument_id(seat.id)
+    made.partName, made.instrumentName = played.name, played.own_name or played.name
     made.partAbbreviation = made.instrumentAbbreviation = played.abbreviation or None
-    made.midiChannel, made.midiProgram = seat.channel, played.program
+    made.instrumentSound = played.sound or None
+    made.midiChannel, made.midiProgram = seat.channel, program
     made.transposition = make_transposition(played)
     return made
+
+
+def _opening_program(part: Part) -> int:
+    """The instrument's own, unless it plays with one other throughout: MuseScore 3 knows one."""
+    programs: list[int] = []
+    for measure in part.staves[0].measures:
+        changes = [mark for mark in measure.marks if mark.program is not None]
+        if not programs:
+            events = (event for voice in measure.voices.values() for event in voice)
+            first = min((event.figure.start for event in events if event.heads), default=None)
+            if first is not None and all(mark.offset > first for mark in changes):
+                break
+        programs += [mark.program for mark in changes if mark.program is not None]
+    return programs[0] if len(programs) == 1 else part.instrument.program
+
+
+def instrument_id(part_id: str) -> str:
+    return f"{part_id}-I1"
 
 
 def make_transposition(played: Instrument) -> interval.Interval | None:
@@ -108,9 +136,14 @@ def make_drums(seat: Seat) -> dict[int, instrument.UnpitchedPercussion]:
         for event in events
         for head in event.heads
     }
-    drums = {}
-    for number in sorted(used):
-        made = drums[number] = instrument.UnpitchedPercussion()
-        made.instrumentName, made.instrumentAbbreviation = drum(number).name, None
-        made.instrumentId, made.percMapPitch = drum_id(seat.id, number), number
-    return drums
+    kit = seat.part.instrument.program
+    return {number: make_drum(seat.id, number, kit) for number in sorted(used)}
+
+
+def make_drum(part_id: str, number: int, kit: int) -> instrument.UnpitchedPercussion:
+    made = instrument.UnpitchedPercussion()
+    made.instrumentName, made.instrumentAbbreviation = drum(number, kit).name, None
+    made.instrumentSound = drum(number, kit).sound or None
+    made.instrumentId, made.percMapPitch = drum_id(part_id, number), number
+    made.midiProgram = kit
+    return made

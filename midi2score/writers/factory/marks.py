@@ -89,6 +89,17 @@ def make_soft_pedal(end: LineEnd) -> expressions.TextExpression:
     return made
 
 
+def make_words(text: str, above: bool) -> expressions.TextExpression:
+    made = expressions.TextExpression(text)
+    made.placement = "above" if above else "below"
+    return made
+
+
+def make_dashed_words(end: LineEnd) -> Music21Object:
+    """The words at the start of dashes."""
+    return make_mark(Mark(end.offset, "tempo words", end.text), above=True)
+
+
 def make_line(end: LineEnd, above: bool) -> spanner.Spanner:
     """The spanner, which has no ends yet. `above` is from `dynamics_above`."""
     made: spanner.Ottava | spanner.Line | dynamics.DynamicWedge | expressions.PedalMark

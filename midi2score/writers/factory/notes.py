@@ -64,13 +64,16 @@ def note_value(ticks: int, dots: int = 0) -> duration.DurationTuple:
 def make_note(
     symbol: Symbol,
     heads: Sequence[Notehead],
-    drums: Mapping[int, instrument.UnpitchedPercussion] | None = None,
+    drums: Mapping[int, instrument.UnpitchedPercussion],
 ) -> note.GeneralNote:
     """A note, a chord or a rest. `drums` has the part's instrument for each drum."""
     length = _duration(symbol)
     made: note.GeneralNote
     if heads:
-        made = _sounding(symbol, [_head(head, length, drums) for head in heads], length)
+        on_strings = bool(
+            heads[0].marks and heads[0].marks.string
+        )  # the staff above has the rhythm
+        made = _sounding(symbol, [_head(head, length, drums) for head in heads], length, on_strings)
     else:
         made = note.Rest(duration=length, fullMeasure=not symbol.value.plain)
     if symbol.signs:
@@ -115,7 +118,9 @@ def make_tremolo(strokes: int) -> spanner.Spanner:
     return tremolo
 
 
-def _sounding(symbol: Symbol, heads: list[note.NotRest], length: duration.Duration) -> note.NotRest:
+def _sounding(
+    symbol: Symbol, heads: list[note.NotRest], length: duration.Duration, on_strings: bool
+) -> note.NotRest:
     if symbol.tied_back or symbol.tied_on:
         for head in heads:
             head.tie = Tie(_TIES[symbol.tied_back, symbol.tied_on])
@@ -126,8 +131,8 @@ def _sounding(symbol: Symbol, heads: list[note.NotRest], length: duration.Durati
         made = chord.Chord(heads, duration=length)  # type: ignore[arg-type]
     else:
         made = percussion.PercussionChord(heads, duration=length)
-    made.stemDirection = symbol.stem
-    for number, kind in enumerate(symbol.value.beams, 1):
+    made.stemDirection = symbol.stem or "noStem" * on_strings or None
+    for number, kind in enumerate(() if on_strings else symbol.value.beams, 1):
         shape, direction = _HOOKS.get(kind, (kind, None))
         made.beams.beamsList.append(beam.Beam(shape, direction, number))
     return made
@@ -136,16 +141,18 @@ def _sounding(symbol: Symbol, heads: list[note.NotRest], length: duration.Durati
 def _head(
     head: Notehead,
     length: duration.Duration,
-    drums: Mapping[int, instrument.UnpitchedPercussion] | None,
+    drums: Mapping[int, instrument.UnpitchedPercussion],
 ) -> note.NotRest:
     made: note.NotRest
     if head.drum is None:
         made = note.Note(make_pitch(head.step, head.alter, head.accidental), duration=length)
     else:
-        made = note.Unpitched(duration=length, storedInstrument=drums[head.drum] if drums else None)
+        played = drums[head.drum]
+        made = note.Unpitched(duration=length, storedInstrument=played)
         octave, letter = divmod(head.step, 7)
         made.displayStep, made.displayOctave = _LETTERS[letter], octave  # type: ignore[assignment]
-        made.notehead = drum(head.drum).head
+        if not (head.marks and head.marks.plain):
+            made.notehead = drum(head.drum, played.midiProgram or 0).head
     if head.marks:
         _add_head_marks(made, head.marks)
     return made

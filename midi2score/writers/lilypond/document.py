@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count, groupby
 from textwrap import indent, wrap
 
@@ -10,16 +10,15 @@ from music21 import instrument, layout, stream
 from music21.common.numberTools import toRoman
 from music21.pitch import Pitch
 
-from midi2score.model.score import MIDDLE_LINE
-from midi2score.parts.drums import GENERAL_MIDI, drum
 from midi2score.writers.lilypond import timelines
 from midi2score.writers.lilypond.chords import chords_line
+from midi2score.writers.lilypond.drums import kit_table
+from midi2score.writers.lilypond.lyrics import lyrics_lines
 from midi2score.writers.lilypond.notes import COMMANDS
 from midi2score.writers.lilypond.voices import staff_voices
 from midi2score.writers.lilypond.walk import (
     Player,
     StaffBar,
-    drums_of,
     is_crossed,
     notes_of,
     players,
@@ -32,7 +31,6 @@ HIDE_EMPTY_FROM = 5  # parts; in a larger score, a resting staff is left out of 
 LONGEST_NAME = 18  # letters; a longer part name is wrapped
 LETTER_MM = 0.31  # the width of an average letter, for each mm of staff height
 
-_DRUM_HEADS = {"normal": "default", "x": "cross", "circle-x": "xcircle"}
 _LAYOUT = r"""\context {
   \Score
   \numericTimeSignature
@@ -40,6 +38,16 @@ _LAYOUT = r"""\context {
   pedalSustainStyle = #'mixed
   \override RehearsalMark.self-alignment-X = #LEFT
   \override RehearsalMark.font-size = #0
+  \override SpacingSpanner.spacing-increment = #1.4
+  \override Tie.minimum-length = #2.5
+  \override LyricSpace.minimum-distance = #1.2
+  \override LyricHyphen.minimum-distance = #1
+  \override ChordName.font-size = #0
+  \override ChordName.extra-spacing-width = #'(-0.5 . 1.5)
+}
+\context {
+  \Dynamics
+  \override VerticalAxisGroup.nonstaff-nonstaff-spacing.minimum-distance = #3
 }"""
 _HIDE_EMPTY = r"\context { \Staff \RemoveEmptyStaves }"
 _LONG_RESTS = r"\context { \Score skipBars = ##t \override MultiMeasureRest.expand-limit = #1 }"
@@ -61,7 +69,6 @@ def document(score: stream.Score) -> bytes:
         _header(score),
         _paper(score, parts),
         *[f"{name} = {COMMANDS[name]}" for name in used],
-        *_drum_kit(parts),
         *music.variables,
         _block(r"\score", body),
     ]
@@ -100,22 +107,6 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
 def _printed_name(player: Player) -> str | None:
     named = player.streams[0].style.printPartName  # type: ignore[attr-defined]
     return player.instrument.partName if named else None
-
-
-def _drum_kit(parts: Sequence[Player]) -> Iterator[str]:
-    """The places of the drums in use, and names for those that LilyPond does not know."""
-    numbers = sorted({one.percMapPitch or 0 for player in parts for one in drums_of(player)})
-    if not numbers:
-        return
-    used = [drum(number) for number in numbers]
-    if new := [drum(number).short_name for number in numbers if number not in GENERAL_MIDI]:
-        yield "\n".join(f"drumPitchNames.{name} = #'{name}" for name in new)
-    rows = [
-        f"(,(assq-ref drumPitchNames '{one.short_name}) {_DRUM_HEADS.get(one.head, one.head)} #f"
-        f" {one.step - MIDDLE_LINE['percussion']})  ; {one.name}"
-        for one in used
-    ]
-    yield _block("drumKit = #(alist->hash-table", rows, "`(", "))")
 
 
 def _bracketed(contexts: list[str], parts: Sequence[Player], score: stream.Score) -> list[str]:
@@ -172,7 +163,8 @@ class _Music:
         voice = f"{_prefix(played)}Voice"
         kind = rf"{voice} \with {{ \dynamicUp }}" if lyrics else voice
         marks = self.context(kind, f"{name}Dynamics", timelines.dynamics_line(bars))
-        marks += self.context(voice, f"{name}Pedal", timelines.pedal_line(bars))
+        for pedal, line in timelines.pedal_lines(bars).items():
+            marks += self.context(voice, name + pedal, line)
         return [self._staff(name, bars, played, labels, marks, followed), *lyrics]
 
     def _grand_staff(
@@ -182,14 +174,16 @@ class _Music:
         crossing = any(is_crossed(timed) for bars in staves for timed in notes_of(bars))
         ids = [self._unique(f"{one}Staff") for one in names] if crossing else []
         beside = [
-            (f"{name}Dynamics", timelines.dynamics_line(staves[0])),
-            (f"{name}Pedal", timelines.pedal_line(staves[1])),
+            {"Dynamics": timelines.dynamics_line(staves[0])},
+            timelines.pedal_lines(staves[1]),
         ]
         contexts = []
-        for own, bars, line in zip(names, staves, beside, strict=True):
+        for own, bars, lines in zip(names, staves, beside, strict=True):
             lyrics, followed = self._lyrics(own, bars, self._unique(f"{own}Voice"))
             contexts.append(self._staff(own, bars, played, voice_ids=followed, staff_ids=ids))
-            contexts += [*lyrics, *self.context("Dynamics", *line)]
+            contexts += lyrics
+            for kind, line in lines.items():
+                contexts += self.context("Dynamics", name + kind, line)
             ids = ids[::-1]
         return contexts
 
@@ -198,11 +192,9 @@ class _Music:
     ) -> tuple[list[str], dict[int, str]]:
         """The contexts of the verses, and names for the voices that they follow."""
         contexts, followed = [], {}
-        for voice, verse in timelines.lyrics_lines(bars):
-            kind = "Lyrics"
-            if voice is not None:
-                followed[voice] = f"{label}{voice}"
-                kind += rf' \with {{ associatedVoice = "{followed[voice]}" }}'
+        for voice, verse in lyrics_lines(bars):
+            followed[voice] = f"{label}{voice}"
+            kind = rf'Lyrics \with {{ associatedVoice = "{followed[voice]}" }}'
             contexts += self.context(kind, f"{name}Words", verse)
         return contexts, followed
 
@@ -220,7 +212,9 @@ class _Music:
         prefix = "Tab" if tuning else _prefix(played)
         settings, mode, lines = list(labels), "", [r"\global"]
         if prefix == "Drum":
-            settings.append("drumStyleTable = #drumKit")
+            kit = self._unique("drumKit")
+            self.variables.append(kit_table(kit, bars))
+            settings.append(f"drumStyleTable = #{kit}")
             mode = r"\drummode"
         if played.transposition is not None:
             lines.append(
@@ -228,7 +222,7 @@ class _Music:
             )
         if tuning:  # at written pitch, as the notes are
             shift = 0 if played.transposition is None else played.transposition.semitones
-            strings = " ".join(_name(Pitch(midi=midi - shift)) for midi in reversed(tuning))
+            strings = " ".join(_name(Pitch(midi=round(midi - shift))) for midi in reversed(tuning))
             settings.append(rf"stringTunings = \stringTuning <{strings}>")
         for number, voice in staff_voices(bars, self.leads, staff_ids):
             named = f' = "{voice_ids[number]}"' if voice_ids and number in voice_ids else ""

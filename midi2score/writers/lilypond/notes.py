@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from music21 import articulations, duration, expressions, instrument, note, spanner
+from music21 import articulations, duration, expressions, note, spanner
 from music21.pitch import Accidental, Pitch
 
 from midi2score.engraving.beams import beam_count
 from midi2score.engraving.metre import VALUES
 from midi2score.model.signatures import QUARTER
-from midi2score.parts.drums import drum
+from midi2score.writers.bends import bend_words
 from midi2score.writers.factory.notes import DOUBT_COLOUR
 from midi2score.writers.lilypond import words
+from midi2score.writers.lilypond.drums import drum_name
 from midi2score.writers.lilypond.walk import Timed, heads_of
 
 # Commands of our own. A file defines those that it uses.
@@ -43,7 +44,6 @@ _ARTICULATIONS = {
 }
 _ACCIDENTALS = {-2: "doubleflat", -1: "flat", 0: "natural", 1: "sharp", 2: "doublesharp"}
 _SIDES = {"above": "^", "below": "_", None: ""}
-_QUARTERS = ("", "¼", "½", "¾")
 
 
 def printed_length(length: duration.Duration) -> int:
@@ -121,9 +121,8 @@ def _bend(head: note.NotRest) -> str:
     """A rising curve, and its size in tones as guitarists give it."""
     for sign in head.articulations:
         if isinstance(sign, articulations.FretBend) and sign.bendAlter is not None:
-            tones, quarters = divmod(round(2 * sign.bendAlter.semitones), 4)
-            size = "full" if (tones, quarters) == (1, 0) else f"{tones or ''}{_QUARTERS[quarters]}"
-            size = "pre-bend " * sign.preBend + size + ", release" * (sign.release is not None)
+            released = sign.release is not None
+            size = bend_words(sign.bendAlter.semitones, prebent=sign.preBend, released=released)
             return rf"\bendAfter #3 ^\markup \teeny {words.quoted(size)}"
     return ""
 
@@ -134,12 +133,7 @@ def _string(head: note.NotRest) -> str:
 
 
 def _head(head: note.NotRest) -> str:
-    if isinstance(head, note.Note):
-        text = _pitch(head.pitch)
-    else:
-        played = head.storedInstrument
-        assert isinstance(played, instrument.UnpitchedPercussion)
-        text = drum(played.percMapPitch or 0).short_name
+    text = _pitch(head.pitch) if isinstance(head, note.Note) else drum_name(head)
     if head.articulations:
         text += _string(head)
     if head.noteheadParenthesis:

@@ -1,21 +1,21 @@
 """What runs beside the notes, as a list of bars each: metre and tempo, dynamics, pedal, words."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from music21 import clef, dynamics, expressions, key, meter, note, spanner, tempo
+from music21 import clef, dynamics, expressions, key, meter, spanner, tempo
 from music21.bar import Barline, Repeat
 
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.factory.marks import EXPRESSION, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
-from midi2score.writers.factory.notes import Extender
 from midi2score.writers.lilypond.voices import opening_graces
 from midi2score.writers.lilypond.walk import LinePoint, Marking, Player, StaffBar
 from midi2score.writers.lilypond.words import WHOLE, duration, quoted
 
 _BARLINES = {"double": '"||"', "final": '"|."'}
+_SOFT_PEDAL = {"una corda": r"\unaCorda", "tre corde": r"\treCorde"}
 _SIGNATURES = (clef.Clef, key.Key, meter.TimeSignature, expressions.RehearsalMark)
 
 
@@ -164,17 +164,25 @@ def dynamics_line(bars: Sequence[StaffBar]) -> list[str]:
     return _line(bars, sign)
 
 
-def pedal_line(bars: Sequence[StaffBar]) -> list[str]:
-    def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
-        if isinstance(mark, LinePoint) and isinstance(mark.line, expressions.PedalMark):
-            if mark.line.pedalType == expressions.PedalType.Sostenuto:
-                return r"\sostenutoOn" if mark.role == "start" else r"\sostenutoOff"
-            return r"\sustainOn" if mark.role == "start" else r"\sustainOff"
-        return {"una corda": r"\unaCorda", "tre corde": r"\treCorde"}.get(
-            _words(mark, SOFT_PEDAL), ""
-        )
+def pedal_lines(bars: Sequence[StaffBar]) -> dict[str, list[str]]:
+    """A line for each pedal, by a name for it. On one line their signs would collide."""
 
-    return _line(bars, sign, closed=False)
+    def held(kind: expressions.PedalType, name: str) -> list[str]:
+        def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+            if isinstance(mark, LinePoint) and getattr(mark.line, "pedalType", None) == kind:
+                return f"\\{name}{'On' if mark.role == 'start' else 'Off'}"
+            return ""
+
+        return _line(bars, sign, closed=False)
+
+    def soft(bar: StaffBar, tick: int, mark: Marking) -> str:
+        return _SOFT_PEDAL.get(_words(mark, SOFT_PEDAL), "")
+
+    return {
+        "Pedal": held(expressions.PedalType.Sustain, "sustain"),
+        "Sostenuto": held(expressions.PedalType.Sostenuto, "sostenuto"),
+        "SoftPedal": _line(bars, soft, closed=False),
+    }
 
 
 def _line(
@@ -198,40 +206,3 @@ def _line(
 def _spaced(signs: Mapping[int, str], length: int) -> str:
     ticks = sorted({0, length, *signs}) if signs else []
     return " ".join(f"s{duration(b - a)}{signs.get(a, '')}" for a, b in pairwise(ticks))
-
-
-def lyrics_lines(bars: Sequence[StaffBar]) -> Iterator[tuple[int | None, list[str]]]:
-    """A line for each verse, and the voice that its extenders follow, if it has any.
-
-    Each syllable has its own duration, and so can be in any voice.
-    """
-    verses: dict[int, list[str]] = defaultdict(lambda: [""] * len(bars))
-    followed: dict[int, int] = {}
-    for index, bar in enumerate(bars):
-        sung: dict[int, dict[int, tuple[note.Lyric, bool]]] = defaultdict(dict)
-        for voice, notes in reversed(bar.voices.items()):
-            for timed in notes:
-                for lyric in timed.note.lyrics:
-                    extended = any(
-                        role == "start"
-                        and isinstance(line, Extender)
-                        and line.verse == lyric.number
-                        for line, role in timed.links
-                    )
-                    if extended:
-                        followed.setdefault(lyric.number, voice)
-                    sung[lyric.number][timed.start] = lyric, extended
-        for number, own in sung.items():
-            verses[number][index] = " ".join(
-                _syllable(*own[a], b - a) if a in own else rf"\skip {duration(b - a)}"
-                for a, b in pairwise(sorted({0, bar.length, *own}))
-            )
-    return ((followed.get(number), verses[number]) for number in sorted(verses))
-
-
-def _syllable(lyric: note.Lyric, extended: bool, ticks: int) -> str:
-    text = quoted(lyric.text)
-    if "~" in text:  # which would be printed as an elision
-        text = rf"\markup {{ {text} }}"
-    join = " --" if lyric.syllabic in ("begin", "middle") else " __" * extended
-    return text + duration(ticks) + join

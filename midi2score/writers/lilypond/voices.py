@@ -148,10 +148,10 @@ class _VoiceWriter:
         """A note's text, with the opening or closing of any tuplet or group of grace notes."""
         made = timed.note
         if timed.start == timed.end and isinstance(made, note.NotRest):
-            if not made.beams:
+            if not made.beams:  # alone, or in tablature
                 return rf"\slashedGrace {text}"
             edge = made.beams.beamsList[0].type
-            return r"\grace { " * (edge == "start") + text + " }" * (edge == "stop")
+            return {"start": rf"\grace {{ {text}", "stop": f"{text} }}"}.get(edge, text)
         for tuplet in made.duration.tuplets:
             if tuplet.type == "stop":
                 text += " }"

@@ -126,16 +126,3 @@ def is_crossed(timed: Timed) -> bool:
 def tuning_of(bars: Sequence[StaffBar]) -> tuple[int, ...]:
     """Empty unless the staff is tablature."""
     return next((mark.tuning for _, mark in bars[0].marks if isinstance(mark, Tablature)), ())
-
-
-def drums_of(player: Player) -> list[instrument.UnpitchedPercussion]:
-    """The drums that a part uses, by MIDI number."""
-    if not isinstance(player.instrument, instrument.UnpitchedPercussion):
-        return []
-    found = {
-        drum.percMapPitch or 0: drum
-        for timed in notes_of(player.staves[0])
-        for head in heads_of(timed.note)
-        if isinstance(drum := head.storedInstrument, instrument.UnpitchedPercussion)
-    }
-    return [found[number] for number in sorted(found)]

@@ -2,12 +2,15 @@
 
 import io
 from collections.abc import Sequence
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
+
+from music21.instrument import Instrument
 
 from midi2score.model.score import Score
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
 from midi2score.writers.musicxml.measures import PartWriter
+from midi2score.writers.musicxml.notes import NoteWriter
 from midi2score.writers.musicxml.text import leaf, lines
 
 
@@ -21,9 +24,10 @@ def document(score: Score) -> bytes:
     file = io.BytesIO()  # a long score is held once, and not also as pieces and as a string
     file.write(declaration + f'<score-partwise version="{root.get("version")}">\n'.encode())
     file.writelines(lines(element, 1).encode() for element in root)
+    notes = NoteWriter()
     for seat in seats:
         file.write(f'  <part id="{seat.id}">\n'.encode())
-        file.writelines(map(str.encode, PartWriter(score, seat).measures()))
+        file.writelines(map(str.encode, PartWriter(score, seat, notes).measures()))
         file.write(b"  </part>\n")
     file.write(b"</score-partwise>\n")
     return file.getvalue()
@@ -42,19 +46,20 @@ def _remove_stand_ins(root: Element, score: Score) -> None:
 def _part_list(score: Score, seats: Sequence[heading.Seat]) -> Element:
     element = Element("part-list")
     brackets = list(enumerate(score.brackets, 1))
+    ported = any(seat.port for seat in seats)
     for index, seat in enumerate(seats):
         for number, members in brackets:
             if index == members[0]:
                 element.append(internals.export_group(heading.make_bracket(score, members)))
                 element[-1].set("number", str(number))
-        element.append(_score_part(seat, alone=len(seats) == 1))
+        element.append(_score_part(score, seat, ported))
         for number, members in brackets:
             if index == members[-1]:
                 element.append(Element("part-group", type="stop", number=str(number)))
     return element
 
 
-def _score_part(seat: heading.Seat, alone: bool) -> Element:
+def _score_part(score: Score, seat: heading.Seat, ported: bool) -> Element:
     """A part's names, and its instrument, or one for each of its drums."""
     played = seat.part.instrument
     element = Element("score-part", id=seat.id)
@@ -63,9 +68,17 @@ def _score_part(seat: heading.Seat, alone: bool) -> Element:
         element[-1].set("print-object", "no")
     if played.abbreviation:
         element.append(leaf("part-abbreviation", played.abbreviation))
-        if alone:
+        if len(score.parts) == 1:
             element[-1].set("print-object", "no")
-    instruments = [*heading.make_drums(seat).values()] or [heading.make_instrument(seat)]
-    in_score, in_midi = zip(*internals.export_instruments(instruments), strict=True)
-    element.extend([*in_score, *in_midi])
+    instruments: list[Instrument] = [*heading.make_drums(seat).values()]
+    instruments = instruments or [heading.make_instrument(seat)]
+    exported = internals.export_instruments(instruments)
+    for made, (in_score, _) in zip(instruments, exported, strict=True):
+        if made.instrumentSound:
+            in_score.append(leaf("instrument-sound", made.instrumentSound))
+        element.append(in_score)
+    for _, in_midi in exported:
+        if ported:
+            SubElement(element, "midi-device", id=in_midi.attrib["id"], port=str(seat.port + 1))
+        element.append(in_midi)
     return element

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
+from music21.bar import Barline
 from music21.pitch import Pitch
 
 from midi2score.model.score import Frame, Mark, Staff
-from midi2score.model.signatures import Key, Metre
+from midi2score.model.signatures import QUARTER, Key, Metre
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
 from midi2score.writers.factory import marks as factory
 from midi2score.writers.musicxml.notes import KEPT
 from midi2score.writers.musicxml.text import IN_MEASURE, insert_before, leaf, lines
 from midi2score.writers.timeline import LineEnd, Point
+
+PIZZICATO = 45  # the General MIDI program, from 0
 
 _IN_ATTRIBUTES = IN_MEASURE + 1
 
@@ -71,41 +75,82 @@ def barline_texts(frame: Frame) -> Iterator[str]:
     )
     barlines = factory.make_barlines(frame)
     for side, barline, end in zip(("left", "right"), barlines, ends or (None, None), strict=True):
-        element = Element("barline") if barline is None else internals.export_barline(barline)
+        if barline is None and not end:
+            yield ""
+            continue
+        element = internals.export_barline(Barline("regular") if barline is None else barline)
         if ending and end:
             numbers = ", ".join(map(str, ending.numbers))
             bracket = Element("ending", number=numbers, type=end)
             bracket.text = f"{numbers}." if end == "start" else None
             insert_before(element, bracket, "repeat")
         element.set("location", side)
-        yield lines(element) if len(element) else ""
+        yield lines(element)
 
 
-def point_text(point: Point, staff: int, above: bool) -> str:
-    """A change of clef, a direction or a chord symbol. `above` is from `dynamics_above`."""
-    if isinstance(point, LineEnd):
-        return _line_end(point[1:], staff, above)
-    return _mark(point[1:], staff, above)
+class Context(NamedTuple):
+    """What a point's text depends on, beside the point."""
+
+    staff: int  # from 1, or 0 if the part has only one
+    above: bool  # from `dynamics_above`
+    swing: int  # as in the score
+    part_id: str
+
+
+def point_text(point: Point, context: Context) -> str:
+    """A change of clef, a direction or a chord symbol."""
+    return (_line_end if isinstance(point, LineEnd) else _mark)(point[1:], context)
 
 
 @lru_cache(KEPT)
-def _mark(fields: tuple[object, ...], staff: int, above: bool) -> str:
+def _mark(fields: tuple[object, ...], context: Context) -> str:
     mark = Mark._make((0, *fields))
     if mark.kind == "clef":
-        return attributes(clef_text(mark.text, staff))
-    return _on_staff(internals.export_mark(factory.make_mark(mark, above)), staff)
+        return attributes(clef_text(mark.text, context.staff))
+    element = internals.export_mark(factory.make_mark(mark, context.above))
+    for sound in element.iterfind("sound[@tempo]"):
+        sound.set("tempo", f"{float(sound.attrib['tempo']):g}")  # not 100.49999999999999
+    if mark.kind == "playback tempo":  # without words, MuseScore 3 would print the figure
+        element[0][0].text = " "
+    for degree in element.iterfind("degree"):  # the text of the kind has them already
+        degree.set("print-object", "no")
+    if mark.harmony and mark.harmony.kind == "none":  # MuseScore 3 would print it as "CN.C."
+        element.set("print-object", "no")
+        words = internals.export_mark(factory.make_words(mark.harmony.suffix or "N.C.", above=True))
+        return _on_staff(element, context.staff) + _on_staff(words, context.staff)
+    if mark.kind == "words" and context.swing:
+        swing = SubElement(SubElement(element, "sound"), "swing")
+        value = "eighth" if context.swing == QUARTER // 2 else "16th"
+        swing.extend([leaf("first", 2), leaf("second", 1), leaf("swing-type", value)])
+    if mark.program is not None:
+        sound = SubElement(element, "sound", pizzicato="yes" if mark.program == PIZZICATO else "no")
+        played = SubElement(sound, "midi-instrument", id=heading.instrument_id(context.part_id))
+        played.append(leaf("midi-program", mark.program + 1))
+    return _on_staff(element, context.staff)
 
 
 @lru_cache(KEPT)
-def _line_end(fields: tuple[object, ...], staff: int, above: bool) -> str:
+def _line_end(fields: tuple[object, ...], context: Context) -> str:
     end = LineEnd._make((0, *fields))
     if end.kind == "una corda":
         direction = internals.export_mark(factory.make_soft_pedal(end))
         SubElement(direction, "sound", {"soft-pedal": "yes" if end.role == "start" else "no"})
-        return _on_staff(direction, staff)
-    direction = internals.export_line(factory.make_line(end, above))[end.role == "stop"]
-    direction[0][0].set("number", str(staff or 1))  # a staff has one line of a kind at a time
-    return _on_staff(direction, staff)
+        return _on_staff(direction, context.staff)
+    direction = internals.export_line(factory.make_line(end, context.above))[end.role == "stop"]
+    if end.kind == "dashes":  # music21 knows only brackets
+        direction[0][0] = Element("dashes", type=end.role)
+    elif end.kind == "sostenuto":  # MuseScore 3 knows only one pedal, so this is a labelled bracket
+        hook = "none" if end.role == "start" else "up"
+        direction[0][0] = Element(
+            "bracket", {"type": end.role, "line-end": hook, "line-type": "solid"}
+        )
+        SubElement(direction, "sound", {"sostenuto-pedal": "yes" if end.role == "start" else "no"})
+    direction[0][0].set("number", str(context.staff or 1))  # a staff has one of a kind at a time
+    if end.kind == "sostenuto" and end.role == "start":
+        direction.insert(0, internals.export_mark(factory.make_words("sost.", above=False))[0])
+    if end.text:
+        direction.insert(0, internals.export_mark(factory.make_dashed_words(end))[0])
+    return _on_staff(direction, context.staff)
 
 
 def _on_staff(element: Element, staff: int) -> str:

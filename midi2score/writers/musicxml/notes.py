@@ -13,9 +13,10 @@ from xml.etree.ElementTree import Element, SubElement
 from music21 import note, spanner
 
 from midi2score.model.score import Accidental, Event, HeadMarks, Syllable
+from midi2score.model.transcription import WrittenPart
 from midi2score.writers import internals
+from midi2score.writers.factory import heading
 from midi2score.writers.factory import notes as factory
-from midi2score.writers.factory.heading import drum_id
 from midi2score.writers.musicxml.text import IN_MEASURE, insert_before, leaf, lines
 from midi2score.writers.symbols import Notehead, Symbol, value_of
 
@@ -25,6 +26,7 @@ MIDDLE_C = 28  # stands in for every pitch
 _GAP = Element("pitch")
 _GAP_TEXT = lines(_GAP, IN_MEASURE + 1)
 _OPENING = ("grace", "chord", "unpitched")  # music21 puts the last too late in a grace note
+_NOTE_START = "  " * IN_MEASURE + "<note"
 _NOTE_END = "  " * IN_MEASURE + "</note>\n"
 # Slurs that overlap need different numbers, and MuseScore 3 reads only 1 to 6. By voice number:
 _LINK_NUMBERS = (None, 1, 3, 5, 6, 2, 4, 6, 5, 2, 4, 6, 5)
@@ -33,43 +35,66 @@ _LINK_NUMBERS = (None, 1, 3, 5, 6, 2, 4, 6, 5, 2, 4, 6, 5)
 class Place(NamedTuple):
     """Where a note is written."""
 
-    part_id: str  # empty unless it is a drum, whose notes name their instrument
     staff: int  # from 1, or 0 if the part has only one
     voice: int  # from 1
+    part_id: str = ""  # only for drums, whose notes name their instruments
+    kit: int = 0  # their program
 
     def crossed(self) -> "Place":
         return self._replace(staff=3 - self.staff)
 
 
-def event_text(event: Event, place: Place) -> str:
-    """A note, a chord or a rest."""
-    # The fields of a `Symbol`: a plain tuple is made in a third of the time.
-    symbol = (
-        value_of(event.figure),
-        event.stem,
-        event.tied_back,
-        event.tied_on,
-        event.signs,
-        event.numbered,
-        event.marks,
-    )
-    if event.crossed:
-        place = place.crossed()
-    if not event.heads:
-        return _rest(symbol, place)
-    text = ""
-    for head in event.heads:
-        shown, later = head.accidental, bool(text)
-        if head.drum is None:
-            look = shown and head.alter, shown
-            before, after = _around_pitch(symbol, place, later, look, head.marks)
-            text += f"{before}{_pitch(head.step, head.alter, shown)}{after}"
-        else:
-            text += _drum(symbol, place, later, head.step, head.drum, head.marks)
-        if not later and (event.lyrics or event.marks):
-            text += _words(event)
-        text += _NOTE_END
-    return text
+class NoteWriter:
+    """Writes the notes of one document, and gives each head an id.
+
+    It is "n" and the id of the played note, such as `n12`. Further heads for that note, after a
+    tie or in tablature, are `n12-2`, `n12-3` and so on.
+    """
+
+    def __init__(self) -> None:
+        self._written: dict[int, int] = {}  # how many heads, by played note
+        self._part: WrittenPart | None = None
+        self._played: list[int] = []  # `Head.id` for each row of that part
+
+    def text(self, event: Event, place: Place) -> str:
+        """A note, a chord or a rest."""
+        # The fields of a `Symbol`: a plain tuple is made in a third of the time.
+        symbol = (
+            value_of(event.figure),
+            event.stem,
+            event.tied_back,
+            event.tied_on,
+            event.signs,
+            event.numbered,
+            event.marks,
+        )
+        if event.crossed:
+            place = place.crossed()
+        if not event.heads:
+            return _rest(symbol, place)
+        text = ""
+        for head in event.heads:
+            if head.part is not self._part:
+                self._turn_to(head.part)
+            played, shown, later = self._played[head.row], head.accidental, bool(text)
+            count = self._written[played] = self._written.get(played, 0) + 1
+            name = played if count == 1 else f"{played}-{count}"
+            text += f'{_NOTE_START} id="n{name}"'
+            if head.drum is None:
+                look = shown and head.alter, shown
+                before, after = _around_pitch(symbol, place, later, look, head.marks)
+                text += f"{before}{_pitch(head.step, head.alter, shown)}{after}"
+            else:
+                text += _drum(symbol, place, later, head.step, head.drum, head.marks)
+            if not later and (event.lyrics or event.marks):
+                text += _words(event)
+            text += _NOTE_END
+        return text
+
+    def _turn_to(self, part: WrittenPart) -> None:
+        source = part.notes.source
+        self._part = part
+        self._played = (source if part.played is None else part.played.id[source]).tolist()
 
 
 @lru_cache(KEPT)
@@ -85,11 +110,11 @@ def _around_pitch(
     look: tuple[int, Accidental],
     marks: HeadMarks | None,
 ) -> tuple[str, str]:
-    """A note's text before and after its pitch, up to where its words go."""
+    """A note's text before and after its pitch, from its id to where its words go."""
     head = Notehead(MIDDLE_C, *look, None, marks)
     element = _placed(_exported(Symbol(*symbol), head, later), place)
     element[:] = [_GAP if child.tag == "pitch" else child for child in element]
-    before, after = lines(element).removesuffix(_NOTE_END).split(_GAP_TEXT)
+    before, after = _inside(element).split(_GAP_TEXT)
     return before, after
 
 
@@ -103,10 +128,14 @@ def _drum(
     marks: HeadMarks | None,
 ) -> str:
     head = Notehead(step, 0, Accidental.NONE, drum, marks)
-    element = _placed(_exported(Symbol(*symbol), head, later), place)
+    element = _placed(_exported(Symbol(*symbol), head, later, place.kit), place)
     element[:] = sorted(element, key=lambda child: child.tag not in _OPENING)
-    insert_before(element, Element("instrument", id=drum_id(place.part_id, drum)), "voice")
-    return lines(element).removesuffix(_NOTE_END)
+    insert_before(element, Element("instrument", id=heading.drum_id(place.part_id, drum)), "voice")
+    return _inside(element)
+
+
+def _inside(element: Element) -> str:
+    return lines(element).removeprefix(_NOTE_START).removesuffix(_NOTE_END)
 
 
 @lru_cache(KEPT)
@@ -115,9 +144,11 @@ def _pitch(step: int, alter: int, shown: Accidental) -> str:
 
 
 @lru_cache(KEPT)
-def _exported(symbol: Symbol, head: Notehead | None, later: bool) -> Element:
+def _exported(symbol: Symbol, head: Notehead | None, later: bool, kit: int = 0) -> Element:
     """`later` is whether the head follows another of its chord."""
-    made = factory.make_note(symbol, [head] * (1 + later) if head else [])
+    number = head and head.drum
+    drums = {} if number is None else {number: heading.make_drum("", number, kit)}
+    made = factory.make_note(symbol, [head] * (1 + later) if head else [], drums)
     links: list[tuple[spanner.Spanner, str]] = []
     if marks := symbol.marks:
         links += [(factory.make_link(end), end.end) for end in marks.links]

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from midi2score.errors import OutputError
 from midi2score.system import process
 
-_EXTRA = ("verovio", "fontTools", "brotli", "svg2pdf_py", "resvg_py", "pypdf")
+_EXTRA = ("verovio", "fontTools", "brotli", "typst")
 
 
 def require() -> None:

@@ -1,7 +1,7 @@
 """The fonts of a page. All come in Python packages, so pages look alike on every computer.
 
 Verovio carries Leipzig, for musical signs in text, and Liberation Serif, which has the widths of
-Times that Verovio lays text out for. Other scripts fall to DejaVu, which music21 brings in with
+Times that Verovio lays text out for. Other scripts fall to DejaVu, which comes with
 matplotlib, and then to Noto Sans CJK.
 """
 

@@ -7,15 +7,13 @@ import verovio
 from lxml import etree
 
 from midi2score.errors import OutputError
-from midi2score.writers.pages import key_changes, text, text_signs
+from midi2score.writers.pages import mei_changes, musicxml_changes, note_signs, text, text_signs
 from midi2score.writers.pages.text import MARGIN, Credits, Usage
 
 PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
 
-# Verovio's staff is 72 units high, so 10.5 units to the millimetre give a staff of 6.9 mm, usual
-# for a piano part. Larger scores are set smaller, down to what lets a system fit the page.
-SOLO_SCALE = 10.5
-SCALE_FOR_EACH_STAFF = 0.5
+STAFF_UNITS = 72  # the height of Verovio's staff
+USUAL_STAFF_MM = 7.0  # for a score that does not say
 STAFF_PITCH = 215  # units from one staff to the next, with room for ledger lines and lyrics
 CREDIT_LINE = 36  # units that Verovio gives a line of a heading
 LARGEST_MARGIN = 500  # units: Verovio's limit
@@ -39,21 +37,15 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
     width, height = PAPERS[paper]
     staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in score.iter("part"))
     room = height - 2 * MARGIN - text.depth(credits)
-    scale = max(SOLO_SCALE + SCALE_FOR_EACH_STAFF * max(staves - 2, 0), staves * STAFF_PITCH / room)
+    staff_mm = float(score.findtext("defaults/scaling[tenths='40']/millimeters", USUAL_STAFF_MM))
+    scale = max(STAFF_UNITS / staff_mm, staves * STAFF_PITCH / room)  # units to the millimetre
     margin = min(round(MARGIN * scale), LARGEST_MARGIN)
     _reserve_head(score, (MARGIN + text.depth(credits)) * scale - margin)
+    musicxml_changes.prepare(score)
+    drawings = note_signs.find(score)
     for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
         words.text = text.padded(words.text or "")
-    verovio.enableLog(verovio.LOG_OFF)
-    engraver = verovio.toolkit(False)
-    engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
-    engraver.setOptions(_settings(width * scale, height * scale, margin))
-    loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
-    if loaded and (changes := key_changes.uneven_changes(score)):
-        engraver.setOptions({"inputFrom": "mei"})
-        loaded = engraver.loadData(key_changes.mended(engraver.getMEI(), changes))
-    if not loaded:
-        raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")
+    engraver = _loaded(score, _settings(width * scale, height * scale, margin))
     total = engraver.getPageCount()
     pages = []
     for number in range(1, min(total, most_pages or total) + 1):
@@ -63,15 +55,37 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
         text.add_headings(svg, number, credits, width, height, scale)
         pages.append(Page(svg, text.assign_fonts(svg)))
         text_signs.draw(svg)
+        note_signs.draw(svg, drawings)
     return Book(pages, width, height, credits)
+
+
+def _loaded(score: Any, settings: dict[str, Any]) -> Any:
+    """Verovio, with the score laid out."""
+    verovio.enableLog(verovio.LOG_OFF)
+    engraver = verovio.toolkit(False)
+    engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
+    changes = mei_changes.needed(score)
+    engraver.setOptions(
+        settings | {"inputFrom": "musicxml", "breaks": "none" if changes else "auto"}
+    )
+    loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
+    if loaded and changes:
+        mei = mei_changes.changed(engraver.getMEI(), changes)
+        engraver.setOptions({"inputFrom": "mei", "breaks": "auto"})
+        loaded = engraver.loadData(mei)
+    if not loaded:
+        raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")
+    return engraver
 
 
 def _credits(score: Any) -> Credits:
     def first(*paths: str) -> str:
         return " ".join(next(filter(None, map(score.findtext, paths)), "").split())
 
+    title, subtitle = first("work/work-title", "movement-title"), first("movement-title")
     return Credits(
-        first("work/work-title", "movement-title"),
+        title,
+        "" if subtitle == title else subtitle,
         first("identification/creator[@type='composer']"),
         first("identification/rights"),
     )
@@ -92,7 +106,6 @@ def _reserve_head(score: Any, units: float) -> None:
 
 def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
     return {
-        "inputFrom": "musicxml",
         "pageWidth": round(width),
         "pageHeight": round(height),
         **{f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")},
@@ -100,6 +113,18 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "footer": "none",
         "breaksNoWidow": True,
         "justifyVertically": True,
+        # Verovio packs bars tighter than a publisher does. Margins are in half spaces.
+        "spacingLinear": 0.3,
+        "spacingNonLinear": 0.58,
+        "leftMarginAccid": 1.4,
+        "leftMarginNote": 1.2,
+        "leftMarginChord": 1.2,
+        "leftMarginRightBarLine": 1.6,
+        "rightMarginLeftBarLine": 1.6,
+        "tieMinLength": 3.0,
+        "measureMinWidth": 20,
+        "multiRestStyle": "block",
+        "fontFallback": "Bravura",
         "lyricWordSpace": 2.4,  # half spaces; twice the default, at which words run together
         "lyricTopMinMargin": 3,  # half spaces; Chinese characters stand taller than Verovio expects
         "shrinkToFit": True,

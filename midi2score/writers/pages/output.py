@@ -1,11 +1,8 @@
-"""Laid-out pages as the bytes of SVG, PDF and PNG files."""
+"""Laid-out pages as the bytes of SVG, PDF and PNG files. Typst draws the last two from the SVG."""
 
-import contextlib
-import io
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from lxml import etree
 
@@ -13,9 +10,17 @@ from midi2score.writers.pages import fonts
 from midi2score.writers.pages.layout import Book, Page
 from midi2score.writers.pages.text import SVG
 
-MM_TO_THE_INCH = 25.4
-POINTS_TO_THE_INCH = 72
 PNG_DOTS_TO_THE_INCH = 150
+
+# The credits come as inputs and the pages as pictures, so none of a user's text is read as code.
+_DOCUMENT = """\
+#let given = sys.inputs
+#set document(date: none)
+#set document(title: given.title) if given.title != ""
+#set document(author: given.composer) if given.composer != ""
+#set page(width: float(given.width) * 1mm, height: float(given.height) * 1mm, margin: 0pt)
+#for number in range(int(given.pages)) { page(image(str(number) + ".svg", width: 100%)) }
+"""
 
 
 def to_svgs(book: Book) -> list[bytes]:
@@ -24,65 +29,44 @@ def to_svgs(book: Book) -> list[bytes]:
     svgs = []
     for page in book.pages:
         etree.SubElement(page.svg, f"{SVG}style").text = style
-        svgs.append(_sized(page, f"{book.width:g}mm", f"{book.height:g}mm").encode())
+        svgs.append(_sized(page, book))
     return svgs
 
 
 def to_pdf(book: Book) -> bytes:
-    import pypdf
-    import svg2pdf_py
-
-    with _font_files(book) as paths:
-        known = svg2pdf_py.FontDatabase()
-        for path in paths:
-            known.load_font_file(path)
-        if _lacks_characters(book):
-            known.load_system_fonts()
-        size = [
-            f"{mm / MM_TO_THE_INCH * POINTS_TO_THE_INCH:.2f}" for mm in (book.width, book.height)
-        ]
-        sheets = [svg2pdf_py.svg_to_pdf(_sized(page, *size), known) for page in book.pages]
-    document = pypdf.PdfWriter()
-    for sheet in sheets:
-        page = pypdf.PdfReader(io.BytesIO(sheet)).pages[0]
-        _sort_entries(page["/Resources"])
-        document.add_page(page)
-    about = {"/Title": book.credits.title, "/Author": book.credits.composer}
-    document.add_metadata({"/Creator": "midi2score"} | {n: v for n, v in about.items() if v})
-    file = io.BytesIO()
-    document.write(file)
-    return file.getvalue()
-
-
-def _sort_entries(entry: Any) -> None:
-    """Put a PDF dictionary and all within it in order: svg2pdf lists fonts in a random one."""
-    table = entry.get_object()
-    if isinstance(table, dict):
-        for name in sorted(table):
-            table[name] = table.pop(name)
-            _sort_entries(table[name])
+    return bytes(_drawn(book, "pdf"))
 
 
 def to_pngs(book: Book) -> list[bytes]:
-    import resvg_py
-
-    size = [f"{mm / MM_TO_THE_INCH * PNG_DOTS_TO_THE_INCH:.0f}" for mm in (book.width, book.height)]
-    with _font_files(book) as paths:
-        return [
-            resvg_py.svg_to_bytes(
-                _sized(page, *size),
-                background="white",
-                font_files=paths,
-                skip_system_fonts=not _lacks_characters(book),
-                serif_family=fonts.TEXT[False, False].family,
-            )
-            for page in book.pages
-        ]
+    pictures = _drawn(book, "png")
+    return pictures if isinstance(pictures, list) else [pictures]
 
 
-def _sized(page: Page, width: str, height: str) -> str:
-    page.svg.attrib.update({"width": width, "height": height})
-    return str(etree.tostring(page.svg, encoding="unicode"))
+def _drawn(book: Book, format: Literal["pdf", "png"]) -> Any:
+    import typst
+
+    given = {"title": book.credits.title, "composer": book.credits.composer}
+    given |= {"width": str(book.width), "height": str(book.height), "pages": str(len(book.pages))}
+    with tempfile.TemporaryDirectory(prefix="midi2score-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        for number, face in enumerate(_usage(book)):
+            (folder / f"{number}.ttf").write_bytes(fonts.font_file(face))
+        for number, page in enumerate(book.pages):
+            (folder / f"{number}.svg").write_bytes(_sized(page, book))
+        (folder / "score.typ").write_text(_DOCUMENT, encoding="utf-8")
+        return typst.compile(
+            folder / "score.typ",
+            font_paths=[folder],
+            ignore_system_fonts=not _lacks_characters(book),
+            format=format,
+            ppi=PNG_DOTS_TO_THE_INCH,
+            sys_inputs=given,
+        )
+
+
+def _sized(page: Page, book: Book) -> bytes:
+    page.svg.attrib.update({"width": f"{book.width:g}mm", "height": f"{book.height:g}mm"})
+    return str(etree.tostring(page.svg, encoding="unicode")).encode()
 
 
 def _usage(book: Book) -> dict[fonts.Face, set[str]]:
@@ -96,14 +80,3 @@ def _usage(book: Book) -> dict[fonts.Face, set[str]]:
 def _lacks_characters(book: Book) -> bool:
     """Whether a script such as Thai is in none of our fonts, so that the system's must help."""
     return any(None in page.usage for page in book.pages)
-
-
-@contextlib.contextmanager
-def _font_files(book: Book) -> Iterator[list[str]]:
-    """The renderers take fonts only as files."""
-    with tempfile.TemporaryDirectory(prefix="midi2score-", ignore_cleanup_errors=True) as folder:
-        paths = []
-        for number, face in enumerate(_usage(book)):
-            paths.append(Path(folder, f"{number}.ttf"))
-            paths[-1].write_bytes(fonts.font_file(face))
-        yield list(map(str, paths))

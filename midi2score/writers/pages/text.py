@@ -26,6 +26,7 @@ Usage: TypeAlias = dict[fonts.Face | None, set[str]]
 
 class Credits(NamedTuple):
     title: str
+    subtitle: str  # on a player's part, whose it is
     composer: str
     copyright: str
 
@@ -39,6 +40,7 @@ def add_headings(
         title_line = MARGIN + TITLE_SIZE * bool(credits.title)
         lines = [
             (credits.title, TITLE_SIZE, "middle", width / 2, title_line),
+            (credits.subtitle, COMPOSER_SIZE, "start", MARGIN, MARGIN + depth(credits) - 2),
             (credits.composer, COMPOSER_SIZE, "end", width - MARGIN, MARGIN + depth(credits) - 2),
             (credits.copyright, SMALL_SIZE, "middle", width / 2, height - MARGIN + 2 * SMALL_SIZE),
         ]
@@ -53,7 +55,9 @@ def add_headings(
 
 def depth(credits: Credits) -> float:
     """Millimetres that the title and composer take at the head of page 1."""
-    return (TITLE_SIZE + 4) * bool(credits.title) + (COMPOSER_SIZE + 3) * bool(credits.composer)
+    return (TITLE_SIZE + 4) * bool(credits.title) + (COMPOSER_SIZE + 3) * bool(
+        credits.composer or credits.subtitle
+    )
 
 
 def padded(words: str) -> str:

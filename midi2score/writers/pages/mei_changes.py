@@ -1,0 +1,141 @@
+"""What Verovio's MusicXML reader gets wrong, mended in its own format, MEI.
+
+A score that needs it is read, written as MEI, changed, and read again. Bars are counted from 0,
+and staves from 1 through the whole score.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from lxml import etree
+
+from midi2score.writers.pages import octave_lines
+
+MEI = "{http://www.music-encoding.org/ns/mei}"
+XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+
+Change = Callable[[Any], None]  # to the root of the MEI
+
+
+def needed(score: Any) -> list[Change]:
+    """The changes that this MusicXML calls for. It is altered where they need that."""
+    changes: list[Change] = []
+    if rests := _join_long_rests(score):
+        changes.append(partial(_set_long_rests, rests))
+    if keys := _uneven_keys(score):
+        changes.append(partial(_set_keys, keys))
+    if lines := octave_lines.find(score):
+        changes.append(partial(_set_octave_lines, lines))
+    if score.find("part/measure/attributes/staff-details/staff-tuning") is not None:
+        changes.append(_bracket_tablature)
+    if score.find("part/measure/harmony") is not None:
+        changes.append(_raise_tempos)
+    return changes
+
+
+def changed(mei: str, changes: list[Change]) -> str:
+    root = etree.fromstring(mei.encode(), etree.XMLParser(huge_tree=True))
+    for change in changes:
+        change(root)
+    return str(etree.tostring(root, encoding="unicode"))
+
+
+def _uneven_keys(score: Any) -> dict[int, dict[int, int]]:
+    """By bar, the new signature of each staff, where they are not all alike.
+
+    Those of transposing instruments and drums differ, but Verovio gives all the first part's.
+    """
+    changes: dict[int, dict[int, int]] = defaultdict(dict)
+    staves = 0
+    for part in score.iter("part"):
+        own = range(staves + 1, staves + 1 + int(part.findtext("measure/attributes/staves", 1)))
+        staves = own[-1]
+        for bar, measure in enumerate(part.iter("measure")):
+            if bar and (fifths := measure.findtext("attributes/key/fifths")):
+                changes[bar] |= dict.fromkeys(own, int(fifths))
+    return {
+        bar: keys
+        for bar, keys in changes.items()
+        if len(keys) < staves or len(set(keys.values())) > 1
+    }
+
+
+def _set_keys(changes: dict[int, dict[int, int]], root: Any) -> None:
+    for bar, measure in enumerate(root.findall(f".//{MEI}measure")):
+        if bar not in changes:
+            continue
+        definition = measure.getprevious()
+        if definition is None or definition.tag != f"{MEI}scoreDef":
+            definition = etree.Element(f"{MEI}scoreDef")
+            measure.addprevious(definition)
+        etree.strip_elements(definition, f"{MEI}keySig")
+        group = etree.SubElement(definition, f"{MEI}staffGrp")
+        for staff, fifths in changes[bar].items():
+            signature = f"{abs(fifths)}{'s' if fifths > 0 else 'f'}" if fifths else "0"
+            staff_definition = etree.SubElement(group, f"{MEI}staffDef", n=str(staff))
+            etree.SubElement(staff_definition, f"{MEI}keySig", sig=signature)
+
+
+def _join_long_rests(score: Any) -> dict[str, str]:
+    """Make each multi-bar rest one bar. Returns their counts, by the id of the rest.
+
+    Verovio would lose the signatures and marks in such bars.
+    """
+    counts = {}
+    for number, style in enumerate(score.findall("part/measure/attributes/measure-style")):
+        attributes, count = style.getparent(), style.findtext("multiple-rest")
+        first = attributes.getparent()
+        if not count or (rest := first.find("note[rest]")) is None:
+            continue
+        attributes.remove(style)
+        for later in list(islice(first.itersiblings("measure"), int(count) - 1)):
+            first.extend(later.xpath("direction | attributes | barline"))
+            later.getparent().remove(later)
+        rest.set("id", f"long{number}")
+        counts[rest.get("id")] = count
+    return counts
+
+
+def _set_long_rests(counts: dict[str, str], root: Any) -> None:
+    for bar in root.xpath("//*[local-name()='measure'][.//*[starts-with(@xml:id, 'long')]]"):
+        rests = bar.findall(f".//{MEI}mRest")  # one on each staff
+        for count in {counts.get(rest.get(XML_ID)) for rest in rests} - {None}:
+            for rest in rests:
+                rest.tag = f"{MEI}multiRest"
+                rest.set("num", count)
+
+
+def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:
+    """Verovio goes by the order in the file, both for a line's ends and for the notes it shifts."""
+    etree.strip_elements(root, f"{MEI}octave")
+    notes = {note.get(XML_ID): note for note in root.iter(f"{MEI}note")}
+    for note in notes.values():
+        if sounding := note.attrib.pop("oct.ges", None):
+            note.set("oct", sounding)
+    for staff, octaves, ids in lines:
+        under = [notes[name] for name in ids]
+        for note in under:
+            note.set("oct.ges", note.get("oct"))
+            note.set("oct", str(int(note.get("oct")) - octaves))
+        line = {"dis": str(7 * abs(octaves) + 1), "dis.place": "above" if octaves > 0 else "below"}
+        line |= {"staff": str(staff), "startid": f"#{ids[0]}", "endid": f"#{ids[-1]}"}
+        etree.SubElement(next(under[0].iterancestors(f"{MEI}measure")), f"{MEI}octave", line)
+
+
+def _bracket_tablature(root: Any) -> None:
+    """Verovio braces any two staves of a part, and gives tablature a time signature."""
+    for staff in root.iterfind(f".//{MEI}staffDef[{MEI}tuning]"):
+        for symbol in staff.getparent().iterfind(f"{MEI}grpSym"):
+            symbol.set("symbol", "bracket")
+        etree.strip_elements(staff, f"{MEI}meterSig")
+
+
+def _raise_tempos(root: Any) -> None:
+    """Verovio puts tempo marks under chord symbols. It puts rehearsal marks over them."""
+    for tempo in root.iterfind(f".//{MEI}tempo[@tstamp='1']"):
+        tempo.tag = f"{MEI}reh"
+        for name in ("mm", "mm.unit", "mm.dots", "midi.bpm"):
+            tempo.attrib.pop(name, None)

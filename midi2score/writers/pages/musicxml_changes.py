@@ -1,0 +1,49 @@
+"""Changes to the MusicXML before Verovio reads it, where it would print something else."""
+
+import re
+from typing import Any
+
+from lxml import etree
+
+from midi2score.writers.bends import bend_words
+
+_SIGNS = {"b": "♭", "#": "♯"}
+
+
+def prepare(score: Any) -> None:
+    _remove_the_unprinted(score)
+    for number, note in enumerate(score.xpath("part/measure/note[not(@id or rest)]")):
+        note.set("id", f"note{number}")  # by which to find it again
+    for chord in score.xpath("part/measure/harmony[not(staff)]"):
+        etree.SubElement(chord, "staff").text = "1"  # or it goes with whichever note comes next
+    for kind in score.iter("kind"):
+        if suffix := kind.get("text"):
+            kind.set("text", re.sub(r"[b#](?=\d)", lambda sign: _SIGNS[sign[0]], suffix))
+    for bend in score.xpath("//note[not(stem='none')]/notations/technical/bend"):
+        _label_bend(bend)
+
+
+def _remove_the_unprinted(score: Any) -> None:
+    for name in score.xpath("part-list/score-part/*[@print-object='no']"):
+        name.text = ""
+    # Our "N.C." is also written as words, for MuseScore.
+    twice = "part/measure/harmony[@print-object='no'][kind='none']/following-sibling::*[1]"
+    hidden = f"{twice}[self::direction] | part/measure/harmony/degree[@print-object='no']"
+    silent = "part/measure/direction[direction-type/words and not(normalize-space(direction-type))]"
+    for element in score.xpath(f"{hidden} | {silent}"):
+        element.getparent().remove(element)
+
+
+def _label_bend(bend: Any) -> None:
+    """Give its size in words. `note_signs` draws the curve."""
+    note = next(bend.iterancestors("note"))
+    direction = etree.Element("direction", placement="above")
+    etree.SubElement(etree.SubElement(direction, "direction-type"), "words").text = bend_words(
+        float(bend.findtext("bend-alter") or 0),
+        prebent=bend.find("pre-bend") is not None,
+        released=bend.find("release") is not None,
+    )
+    etree.SubElement(direction, "staff").text = note.findtext("staff", "1")
+    while note.find("chord") is not None:
+        note = note.getprevious()
+    note.addprevious(direction)

@@ -1,0 +1,103 @@
+"""What Verovio would print wrongly, or not at all."""
+
+import base64
+import re
+
+import pytest
+from lxml import etree
+from music21 import bar, spanner
+
+import midi2score
+from midi2score.writers import to_musicxml
+from midi2score.writers.pages import notebook, worker
+from tests.engraving.making import CLARINET, KIT, engraved, part, piece
+from tests.music import midi
+from tests.pages.reading import groups, misprints, signs
+from tests.writers import sample
+
+pytest.importorskip("verovio")
+
+
+def pages(musicxml):
+    return worker.make_pages(musicxml, "svg", "a4", None)
+
+
+def page(score):
+    [only] = pages(to_musicxml(score))
+    return etree.fromstring(only)
+
+
+def words(element):
+    return "".join("".join(element.xpath(".//*[local-name()='text']//text()")).split())
+
+
+def changing_keys():
+    tune = "C5:1 F#5 Bb4 F5 " * 3
+    return piece(tune, part(tune, instrument=CLARINET), keys={0: -2, 1: 3, 2: -1})
+
+
+@pytest.mark.parametrize("music", [*sample.SAMPLES, changing_keys, sample.high_voices])
+def test_every_note_on_the_page_sounds_as_the_musicxml_says(music):
+    musicxml = to_musicxml(music() if music is sample.high_voices else engraved(music()))
+    assert misprints(musicxml, pages(musicxml)) == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"<octave>6<", b"<octave>5<"),
+        (b"<accidental>sharp</accidental>", b""),
+        (b">G</step", b">A</step"),
+    ],
+)
+def test_the_rule_notices_a_misprint(old, new):
+    musicxml = to_musicxml(sample.high_voices())
+    assert len(misprints(musicxml, pages(musicxml.replace(old, new, 1)))) == 1
+
+
+def test_each_shape_of_drum_head_is_drawn_differently():
+    drums = part("D2 F#2 A#2 F3 G#3 D#1", instrument=KIT)
+    heads = groups(page(engraved(piece(drums))), "notehead")
+    shapes = [signs(head)[0][0] if signs(head) else "drawn" * len(head) for head in heads]
+    assert len(set(filter(None, shapes))) == 6
+
+
+def test_bends_scoops_and_falls_are_drawn():
+    drawn = page(engraved(sample.riff()))
+    assert sum(len(head.findall("{*}path")) for head in groups(drawn, "notehead")) == 4 + 2 * 2
+    assert [words(label) for label in groups(drawn, "dir")] == ["full", "½"]
+
+
+def test_chord_symbols_are_printed_once_and_under_the_tempo():
+    drawn = page(engraved(sample.song()))
+    assert [words(chord) for chord in groups(drawn, "harm")][3:6] == ["G7sus4", "Cadd9/D", "N.C."]
+    assert words(drawn).count("N.C.") == 1
+    tempo = groups(drawn, "reh")[0].find("{*}g").get("transform")
+    assert float(tempo.split()[-1][:-1]) < float(groups(drawn, "harm")[0][0].get("y"))
+
+
+def test_multi_bar_rests_keep_their_signatures_and_the_part_its_name():
+    drawn = page(sample.players_part())
+    counts = [signs(rest)[0][0] for rest in groups(drawn, "multiRest")]
+    assert counts == ["E083", "E084"]  # 3 and 4
+    assert (len(groups(drawn, "meterSig")), len(groups(drawn, "keyAccid"))) == (1, 2)
+    assert "=96" in words(drawn)
+    assert words(drawn).count("Flute") == 1
+
+
+def test_an_edited_score_shows_what_it_holds():
+    score = midi2score.transcribe(midi("C5 C5 C5 C5 C5 C5 C5 C5"))
+    notes = list(score.flatten().notes)
+    score.parts[0].insert(0, spanner.Slur(notes[:2]))
+    notes[2].notehead = "x"
+    score.parts[0].measure(1).rightBarline = bar.Repeat("end")
+    drawn = etree.fromstring(base64.b64decode(re.search('base64,([^"]+)', score._repr_html_())[1]))
+    assert len(groups(drawn, "slur")) == 1
+    assert {"E0A9", "E044"} <= {code for code, *_ in signs(drawn)}  # a cross, and a repeat's dot
+
+
+@pytest.mark.parametrize("music", [sample.riff, sample.song, sample.everything])
+def test_a_score_that_is_not_edited_shows_our_own_musicxml(music, monkeypatch):
+    monkeypatch.setattr(notebook, "_pictures", lambda musicxml, paper: musicxml)
+    score = engraved(music())
+    assert notebook.inline_score(score, "a4")._repr_html_() == to_musicxml(score)

@@ -23,7 +23,8 @@ from midi2score.voices.sides import chance_of_other, choose_sides
 SECTION, CONTEXT = 2400, 150  # notes
 RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
 # For a value that goes against the passage's pattern of rests; chosen on held-back works.
-PATTERN_COST = 1.5
+PATTERN_COST = 2.0
+SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those that may
 # Where keys were held by hand but the onsets are on a grid, as in most popular music, lengths
 # were never meant as notation, so rests and voices cost more. A judgement.
 PLAIN_COSTS = Costs(rest=1.5, voice=1.0)
@@ -100,10 +101,12 @@ def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Reque
     if layout == "hands" and request.may_cross:
         if request.layout == "hands":
             away = beliefs.sides("crossed")
-            sides = choose_sides(away)
+            sides = choose_sides(away, SURE_CROSSING_ODDS)
             crossed, staff_doubt = sides[back] > 0, chance_of_other(away, sides)[back]
         crossed = crossing.by_chord(notes, voice, crossed)
-        hand, voice, crossed = crossing.join_runs(notes, bars, voice, value, crossed)
+        # Tracks that a notation program wrote hold the voices as their editor had them.
+        if request.layout == "merged" or touch.by_hand:
+            hand, voice, crossed = crossing.join_runs(notes, bars, voice, value, crossed)
     doubts = staff_doubt, lines.voice_doubt[back], lines.value_doubt[back]
     return Decisions(notes.pitch, hand, voice, value, crossed, *doubts)
 

@@ -19,17 +19,17 @@ from midi2score.voices.relations import HAND_GAP, NEIGHBOURS, Relations
 
 LEFT_OUT = -1  # the voice of a unison for which no voice is left
 UNOFFERED_COST = 10.0  # of a value that the network was not offered
-SURE_COST = 0.15  # a bar with no dearer note needs no search
-BEAM, BEAM_COST = 8, 5.0  # readings that are kept, and how much dearer than the best they may be
+SURE_COST = 0.5  # a bar with no dearer note needs no search
+BEAM, BEAM_COST = 4, 3.0  # readings that are kept, and how much dearer than the best they may be
 
 
 class Costs(NamedTuple):
     """The defaults were chosen on held-back works."""
 
-    in_turn: float = 0.5  # weight of the belief in a voice, given the voices before
-    alone: float = 0.25  # and of that whatever they are
-    rest: float = 0.2  # for a rest within a voice, or before its entry in a bar
-    voice: float = 0.1  # for each chord outside a staff's first voice
+    in_turn: float = 0.7  # weight of the belief in a voice, given the voices before
+    alone: float = 0.2  # and of that whatever they are
+    rest: float = 0.1  # for a rest within a voice, or before its entry in a bar
+    voice: float = 0.0  # for each chord outside a staff's first voice
 
 
 class Lines(NamedTuple):

@@ -24,10 +24,10 @@ _SOURCES = (np.column_stack([_STATES, _STATES + len(_STATES)])) >> 1
 _SIGNS = (2 * (_STATES >> np.arange(REMEMBERED)[:, None] & 1) - 1).astype(np.float32)
 
 
-def choose_sides(beliefs: SideBeliefs) -> Ints:
+def choose_sides(beliefs: SideBeliefs, sure: float = SURE_ODDS) -> Ints:
     """1 for a yes and 0 for a no."""
     sides = (beliefs.alone > 0).astype(np.int64)
-    unsure = np.abs(beliefs.alone) < SURE_ODDS
+    unsure = np.abs(beliefs.alone) < sure
     rows = np.flatnonzero(np.convolve(unsure, np.ones(2 * REMEMBERED + 1))[REMEMBERED:-REMEMBERED])
     if len(rows):
         path = best_sparse_path(np.zeros(len(_STATES)), _steps(beliefs, rows))

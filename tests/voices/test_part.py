@@ -92,9 +92,12 @@ def test_one_voice_cuts_the_held_note_and_loses_none():
 
 
 def test_a_run_that_the_hands_share_within_a_beat_is_one_voice_across_the_staves():
-    right = "r:1/2 E4:1/4 G4 " * 8
-    left = "C3:1/4 G3 r:1/2 " * 8
-    notes = voiced(midi(right, left))
+    chance = random.Random(3)
+    hands = [
+        [n._replace(length=n.length * chance.uniform(0.6, 1)) for n in line(words * 8)]
+        for words in ("r:1/2 E4:1/4 G4 ", "C3:1/4 G3 r:1/2 ")
+    ]
+    notes = voiced(midi(*hands))
     assert len(set(notes.voice_number.tolist())) == 1
     assert notes.printed_staff.tolist() == [1, 1, 0, 0] * 8
 

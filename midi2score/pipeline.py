@@ -129,7 +129,7 @@ class Draft:
         """Each note's staff, voice and value."""
         parts, rhythm = self.rhythm
         voiced = tuple(
-            voice_drums(timed, rhythm.bars)
+            voice_drums(timed, rhythm.bars, part.instrument.program)
             if part.instrument.drums
             else voice_part(
                 part, timed, rhythm, self.options.for_part(part), live=rhythm.is_live(index)

@@ -46,7 +46,13 @@ class Options:
         later="later_metres",
     )
     later_metres: tuple[tuple[int, Metre], ...] = ()
-    barlines: Literal["auto", "file", "music"] = "auto"
+    barlines: Literal["auto", "file", "music"] = value(
+        "auto",
+        values.choice("auto", "file", "music"),
+        RHYTHM,
+        "SOURCE",
+        "auto (default), file (keep the file's metre and barlines) or music (ignore them).",
+    )
     tempo: float | None = value(
         None,
         values.tempo,

@@ -29,6 +29,7 @@ VERSE = "E5:2 G5 | A5:1 G5 F5 E5 | D5:2 G5 | E5:4 | F5:1 F5 A5:2 | G5:3 D5:1 | "
 SONG = midi(VERSE, "C3+G3+E4:4 " * 6, programs=[FLUTE, 0])
 KEYSWITCHED = midi(line(SCALE * 4) + [Note(8 * n, 0.1, 24 + n) for n in range(4)], programs=[40])
 SLOWING = {0: 100} | {24 + beat: 95 - 5 * beat for beat in range(8)}
+WALTZ = "C3+E5:1 E4+G4 E4+G4 | G2+D5 F4+B4 F4+B4 | " * 8
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
 METRES = "//time/beats/text()"
@@ -60,6 +61,8 @@ CASES = [
     Case("time_signature", "2/4", EIGHT_BARS, METRES, ["2"]),
     Case("time_signature", ["2/4", "5:3/4"], EIGHT_BARS, "//measure[.//time]/@number", ["1", "5"]),
     Case("time_signature", "3:2/4", EIGHT_BARS, METRES, ["4", "2"]),
+    Case("barlines", "file", midi(WALTZ, metre="1/4"), METRES, ["1"]),
+    Case("barlines", "music", midi(WALTZ, metre="5/4"), METRES, ["3"]),
     Case("tempo", 72, TUNE, "//per-minute/text()", ["72"]),
     Case("tempo", "72,3:60", TUNE, "//measure[@number=3]//per-minute/text()", ["60"]),
     Case("pickup", "1/4", EIGHT_BARS, "count(//measure[@number=0]/note)", 1),

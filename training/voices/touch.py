@@ -97,6 +97,10 @@ def pianist(music: Written, rng: np.random.Generator) -> Keys:
     lingers = (rng.random(count)[phrase] < rng.uniform(0, 0.3)) & (rng.random(count) < 0.55)
     lingers &= (values < 0.6) & (leap > 2) & (pedalled | (rng.random() < 0.5))
     held = np.where(lingers, values * (1 + rng.exponential(0.8, count)), held)
+    # Some players hold the bass of a broken chord for as long as its harmony lasts.
+    holds = _bass_of_harmony(music) & (rng.random(count)[phrase] < rng.choice([0, 0, 0.2, 0.8]))
+    holds &= (values < 0.45) & (leap > 2) & (leap < 10)
+    held = np.where(holds, _ringing(music, rng) * rng.uniform(0.65, 1, count), held)
     held = _lifted_in_time(music, held, noise, rng)
     if rng.random() < 0.12:  # a recording without pedal events, whose notes may ring on instead
         if rng.random() < 0.4:
@@ -144,6 +148,15 @@ def _pedal(music: Written, share: float, rng: np.random.Generator) -> np.ndarray
     chance *= np.where(notes["signs"] & Sign.STACCATO, 0.4, 1)
     chord = _numbered(notes["onset"] + notes["value"])
     return (rng.random(phrase[-1] + 1) < share)[phrase] & (rng.random(len(notes))[chord] < chance)
+
+
+def _bass_of_harmony(music: Written) -> np.ndarray:
+    """Whether each note is the left hand's first in its harmony, and none there is lower."""
+    harmony, pitch = _numbered(music.harmony_end * 2 + music.notes["hand"]), music.notes["pitch"]
+    lowest = np.full(harmony.max() + 1, 128)
+    np.minimum.at(lowest, harmony, pitch)
+    first = np.unique(harmony, return_index=True)[1][harmony] == np.arange(len(pitch))
+    return first & (pitch == lowest[harmony]) & (music.notes["hand"] == 1)
 
 
 def _ringing(music: Written, rng: np.random.Generator) -> np.ndarray:

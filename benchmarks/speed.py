@@ -7,6 +7,7 @@ machine that is otherwise idle: `jobs` measures time on the clock, and the other
 """
 
 import argparse
+import compileall
 import gc
 import itertools
 import json
@@ -150,7 +151,7 @@ def stages(paths, *_):
     gc.disable()
     for path in paths:
         convert(path)
-        timed("collecting garbage", gc.collect)
+        timed("collecting garbage", gc.collect, 0)
     gc.enable()
     notes = sum(map(count_notes, paths))
     for stage, seconds in (*spent.items(), ("together", spent.total())):
@@ -279,6 +280,7 @@ def main():
     if settings.files:
         paths = paths[:: max(len(paths) // settings.files, 1)][: settings.files]
     process.prepare()
+    compileall.compile_dir(Path(process.__file__).parents[1], quiet=2)  # as installing does
     for name in settings.sections or SECTIONS:
         print(f"\n{name}: {SECTIONS[name].__doc__}")
         with tempfile.TemporaryDirectory() as work:

@@ -10,7 +10,9 @@ This changes how a process imports, so it is for our own processes, and never fo
 
 import importlib
 import sys
+import threading
 from collections.abc import Sequence
+from functools import partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
@@ -22,6 +24,9 @@ _DEFERRED = frozenset(
         "music21.musicxml",
         "music21.sieve",
         "music21.tree",  # its examples bring in the converters, and they bring in `requests`
+        "numpy._core._add_newdocs",  # these two only attach documentation
+        "numpy._core._add_newdocs_scalars",
+        "numpy.ma",
         "urllib.request",
         "webcolors",
     }
@@ -49,6 +54,7 @@ class _DeferringFinder:
 class _DeferringLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         run, names = super().exec_module, vars(module)
+        waiting, lock = [module], threading.RLock()
 
         def on_first_use(name: str) -> object:
             if name == "__path__":  # the import system is asking whether it is a package
@@ -56,8 +62,21 @@ class _DeferringLoader(SourceFileLoader):
             inner = f"{self.name}.{name}"
             if "__path__" in names and PathFinder.find_spec(inner, names["__path__"]):
                 return importlib.import_module(inner)
-            del names["__getattr__"]
-            run(module)
-            return getattr(module, name)
+            with lock:
+                if waiting:
+                    run(waiting.pop())
+                    if names["__getattr__"] is on_first_use:
+                        del names["__getattr__"]
+            if name in names or names.get("__getattr__") is not on_first_use:
+                return getattr(module, name)
+            raise AttributeError(name)  # its own code is still running
 
         names["__getattr__"] = on_first_use
+        if self.name == "numpy.ma":  # `unique` and `median` ask these of every array
+            names |= {name: partial(_ask_of_mask, name) for name in ("is_masked", "isMaskedArray")}
+
+
+def _ask_of_mask(question: str, array: object) -> bool:
+    """No array is masked before the class of masked arrays exists."""
+    core = sys.modules.get("numpy.ma.core")
+    return core is not None and bool(getattr(core, question)(array))

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from music21 import (
     bar,
+    beam,
     chord,
     clef,
     instrument,
@@ -78,6 +79,10 @@ def export_note(made: note.GeneralNote, index: int, links: Sequence[spanner.Span
 
 def export_pitch(pitch: Pitch) -> Element:
     return _exporter().pitchToXml(pitch)  # type: ignore[no-any-return]
+
+
+def export_beams(beams: beam.Beams) -> list[Element]:
+    return _exporter().beamsToXml(beams)  # type: ignore[no-any-return]
 
 
 def export_lyric(lyric: note.Lyric) -> Element:

@@ -21,7 +21,7 @@ from music21.pitch import Pitch
 from music21.tie import Tie
 
 from midi2score.model.rhythm import Sign
-from midi2score.model.score import Accidental, EventMarks, HeadMarks, LinkEnd, Syllable
+from midi2score.model.score import Accidental, Beam, EventMarks, HeadMarks, LinkEnd, Syllable
 from midi2score.model.signatures import QUARTER
 from midi2score.parts.drums import drum
 from midi2score.writers.symbols import Notehead, Symbol
@@ -92,6 +92,13 @@ def make_pitch(step: int, alter: int, accidental: Accidental = Accidental.NONE) 
     return pitch
 
 
+def make_beams(kinds: Sequence[Beam]) -> beam.Beams:
+    made = beam.Beams()
+    for number, kind in enumerate(kinds, 1):
+        made.beamsList.append(beam.Beam(*_HOOKS.get(kind, (kind, None)), number))
+    return made
+
+
 def make_lyric(syllable: Syllable) -> note.Lyric:
     return note.Lyric(syllable.text, syllable.verse + 1, syllabic=syllable.syllabic, applyRaw=True)
 
@@ -132,9 +139,8 @@ def _sounding(
     else:
         made = percussion.PercussionChord(heads, duration=length)
     made.stemDirection = symbol.stem or "noStem" * on_strings or None
-    for number, kind in enumerate(() if on_strings else symbol.value.beams, 1):
-        shape, direction = _HOOKS.get(kind, (kind, None))
-        made.beams.beamsList.append(beam.Beam(shape, direction, number))
+    if symbol.value.beams and not on_strings:
+        made.beams = make_beams(symbol.value.beams)
     return made
 
 

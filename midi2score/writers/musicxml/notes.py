@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from music21 import note, spanner
 
-from midi2score.model.score import Accidental, Event, HeadMarks, Syllable
+from midi2score.model.score import Accidental, Beam, Event, HeadMarks, Syllable
 from midi2score.model.transcription import WrittenPart
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
@@ -112,7 +112,7 @@ def _around_pitch(
 ) -> tuple[str, str]:
     """A note's text before and after its pitch, from its id to where its words go."""
     head = Notehead(MIDDLE_C, *look, None, marks)
-    element = _placed(_exported(Symbol(*symbol), head, later), place)
+    element = _note(Symbol(*symbol), head, later, place)
     element[:] = [_GAP if child.tag == "pitch" else child for child in element]
     before, after = _inside(element).split(_GAP_TEXT)
     return before, after
@@ -128,7 +128,7 @@ def _drum(
     marks: HeadMarks | None,
 ) -> str:
     head = Notehead(step, 0, Accidental.NONE, drum, marks)
-    element = _placed(_exported(Symbol(*symbol), head, later, place.kit), place)
+    element = _note(Symbol(*symbol), head, later, place)
     element[:] = sorted(element, key=lambda child: child.tag not in _OPENING)
     insert_before(element, Element("instrument", id=heading.drum_id(place.part_id, drum)), "voice")
     return _inside(element)
@@ -141,6 +141,23 @@ def _inside(element: Element) -> str:
 @lru_cache(KEPT)
 def _pitch(step: int, alter: int, shown: Accidental) -> str:
     return lines(internals.export_pitch(factory.make_pitch(step, alter, shown)), IN_MEASURE + 1)
+
+
+def _note(symbol: Symbol, head: Notehead, later: bool, place: Place) -> Element:
+    """Its beams are exported on their own, since they make most of the variety among notes."""
+    value, on_strings = symbol.value, bool(head.marks and head.marks.string)
+    if on_strings or not value.length:
+        return _placed(_exported(symbol, head, later, place.kit), place)
+    unbeamed = symbol._replace(value=value._replace(beams=()))
+    element = _placed(_exported(unbeamed, head, later, place.kit), place)
+    for beam in () if later else _beams(value.beams):
+        insert_before(element, beam, "notations")
+    return element
+
+
+@lru_cache(KEPT)
+def _beams(kinds: tuple[Beam, ...]) -> list[Element]:
+    return internals.export_beams(factory.make_beams(kinds))
 
 
 @lru_cache(KEPT)

@@ -34,7 +34,7 @@ def serve() -> None:
         outcome = perform(job)
         faulthandler.cancel_dump_traceback_later()
         _answer(answers, outcome)
-        gc.collect()
+        gc.collect(0)  # with the collector off, all that the job made is in the youngest generation
 
 
 def _listen(stream: IO[bytes], jobs: queue.SimpleQueue[Job]) -> None:

@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING
 
 from midi2score.errors import Midi2ScoreError
 from midi2score.system.imports import defer_unused_modules
+from midi2score.system.memory import keep_freed_memory
 
 if TYPE_CHECKING:
     import subprocess
@@ -33,12 +34,13 @@ def debugging() -> bool:
 
 
 def prepare() -> None:
-    """Call before numpy loads. Our matrices are too small to gain from threads."""
+    """Set the process up for speed. Call before numpy loads: its threads only slow our matrices."""
     global _is_prepared
     _is_prepared = True
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")
     defer_unused_modules()
+    keep_freed_memory()
     if not debugging():
         warnings.simplefilter("ignore")
 

@@ -2,6 +2,7 @@
 
 An accidental holds for its step until the barline. A cautionary one reminds the reader where
 the same letter was altered otherwise earlier in the bar, in another octave, or in the bar before.
+An ornament has one for a note that would otherwise be read wrongly, and it holds for no other.
 """
 
 from bisect import bisect_right
@@ -12,12 +13,17 @@ import numpy as np
 
 from midi2score.engraving.chords import Chords
 from midi2score.engraving.figures import REST
+from midi2score.engraving.pitches import LETTER_SEMITONES
 from midi2score.engraving.symbols import Symbols
 from midi2score.model.columns import Ints
-from midi2score.model.score import Accidental, Event, Staff
+from midi2score.model.rhythm import Sign
+from midi2score.model.score import Accidental, Event, EventMarks, Staff
 from midi2score.model.signatures import Key
 
 LETTER_FIFTHS = (0, 2, 4, -1, 1, 3, 5)  # C to B on the line of fifths
+WITH_UPPER_NOTE = (Sign.TRILL | Sign.SHORT_TRILL | Sign.TURN).value
+WITH_LOWER_NOTE = (Sign.MORDENT | Sign.TURN).value
+ORNAMENTS = WITH_UPPER_NOTE | WITH_LOWER_NOTE
 UNSURE = 9  # in place of an alteration, where the next note on a step must state its own
 
 
@@ -33,13 +39,14 @@ def print_accidentals(
 
     `steps` and `alters` are those of `chords.rows`.
     """
-    # Only a bar with a note outside the key can need an accidental, or the bar after it.
+    # Only a bar with an ornament or a note outside the key can need one, or the bar after it.
     fifths = np.array(LETTER_FIFTHS)[steps % 7] + 7 * alters
     flattest = np.minimum.reduceat(fifths, chords.first)[symbols.chord]
     sharpest = np.maximum.reduceat(fifths, chords.first)[symbols.chord]
     signatures = np.array([key.fifths for key in keys.values()])
     key = signatures[np.searchsorted(list(keys), symbols.bar, "right") - 1]
-    stray = ((flattest < key - 1) | (sharpest > key + 5)) & (symbols.chord != REST)
+    ornamented = chords.signs[symbols.chord] & ORNAMENTS > 0
+    stray = ((flattest < key - 1) | (sharpest > key + 5) | ornamented) & (symbols.chord != REST)
     for number in range(len(staves)):
         bars = set(symbols.bar[stray & (symbols.staff == number)].tolist())
         _mark_staff(staves, number, keys, bars, bool(symbols.crossed.any()))
@@ -59,7 +66,7 @@ def _mark_staff(
 ) -> None:
     """Mark the heads that are printed on one staff, whichever staff their voice belongs to.
 
-    `bars` are those with a note outside the key.
+    `bars` are those that may need an accidental whatever comes before them.
     """
     changes = sorted(keys)
     signatures = [_signature(keys[change]) for change in changes]
@@ -107,4 +114,30 @@ def _mark_bar(events: list[Event], in_key: list[int], before: dict[int, int]) ->
                     steps[lower.step] = UNSURE
                     if lower.accidental is Accidental.NONE:
                         lower.accidental = Accidental.CAUTIONARY
+        if event.signs & ORNAMENTS:
+            _mark_ornament(event, in_key, steps)
     return letters
+
+
+def _mark_ornament(event: Event, in_key: list[int], steps: dict[int, int]) -> None:
+    """The next note on a step that an ornament has altered must state its own alteration."""
+    head = next(h for h in reversed(event.heads) if h.part.notes.signs[h.row] & ORNAMENTS)
+
+    def accidental(direction: int, uses: int, semitone: Sign) -> int | None:
+        step = head.step + direction
+        distance = direction * (1 if event.signs & semitone.value else 2)
+        alter = _natural(head.step) + head.alter + distance - _natural(step)
+        if not event.signs & uses or abs(alter) > 2 or alter == steps.get(step, in_key[step % 7]):
+            return None
+        steps[step] = UNSURE
+        return alter
+
+    above = accidental(1, WITH_UPPER_NOTE, Sign.UPPER_SEMITONE)
+    below = accidental(-1, WITH_LOWER_NOTE, Sign.LOWER_SEMITONE)
+    if above is not None or below is not None:
+        event.marks = (event.marks or EventMarks())._replace(above=above, below=below)
+
+
+def _natural(step: int) -> int:
+    """The semitones from C0 to a step without an accidental."""
+    return 12 * (step // 7) + int(LETTER_SEMITONES[step % 7])

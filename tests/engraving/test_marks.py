@@ -155,6 +155,29 @@ def test_a_tremolo_between_two_notes_is_a_pair_in_each_bar():
     assert not any(event.tied_on or event.tied_back for event in pairs)
 
 
+@pytest.mark.parametrize(
+    ("line", "signs", "printed"),
+    [
+        ("D5:4", Sign.TRILL, None),
+        ("D5:4", Sign.TRILL | Sign.UPPER_SEMITONE, (-1, None)),
+        ("E5:4", Sign.SHORT_TRILL, (1, None)),
+        ("C5:4", Sign.MORDENT | Sign.LOWER_SEMITONE, None),
+        ("G5:4", Sign.TURN | Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE, (-1, 1)),
+        ("F#5:2 E5", Sign.TRILL, None),  # the sharp is already in force
+        ("F#5:2 E5", Sign.TRILL | Sign.UPPER_SEMITONE, (0, None)),
+    ],
+)
+def test_an_ornament_has_the_accidentals_that_its_notes_need(line, signs, printed):
+    written = part(line)
+    marks = events(piece(with_signs(written, *[0, signs][-len(written.notes) :])))[-1].marks
+    assert (marks and (marks.above, marks.below)) == printed
+
+
+def test_the_note_after_an_ornament_states_what_it_is():
+    music = piece(with_signs(part("E5:2 F5"), Sign.TRILL, 0))
+    assert events(music)[1].heads[0].accidental
+
+
 def test_only_a_lone_keyboard_has_no_name():
     piano = part("C5", instrument=PIANO)
     scores = piece(piano), piece("C5"), piece("C5", piano)

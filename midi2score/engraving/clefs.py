@@ -4,11 +4,13 @@ The staff is cut wherever no note or beam crosses, and the cheapest path through
 taken.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from midi2score.engraving.chords import Chords
 from midi2score.engraving.metre import Barring
 from midi2score.engraving.stems import StemGroups
 from midi2score.fitted.paths import best_path
@@ -90,6 +92,14 @@ def choose_clefs(
         if octaves:
             lines += _octave_lines(pieces, range(low, high), octaves, barring)
     return Clefs(changes, lines, np.array([v.middle_line for v in views])[path[piece_of_group]])
+
+
+def under_octave_lines(chords: Chords, chosen: Sequence[Clefs]) -> Bools:
+    """Whether any staff has a line while each chord sounds."""
+    lines = [line[:2] for own in chosen for line in own.octave_lines]
+    starts, ends = np.sort(np.array(lines).reshape(-1, 2), axis=0).T
+    under: Bools = starts.searchsorted(chords.end) > ends.searchsorted(chords.onset, "right")
+    return under
 
 
 def _octave_lines(pieces: _Pieces, run: range, octaves: int, barring: Barring) -> list[Spanner]:

@@ -11,7 +11,7 @@ import numpy as np
 from midi2score.engraving import layout, marks, metre, note_marks, pitches
 from midi2score.engraving.accidentals import print_accidentals
 from midi2score.engraving.chords import gather_chords
-from midi2score.engraving.clefs import Clefs, choose_clefs
+from midi2score.engraving.clefs import Clefs, choose_clefs, under_octave_lines
 from midi2score.engraving.events import fill_staves, make_events
 from midi2score.engraving.figures import Style
 from midi2score.engraving.frames import make_frames
@@ -88,8 +88,14 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     steps, alters = pitches.places(part, instrument, music.keys, music.bars)
     chords = gather_chords(part.notes, steps, alters)
     steps, alters = steps[chords.rows], alters[chords.rows]
-    symbols = lay_out(chords, barring, style)
-    clefs, stems, sides = _clefs_and_stems(Stems(symbols, chords, steps), barring, instrument)
+    while True:
+        symbols = lay_out(chords, barring, style)
+        clefs, stems, sides = _clefs_and_stems(Stems(symbols, chords, steps), barring, instrument)
+        # MuseScore 3 shifts a crossed note by the octave line of its own staff, so none may cross.
+        clashing = chords.crossed & under_octave_lines(chords, clefs)
+        if not clashing.any():
+            break
+        chords = chords._replace(crossed=chords.crossed & ~clashing)
 
     heads = _heads(part, chords.rows, steps, alters, options)
     events = make_events(symbols, chords, heads, stems, sides)

@@ -47,6 +47,11 @@ def test_crossed_notes_do_not_change_the_clef_of_their_own_staff():
     assert found(rising(line, split=127), "//clef[@number=2]/sign/text()") == ["F", "G", "F"]
 
 
+def test_no_note_crosses_while_there_is_an_octave_line():
+    music = rising("C3:2 E4 C3 E4", "C7:1 D7 E7 F7 C5:4")
+    assert [event.crossed for event in events(music, 1)] == [False, False, False, True]
+
+
 def test_a_staff_that_is_only_visited_has_no_rest():
     [upper, _] = engraved(rising(f"{ARPEGGIO} " * 4 + "C3:4")).parts[0].staves
     assert [len(measure.voices) for measure in upper.measures] == [0, 1]

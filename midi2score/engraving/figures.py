@@ -48,14 +48,15 @@ class WrittenBar:
             before = owner
         # For each figure: start, end, owner, and whether a beam joins it to the one before.
         self.table = np.array(cells).reshape(-1, 4)
-        # The beamed tuplets that are all notes of their unit, each with its first figure.
+        # The beamed tuplets that are all in their unit, with one rest at most, each with its
+        # first figure.
         self.even_tuplets = [
             (tuplet, place)
-            for place, (start, _, _, _, tuplet, bracket, _) in enumerate(figures)
+            for place, (start, _, _, _, tuplet, _, _) in enumerate(figures)
             if tuplet
             and start == tuplet.start
-            and not bracket
-            and REST not in owners[place : place + tuplet.actual]
+            and sum(bool(f.beams) for f in figures[place : place + tuplet.actual])
+            >= max(2, tuplet.actual - 1)
             and all(f.value == tuplet.unit for f in figures[place:] if f.tuplet == tuplet)
         ]
 

@@ -69,8 +69,13 @@ def lay_out(chords: Chords, barring: Barring, style: Style) -> Symbols:
     bars = dict(zip(keys, zip(places, written, strict=True), strict=True))
     crossing = chords.crossed.any()
     staff = voice // VOICES_PER_STAFF
+    figures = list(chain.from_iterable(one.figures for one in written))
+    numbered = _numbered(bars, barring, len(figures))
+    for place in np.flatnonzero(~numbered).tolist():
+        if figures[place].bracket:
+            figures[place] = figures[place]._replace(bracket=False)
     symbols = Symbols(
-        list(chain.from_iterable(one.figures for one in written)),
+        figures,
         voice,
         staff ^ _crossed(chords, chord, piece) if crossing else staff,
         bar,
@@ -78,7 +83,7 @@ def lay_out(chords: Chords, barring: Barring, style: Style) -> Symbols:
         origin + end,
         chord,
         joined > 0,
-        _numbered(bars, barring, len(chord)),
+        numbered,
     ).without(needless_rests(bars, barring.shapes))
     return symbols.without(_rests_under_visitors(symbols)) if crossing else symbols
 
@@ -134,7 +139,7 @@ def _time_within(symbols: Symbols, chosen: Bools) -> Ints:
 
 
 def _numbered(bars: VoiceBars, barring: Barring, count: int) -> Bools:
-    """In a long run of even, beamed tuplets, only the first ones show their number."""
+    """In a long run of even, beamed tuplets, only the first ones show a number or bracket."""
     numbered = np.ones(count, bool)
     kind, run_start, run_end = None, 0, -1
     for (voice, index), (place, written) in bars.items():

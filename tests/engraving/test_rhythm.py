@@ -118,6 +118,12 @@ def test_a_long_run_of_triplets_is_numbered_in_its_first_bar():
     assert hidden == ["2"]
 
 
+def test_a_rest_does_not_end_a_run_of_triplets():
+    music = piece("r:1/3 A4 A4 A4 A4 A4 " * 2, metre="2/4")
+    assert found(music, "//measure[.//@bracket='yes']/@number") == ["1"]
+    assert len(found(music, "//measure[2]//tuplet[@show-number='none']")) == 2
+
+
 def test_an_unwritable_release_moves_and_the_onsets_stay():
     written = rules.attacks(musicxml(piece("A4:3/11 r:13/33 B4:1/3")))
     assert [note.onset for note in written] == [0, Fraction(2, 3)]

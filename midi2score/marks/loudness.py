@@ -17,7 +17,7 @@ from midi2score.model.performance import BREATH, EXPRESSION, MODULATION, VOLUME,
 from midi2score.model.rhythm import Clock, Rhythm
 from midi2score.model.transcription import VoicedNotes
 
-SAMPLES = (np.arange(4) + 0.5) / 4  # where in a beat the controllers are read
+SAMPLES = (np.arange(4) + 0.5) / 4  # where between two edges the controllers are read
 UNSET = {MODULATION: 0, BREATH: 0, VOLUME: 100, EXPRESSION: 127}
 # Judgements. Vibrato rests at 0, so a controller sets the loudness only if it hardly ever does.
 LEAST_VALUE, LEAST_RAISED = 8, 0.9
@@ -45,23 +45,18 @@ def loudness(part: PlayedPart, notes: VoicedNotes, beats: Beats, rhythm: Rhythm)
     curves = [curve for curve in part.curves.values() if np.ptp(curve.values)]
     if not len(onset) or not (curves or np.ptp(velocity)):
         return None
-    beat = beats.at(onset)
-    firsts = _firsts(beat)
-    if not curves:  # a machine's even touch shows a swell within a beat or two
-        halves = _firsts(2 * beat + (2 * onset >= beats.edges[beat] + beats.edges[beat + 1]))
-        steps = np.abs(np.diff(np.maximum.reduceat(velocity, halves)))
-        firsts = halves if median(steps) <= EVEN_STEP else firsts
-    sounded = np.maximum.accumulate(onset + notes.value[plain])
-    struck = Loudness(
-        beat[firsts],
-        onset[firsts],
-        np.maximum.reduceat(sounded, firsts),
-        np.maximum.reduceat(velocity, firsts).astype(float),
-        np.ones(len(firsts), bool),
-    )
+    # An even touch shows a swell within a beat or two, so it is read in half beats.
+    edges = np.repeat(beats.edges, 2)[:-1]
+    edges[1::2] += np.diff(beats.edges) // 2
+    steps = np.diff(np.maximum.reduceat(velocity, _firsts(edges, onset)))
+    edges = edges if median(np.abs(steps)) <= EVEN_STEP else beats.edges
+    firsts = _firsts(edges, onset)
+    level = np.maximum.reduceat(velocity, firsts).astype(float)
     if rhythm.timing != "sequenced" and part.instrument.family == "keyboard":
-        struck = struck._replace(level=MODERATE + PLAYED_RANGE * (struck.level - MODERATE))
-    controlled = _controlled(struck, part, curves, beats, rhythm.clock) if curves else None
+        level = MODERATE + PLAYED_RANGE * (level - MODERATE)
+    end = np.maximum.reduceat(np.maximum.accumulate(onset + notes.value[plain]), firsts)
+    struck = Loudness(beats.at(onset[firsts]), onset[firsts], end, level, np.ones(len(end), bool))
+    controlled = _controlled(struck, part, curves, beats, edges, rhythm.clock) if curves else None
     return controlled or (struck if np.ptp(velocity) else None)
 
 
@@ -73,23 +68,26 @@ def _balanced(velocity: Ints, drum: Ints) -> Ints:
     return balanced
 
 
-def _firsts(labels: Ints) -> Ints:
-    return np.flatnonzero(np.append(True, labels[1:] != labels[:-1]))
+def _firsts(edges: Ints, onset: Ints) -> Ints:
+    """The first note between each two edges that have any."""
+    span = edges.searchsorted(onset, "right")
+    return np.flatnonzero(np.append(True, span[1:] != span[:-1]))
 
 
 def _controlled(
-    struck: Loudness, part: PlayedPart, curves: list[Curve], beats: Beats, clock: Clock
+    struck: Loudness, part: PlayedPart, curves: list[Curve], beats: Beats, edges: Ints, clock: Clock
 ) -> Loudness | None:
-    beat = struck.beat
+    """The loudness with the controllers' share, if any of them has one."""
+    span = own = edges.searchsorted(struck.onset, "right") - 1
     dying = part.instrument.drums or part.instrument.family in DYING
     if not dying:
-        beat = np.arange(beat[0], len(beats.bar))
-        beat = beat[beats.edges[beat] < struck.end[struck.beat.searchsorted(beat, "right") - 1]]
-    last = struck.beat.searchsorted(beat, "right") - 1
-    onset = np.maximum(struck.onset[last], beats.edges[beat])
-    end = np.minimum(struck.end[last], beats.edges[beat + 1])
+        span = np.arange(own[0], len(edges) - 1)
+        span = span[edges[span] < struck.end[own.searchsorted(span, "right") - 1]]
+    last = own.searchsorted(span, "right") - 1
+    onset = np.maximum(struck.onset[last], edges[span])
+    end = np.minimum(struck.end[last], edges[span + 1])
     seconds = clock.to_seconds(onset[:, None] + (end - onset)[:, None] * SAMPLES)
-    level, gain, moved = struck.level[last], np.ones(len(beat)), False
+    level, gain, moved = struck.level[last], np.ones(len(span)), False
     for curve in sorted(curves, key=lambda curve: curve.controller):
         values = np.append(UNSET[curve.controller], curve.values)
         heard = values[curve.seconds.searchsorted(seconds, "right")].max(axis=1).astype(float)
@@ -99,4 +97,4 @@ def _controlled(
             gain, moved = gain * heard / max(heard.mean(), LEAST_VALUE), True
         elif not dying and np.mean(heard >= LEAST_VALUE) >= LEAST_RAISED:
             level, moved = heard, True
-    return Loudness(beat, onset, end, level * gain, struck.beat[last] == beat) if moved else None
+    return Loudness(beats.at(onset), onset, end, level * gain, own[last] == span) if moved else None

@@ -68,7 +68,8 @@ def needs_two_staves(line: Line, *, alone: bool) -> bool:
     if line.staves:
         return line.staves == 2
     notes = line.notes
-    if not line.keyboard and line.kind.program not in instruments.PLAYED_FROM_KEYS:
+    from_keys = line.kind.general_midi and line.kind.program in instruments.PLAYED_FROM_KEYS
+    if not line.keyboard and not from_keys:
         return False
     low, high = np.percentile(notes.pitch, [2, 98])
     if not line.keyboard:

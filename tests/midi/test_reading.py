@@ -8,7 +8,8 @@ from midi2score.errors import InputError
 from midi2score.midi import read
 from midi2score.model import limits
 from tests.midi.writing import NOTE, smf, text
-from tests.music import midi
+from tests.music import Note, midi
+from tests.music import text as marker_event
 
 
 @pytest.mark.parametrize(
@@ -129,3 +130,21 @@ def test_mutated_files_give_a_score_or_a_refusal():
     rng = random.Random(1)
     seed = midi("C5:1/2 D5 E5:1 G5:1/3 F5 E5 D5:1", "C3+G3:2 G2", key="C", title="Seed")
     assert {outcome(mutate(seed, rng)) for _ in range(150)} == {"score", "refusal"}
+
+
+def test_metres_velocities_and_markers_arrive_with_their_times():
+    marker = marker_event(3, "marker", "Coda")
+    performance = read(
+        midi(
+            [Note(0, 3, 60, 30), Note(3, 2, 62, 110), marker], metre={0: "3/4", 3: "2/4"}, tempo=60
+        )
+    )
+    assert [(at, str(metre)) for at, metre in performance.metres] == [(0, "3/4"), (3, "2/4")]
+    assert performance.notes.velocity.tolist() == [30, 110]
+    assert performance.markers == ((3, "Coda"),)
+
+
+def test_seconds_follow_the_tempo_map():
+    notes = read(midi("C4 D4 E4", tempo={0: 60, 1: 120})).notes
+    assert notes.onset_seconds.tolist() == [0, 1, 1.5]
+    assert notes.release_seconds.tolist() == [1, 1.5, 2]

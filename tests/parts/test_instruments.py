@@ -216,3 +216,16 @@ def test_the_tracks_of_one_hand_share_its_staff():
 
 def test_a_lone_bass_line_on_a_keyboards_sound_has_one_staff():
     assert staves(on(0, line("G1 B1 D2 E2 C3 E3 G3 A3 " * 4), 4)) == [("Electric Piano", 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "clefs"),
+    [
+        ("Viola", [("alto", "treble")]),
+        ("Cello", [("bass", "tenor", "treble")]),
+        ("Tenor", [("treble_8vb",)]),
+        ("Piano", [("treble", "bass"), ("bass", "treble")]),
+    ],
+)
+def test_each_instrument_has_its_clefs(name, clefs):
+    assert list(solo(name, None, line("C3+E4 G3+C5 " * 4)).clefs) == clefs

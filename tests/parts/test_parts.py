@@ -45,7 +45,9 @@ def test_an_echo_is_written_in_time_or_left_out(delay, velocity):
 
 
 def test_a_canon_is_no_echo():
-    result = run(midi(TUNE, delayed(TUNE, 1), programs=[FLUTE, FLUTE]), doubles=False)
+    result = run(
+        midi(TUNE, delayed(TUNE, 1), programs=[FLUTE, FLUTE]), doubles=False, barlines="file"
+    )
     assert (names(result), result.warnings) == (["Flute 1", "Flute 2"], ())
 
 
@@ -119,7 +121,7 @@ def test_ringing_strings_are_one_voice_under_a_word():
 @pytest.mark.parametrize(("tune", "bass"), [(-0.0625, 0), (0.125, 0), (0.11, 0.11), (0.36, 0.36)])
 def test_a_constant_delay_is_taken_out(tune, bass):
     tracks = delayed(TUNE, 4 + tune), delayed(BASS, 4 + bass)
-    result = run(midi(*tracks, programs=[FLUTE, BASS_GUITAR]))
+    result = run(midi(*tracks, programs=[FLUTE, BASS_GUITAR]), barlines="file")
     assert onsets(result) == [note.onset for note in line(TUNE)]
 
 
@@ -160,9 +162,10 @@ def test_a_score_past_a_limit_is_refused(monkeypatch, limit, cause):
         run(midi(TUNE, BASS, programs=[FLUTE, BASS_GUITAR]))
 
 
-def test_a_chord_held_for_thousands_of_bars_is_refused():
+def test_a_score_of_too_many_ties_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_TIES", 1)
     with pytest.raises(InputError, match="extra ties"):
-        run(midi([Note(0, 500, pitch) for pitch in range(128)], metre="1/64"))
+        run(midi("C4+E4+G4:12 D4+F4+A4", programs=[STRINGS]))
 
 
 def test_choosing_tracks_brings_a_file_under_the_limit_of_parts(monkeypatch):

@@ -18,7 +18,7 @@ from midi2score.rhythm.live.played import live_rhythm
 from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line
 from tests.rhythm.planting import later
-from tests.rhythm.tunes import JIG, MINUET, POP, ROCK, TUNE, WALTZ
+from tests.rhythm.tunes import JIG, MARCH, MINUET, POP, ROCK, TUNE, WALTZ
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
 CLICK = Barring([(0, Metre(4, 4))])
@@ -83,13 +83,13 @@ def test_timing_is_judged(how, timing):
 def test_one_finger_tune():
     performance, part, planted = play(TUNE, rubato=0.1, error=0.035)
     rhythm = hear(performance, part)
-    assert share_right(rhythm, planted, (0.5, 1)) > 0.95
+    assert share_right(rhythm, planted) > 0.95
     assert rhythm.guessed == {"metre", "tempo"}
 
 
 @pytest.mark.parametrize(
     ("music", "metre", "tempo"),
-    [(WALTZ, "3/4", 96), (MINUET, "3/4", 112), (JIG, "6/8", 150), (POP, "4/4", 90)],
+    [(WALTZ, "3/4", 140), (MINUET, "3/4", 112), (JIG, "6/8", 150), (POP, "4/4", 90)],
     ids=["waltz", "minuet", "jig", "pop"],
 )
 def test_free_playing_gets_its_metre_barlines_and_tempo(music, metre, tempo):
@@ -112,6 +112,14 @@ def test_an_upbeat_is_heard_as_a_pickup(tapped):
     taps = part.notes.onset_seconds[np.searchsorted(planted, np.arange(49) * QUARTER)]
     bars = hear(performance, part, beats=tuple(taps) if tapped else None).bars
     assert [bar.length // QUARTER for bar in bars] == [1] + [3] * 16
+
+
+def test_free_playing_may_change_its_metre():
+    music = MARCH + later(MARCH, 64) + later(WALTZ, 128) + later(WALTZ, 176)
+    performance, part, planted = play(music, rubato=0.05)
+    taps = part.notes.onset_seconds[np.searchsorted(planted, np.arange(224) * QUARTER)]
+    bars = hear(performance, part, beats=tuple(taps)).bars
+    assert [bar.length // QUARTER for bar in bars] == [4] * 32 + [3] * 32
 
 
 def test_an_extra_tapped_beat_lengthens_one_bar():

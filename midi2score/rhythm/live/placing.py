@@ -2,24 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
-from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.options import Options
-from midi2score.rhythm.bars import COMMON_TIME, Barring, check_pickup, file_bars, file_clock
-from midi2score.rhythm.live.free_beats import Track, choose_pulse, count_beats, follow, tempo_curve
+from midi2score.rhythm.bars import (
+    COMMON_TIME,
+    Barring,
+    Signatures,
+    check_pickup,
+    file_bars,
+    file_clock,
+)
+from midi2score.rhythm.live.events import Events
+from midi2score.rhythm.live.free_beats import (
+    SLOW_SECONDS,
+    Track,
+    choose_pulse,
+    count_beats,
+    follow,
+    tempo_curve,
+)
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.known_beats import snap
 from midi2score.rhythm.live.network import Predictions, RhythmNetwork
-from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
+from midi2score.rhythm.live.positions import GAPS, PULSES, WRITTEN, Pulse, nearest
+from midi2score.rhythm.live.rebarring import rebar
 from midi2score.rhythm.timing import follows_a_player
 
 QUICKEST_BEAT_SECONDS = 0.17  # the quickest that the network was fitted to
+# Judgements: a beat is no slower than 48 a minute, or 53 where it divides in three.
+SLOWEST_BEAT_SECONDS = {False: 1.24, True: 1.13}
 SPARE_BARS = 8  # laid out past the last onset, for the last notes to ring into
 
 
@@ -94,17 +112,20 @@ def on_taps(network: RhythmNetwork, options: Options, *, taps: Floats) -> Placin
     beat, phase = snap(heard, beats, period, np.full(len(seconds), pulse.compound))
     onset = np.maximum.accumulate(beat * pulse.beat + phase)
     in_bar = count_beats(heard, pulse, onset, regular=_regular(options))
-    return _write(Track(onset - onset[0], in_bar), heard, seconds, pulse, options)
+    return _write(Track(onset - onset[0], in_bar), heard, network.events, pulse, options)
 
 
 def by_ear(network: RhythmNetwork, options: Options) -> Placing:
     """Place events with no beat given: first the metre, then the tempo, then the rhythm."""
     seconds, metre = network.events.seconds, options.time_signature
     stated = 60 / options.tempo / _beats_in_a_stated_beat(metre) if options.tempo else None
-    hints = Hints(period=np.full(len(seconds), stated) if stated else None)
-    pulse = _pulse(network, hints, options)
-    hints = _in_metre(hints, pulse, len(seconds))
-    period = tempo_curve(network.predict(hints), stated)
+    pulse, period = _pulse_and_period(network, options, stated)
+    if not stated and (usual := float(np.median(period))) > SLOWEST_BEAT_SECONDS[pulse.compound]:
+        # Nobody counts so slowly: the beat is one of this one's parts.
+        stated = usual / (3 if pulse.compound and not metre else 2)
+        stated /= 2 ** max(0, np.ceil(np.log2(stated / SLOW_SECONDS)))
+        pulse, period = _pulse_and_period(network, options, stated)
+    hints = _in_metre(Hints(), pulse, len(seconds))
     # In 5/8 or 7/8 the network counts in quarter notes.
     in_eighths = metre and metre.lower >= 8 and pulse not in PULSES and not pulse.compound
     if in_eighths and not stated and np.median(period) > 2 * QUICKEST_BEAT_SECONDS:
@@ -112,7 +133,17 @@ def by_ear(network: RhythmNetwork, options: Options) -> Placing:
     heard = network.predict(replace(hints, period=period))
     opening = _opening(options, pulse)
     track = follow(heard, pulse, regular=_regular(options), opening=opening)
-    return _write(track, heard, seconds, pulse, options)
+    return _write(track, heard, network.events, pulse, options)
+
+
+def _pulse_and_period(
+    network: RhythmNetwork, options: Options, stated: float | None
+) -> tuple[Pulse, Floats]:
+    """The metre, and the seconds a beat around each event: near those `stated`, if any are."""
+    count = len(network.events)
+    hints = Hints(period=np.full(count, stated) if stated else None)
+    pulse = _pulse(network, hints, options)
+    return pulse, tempo_curve(network.predict(_in_metre(hints, pulse, count)), stated)
 
 
 def _beats_in_a_stated_beat(metre: Metre | None) -> int:
@@ -162,7 +193,7 @@ def _doubt(heard: Predictions, gaps: Ints) -> Floats:
 
 
 def _write(
-    track: Track, heard: Predictions, seconds: Floats, pulse: Pulse, options: Options
+    track: Track, heard: Predictions, events: Events, pulse: Pulse, options: Options
 ) -> Placing:
     """Leave the plain scale for that of the written metre."""
     metre = options.time_signature or pulse.metre
@@ -170,42 +201,38 @@ def _write(
     if opening is not None:
         in_bar = (in_bar + opening - in_bar[0]) % pulse.length
     onset = (track.onset + in_bar[0]) * metre.length // pulse.length
-    barlines = np.unique(track.onset + in_bar[0] - in_bar) * metre.length // pulse.length
-    bars = _bars(barlines[barlines >= 0].tolist(), metre, metre.length // pulse.beats)
-    # A first bar that is at least half silence is a pickup.
-    start = int(onset[0] - onset[0] % (metre.unit // 2))
-    if options.pickup:
-        start = int(onset[0])
-    elif 2 * start < metre.length:
-        start = 0
-    if 0 < start < bars[0].end:
-        bars[0] = Bar(start, bars[0].end - start, bars[0].metre, pickup=True)
-        bars = [replace(bar, start=bar.start - start) for bar in bars]
-        onset = onset - start
-    clock = onset_clock(seconds, onset, 60 / (options.tempo or 100) / metre.beat)
+    pace = 60 / (options.tempo or 100) / metre.beat
+    signatures = None
+    if not options.time_signature and options.pickup is None:
+        written = heard.role.argmax(axis=1) == WRITTEN
+        clock = onset_clock(events.seconds, onset, pace)
+        signatures = rebar(events, written, onset, in_bar, clock, pulse)
+    if signatures is None:
+        barlines = np.unique(track.onset + in_bar[0] - in_bar) * metre.length // pulse.length
+        signatures = _signatures(barlines[barlines >= 0].tolist(), metre, pulse)
+    bars, origin = file_bars(
+        Barring(signatures, found=True),
+        Options(pickup=options.pickup),
+        int(onset[0]),
+        int(onset[-1]) + SPARE_BARS * metre.length,
+    )
+    onset = onset - origin
+    clock = onset_clock(events.seconds, onset, pace)
     beat_ticks = np.arange(bars[0].downbeat, bars[-1].end + 1, metre.length / pulse.beats)
     beats = Clock(clock.to_seconds(beat_ticks), beat_ticks)
     doubt = _doubt(heard, np.diff(track.onset, prepend=0))
-    return Placing(onset, tuple(bars), beats, _roles(heard), doubt)
+    return Placing(onset, bars, beats, _roles(heard), doubt)
 
 
-def _bars(barlines: Sequence[int], metre: Metre, beat: int) -> list[Bar]:
-    """Bars of the metre between the barlines, and one of another length where beats are over."""
-    check_bars(barlines[-1] // metre.length)
-    lengths: list[int] = []
-    for span in np.diff(barlines).tolist():
-        whole, over = divmod(span, metre.length)
-        lengths += [metre.length] * whole
-        if over == beat and lengths:
-            lengths[-1] += over
-        elif over:
-            lengths.append(over)
-    lengths += [metre.length] * (1 + SPARE_BARS)
-    starts = np.cumsum([0, *lengths[:-1]]).tolist()
-    return [
-        Bar(start, length, Metre(length // metre.unit, metre.lower))
-        for start, length in zip(starts, lengths, strict=True)
-    ]
+def _signatures(barlines: Sequence[int], metre: Metre, pulse: Pulse) -> Signatures:
+    """The metre, with a bar of another length where beats are over before a barline."""
+    signatures = [(0, metre)]
+    for start, end in pairwise(barlines):
+        whole, over = divmod(end - start, metre.length)
+        if over:
+            length = over + metre.length * (whole > 0 and over * pulse.beats == metre.length)
+            signatures += [(end - length, Metre(length // metre.unit, metre.lower)), (end, metre)]
+    return list(dict(signatures).items())
 
 
 def onset_clock(seconds: Floats, onset: Ints, seconds_a_tick: float) -> Clock:

@@ -47,7 +47,7 @@ def find_barring(
     origin = _first_eighth(notes, options.pickup, displaced)
     notes = replace(notes, onset=notes.onset - origin, release=notes.release - origin)
     claim = _claim(performance, options, signatures, origin, displaced)
-    if claim is None or not _worth_weighing(notes) or plainly_right(notes, claim):
+    if claim is None or not worth_weighing(notes) or plainly_right(notes, claim):
         return stated
     if claim.stated and notes.drum.all():  # a drummer may displace a groove for minutes
         return stated
@@ -80,7 +80,8 @@ def _presses(parts: Sequence[PlayedPart], tempo_map: TempoMap) -> Floats:
     return 2 * tempo_map.to_quarters(np.array([p.down_seconds for x in parts for p in x.pedal]))
 
 
-def _worth_weighing(notes: GridNotes) -> bool:
+def worth_weighing(notes: GridNotes) -> bool:
+    """Whether there is enough music to judge, and not too much to hold."""
     onsets = len(np.unique(np.rint(notes.onset * 4)))
     return FEWEST_EIGHTHS <= count_eighths(notes) <= MOST_EIGHTHS and onsets >= FEWEST_ONSETS
 

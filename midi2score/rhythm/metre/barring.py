@@ -147,8 +147,8 @@ def _warnings(
     performance: Performance, options: Options, found: Signatures, verdict: Verdict, displaced: bool
 ) -> tuple[str, ...]:
     metre, lines = found[0][1], []
-    if performance.metres and not options.time_signature and options.barlines == "auto":
-        stated = performance.metres[-1].metre
+    if performance.metres and options.barlines == "auto":
+        stated = options.time_signature or performance.metres[-1].metre
         if metre != stated:
             lines.append(f"the file says {stated}, but the music is in {metre}; {UNDO}")
         elif displaced or found[0][0] % metre.length:

@@ -28,6 +28,7 @@ STATED_BARS_BONUS = 1.2  # and more, for each that is also in its stated place
 OVERRULING_COST = 60.0  # once, for leaving the stated bars from the start
 STATED_STEADINESS = 1.5  # times the usual costs of a slip or a change
 REST_BONUS = 0.6  # and more again, if the file opens with a rest that somebody must have meant
+SURE_COST = 0.5  # for each eighth, at most, where only the stated barlines are to move
 SURE_SHARE = 0.9  # of the evidence, for 2/4 to take the place of 4/4 or the other way round
 ZERO_BONUS = 12.0  # once, where only time zero speaks for a barline
 CLOSE_COST = 0.15  # for each eighth: a runner-up within this is worth a mention
@@ -86,40 +87,49 @@ def lowness(notes: GridNotes) -> Floats:
 
 def judge(chances: Costs, claim: Claim) -> Verdict:
     """Find the bars, given each eighth's chance of each place."""
-    costs, eighths = place_costs(pooled(chances)), np.arange(len(chances))
+    costs = place_costs(pooled(chances))
     allowed = [metre for metre in METRES if metre.length > EIGHTH * (claim.pickup or 0)]
     metres = likely_metres(chances, allowed)
-    stated = None
     if claim.metre:
         row = METRES.index(claim.metre)
         # Nothing in the sound tells 2/2 from 4/4 so surely as to overrule it.
         others = [metre for metre in metres if (claim.metre, metre) != (Metre(4, 4), Metre(2, 2))]
         metres = [claim.metre] if claim.binding else [claim.metre, *others]
-        own = costs[:, row == METRE_OF]
-        shared = place_costs(chances @ agreement(row))
         # A metre that stands takes all the evidence for its barlines; a placeholder earns it.
-        costs[:, row == METRE_OF] = (shared if claim.binding else own) - STATED_METRE_BONUS
-        if claim.stated and claim.barline is not None:
-            place = (eighths - claim.barline) % LENGTHS[row]
-            stated = DOWNBEATS[row] + place
-            bonus = STATED_METRE_BONUS + STATED_BARS_BONUS + REST_BONUS * (place[0] > 0)
-            costs[eighths, stated] = shared[eighths, place] - bonus
-            costs[0, stated[0]] -= OVERRULING_COST
+        if claim.binding:
+            costs[:, row == METRE_OF] = place_costs(chances @ agreement(row))
+        costs[:, row == METRE_OF] -= STATED_METRE_BONUS
+        if claim.stated:
+            return Verdict(_against_stated_bars(chances, costs, metres, claim))
     if claim.pickup is not None:
         costs[0, (EIGHTH_OF + claim.pickup) % LENGTHS[METRE_OF] > 0] = np.inf
-    elif claim.barline is not None and stated is None:
+    elif claim.barline is not None:
         costs[0, (EIGHTH_OF + claim.barline) % LENGTHS[METRE_OF] == 0] -= ZERO_BONUS
-    steadiness = np.inf if claim.regular else STATED_STEADINESS if claim.stated else 1
-    found = readings(costs, metres, steadiness)
+    found = readings(costs, metres, np.inf if claim.regular else 1)
     best = next(found)
-    if stated is not None:
-        # Music that leaves the barlines and comes back to them is syncopated.
-        if np.all(best.places[[0, -1]] == stated[[0, -1]]):
-            return Verdict(None if claim.binding else _regrouped(chances, stated))
-        return Verdict(best)
     second = None if claim.metre else next(found, None)
     close = second is not None and second.cost - best.cost < CLOSE_COST * len(costs)
     return Verdict(best, second.metre if second and close and second.metre != best.metre else None)
+
+
+def _against_stated_bars(
+    chances: Costs, costs: Floats, metres: list[Metre], claim: Claim
+) -> Reading | None:
+    """The reading that overrules them, if any. The stated metre is the first of `metres`."""
+    row, eighths = METRES.index(metres[0]), np.arange(len(costs))
+    shared = place_costs(chances @ agreement(row))
+    in_bar = (eighths - (claim.barline or 0)) % LENGTHS[row]
+    stated = DOWNBEATS[row] + in_bar
+    bonus = STATED_METRE_BONUS + STATED_BARS_BONUS + REST_BONUS * (in_bar[0] > 0)
+    costs[eighths, stated] = shared[eighths, in_bar] - bonus
+    costs[0, stated[0]] -= OVERRULING_COST
+    best = next(readings(costs, metres, np.inf if claim.regular else STATED_STEADINESS))
+    # Music that leaves the barlines and comes back to them is syncopated.
+    if np.all(best.places[[0, -1]] == stated[[0, -1]]):
+        return None if claim.binding else _regrouped(chances, stated)
+    moved = np.flatnonzero((best.places != stated) & (METRE_OF[best.places] == row))
+    unsure = shared[moved, EIGHTH_OF[best.places[moved]]].sum() > SURE_COST * len(moved)
+    return None if unsure and best.metre == metres[0] else best
 
 
 def _regrouped(chances: Costs, stated: Ints) -> Reading | None:

@@ -1,0 +1,15 @@
+"""The barred music from which the metre model learns."""
+
+import numpy as np
+
+from training.metre.chord_bars import eighths_in_bar
+
+
+def test_chords_place_the_barlines_and_find_a_short_bar():
+    changes = np.append(2 + 8 * np.arange(12), 94 + 8 * np.arange(12))
+    barlines = np.flatnonzero(eighths_in_bar(changes, 8, 190) == 0)
+    assert barlines.tolist() == changes.tolist()
+
+
+def test_chords_that_change_every_half_bar_settle_nothing():
+    assert eighths_in_bar(4 * np.arange(40), 8, 160) is None

@@ -19,7 +19,6 @@ from midi2score.model.score import (
     EventMarks,
     Figure,
     Head,
-    HeadMarks,
     Measure,
     Staff,
     Stem,
@@ -77,7 +76,7 @@ def make_events(
 
 
 def _tied_head(head: Head) -> Head:
-    marks = head.marks and HeadMarks(head.marks.doubtful, head.marks.ghost)  # and is not bent anew
+    marks = head.marks and head.marks._replace(bend=0, prebent=False, released=False)
     return Head(head.step, head.alter, head.part, head.row, head.drum, marks)
 
 

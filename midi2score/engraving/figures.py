@@ -62,8 +62,10 @@ class WrittenBar:
 
 
 @lru_cache(maxsize=1 << 13)
-def write_bar(shape: Shape, notes: tuple[Stretch, ...], style: Style) -> WrittenBar:
-    """The notes must be writable: see `writable`."""
+def write_bar(
+    shape: Shape, notes: tuple[Stretch, ...], style: Style, rolls: tuple[int, ...] = ()
+) -> WrittenBar:
+    """The notes must be writable: see `writable`. `rolls` are those that are tied in any style."""
     if not notes and shape.length == shape.metre.length:
         return WrittenBar([Figure(0, shape.length, 0)], [REST])
     struck = {start: index for index, (start, _) in enumerate(notes)}
@@ -83,9 +85,10 @@ def write_bar(shape: Shape, notes: tuple[Stretch, ...], style: Style) -> Written
             written = (Figure(start, end, end - start),)
         owners.append(note)
         if len(written) > 1:
-            if note != REST and not style.ties:
+            tied = style.ties or note in rolls
+            if note != REST and not tied:
                 written = (written[0], *_write(shape, own, written[0].end, end, False, False))
-            owners += [note if style.ties else REST] * (len(written) - 1)
+            owners += [note if tied else REST] * (len(written) - 1)
         figures += written
     return WrittenBar(add_beams(shape, figures, [owner != REST for owner in owners]), owners)
 

@@ -34,7 +34,8 @@ def written_key(key: Key, instrument: Instrument) -> Key:
 
 def nameable(fifths: Ints) -> Ints:
     """The names, with the enharmonic one for any that would need a triple accidental."""
-    return fifths + ENHARMONIC * ((fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B))
+    turns: Ints = (fifths < DOUBLE_FLAT_F).astype(int) - (fifths > DOUBLE_SHARP_B)
+    return fifths + ENHARMONIC * turns
 
 
 def written_shift(key: Key, instrument: Instrument) -> int:

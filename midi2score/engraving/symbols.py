@@ -12,6 +12,7 @@ from midi2score.engraving.metre import Barring
 from midi2score.engraving.rests import VoiceBars, needless_rests
 from midi2score.model.columns import Bools, Ints
 from midi2score.model.editing import runs
+from midi2score.model.rhythm import Sign
 from midi2score.model.score import Figure
 from midi2score.model.transcription import VOICES_PER_STAFF
 
@@ -49,16 +50,20 @@ class Symbols(NamedTuple):
 
 
 def lay_out(chords: Chords, barring: Barring, style: Style) -> Symbols:
-    chord, bar = _pieces(chords, barring, style)
+    rolled = (chords.signs & Sign.TREMOLO.value > 0) & (not style.ties)
+    chord, bar = _pieces(chords, barring, rolled | style.ties)
     voice, origin = chords.voice[chord], barring.starts[bar]
     start = np.maximum(chords.onset[chord], origin) - origin
     end = np.minimum(chords.end[chord], barring.ends[bar]) - origin
     stretches = zip(start.data, end.data, strict=True)
     first, stop = runs(voice, bar)
     keys = list(zip(voice[first].tolist(), bar[first].tolist(), strict=True))
+    rolls: list[tuple[int, ...]] = [()] * len(keys)
+    if rolled.any():
+        rolls = [tuple(own.nonzero()[0].tolist()) for own in np.split(rolled[chord], first[1:])]
     written = [
-        write_bar(barring.shapes[index], tuple(islice(stretches, count)), style)
-        for (_, index), count in zip(keys, (stop - first).tolist(), strict=True)
+        write_bar(barring.shapes[index], tuple(islice(stretches, count)), style, own)
+        for (_, index), count, own in zip(keys, (stop - first).tolist(), rolls, strict=True)
     ]
     sizes = np.array([len(one.figures) for one in written])
     places = (sizes.cumsum() - sizes).tolist()
@@ -88,10 +93,10 @@ def lay_out(chords: Chords, barring: Barring, style: Style) -> Symbols:
     return symbols.without(_rests_under_visitors(symbols)) if crossing else symbols
 
 
-def _pieces(chords: Chords, barring: Barring, style: Style) -> tuple[Ints, Ints]:
+def _pieces(chords: Chords, barring: Barring, tied: Bools) -> tuple[Ints, Ints]:
     """The chord and the bar of each piece that the barlines cut the chords into."""
     first = barring.ends.searchsorted(chords.onset, "right")
-    last = barring.ends.searchsorted(chords.end) if style.ties else first
+    last = np.where(tied, barring.ends.searchsorted(chords.end), first)
     counts = last - first + 1
     chord = np.arange(len(counts)).repeat(counts)
     return chord, np.arange(len(chord)) + (last - counts.cumsum() + 1)[chord]

@@ -4,14 +4,24 @@ from fractions import Fraction
 
 import numpy as np
 
-from midi2score.model.rhythm import TimedNotes
+from midi2score.model.rhythm import Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import WrittenPart
 from midi2score.parts.drums import KIT as DRUMS
 from midi2score.parts.drums import drum
 from midi2score.voices.drums import voice_drums
 from tests import rules
-from tests.engraving.making import KIT, bars_for, events, found, musicxml, piece, voices
+from tests.engraving.making import (
+    KIT,
+    bars_for,
+    events,
+    found,
+    musicxml,
+    part,
+    piece,
+    voices,
+    with_signs,
+)
 
 KICK, SNARE, HAT = 36, 38, 42
 
@@ -39,6 +49,12 @@ def test_drums_are_never_tied():
     music = kit([(0, SNARE), (5 / 8, SNARE), (3.5, SNARE), (5, SNARE)])
     assert not found(music, "//tie")
     assert len(rules.attacks(musicxml(music))) == 4
+
+
+def test_a_roll_is_tied_for_as_long_as_it_lasts():
+    music = piece(with_signs(part("r:3/2 D2:9/2 D2:5/8", instrument=KIT), Sign.TREMOLO, 0))
+    assert [note.value for note in rules.attacks(musicxml(music))] == [4.5, 0.5]
+    assert len(found(music, "//tremolo")) == 3
 
 
 def test_a_drum_struck_twice_at_once_is_a_flam():

@@ -4,11 +4,15 @@
 ['D4', 'C#4', 'D4', 'Bb4', 'A4']
 """
 
+from typing import TYPE_CHECKING
+
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import Notes, Speller, SpellerError, Spelling
-from midi2score.spelling.real_time import NamedNote, RealTimeSpeller
 from midi2score.spelling.registry import get_speller, speller_names
 from midi2score.spelling.running import spell
+
+if TYPE_CHECKING:
+    from midi2score.spelling.real_time import NamedNote, RealTimeSpeller
 
 __all__ = [
     "Name",
@@ -22,3 +26,12 @@ __all__ = [
     "spell",
     "speller_names",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import the real-time speller on first use, since no conversion needs it."""
+    if name not in ("NamedNote", "RealTimeSpeller"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from midi2score.spelling import real_time
+
+    return getattr(real_time, name)

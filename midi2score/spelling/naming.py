@@ -10,7 +10,6 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.transcription import VOICES_PER_STAFF, KeyChange, VoicedNotes
 from midi2score.options import Options
 from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures, plainer
-from midi2score.spelling.learned import Learned, spell_from_evidence
 from midi2score.spelling.protocol import Notes
 from midi2score.spelling.ps13 import Ps1303
 from midi2score.spelling.registry import load
@@ -43,14 +42,15 @@ def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> N
 
 def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]:
     columns = notes.pitch, notes.onset, notes.duration, voice
-    kind: object = (
-        load(options.speller) if isinstance(options.speller, str) else type(options.speller)
-    )
-    if kind is Learned:
+    speller = options.speller
+    kind: object = load(speller) if isinstance(speller, str) else type(speller)
+    if kind is not Ps1303 and kind is load("learned"):  # the default path need not import it
+        from midi2score.spelling.learned import spell_from_evidence
+
         hinted = Notes(*columns, notes.signature, notes.minor)
         fifths, confidence = spell_from_evidence(hinted, notes.spans, notes.evidence)
     else:
-        chosen = options.speller, options.speller_options
+        chosen = speller, options.speller_options
         fifths, confidence = spell_arrays(
             *columns, *chosen, signature=notes.signature, minor=notes.minor
         )

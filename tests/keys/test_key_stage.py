@@ -41,7 +41,7 @@ def name(notes, stated=(), drums=False, program=0, **options):
     voiced = VoicedNotes(pitch, np.arange(len(notes)), onset, value, *[0 * pitch] * 4)
     starts = range(0, (onset + value).max(), 4 * QUARTER)
     bars = tuple(Bar(start, 4 * QUARTER, Metre(4, 4)) for start in starts)
-    rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), (), ())
+    rhythm = Rhythm("sequenced", bars, Clock(np.array([0.0, 1]), np.array([0.0, QUARTER])), ())
     part = SimpleNamespace(instrument=SimpleNamespace(drums=drums, program=program))
     performance = SimpleNamespace(keys=tuple(KeyEvent(*event) for event in stated))
     chosen = Options(**options)

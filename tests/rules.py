@@ -6,6 +6,7 @@ music21 or any code of the package.
 
 from collections import Counter, defaultdict
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from lxml import etree
@@ -79,7 +80,8 @@ def _read_part(part, drums, reading):
         for element in measure.iterchildren("note", "forward", "backup"):
             value = Fraction(int(element.findtext("duration") or 0), divisions)
             if element.tag == "backup":
-                ends.append(place)
+                if value >= place:  # a shorter step back only places a mark
+                    ends.append(place)
                 place -= value
             elif element.find("chord") is None:
                 onset, place = start + place, place + value
@@ -135,6 +137,8 @@ def voices_fill_their_bars(reading):
         length = lengths.setdefault(bar.index, bar.ends[0])
         if set(bar.ends) != {length} or not 0 < length <= bar.full:
             yield bar
+    for _, heads in _voice_bars(reading):
+        yield from (b for a, b in pairwise(heads) if b.onset < a.onset + a.value)
 
 
 def staves_are_never_blank(reading):

@@ -1,7 +1,6 @@
 """Take inline music through the rhythm stage alone."""
 
 import random
-from dataclasses import replace
 from fractions import Fraction
 
 from midi2score.midi import read
@@ -10,8 +9,8 @@ from midi2score.options.parsing import make_options
 from midi2score.pipeline import Draft
 
 
-def rhythm_of(data, barlines="auto", **options):
-    return Draft(read(data), replace(make_options(**options), barlines=barlines)).rhythm[1]
+def rhythm_of(data, **options):
+    return Draft(read(data), make_options(**options)).rhythm[1]
 
 
 def onsets(rhythm, part=0):

@@ -52,6 +52,14 @@ def test_an_upbeat_at_time_zero_is_a_pickup(music, metre, upbeat):
     assert UNDO in rhythm.warnings[0]
 
 
+@pytest.mark.parametrize(("lead", "follow"), [(0, 1), (4.36, 4.36)])
+def test_a_few_phrases_of_three_bars_keep_their_metre(lead, follow):
+    tune = line("C5:1 D5:1/2 E5 G5:1 E5 | A5:3/2 G5:1/2 F5:1 D5 | E5:1/2 C5 B4 D5 C5:2 | " * 3)
+    bass = line("C2:1 G2 E2 G2 | F2 A2 D2 F2 | G2 G1 C2:2 | " * 3)
+    data = midi(later(tune, lead), later(bass if lead else tune, follow), programs=[73, 33])
+    assert metres(rhythm_of(data)) == {"4/4"}
+
+
 def test_a_given_pickup_binds_the_search():
     rhythm = rhythm_of(midi(line("G4:1") + later(WALTZ, 1), metre=None), pickup=2)
     assert bar_lengths(rhythm)[0] == 2

@@ -3,7 +3,7 @@
 Times are in eighths, counted from a barline.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -173,7 +173,7 @@ def cut(music: Barred, first: int, count: int) -> Barred:
     )
 
 
-def _retimed(music: Barred, move, places: np.ndarray) -> Barred:
+def _retimed(music: Barred, move: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> Barred:
     notes = replace(music.notes, onset=move(music.notes.onset), release=move(music.notes.release))
     return replace(music, notes=notes, places=places, pedal=move(music.pedal))
 

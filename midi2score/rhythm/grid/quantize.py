@@ -54,6 +54,7 @@ STRAY_COST = 6.5
 STRAY_COST_PER_SECOND = 60.0
 # A note that lasts this many times as long as it moves is hardly changed, and pays only a share.
 SUSTAINED, SUSTAINED_SHARE = 5, 0.55
+NEEDLESS_TICKS, NEEDLESS_COST = 0.45 * QUARTER, 4.0  # for a note so long, on a step that fine
 PRIOR_WEIGHT = 24  # the starting costs count as this many observed beats or onsets
 PASSES = 2
 
@@ -95,6 +96,9 @@ def quantize(
     spread, columns = LOOSE_SPREAD_SECONDS if loose else FIRST_SPREAD_SECONDS, np.arange(len(times))
     step_prices, beat_prices = step_costs, beat_costs
     haste = HASTE_COST * (steps[:, None] * pace < HASTY_SECONDS) if loose else 0
+    # Hardly anyone writes a long note a 32nd off the beat.
+    fine = (steps < QUARTER / 6)[:, None]
+    needless = NEEDLESS_COST * (fine & (sustained > NEEDLESS_TICKS * pace))
     early = EARLY_TICKS if loose else LEAST_SPREAD_TICKS
     for _ in range(PASSES + loose):
         points = downbeat + np.rint((times - downbeat) / steps[:, None]) * steps[:, None]
@@ -104,7 +108,9 @@ def quantize(
         stray = STRAY_COST + STRAY_COST_PER_SECOND * np.abs(errors)
         stray *= np.where(np.abs(errors) * SUSTAINED < sustained, SUSTAINED_SHARE, 1)
         scale = np.maximum(spread, max(least_spread, LEAST_SPREAD_TICKS) * pace)
-        costs = np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None] + haste
+        costs = (
+            np.minimum((errors / scale) ** 2 / 2, stray) + step_prices[:, None] + haste + needless
+        )
         by_choice = np.array([costs[rows].min(axis=0) for rows in uses])
         totals = np.add.reduceat(by_choice, starts, axis=1) + beat_prices[:, None]
         choice = totals.argmin(axis=0)

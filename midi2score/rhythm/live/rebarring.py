@@ -50,4 +50,5 @@ def _as_heard(ticks: Ints, onset: Ints, in_bar: Ints, pulse: Pulse) -> Floats:
     """For each of those times, 1 at the places that share the barlines first heard."""
     event = np.minimum(np.searchsorted(onset, ticks), len(onset) - 1)
     eighth = (in_bar[event] + ticks - onset[event]) % pulse.length // EIGHTH
-    return agreement(METRES.index(pulse.metre)).T[eighth]
+    agreeing: Floats = agreement(METRES.index(pulse.metre)).T[eighth]
+    return agreeing

@@ -3,7 +3,7 @@
 Times are in eighths, from the one that holds the first note. Costs are in nats, as in `decoding`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +25,11 @@ from midi2score.rhythm.metre.features import EARLY, GridNotes
 # Chosen on held-back works, so that bars which are right are next to never overruled.
 STATED_METRE_BONUS = 0.3  # for each eighth in the stated metre
 STATED_BARS_BONUS = 1.2  # and more, for each that is also in its stated place
-OVERRULING_COST = 60.0  # once, for leaving the stated bars from the start
+OVERRULING_COST = 60.0  # once, for leaving the stated metre or bars from the start
 STATED_STEADINESS = 1.5  # times the usual costs of a slip or a change
 REST_BONUS = 0.6  # and more again, if the file opens with a rest that somebody must have meant
 SURE_COST = 0.5  # for each eighth, at most, where only the stated barlines are to move
+SHORT_EIGHTHS = 96  # and for another metre, in music no longer than this
 SURE_SHARE = 0.9  # of the evidence, for 2/4 to take the place of 4/4 or the other way round
 ZERO_BONUS = 12.0  # once, where only time zero speaks for a barline
 CLOSE_COST = 0.15  # for each eighth: a runner-up within this is worth a mention
@@ -87,6 +88,16 @@ def lowness(notes: GridNotes) -> Floats:
 
 def judge(chances: Costs, claim: Claim) -> Verdict:
     """Find the bars, given each eighth's chance of each place."""
+    verdict = _likeliest(chances, claim)
+    if (reading := verdict.reading) and claim.metre not in (None, reading.metre):
+        # The shorter the music, the surer the model must be to overrule a placeholder.
+        found = place_costs(pooled(chances)[np.arange(len(chances)), reading.places]).mean()
+        if found > SURE_COST * max(1, len(chances) / SHORT_EIGHTHS):
+            return _likeliest(chances, replace(claim, binding=True))
+    return verdict
+
+
+def _likeliest(chances: Costs, claim: Claim) -> Verdict:
     costs = place_costs(pooled(chances))
     allowed = [metre for metre in METRES if metre.length > EIGHTH * (claim.pickup or 0)]
     metres = likely_metres(chances, allowed)
@@ -101,6 +112,7 @@ def judge(chances: Costs, claim: Claim) -> Verdict:
         costs[:, row == METRE_OF] -= STATED_METRE_BONUS
         if claim.stated:
             return Verdict(_against_stated_bars(chances, costs, metres, claim))
+        costs[0, row == METRE_OF] -= OVERRULING_COST
     if claim.pickup is not None:
         costs[0, (EIGHTH_OF + claim.pickup) % LENGTHS[METRE_OF] > 0] = np.inf
     elif claim.barline is not None:

@@ -39,7 +39,7 @@ class Bar(NamedTuple):
     part: str
     index: int
     full: Fraction  # by the time signature
-    ends: list[Fraction]  # of each voice
+    length: Fraction
 
 
 class Attack(NamedTuple):
@@ -76,22 +76,21 @@ def _read_part(part, drums, reading):
     for index, measure in enumerate(part.iterfind("measure")):
         if (time := measure.find("attributes/time")) is not None:
             full = Fraction(4 * int(time.findtext("beats")), int(time.findtext("beat-type")))
-        place, ends = Fraction(0), []
+        place = length = Fraction(0)
         for element in measure.iterchildren("note", "forward", "backup"):
             value = Fraction(int(element.findtext("duration") or 0), divisions)
             if element.tag == "backup":
-                if value >= place:  # a shorter step back only places a mark
-                    ends.append(place)
                 place -= value
             elif element.find("chord") is None:
                 onset, place = start + place, place + value
+                length = max(length, place)
             if element.tag == "note" and (element.findtext("staff") or "1") not in tablature:
                 voice, pitch = element.findtext("voice"), _pitch(element, shift, drums)
                 reading.heads.append(
                     Head(part.get("id"), index, voice, onset, value, pitch, element)
                 )
-        reading.bars.append(Bar(part.get("id"), index, full, [*ends, place]))
-        start += place
+        reading.bars.append(Bar(part.get("id"), index, full, length))
+        start += length
 
 
 def _pitch(note, shift, drums):
@@ -132,10 +131,11 @@ def _voice_bars(reading):
 
 
 def voices_fill_their_bars(reading):
+    """A bar has one length in all parts, and no voice overlaps itself. A voice may have gaps."""
     lengths = {}
     for bar in reading.bars:
-        length = lengths.setdefault(bar.index, bar.ends[0])
-        if set(bar.ends) != {length} or not 0 < length <= bar.full:
+        length = lengths.setdefault(bar.index, bar.length)
+        if bar.length != length or not 0 < length <= bar.full:
             yield bar
     for _, heads in _voice_bars(reading):
         yield from (b for a, b in pairwise(heads) if b.onset < a.onset + a.value)

@@ -79,7 +79,7 @@ def read(musicxml):
     staves = []
     for part in reading.root.iterfind("part"):
         name = reading.root.findtext(f".//score-part[@id='{part.get('id')}']/part-name")
-        lengths = [bar.ends[0] for bar in reading.bars if bar.part == part.get("id")]
+        lengths = [bar.length for bar in reading.bars if bar.part == part.get("id")]
         sounds = int(part.findtext(".//chromatic") or 0)
         sounds += 12 * int(part.findtext(".//octave-change") or 0)
         for number in map(str, range(1, 1 + int(part.findtext(".//staves") or 1))):

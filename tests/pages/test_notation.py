@@ -8,6 +8,7 @@ from lxml import etree
 from music21 import bar, spanner
 
 import midi2score
+from midi2score.model.transcription import ChordSymbol, Harmony
 from midi2score.writers import to_musicxml
 from midi2score.writers.pages import notebook, worker
 from tests.engraving.making import CLARINET, KIT, engraved, part, piece
@@ -74,6 +75,14 @@ def test_chord_symbols_are_printed_once_and_under_the_tempo():
     assert words(drawn).count("N.C.") == 1
     tempo = groups(drawn, "reh")[0].find("{*}g").get("transform")
     assert float(tempo.split()[-1][:-1]) < float(groups(drawn, "harm")[0][0].get("y"))
+
+
+def test_a_chord_symbol_under_a_held_note_is_in_line_with_the_others():
+    chords = [ChordSymbol(sample.at(beat), Harmony(beat, "minor", "m")) for beat in (0, 1, 2)]
+    drawn = page(engraved(piece("A4:2 G4:1 G4", chords=tuple(chords))))
+    places = [(float(c[0].get("x")), c[0].get("y")) for c in groups(drawn, "harm")]
+    assert places == sorted(places)
+    assert len({y for _, y in places}) == 1
 
 
 def test_multi_bar_rests_keep_their_signatures_and_the_part_its_name():

@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 
 import mido
@@ -7,10 +8,12 @@ import pytest
 
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
+from midi2score.model.signatures import Key
+from midi2score.model.transcription import KeyChange
 from midi2score.writers import to_lilypond
 from tests import rules
 from tests.engraving.generated import generate
-from tests.engraving.making import engraved, lilypond, musicxml, part, piece, voices
+from tests.engraving.making import PIANO, engraved, lilypond, musicxml, part, piece, voices
 from tests.writers import sample
 from tests.writers.sample import AWKWARD, everything
 
@@ -59,6 +62,7 @@ def test_signs_are_printed():
         (sample.song, "fis2.:m7.5-/a g4:1.4.5.7 | % 2"),
         (sample.song, '"Oh"2. __ "sing"4 -- | % 1'),
         (sample.song, """repeatCommands = #'(end-repeat (volta #f) (volta "2."))"""),
+        (sample.nocturne, "e''4->^( d''4 c''4 b'4)"),
         (sample.nocturne, r"s4\p s2.\< | % 1"),
         (sample.nocturne, r'\change Staff = "pianoUpperStaff"'),
         (sample.nocturne, r"\repeat tremolo 16 { c,32 c32 }"),
@@ -74,6 +78,16 @@ def test_signs_are_printed():
 )
 def test_each_mark_is_written(music, text):
     assert text in lilypond(music())
+
+
+def test_beams_keys_and_clefs_are_written():
+    music = piece(
+        part("G4:1/2 A4 Bb4:3", lower=["G2:4 G2:2 G5:1/2 A5 Bb5 A5 G5:4"], instrument=PIANO)
+    )
+    source = lilypond(replace(music, keys=(KeyChange(0, Key(-2, "minor")),)))
+    assert r"\clef treble \key g \minor g'8[ a'8]" in source
+    assert r"\clef bass \key g \minor g,1" in source
+    assert r"g,2 \clef treble g''8[" in source
 
 
 def turned():

@@ -70,6 +70,7 @@ def test_signs_are_printed(sign, tag):
         (sample.song, "//ending/@type", ["start", "stop", "start", "discontinue"]),
         (sample.song, "//direction[.//wedge]/@placement", ["above"] * 2),
         (sample.nocturne, "//wedge/@type", ["crescendo", "stop", "diminuendo", "stop"]),
+        (sample.nocturne, "//note[.//slur]/pitch/step/text()", ["E", "B", "C", "G"]),
         (sample.nocturne, "//slur/@number", ["1", "1", "2", "2"]),
         (sample.nocturne, "//direction[.//dashes]//words/text()", ["rit."]),
         (sample.nocturne, "//sound/@tempo", ["120", "100.5", "120"]),

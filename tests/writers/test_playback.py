@@ -31,6 +31,7 @@ INPUTS = {
 }
 NOT_OURS = (
     "element already exists",  # for two drums at once, also in a file that MuseScore has written
+    "unknown arpeggio type none",  # and this for its own plain rolled chord
     "everything.musicxml' is not a valid",  # `swing` is newer than the schema that it checks with
     *("MIDI collision", " - Note;", " ... "),  # it merges the notes of tablature with their twins
     *("QStandardPaths", "convert <", "\tto <", "... success"),

@@ -100,6 +100,7 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
     lines.append(f"indent = {room([_printed_name(player) for player in parts])}")
     if len(parts) > 1:
         lines.append(f"short-indent = {room([p.instrument.partAbbreviation for p in parts])}")
+    lines.append("system-system-spacing.padding = #3")
     size = f"#(set-global-staff-size {round(staff_mm * POINTS_PER_MM)})\n"
     return size + _block(r"\paper", lines)
 

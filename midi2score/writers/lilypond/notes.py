@@ -14,6 +14,9 @@ from midi2score.writers.lilypond import words
 from midi2score.writers.lilypond.drums import drum_name
 from midi2score.writers.lilypond.walk import Timed, heads_of
 
+_BESIDE_ORNAMENT = r"""#(define-event-function (sign) (markup?) #{{
+  -\tweak self-alignment-X #CENTER -\tweak parent-alignment-X #CENTER
+  {}^\markup \teeny #sign #}})"""
 # Commands of our own. A file defines those that it uses.
 COMMANDS = {
     "doubt": rf'\tweak color "{DOUBT_COLOUR}" \etc',
@@ -21,13 +24,10 @@ COMMANDS = {
     "scoop": "\\once \\override NoteHead.stencil = #(lambda (head)\n"
     "  (ly:stencil-add (ly:note-head::print head)\n"
     "    (make-path-stencil '(moveto -1.8 -1.2 curveto -1 -1.2 -0.5 -0.8 -0.3 -0.2) 0.13 1 1 #f)))",
-    **{
-        name: "#(define-event-function (sign) (markup?) #{\n"
-        "  -\\tweak self-alignment-X #CENTER -\\tweak parent-alignment-X #CENTER\n"
-        f"  -\\tweak outside-staff-priority ##f -\\tweak script-priority #{priority}\n"
-        "  ^\\markup \\teeny #sign #})"
-        for name, priority in (("upperNote", 500), ("lowerNote", -50))
-    },
+    "upperNote": _BESIDE_ORNAMENT.format(r"-\tweak script-priority #3000 "),
+    "lowerNote": _BESIDE_ORNAMENT.format(
+        r"-\tweak outside-staff-priority ##f -\tweak script-priority #-50 "
+    ),
 }
 
 _SIGNS = {

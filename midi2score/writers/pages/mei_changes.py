@@ -32,7 +32,9 @@ def needed(score: Any) -> list[Change]:
     if score.find("part/measure/attributes/staff-details/staff-tuning") is not None:
         changes.append(_bracket_tablature)
     if score.find("part/measure/harmony") is not None:
-        changes.append(_raise_tempos)
+        changes += [_order_chords, _raise_tempos]
+    if score.find("part/measure/direction/sound[@sostenuto-pedal]") is not None:
+        changes.append(_align_sostenuto)
     return changes
 
 
@@ -131,6 +133,20 @@ def _bracket_tablature(root: Any) -> None:
         for symbol in staff.getparent().iterfind(f"{MEI}grpSym"):
             symbol.set("symbol", "bracket")
         etree.strip_elements(staff, f"{MEI}meterSig")
+        staff.set("spacing", "4vu")  # half spaces; it also keeps room for stems, which ours lacks
+
+
+def _align_sostenuto(root: Any) -> None:
+    """Verovio ends the word where the pedal goes down."""
+    for words in root.iterfind(f".//{MEI}dir[@type='sostenuto-pedal']/{MEI}rend"):
+        words.set("halign", "left")
+
+
+def _order_chords(root: Any) -> None:
+    """Verovio makes room for chord symbols as if the file had them in order of time."""
+    for measure in root.findall(f".//{MEI}measure"):
+        chords = measure.findall(f"{MEI}harm")
+        measure.extend(sorted(chords, key=lambda chord: float(chord.get("tstamp", 0))))
 
 
 def _raise_tempos(root: Any) -> None:

@@ -78,11 +78,19 @@ def test_chord_symbols_are_printed_once_and_under_the_tempo():
 
 
 def test_a_chord_symbol_under_a_held_note_is_in_line_with_the_others():
-    chords = [ChordSymbol(sample.at(beat), Harmony(beat, "minor", "m")) for beat in (0, 1, 2)]
-    drawn = page(engraved(piece("A4:2 G4:1 G4", chords=tuple(chords))))
+    chords = [ChordSymbol(sample.at(beat), Harmony(beat, "minor", "m")) for beat in (0, 1, 2, 3)]
+    drawn = page(engraved(piece("A4:2 G4:2", "C5:4", chords=tuple(chords))))
     places = [(float(c[0].get("x")), c[0].get("y")) for c in groups(drawn, "harm")]
     assert places == sorted(places)
     assert len({y for _, y in places}) == 1
+
+
+def test_each_ornament_has_its_accidentals():
+    drawn = page(engraved(sample.nocturne()))
+    printed = [
+        {code for code, *_ in signs(groups(drawn, kind)[0])} for kind in ("trill", "mordent")
+    ]
+    assert [codes & {"E260", "E262"} for codes in printed] == [{"E260"}, {"E262"}]
 
 
 def test_multi_bar_rests_keep_their_signatures_and_the_part_its_name():

@@ -17,6 +17,8 @@ from midi2score.writers.pages import octave_lines
 MEI = "{http://www.music-encoding.org/ns/mei}"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
+_ACCIDENTALS = {"flat-flat": "ff", "flat": "f", "natural": "n", "sharp": "s", "double-sharp": "x"}
+
 Change = Callable[[Any], None]  # to the root of the MEI
 
 
@@ -32,7 +34,9 @@ def needed(score: Any) -> list[Change]:
     if score.find("part/measure/attributes/staff-details/staff-tuning") is not None:
         changes.append(_bracket_tablature)
     if score.find("part/measure/harmony") is not None:
-        changes += [_order_chords, _raise_tempos]
+        changes.append(_raise_tempo)
+    if accidentals := _mordent_accidentals(score):
+        changes.append(partial(_set_mordents, accidentals))
     if score.find("part/measure/direction/sound[@sostenuto-pedal]") is not None:
         changes.append(_align_sostenuto)
     return changes
@@ -142,16 +146,32 @@ def _align_sostenuto(root: Any) -> None:
         words.set("halign", "left")
 
 
-def _order_chords(root: Any) -> None:
-    """Verovio makes room for chord symbols as if the file had them in order of time."""
-    for measure in root.findall(f".//{MEI}measure"):
-        chords = measure.findall(f"{MEI}harm")
-        measure.extend(sorted(chords, key=lambda chord: float(chord.get("tstamp", 0))))
+def _mordent_accidentals(score: Any) -> dict[str, dict[str, str]]:
+    """MEI's attributes for them, by the id of the note. Verovio reads only those of other signs."""
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for mark in score.xpath("//ornaments[mordent or inverted-mordent]/accidental-mark"):
+        side = "accidlower" if mark.get("placement") == "below" else "accidupper"
+        if mark.text in _ACCIDENTALS:
+            found[next(mark.iterancestors("note")).get("id")][side] = _ACCIDENTALS[mark.text]
+    return found
 
 
-def _raise_tempos(root: Any) -> None:
-    """Verovio puts tempo marks under chord symbols. It puts rehearsal marks over them."""
-    for tempo in root.iterfind(f".//{MEI}tempo[@tstamp='1']"):
+def _set_mordents(accidentals: dict[str, dict[str, str]], root: Any) -> None:
+    first_notes = {
+        chord.get(XML_ID): chord.find(f"{MEI}note") for chord in root.iter(f"{MEI}chord")
+    }
+    for mordent in root.iter(f"{MEI}mordent"):
+        name = mordent.get("startid", "").removeprefix("#")
+        name = first_notes[name].get(XML_ID) if name in first_notes else name
+        mordent.attrib.update(accidentals.get(name, {}))
+
+
+def _raise_tempo(root: Any) -> None:
+    """Verovio puts tempo marks under chord symbols. It puts rehearsal marks over them.
+
+    Only the first is made one, as a later one would move to the barline.
+    """
+    for tempo in root.find(f".//{MEI}measure").iterfind(f"{MEI}tempo[@tstamp='1']"):
         tempo.tag = f"{MEI}reh"
         for name in ("mm", "mm.unit", "mm.dots", "midi.bpm"):
             tempo.attrib.pop(name, None)

@@ -6,6 +6,7 @@ from typing import Any
 from lxml import etree
 
 from midi2score.writers.bends import bend_words
+from midi2score.writers.pages.times import timed
 
 _SIGNS = {"b": "♭", "#": "♯"}
 
@@ -14,8 +15,8 @@ def prepare(score: Any) -> None:
     _remove_the_unprinted(score)
     for number, note in enumerate(score.xpath("part/measure/note[not(@id or rest)]")):
         note.set("id", f"note{number}")  # by which to find it again
-    for chord in score.xpath("part/measure/harmony[not(staff)]"):
-        etree.SubElement(chord, "staff").text = "1"  # or it goes with whichever note comes next
+    for part in score.xpath("part[measure/harmony]"):
+        _gather_chords(part)
     for kind in score.iter("kind"):
         if suffix := kind.get("text"):
             kind.set("text", re.sub(r"[b#](?=\d)", lambda sign: _SIGNS[sign[0]], suffix))
@@ -32,6 +33,19 @@ def _remove_the_unprinted(score: Any) -> None:
     silent = "part/measure/direction[direction-type/words and not(normalize-space(direction-type))]"
     for element in score.xpath(f"{hidden} | {silent}"):
         element.getparent().remove(element)
+
+
+def _gather_chords(part: Any) -> None:
+    """Put each bar's chord symbols at its start, in order, with their offsets.
+
+    Verovio gives each the staff of the next note in the file, and spaces them in the file's order.
+    """
+    chords = [(place, element) for _, place, element in timed(part) if element.tag == "harmony"]
+    for place, chord in sorted(chords, key=lambda chord: chord[0]):
+        etree.strip_elements(chord, "offset")
+        etree.SubElement(chord, "offset").text = str(place)
+        for first in chord.getparent().xpath("(note | forward)[1]"):
+            first.addprevious(chord)
 
 
 def _label_bend(bend: Any) -> None:

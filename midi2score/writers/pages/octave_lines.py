@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from midi2score.writers.pages.times import timed
+
 _DIRECTIONS = {"down": 1, "up": -1, "stop": 0}  # "down" is how an 8va moves the printed notes
 
 
@@ -30,7 +32,7 @@ def find(score: Any) -> list[OctaveLine]:
 def _lines(part: Any) -> Iterator[tuple[int, int, list[Any]]]:
     notes: dict[int, list[tuple[Fraction, Any]]] = defaultdict(list)
     ends: dict[int, list[tuple[Fraction, int]]] = defaultdict(list)
-    for time, element in _timed(part):
+    for time, _, element in timed(part):
         staff = int(element.findtext("staff", 1))
         if element.find("pitch") is not None:
             notes[staff].append((time, element))
@@ -44,21 +46,3 @@ def _lines(part: Any) -> Iterator[tuple[int, int, list[Any]]]:
         for (_, octaves), first, last in zip(own, places, [*places[1:], None], strict=True):
             if octaves and (under := ordered[first:last]):
                 yield staff, octaves, [note for _, note in under]
-
-
-def _timed(part: Any) -> Iterator[tuple[Fraction, Any]]:
-    """Each note and direction, with its time in quarters."""
-    divisions, furthest = 1, Fraction(0)
-    for measure in part.iter("measure"):
-        now = onset = furthest
-        for element in measure:
-            if element.tag == "attributes":
-                divisions = int(element.findtext("divisions", divisions))
-            length = Fraction(int(element.findtext("duration", 0)), divisions)
-            if element.tag == "direction":
-                yield now + Fraction(int(element.findtext("offset", 0)), divisions), element
-            elif element.find("chord") is None:
-                onset, now = now, now - length if element.tag == "backup" else now + length
-                furthest = max(furthest, now)
-            if element.tag == "note":
-                yield onset, element

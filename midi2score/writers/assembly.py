@@ -20,8 +20,8 @@ CROSSED_GROUP = "other-staff"
 
 def assemble(score: Score) -> stream.Score:
     parts = [
-        [_StaffBuilder(score, seat, index).build() for index in range(len(seat.part.staves))]
-        for seat in heading.seats(score)
+        [_StaffBuilder(score, listed, index).build() for index in range(len(listed.part.staves))]
+        for listed in heading.listed_parts(score)
     ]
     groups = [
         holding(layout.StaffGroup(symbol="bracket" if part.staves[-1].tuning else "brace"), staves)
@@ -43,18 +43,18 @@ def assemble(score: Score) -> stream.Score:
 class _StaffBuilder:
     """Builds one staff from left to right, and keeps the spanners that have not ended."""
 
-    def __init__(self, score: Score, seat: heading.Seat, index: int) -> None:
-        self.score, self.seat, self.part, self.index = score, seat, seat.part, index
-        self.staff = seat.part.staves[index]
-        self.points = timeline(score, seat.part, index)
-        self.drums = heading.make_drums(seat)
+    def __init__(self, score: Score, listed: heading.ListedPart, index: int) -> None:
+        self.score, self.listed, self.part, self.index = score, listed, listed.part, index
+        self.staff = listed.part.staves[index]
+        self.points = timeline(score, listed.part, index)
+        self.drums = heading.make_drums(listed)
         self.spanners: list[spanner.Spanner] = []
         self.open: dict[Hashable, spanner.Spanner] = {}
 
     def build(self) -> stream.Part:
         score, played, alone = self.score, self.part.instrument, len(self.part.staves) == 1
         staff = stream.Part() if alone else stream.PartStaff()
-        staff.id = self.seat.id if alone else f"{self.seat.id}-Staff{self.index + 1}"
+        staff.id = self.listed.id if alone else f"{self.listed.id}-Staff{self.index + 1}"
         staff.partName, staff.partAbbreviation = played.name, played.abbreviation or None
         staff.style.printPartName = self.part.named  # type: ignore[attr-defined]
         staff.style.printPartAbbreviation = len(score.parts) > 1  # type: ignore[attr-defined]
@@ -62,7 +62,7 @@ class _StaffBuilder:
         status = staff.streamStatus
         status.accidentals = status.beams = status.tuplets = True
         measures = [self._measure(place) for place in range(len(score.bars))]
-        contents: list[Placed] = [(0, heading.make_instrument(self.seat))]
+        contents: list[Placed] = [(0, heading.make_instrument(self.listed))]
         contents += zip([bar.start for bar in score.bars], measures, strict=True)
         contents += [(0, line) for line in (*self.spanners, *self._over_bars(measures))]
         fill(staff, contents, in_order=False)

@@ -229,7 +229,7 @@ def test_each_rule_notices_its_fault(rule, old, new):
             {"ChordSymbol", "NoChord", "Extender", "RepeatBracket", "Repeat", "Crescendo"},
         ),
         (sample.nocturne, {"Slur", "Diminuendo", "PedalMark", "TremoloSpanner", "Line"}),
-        (sample.riff, {"Tablature", "TabClef", "Glissando"}),
+        (sample.riff, {"TabLayout", "TabClef", "Glissando"}),
     ],
 )
 def test_the_score_holds_the_marks_and_music21_can_write_it(music, kinds, tmp_path):

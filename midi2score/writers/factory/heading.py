@@ -16,7 +16,7 @@ CHANNELS = PORTS = 16
 STAFF_TENTHS = 40  # MusicXML measures in tenths of a staff space
 
 
-class Seat(NamedTuple):
+class ListedPart(NamedTuple):
     """A part, with what identifies it in a file and to a synthesiser."""
 
     part: Part
@@ -25,13 +25,13 @@ class Seat(NamedTuple):
     channel: int  # counted from 0
 
 
-class Tablature(layout.StaffLayout):
+class TabLayout(layout.StaffLayout):
     """A staff with a line for each string. music21 has no place for their tuning."""
 
     tuning: tuple[int, ...] = ()  # sounding MIDI numbers, from the highest string
 
 
-def seats(score: Score) -> Iterator[Seat]:
+def listed_parts(score: Score) -> Iterator[ListedPart]:
     """Each part has a channel to itself, so a port holds fifteen pitched parts and one kit."""
     pitched, kits = count(), count()
     for number, part in enumerate(score.parts, 1):
@@ -40,7 +40,7 @@ def seats(score: Score) -> Iterator[Seat]:
         else:
             port, channel = divmod(next(pitched), CHANNELS - 1)
             channel += channel >= DRUM_CHANNEL
-        yield Seat(part, f"P{number}", port % PORTS, channel)
+        yield ListedPart(part, f"P{number}", port % PORTS, channel)
 
 
 def make_metadata(score: Score) -> metadata.Metadata:
@@ -71,14 +71,14 @@ def make_bracket(score: Score, members: range) -> layout.StaffGroup:
     return made
 
 
-def make_tablature(staff: Staff) -> Tablature:
-    made = Tablature(staffLines=len(staff.tuning), staffType=StaffType.ALTERNATE)
+def make_tablature(staff: Staff) -> TabLayout:
+    made = TabLayout(staffLines=len(staff.tuning), staffType=StaffType.ALTERNATE)
     made.tuning = staff.tuning
     return made
 
 
-def make_instrument(seat: Seat) -> instrument.Instrument:
-    played, program = seat.part.instrument, _opening_program(seat.part)
+def make_instrument(listed: ListedPart) -> instrument.Instrument:
+    played, program = listed.part.instrument, _opening_program(listed.part)
     made = (
         instrument.UnpitchedPercussion()
         if played.drums
@@ -86,11 +86,11 @@ def make_instrument(seat: Seat) -> instrument.Instrument:
     )
     if isinstance(made, instrument.UnpitchedPercussion) and not played.drums:
         made = instrument.Instrument()  # such as the woodblock program, which is played at pitch
-    made.partId, made.instrumentId = seat.id, instrument_id(seat.id)
+    made.partId, made.instrumentId = listed.id, instrument_id(listed.id)
     made.partName, made.instrumentName = played.name, played.own_name or played.name
     made.partAbbreviation = made.instrumentAbbreviation = played.abbreviation or None
     made.instrumentSound = played.sound or None
-    made.midiChannel, made.midiProgram = seat.channel, program
+    made.midiChannel, made.midiProgram = listed.channel, program
     made.transposition = make_transposition(played)
     return made
 
@@ -125,19 +125,19 @@ def drum_id(part_id: str, number: int) -> str:
     return f"{part_id}-I{number + 1}"
 
 
-def make_drums(seat: Seat) -> dict[int, instrument.UnpitchedPercussion]:
+def make_drums(listed: ListedPart) -> dict[int, instrument.UnpitchedPercussion]:
     """An instrument for each drum that the part uses, in order of MIDI number."""
-    if not seat.part.instrument.drums:
+    if not listed.part.instrument.drums:
         return {}
     used = {
         head.drum or 0
-        for measure in seat.part.staves[0].measures
+        for measure in listed.part.staves[0].measures
         for events in measure.voices.values()
         for event in events
         for head in event.heads
     }
-    kit = seat.part.instrument.program
-    return {number: make_drum(seat.id, number, kit) for number in sorted(used)}
+    kit = listed.part.instrument.program
+    return {number: make_drum(listed.id, number, kit) for number in sorted(used)}
 
 
 def make_drum(part_id: str, number: int, kit: int) -> instrument.UnpitchedPercussion:

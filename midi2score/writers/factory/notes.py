@@ -95,7 +95,8 @@ def make_pitch(step: int, alter: int, accidental: Accidental = Accidental.NONE) 
 def make_beams(kinds: Sequence[Beam]) -> beam.Beams:
     made = beam.Beams()
     for number, kind in enumerate(kinds, 1):
-        made.beamsList.append(beam.Beam(*_HOOKS.get(kind, (kind, None)), number))
+        shape, direction = _HOOKS.get(kind, (kind, None))
+        made.beamsList.append(beam.Beam(shape, direction, number))
     return made
 
 

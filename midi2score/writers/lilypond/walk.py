@@ -9,7 +9,7 @@ from music21.base import Music21Object
 
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.assembly import CROSSED_GROUP
-from midi2score.writers.factory.heading import Tablature
+from midi2score.writers.factory.heading import TabLayout
 
 
 class LinePoint(NamedTuple):
@@ -125,4 +125,4 @@ def is_crossed(timed: Timed) -> bool:
 
 def tuning_of(bars: Sequence[StaffBar]) -> tuple[int, ...]:
     """Empty unless the staff is tablature."""
-    return next((mark.tuning for _, mark in bars[0].marks if isinstance(mark, Tablature)), ())
+    return next((mark.tuning for _, mark in bars[0].marks if isinstance(mark, TabLayout)), ())

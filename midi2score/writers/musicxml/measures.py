@@ -13,9 +13,9 @@ from midi2score.writers.musicxml.voices import VoiceWriter
 
 
 class PartWriter:
-    def __init__(self, score: Score, seat: heading.Seat, notes: NoteWriter) -> None:
-        self.score, self.part = score, seat.part
-        self.voices = VoiceWriter(score, seat, notes)
+    def __init__(self, score: Score, listed: heading.ListedPart, notes: NoteWriter) -> None:
+        self.score, self.part = score, listed.part
+        self.voices = VoiceWriter(score, listed, notes)
 
     def measures(self) -> Iterator[str]:
         for place, frame in enumerate(self.score.frames):

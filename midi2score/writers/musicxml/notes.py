@@ -7,7 +7,7 @@ are kept from score to score, since a collection uses the same symbols again and
 
 from copy import copy
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from music21 import note, spanner
@@ -18,7 +18,7 @@ from midi2score.writers import internals
 from midi2score.writers.factory import heading
 from midi2score.writers.factory import notes as factory
 from midi2score.writers.musicxml.text import IN_MEASURE, insert_before, leaf, lines
-from midi2score.writers.symbols import Notehead, Symbol, value_of
+from midi2score.writers.symbols import Notehead, Symbol, symbol_of
 
 KEPT = 1 << 13  # answers of each kind: a few megabytes
 MIDDLE_C = 28  # stands in for every pitch
@@ -58,16 +58,7 @@ class NoteWriter:
 
     def text(self, event: Event, place: Place) -> str:
         """A note, a chord or a rest."""
-        # The fields of a `Symbol`: a plain tuple is made in a third of the time.
-        symbol = (
-            value_of(event.figure),
-            event.stem,
-            event.tied_back,
-            event.tied_on,
-            event.signs,
-            event.numbered,
-            event.marks,
-        )
+        symbol = symbol_of(event)
         if event.crossed:
             place = place.crossed()
         if not event.heads:
@@ -98,13 +89,13 @@ class NoteWriter:
 
 
 @lru_cache(KEPT)
-def _rest(symbol: tuple[Any, ...], place: Place) -> str:
-    return lines(_placed(_exported(Symbol(*symbol), None, False), place))
+def _rest(symbol: Symbol, place: Place) -> str:
+    return lines(_placed(_exported(symbol, None, False), place))
 
 
 @lru_cache(KEPT)
 def _around_pitch(
-    symbol: tuple[Any, ...],
+    symbol: Symbol,
     place: Place,
     later: bool,
     look: tuple[int, Accidental],
@@ -112,7 +103,7 @@ def _around_pitch(
 ) -> tuple[str, str]:
     """A note's text before and after its pitch, from its id to where its words go."""
     head = Notehead(MIDDLE_C, *look, None, marks)
-    element = _note(Symbol(*symbol), head, later, place)
+    element = _note(symbol, head, later, place)
     element[:] = [_GAP if child.tag == "pitch" else child for child in element]
     before, after = _inside(element).split(_GAP_TEXT)
     return before, after
@@ -120,7 +111,7 @@ def _around_pitch(
 
 @lru_cache(KEPT)
 def _drum(
-    symbol: tuple[Any, ...],
+    symbol: Symbol,
     place: Place,
     later: bool,
     step: int,
@@ -128,7 +119,7 @@ def _drum(
     marks: HeadMarks | None,
 ) -> str:
     head = Notehead(step, 0, Accidental.NONE, drum, marks)
-    element = _note(Symbol(*symbol), head, later, place)
+    element = _note(symbol, head, later, place)
     element[:] = sorted(element, key=lambda child: child.tag not in _OPENING)
     insert_before(element, Element("instrument", id=heading.drum_id(place.part_id, drum)), "voice")
     return _inside(element)

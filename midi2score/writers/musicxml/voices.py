@@ -36,14 +36,14 @@ class _Staff(NamedTuple):
 class VoiceWriter:
     """Writes the notes and marks of a part, a bar at a time."""
 
-    def __init__(self, score: Score, seat: heading.Seat, notes: NoteWriter) -> None:
-        part, played = seat.part, seat.part.instrument
+    def __init__(self, score: Score, listed: heading.ListedPart, notes: NoteWriter) -> None:
+        part, played = listed.part, listed.part.instrument
         self.bars, self.notes = score.bars, notes
-        kit = (seat.id, played.program) if played.drums else ("", 0)
+        kit = (listed.id, played.program) if played.drums else ("", 0)
         self.staves = []
         for index, staff in enumerate(part.staves):
             number = index + 1 if len(part.staves) > 1 else 0
-            context = Context(number, dynamics_above(part), score.swing, seat.id)
+            context = Context(number, dynamics_above(part), score.swing, listed.id)
             places = [Place(number, voice_number(index, n), *kit) for n in range(VOICES_PER_STAFF)]
             self.staves.append(
                 _Staff(staff.measures, timeline(score, part, index), context, places)

@@ -75,7 +75,8 @@ def print_all(transcription: Transcription, options: Options, format: str) -> Pr
 class Draft:
     """One transcription. Each of `STAGES` is an attribute, worked out when it is first wanted.
 
-    A stage reads only the performance, the options and the stages before it.
+    A stage reads only the performance, the options and the stages before it. Any stage may
+    leave warnings under its name, and these are kept or dropped with its result.
     """
 
     def __init__(self, performance: Performance, options: Options) -> None:
@@ -143,17 +144,13 @@ class Draft:
     def keys(self) -> Keys:
         """The key signatures."""
         parts, rhythm = self.rhythm
-        keys = find_keys(parts, self.voices, rhythm, self.performance, self.options)
-        past = unmet.bars(rhythm.bars, key=self.options.later_keys)
-        self._warnings["keys"] = (*getattr(keys, "warnings", ()), *past)
-        return keys
+        self._warnings["keys"] = tuple(unmet.bars(rhythm.bars, key=self.options.later_keys))
+        return find_keys(parts, self.voices, rhythm, self.performance, self.options)
 
     @cached_property
     def spelling(self) -> Naming:
         """Each note's name."""
-        naming = name_notes(self.voices, self.keys, self.options)
-        self._warnings["spelling"] = getattr(naming, "warnings", ())
-        return naming
+        return name_notes(self.voices, self.keys, self.options)
 
     @cached_property
     def marks(self) -> Transcription:

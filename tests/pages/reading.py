@@ -85,7 +85,11 @@ def _read_system(system, written, shifted):
         for x, y, note in sorted(heads, key=lambda head: head[0]):
             staff = written[note.get("id")][0]
             step = round(max(c for c in clefs[staff] if c[0] < x)[1] - y / HALF_SPACE)
-            step += sum(7 * octaves for start, end, octaves in lines[staff] if start <= x <= end)
+            step += sum(
+                7 * octaves
+                for start, end, octaves in lines[staff]
+                if start <= x <= end - HALF_SPACE
+            )
             for code, *_ in (sign for one in groups(note, "accid") for sign in signs(one)):
                 altered[staff, step] = ALTERATIONS[code]
             fifths = max([(-1, 0), *(key for key in keys[staff] if key[0] < x)])[1]

@@ -8,10 +8,11 @@ from lxml import etree
 from music21 import bar, spanner
 
 import midi2score
+from midi2score.model.score import Score
 from midi2score.model.transcription import ChordSymbol, Harmony
 from midi2score.writers import to_musicxml
 from midi2score.writers.pages import notebook, worker
-from tests.engraving.making import CLARINET, KIT, engraved, part, piece
+from tests.engraving.making import CLARINET, KIT, PIANO, engraved, part, piece
 from tests.music import midi
 from tests.pages.reading import groups, misprints, signs
 from tests.writers import sample
@@ -32,14 +33,26 @@ def words(element):
     return "".join("".join(element.xpath(".//*[local-name()='text']//text()")).split())
 
 
+def clef_after_a_short_voice():
+    lower = ["C3:1 E3 G3 C4 G4:1 B4 D5 G5 " + "G4 B4 D5 G5", "C2:2"]
+    score = engraved(piece(part("C6:4 C6 C6", lower=lower, instrument=PIANO), keys={0: 0, 1: 1}))
+    first, second, _ = score.parts[0].staves[1].measures
+    del first.voices[1][1:]  # its rests
+    assert [mark.text for mark in second.marks if not mark.offset] == ["treble"]
+    return score
+
+
 def changing_keys():
     tune = "C5:1 F#5 Bb4 F5 " * 3
     return piece(tune, part(tune, instrument=CLARINET), keys={0: -2, 1: 3, 2: -1})
 
 
-@pytest.mark.parametrize("music", [*sample.SAMPLES, changing_keys, sample.high_voices])
+@pytest.mark.parametrize(
+    "music", [*sample.SAMPLES, changing_keys, sample.high_voices, clef_after_a_short_voice]
+)
 def test_every_note_on_the_page_sounds_as_the_musicxml_says(music):
-    musicxml = to_musicxml(music() if music is sample.high_voices else engraved(music()))
+    made = music()
+    musicxml = to_musicxml(made if isinstance(made, Score) else engraved(made))
     assert misprints(musicxml, pages(musicxml)) == []
 
 

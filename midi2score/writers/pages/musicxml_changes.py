@@ -9,6 +9,11 @@ from midi2score.writers.bends import bend_words
 from midi2score.writers.pages.times import timed
 
 _SIGNS = {"b": "♭", "#": "♯"}
+_GAP_BEFORE_A_CLEF = (
+    "part/measure[attributes/clef]/forward[voice]"
+    "[not(voice = following-sibling::*/voice)][following-sibling::attributes/clef]"
+)
+_SHORTEST = 32  # 128ths in a quarter
 
 
 def prepare(score: Any) -> None:
@@ -17,6 +22,8 @@ def prepare(score: Any) -> None:
         note.set("id", f"note{number}")  # by which to find it again
     for part in score.xpath("part[measure/harmony]"):
         _gather_chords(part)
+    for gap in score.xpath(_GAP_BEFORE_A_CLEF):
+        _close_gap(gap)
     for kind in score.iter("kind"):
         if suffix := kind.get("text"):
             kind.set("text", re.sub(r"[b#](?=\d)", lambda sign: _SIGNS[sign[0]], suffix))
@@ -33,6 +40,20 @@ def _remove_the_unprinted(score: Any) -> None:
     silent = "part/measure/direction[direction-type/words and not(normalize-space(direction-type))]"
     for element in score.xpath(f"{hidden} | {silent}"):
         element.getparent().remove(element)
+
+
+def _close_gap(gap: Any) -> None:
+    """End a voice that stops early with an invisible rest at the barline.
+
+    Verovio would print the next bar's clef where it stops, before the other voices' last notes.
+    """
+    length = int(gap.xpath("../../measure/attributes/divisions/text()")[0]) // _SHORTEST
+    gap.find("duration").text = str(int(gap.findtext("duration")) - length)
+    rest = etree.Element("note", {"print-object": "no"})
+    fields = {"rest": "", "duration": length, "voice": gap.findtext("voice"), "type": "128th"}
+    for tag, value in (fields | {"staff": gap.findtext("staff", "1")}).items():
+        etree.SubElement(rest, tag).text = str(value)
+    gap.addnext(rest)
 
 
 def _gather_chords(part: Any) -> None:

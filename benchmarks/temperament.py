@@ -1,17 +1,16 @@
 """Accuracy, speed and memory of `midi2score temperament`, on rendered harpsichord recordings.
 
-    python -m benchmarks.temperament FOLDER [SET]... [--given a4|midi] [--estimator NAME]
-    python -m benchmarks.temperament FOLDER --hour
+    python -m benchmarks.temperament DATA FOLDER [SET]... [--given a4|midi] [--estimator NAME]
+    python -m benchmarks.temperament DATA FOLDER --hour
 
-Recordings are rendered once into FOLDER by ../shared/tools/make_tempered_audio.py, which needs
-FluidSynth and the FluidR3 soundfont. Each set is a chromatic scale and the first minute of some
-pieces, in the paper's six temperaments. Thresholds were chosen on the design sets.
+Recordings are rendered once into FOLDER by `benchmarks.tempered_audio`, which needs FluidSynth and
+the FluidR3 soundfont. Each set is a chromatic scale and the first minute of some pieces from DATA,
+in the paper's six temperaments. Thresholds were chosen on the design sets.
 """
 
 import argparse
 import json
 import os
-import runpy
 import subprocess
 import sys
 import time
@@ -22,16 +21,16 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
+from benchmarks import tempered_audio
 from midi2score.temperament import identify
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
-TOOL = SHARED / "tools" / "make_tempered_audio.py"
+SOURCES = ("spelling-piano", "meredith", "played")  # the folders of DATA that hold the pieces
 
 
 class Recordings(NamedTuple):
     a4: float
     reverb: bool
-    pieces: str  # names of files under ../shared/data, without suffix
+    pieces: str  # names of files in one of SOURCES, without suffix
 
 
 BACH = "bach-prelude-bwv-846 bach-fugue-bwv-848 piano-bach-italian-concerto"
@@ -59,41 +58,42 @@ SETS = {
 }
 
 
-def source(piece):
-    folders = (SHARED / "data" / name for name in ("spelling-piano", "meredith", "played"))
+def source(data, piece):
+    folders = (data / name for name in SOURCES)
     paths = (folder / (piece + suffix) for folder in folders for suffix in (".opnd-m", ".mid"))
-    return next(path for path in paths if path.exists())
+    found = next((path for path in paths if path.exists()), None)
+    return found or sys.exit(f"no {piece} in {', '.join(SOURCES)} of {data}")
 
 
-def rendered(folder, name):
+def rendered(data, folder, name):
     """The set's recordings, rendered unless they are there."""
     a4, reverb, pieces = SETS[name]
     folder = folder / name
     if len(list(folder.glob("*.wav"))) < 6 * (len(pieces.split()) + 1):
-        command = [sys.executable, TOOL, folder, f"--a4={a4}", *map(source, pieces.split())]
+        command = [sys.executable, tempered_audio.__file__, folder, f"--a4={a4}"]
+        command += [source(data, piece) for piece in pieces.split()]
         if subprocess.run(command + ["--reverb"] * reverb, stdout=subprocess.DEVNULL).returncode:
             sys.exit(f"{name} could not be rendered")
     return sorted(folder.glob("*.wav"))
 
 
-def midi_for(recording):
+def midi_for(data, recording):
     """A MIDI file of the notes that were rendered, with no tuning in it."""
     piece = recording.stem.split("__")[1]
     path = recording.with_name(f"{piece}.mid")
     if not path.exists():
-        tool = runpy.run_path(str(TOOL))
-        scale = tool["one_by_one"](tool["SCALE_KEYS"], spacing=1.5, length=1.3)
-        notes = scale if piece == "scale" else tool["load_piece"](source(piece), 60)
-        tool["tuned_midi"](notes, {}, reverb=False).save(path)
+        scale = tempered_audio.one_by_one(tempered_audio.SCALE_KEYS, spacing=1.5, length=1.3)
+        notes = scale if piece == "scale" else tempered_audio.load_piece(source(data, piece), 60)
+        tempered_audio.tuned_midi(notes, {}, reverb=False).save(path)
     return path
 
 
-def score(recordings, a4, given, estimator):
+def score(data, recordings, a4, given, estimator):
     """Print each miss and doubt, then one line for the set."""
     tally, distances, pitch_errors, seconds = Counter(), [], [], 0.0
     for path in recordings:
         truth = path.stem.split("__")[0]
-        midi = midi_for(path) if given == "midi" else None
+        midi = midi_for(data, path) if given == "midi" else None
         started = time.process_time()
         result = identify(path, a4=a4 if given == "a4" else None, midi=midi, estimator=estimator)
         seconds += time.process_time() - started
@@ -118,11 +118,11 @@ def score(recordings, a4, given, estimator):
     )
 
 
-def hour(folder):
+def hour(data, folder):
     """Run the command on an hour of stereo, and print its CPU time and peak memory."""
     path = folder / "hour.wav"
     if not path.exists():
-        pieces = [p for p in rendered(folder, "design-440-reverb") if "vallotti" in p.name]
+        pieces = [p for p in rendered(data, folder, "design-440-reverb") if "vallotti" in p.name]
         with soundfile.SoundFile(path, "w", 44100, 2, "PCM_16") as file:
             while file.frames < 3600 * 44100:
                 for piece in pieces:
@@ -141,7 +141,8 @@ def hour(folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("data", type=Path, help=f"the folder that holds {', '.join(SOURCES)}")
+    parser.add_argument("folder", type=Path, help="where the recordings are kept")
     parser.add_argument("sets", nargs="*", metavar="SET", help=", ".join(SETS))
     parser.add_argument("--given", choices=["a4", "midi"])
     parser.add_argument("--estimator", default="stiff")
@@ -150,11 +151,11 @@ def main():
     if unknown := set(arguments.sets) - set(SETS):
         parser.error(f"unknown set {unknown.pop()}")
     if arguments.hour:
-        hour(arguments.folder)
+        hour(arguments.data, arguments.folder)
         return
     for name in arguments.sets or SETS:
-        recordings = rendered(arguments.folder, name)
-        score(recordings, SETS[name].a4, arguments.given, arguments.estimator)
+        recordings = rendered(arguments.data, arguments.folder, name)
+        score(arguments.data, recordings, SETS[name].a4, arguments.given, arguments.estimator)
 
 
 if __name__ == "__main__":

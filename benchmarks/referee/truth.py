@@ -66,7 +66,7 @@ def notes_of(score: Notation) -> list[Note]:
 
 
 def read_truth(path: Path) -> Truth:
-    lines = path.read_text("utf-8").splitlines()
+    lines = path.read_text("utf-8-sig").splitlines()
     facts = json.loads(lines.pop(0)[1:]) if lines[0].startswith("#") else {}
     rows = csv.DictReader(lines, delimiter="\t")
     known = "onset" if "onset" in rows.fieldnames else "staff"

@@ -1,4 +1,4 @@
-"""Play a score's pitched notes into a MIDI file like a step sequencer, with a track for each staff."""
+"""Play a score's pitched notes into MIDI like a step sequencer, with a track for each staff."""
 
 from collections import Counter
 from collections.abc import Iterator

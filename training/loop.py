@@ -157,7 +157,7 @@ def fit(
         weights.write(run.build / f"{name}.npz", weights.arrays_of(model), {**run.record, **facts})
         facts["held_back"] = _checked(model, check, run.random)
         progress = f"{name}, step {step}, {time.process_time():.0f} s"
-        print(f"{progress}: {_shown(means)}; held back: {_shown(facts['held_back'])}", flush=True)
+        print(f"{progress}: {shown(means)}; held back: {shown(facts['held_back'])}", flush=True)
         checkpoint.save(facts)
     run.save(name, weights.arrays_of(model), **facts)
 
@@ -204,7 +204,8 @@ def _checked(model: nn.Module, check: Check, random: np.random.Generator) -> dic
     return figures
 
 
-def _shown(figures: Mapping[str, float]) -> str:
+def shown(figures: Mapping[str, float]) -> str:
+    """Named figures on one line."""
     return ", ".join(f"{name} {figure:.4f}" for name, figure in figures.items())
 
 

@@ -39,6 +39,7 @@ class Keys:
     changes: tuple[KeyChange, ...]  # the signatures to print
     guessed: bool  # whether any was inferred
     notes: Pitched | None  # None if there are only drums
+    warnings: tuple[str, ...] = ()
 
 
 def find_keys(
@@ -72,7 +73,18 @@ def find_keys(
     signature = np.array([key.fifths for _, key in changes])[in_force]
     minor = np.array([key.mode == "minor" for _, key in changes])[in_force]
     found = Pitched(rows, pitch, onset, duration, signature, minor, spans, evidence)
-    return Keys(printed_keys(changes), guessed, found)
+    opening = changes[0].key
+    known = {key.fifths for _, key in given + stated}
+    warnings = () if opening.fifths in known else _other_side(opening)
+    return Keys(printed_keys(changes), guessed, found, warnings)
+
+
+def _other_side(key: Key) -> tuple[str, ...]:
+    """Six sharps and six flats sound alike, and editors write both."""
+    if abs(key.fifths) != 6:
+        return ()
+    other = Key(-key.fifths, key.mode)
+    return (f"the key is written as {key}, but could as well be {other}: use --key '{other}'",)
 
 
 def _plays_in_a_band(instrument: Instrument) -> bool:

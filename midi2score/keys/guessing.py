@@ -14,6 +14,9 @@ EVIDENCE_WEIGHT = 0.12  # of a span's log chance: neighbouring spans say much th
 LEAST_CHANCE = 0.01  # added to a span's chances, so that no span is sure
 CHANGE_COST = -1.0  # below 0, as the counts and the network both charge for a change
 OPENING_SPANS = 32  # that tell the mode of the opening
+# Of an opening signature that has an enharmonic twin; a judgement. The training scores hardly ever
+# open in seven sharps, but sets of pieces in every key do.
+SUREST_SIDE = 0.9
 
 
 def choose_signatures(evidence: Evidence, spans: Spans) -> Ints:
@@ -45,4 +48,5 @@ def opening_chances(signature: Ints, evidence: Evidence) -> Floats:
     """
     chances = np.exp(-_opening_cost(evidence).astype(float))
     alike = chances[(SIGNATURES - signature[0]) % 12 == 0].sum()
-    return np.where(signature == signature[0], chances[signature[0] + 7] / alike, 1)
+    sure = min(chances[signature[0] + 7] / alike, SUREST_SIDE) if abs(signature[0]) >= 5 else 1
+    return np.where(signature == signature[0], sure, 1.0)

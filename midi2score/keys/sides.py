@@ -112,15 +112,19 @@ def costs(tables: Mapping[str, Any], runs: Runs, array: Any = np.asarray) -> Cha
     states = heard[:, None] + array(runs.length)[:, None, None, None] * (
         of_keys[:, None] + of_homes
     )
+    enters = array((np.diff(runs.sound, prepend=-1) != 0).astype(np.float32))[:, None]
+    states = states + (enters * tables["entry"][at(key), minor])[:, None, :, None]
     opening = tables["opening"][:, runs.opens_minor] + tables["opening_from_home"][from_home]
     states[0] += (opening + tables["home"][at(home), runs.home_minor][:, None])[:, None]
 
     step = array(key[..., None] - np.concatenate([key[:1], key[:-1]])[:, None] + 2 * REACH)
-    brief = tables["brief_step"][step] * array(runs.brief)[:, None, None]
+    modes = array(2 * np.append(runs.minor[0, 0], runs.minor[:-1, 0]) + runs.minor[:, 0])
+    either = tables["brief_step"][step] * array(runs.brief)[:, None, None]
+    either = either + tables["step_of_modes"][step, modes[:, None, None]]
     toll = tables["toll"][0] - tables["toll"][1] * array(runs.change)[:, None, None]
     jumps = tables["jump"][array(SIGNATURES - SIGNATURES[:, None] + 14)] + tables["arrival"]
     return Chain(
-        states, tables["step"][step, 0] + brief, tables["step"][step, 1] + brief + toll, jumps
+        states, tables["step"][step, 0] + either, tables["step"][step, 1] + either + toll, jumps
     )
 
 
@@ -146,7 +150,10 @@ def choose_sides(
     odds = np.diff(np.log(np.add(chances, LEAST_CHANCE))).mean(0)[:, 0]
     lengths = runs.length.astype(np.int64)
     key = FLAT_SIDE[runs.sound] + SIDES[(odds > 0).astype(int)]
-    return np.repeat(key, lengths), np.repeat(1 / (1 + np.exp(-np.abs(odds))), lengths)
+    # The field is too sure of remote keys. The chance that two draws from it agree is nearer to
+    # how often it is right on scores that it has not seen.
+    sharp = 1 / (1 + np.exp(-odds))
+    return np.repeat(key, lengths), np.repeat(sharp**2 + (1 - sharp) ** 2, lengths)
 
 
 def keys_around(key: Ints) -> Ints:

@@ -22,6 +22,7 @@ class Naming:
     doubts: tuple[Floats, ...]  # the chance that a name is wrong, given the signature
     keys: tuple[KeyChange, ...]
     guessed: bool  # whether any signature was inferred
+    warnings: tuple[str, ...]
 
 
 def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> Naming:
@@ -37,7 +38,7 @@ def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> N
         doubts[rows] = np.clip(1 - confidence, 0, 1)
     cuts = np.cumsum(sizes)[:-1]
     by_part = tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts))
-    return Naming(*by_part, keys.changes, keys.guessed)
+    return Naming(*by_part, keys.changes, keys.guessed, keys.warnings)
 
 
 def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]:

@@ -83,6 +83,16 @@ def test_long_section_in_a_remote_key_gets_its_own_signature():
     assert name(notes).keys == ((0, Key(-3)), (48, Key(1)))
 
 
+def test_guess_between_six_sharps_and_six_flats_is_warned_of():
+    notes = music(MINOR * 4, 6)
+    (warning,) = name(notes).warnings
+    assert "written as Eb minor" in warning
+    assert "--key 'D# minor'" in warning
+    assert not name(notes, [(0, Key(-6))]).warnings
+    assert not name(notes, key=Key(6, "minor")).warnings
+    assert not name(music(MINOR * 4, 5)).warnings
+
+
 def test_key_option_overrules_the_file():
     naming = name(music(MAJOR * 4, 6), [(0, Key(6))], key=Key(-6))
     assert (naming.keys, naming.guessed) == (((0, Key(-6)),), False)

@@ -35,6 +35,12 @@ def test_key_hint_chooses_the_side_and_removes_the_doubt():
     assert unsure.confidence < flat.confidence
 
 
+def test_is_never_sure_of_an_opening_that_has_an_enharmonic_twin():
+    plain, twin = (spelt(GERMAN_SIXTH * 4, semitones)[0] for semitones in (0, 10))
+    assert str(twin) == "Bb3"
+    assert 0.5 < twin.confidence <= 0.9 < plain.confidence
+
+
 def test_long_piece_is_spelt_alike_throughout():
     fifths = np.array([name.fifths for name in spelt(GERMAN_SIXTH * 1100)]).reshape(1100, -1)
     assert (fifths == fifths[0]).all()

@@ -10,6 +10,7 @@ from midi2score.keys.chords import group_chords
 from midi2score.keys.guessing import choose_signatures
 from midi2score.keys.network import weigh_evidence
 from midi2score.keys.spans import cut_spans
+from midi2score.spelling.fitting import fit_to_local_keys
 from midi2score.spelling.learned.network import name_chances, run_network
 from midi2score.spelling.running import spell_arrays
 from training.tonal.music import Movement
@@ -59,5 +60,26 @@ def names_given_sides(movements: Sequence[Movement]) -> dict[str, float]:
         outputs = run_network(pitch, notes["onset"], notes["duration"], chord)
         chosen = name_chances(outputs, pitch, chord, notes["key"]).argmax(1)
         return line.candidates(pitch)[np.arange(len(notes)), chosen] == notes["fifths"]
+
+    return mean_by_kind([movement for movement in movements if movement.kind != "pop"], right)
+
+
+def learned_names(movements: Sequence[Movement]) -> dict[str, float]:
+    """The whole learned speller, with no signatures."""
+
+    def right(notes: np.ndarray) -> np.ndarray:
+        columns = notes["pitch"], notes["onset"], notes["duration"]
+        return spell_arrays(*columns, speller="learned").fifths == notes["fifths"]
+
+    return mean_by_kind([movement for movement in movements if movement.kind != "pop"], right)
+
+
+def converted_names(movements: Sequence[Movement], *, in_context: bool) -> dict[str, float]:
+    """The default speller's names, fitted to the published signatures."""
+
+    def right(notes: np.ndarray) -> np.ndarray:
+        pitched = in_keys(notes, guess=False)
+        fifths, _ = fit_to_local_keys(default_names(notes), pitched, in_context=in_context)
+        return fifths == notes["fifths"]
 
     return mean_by_kind([movement for movement in movements if movement.kind != "pop"], right)

@@ -56,6 +56,11 @@ def train(run: loop.Run, fitted: list[Movement], held_back: list[Movement]) -> N
     varied = [vary(n, run.random) if run.random.random() < VARIED else n for n in scores]
     unseen = examples([movement.notes for movement in held_back if movement.kind != "pop"])
     fit(run, examples(varied), unseen)
+    for label, used in (("without", False), ("with", True)):
+        print(
+            f"held back, {label} it:",
+            loop.shown(checks.converted_names(held_back, in_context=used)),
+        )
 
 
 def fit(run: loop.Run, seen: list[torch.Tensor], unseen: list[torch.Tensor]) -> None:

@@ -11,6 +11,7 @@ from midi2score.keys.network import weigh_evidence
 from midi2score.keys.spans import cut_spans
 from midi2score.spelling.learned.network import name_chances, run_network
 from training import loop
+from training.tonal import checks
 from training.tonal.music import Movement
 
 # Chosen by cross-validation on the training scores.
@@ -18,11 +19,19 @@ WRONG_SIDE_COST = 5.0  # nats for a span whose names would all be wrong
 WRONG_SIGNATURE_COST = 1.0
 ROUGHNESS_COST = 5.0  # for the squared bend of a table, which fills in the rare entries
 DRIFT_COST = 0.5  # for an entry's squared distance from where it starts
-EPOCHS, BATCH_RUNS, RATE = 16, 2500, 0.05
+EPOCHS, BATCH_RUNS, RATE = 10, 1200, 0.05
+# Only movements with this many notes in keys of this many accidentals have much to teach.
+FEWEST_REMOTE_NOTES, REMOTE_FIFTHS = 12, 5
 # A cost that every span pays is learnt in smaller steps than one that is paid once.
 SCALES = {"key": 0.15, "key_in_signature": 0.3, "name": 0.3, "name_in_signature": 0.3}
 SCALES |= {"key_from_home": 0.15, "signature": 0.05, "signature_from_home": 0.05, "misfit": 0.1}
-JAGGED = ("jump", "arrival", "step", "brief_step")  # need not be as smooth as the others
+JAGGED = (
+    "jump",
+    "arrival",
+    "step",
+    "brief_step",
+    "step_of_modes",
+)  # need not be as smooth as the others
 SINGLE = ("misfit", "toll")  # are no tables
 
 
@@ -38,7 +47,7 @@ def starting_tables() -> dict[str, torch.Tensor]:
     both = torch.ones(2)  # major and minor
     return {
         **dict.fromkeys(("name", "name_in_signature", "signature_from_home"), 0 * fifths),
-        **dict.fromkeys(("key", "key_from_home"), 0 * fifths.outer(both)),
+        **dict.fromkeys(("key", "key_from_home", "entry"), 0 * fifths.outer(both)),
         "key_in_signature": 0.02 * fifths.outer(both),
         "signature": 0 * signature,
         "misfit": torch.tensor([1.2]),
@@ -47,6 +56,7 @@ def starting_tables() -> dict[str, torch.Tensor]:
         "opening_from_home": 0.3 * fifths,
         "step": steps.abs().clamp(max=14).outer(torch.tensor([0.4, 0.2])),
         "brief_step": 0 * steps,
+        "step_of_modes": 0 * steps.outer(torch.ones(4)),  # from major or minor, to major or minor
         "toll": torch.tensor([0.0, 1.0]),
         "jump": 0.1 * torch.arange(-14, 15.0).abs(),
         "arrival": 0.3 * remote.relu(),
@@ -129,5 +139,11 @@ def _penalty(name: str, table: torch.Tensor, start: torch.Tensor) -> torch.Tenso
 
 def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
     """Needs both networks and the counts."""
-    examples = [example(movement.notes) for movement in fitting if movement.kind != "pop"]
+    examples = [example(movement.notes) for movement in fitting if _has_remote_keys(movement)]
     run.save("sides", fit(examples, run.random))
+    print("held back:", loop.shown(checks.learned_names(held_back)))
+
+
+def _has_remote_keys(movement: Movement) -> bool:
+    remote = np.abs(line.KEY_FIFTHS[movement.notes["key"]]) >= REMOTE_FIFTHS
+    return movement.kind != "pop" and remote.sum() >= FEWEST_REMOTE_NOTES

@@ -17,7 +17,9 @@ from midi2score.system.resources import one_thread
 class Learned:
     """Finds keys and chords with a small neural network; the most accurate, and says how sure."""
 
-    source: ClassVar[str] = "midi2score; fitted to the OpenScore Lieder and String Quartets"
+    source: ClassVar[str] = (
+        "midi2score; fitted to OpenScore, Chopin Institute, Mutopia and POP909 data"
+    )
 
     @one_thread()
     def spell(self, notes: Notes) -> Spelling:

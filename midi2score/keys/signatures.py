@@ -15,10 +15,13 @@ from midi2score.model.signatures import Key, bar_numbers
 from midi2score.model.transcription import KeyChange
 from midi2score.options import Options
 
-# The mean chance that the key network must give a file's signature for it to stand; judgements.
-LEAST_CHANCE_OF_DEFAULT = 0.05  # for C major throughout, which sequencers write unasked
+# The mean chance that the key network must give a file's signature for it to stand. Sequencers
+# write C major unasked, so that alone needs the most: in pop, too much to hide a last chorus in
+# another key. The first two were chosen on held-back music, and the rest are judgements.
+LEAST_CHANCE_OF_DEFAULT, LEAST_CHANCE_OF_DEFAULT_IN_POP = 0.4, 0.95
+LEAST_CHANCE_OF_BRIEF_DEFAULT = 0.05
 LEAST_CHANCE_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
-FEWEST_SPANS_TO_OVERRULE = 16  # a chosen signature
+BRIEF_SPANS = 16  # with fewer, the notes say little, and a chosen signature is never overruled
 EDGE_SPANS, EDGE_WEIGHT = 4, 0.5  # how far a passage's opening and close decide its mode
 
 
@@ -57,7 +60,8 @@ def settle_keys(
     passages = [passage for passage in passages if passage[0] < given_from]
     bounds = np.searchsorted(bar, [*(start for start, _ in passages), given_from]).tolist()
     for (start, key), (first, end) in zip(passages, pairwise(bounds), strict=True):
-        if key and _fits(key, evidence.signatures[first:end], default):
+        chances = evidence.signatures[first:end]
+        if key and _fits(key, chances, default=default, popular=evidence.popular):
             # Many programs write "major" whatever the mode, so only "minor" is taken on trust.
             likeliest = _with_mode(key.fifths, evidence.sounds[first:end])
             changes.append(KeyChange(start, key if key.mode == "minor" else likeliest))
@@ -77,10 +81,12 @@ def printed_keys(changes: list[KeyChange]) -> tuple[KeyChange, ...]:
     return (*changes[:1], *later)
 
 
-def _fits(key: Key, chances: Matrix, default: bool) -> bool:
+def _fits(key: Key, chances: Matrix, *, default: bool, popular: bool) -> bool:
+    brief = len(chances) < BRIEF_SPANS
     if default and len(chances):
-        return bool(chances[:, 0].mean() >= LEAST_CHANCE_OF_DEFAULT)
-    if len(chances) < FEWEST_SPANS_TO_OVERRULE:
+        least = LEAST_CHANCE_OF_DEFAULT_IN_POP if popular else LEAST_CHANCE_OF_DEFAULT
+        return bool(chances[:, 0].mean() >= (LEAST_CHANCE_OF_BRIEF_DEFAULT if brief else least))
+    if brief:
         return True
     near = (key.fifths + np.array([-1, 0, 1])) % 12
     return bool(chances[:, near].sum(1).mean() >= LEAST_CHANCE_OF_CHOICE)

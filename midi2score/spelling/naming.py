@@ -7,7 +7,7 @@ import numpy as np
 
 from midi2score.keys import Keys, Pitched
 from midi2score.model.columns import Floats, Ints
-from midi2score.model.transcription import VOICES_PER_STAFF, KeyChange, VoicedNotes
+from midi2score.model.transcription import VOICES_PER_STAFF, VoicedNotes
 from midi2score.options import Options
 from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures, plainer
 from midi2score.spelling.protocol import Notes
@@ -20,9 +20,6 @@ from midi2score.spelling.running import spell_arrays
 class Naming:
     fifths: tuple[Ints, ...]  # for each part; drums have zeros
     doubts: tuple[Floats, ...]  # the chance that a name is wrong, given the signature
-    keys: tuple[KeyChange, ...]
-    guessed: bool  # whether any signature was inferred
-    warnings: tuple[str, ...]
 
 
 def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> Naming:
@@ -37,8 +34,7 @@ def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> N
         fifths[rows], confidence = _spell(keys.notes, voice[rows], options)
         doubts[rows] = np.clip(1 - confidence, 0, 1)
     cuts = np.cumsum(sizes)[:-1]
-    by_part = tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts))
-    return Naming(*by_part, keys.changes, keys.guessed, keys.warnings)
+    return Naming(tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts)))
 
 
 def _spell(notes: Pitched, voice: Ints, options: Options) -> tuple[Ints, Floats]:

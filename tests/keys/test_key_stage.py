@@ -34,7 +34,7 @@ def music(text, semitones=0, start=0):
 
 
 def name(notes, stated=(), drums=False, program=0, **options):
-    """Run the stage on one part in 4/4, at a quarter note a second."""
+    """Run both stages on one part in 4/4, at a quarter note a second."""
     pitch = np.array([note.pitch for note in notes])
     onset = np.array([int(note.onset * QUARTER) for note in notes])
     value = np.array([int(note.length * QUARTER) for note in notes])
@@ -45,7 +45,9 @@ def name(notes, stated=(), drums=False, program=0, **options):
     part = SimpleNamespace(instrument=SimpleNamespace(drums=drums, program=program))
     performance = SimpleNamespace(keys=tuple(KeyEvent(*event) for event in stated))
     chosen = Options(**options)
-    return name_notes([voiced], find_keys([part], [voiced], rhythm, performance, chosen), chosen)
+    keys = find_keys([part], [voiced], rhythm, performance, chosen)
+    naming = name_notes([voiced], keys, chosen)
+    return SimpleNamespace(keys=keys.changes, **vars(keys), **vars(naming))
 
 
 def test_infers_signature_and_mode():
@@ -57,6 +59,18 @@ def test_default_c_major_is_tested():
     wrong, right = (name(music(MAJOR * 4, shift), [(0, Key(0))]) for shift in (4, 0))
     assert (wrong.keys, wrong.guessed) == (((0, Key(4)),), True)
     assert (right.keys, right.guessed) == (((0, Key(0)),), False)
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 2), (-2, 0)])
+def test_default_c_major_does_not_hide_a_change_of_key(first, last):
+    notes = music(POP * 10, first) + music(POP * 3, last, start=160)
+    assert name(notes, [(0, Key(0))], program=33).keys == ((0, Key(first)), (40, Key(last)))
+
+
+def test_default_c_major_stands_over_a_brief_tune_that_could_be_in_it():
+    assert (
+        name(music("G4:1 A4 B4 C5 | D5 B4 C5 E5 | D5:2 G4"), [(0, Key(0))]).keys[0].key.fifths == 0
+    )
 
 
 def test_stated_signature_decides_the_side_and_notes_decide_the_mode():

@@ -29,7 +29,7 @@ CHORDS = st.lists(st.lists(st.integers(57, 66), min_size=1, max_size=4), min_siz
 @pytest.fixture(scope="module")
 def corpus():
     if not CORPUS.is_dir():
-        pytest.skip("needs ../shared/data/meredith")
+        pytest.skip("needs Meredith's corpus")
     return read_pieces(CORPUS, find_pieces(CORPUS))[0]
 
 

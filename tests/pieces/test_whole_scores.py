@@ -160,13 +160,15 @@ def assert_printed(data, expected):
     found = staves.read(output.getvalue())
     wrong = list(staves.differences(expected, found))
     assert not wrong, "\n".join(wrong)
-    return [staff.part for staff in found]
+    return rules.read(output.getvalue()).root
 
 
 def test_chorale_in_open_score(play):
     names = ["Soprano", "Alto", "Tenor", "Bass"]
     tracks = [play(staff, start=3) for staff in CHORALE]
-    assert assert_printed(music.midi(*tracks, names=names, programs=[52] * 4), CHORALE) == names
+    root = assert_printed(music.midi(*tracks, names=names, programs=[52] * 4), CHORALE)
+    listing = [entry.findtext("part-name") or entry.get("type") for entry in root.find("part-list")]
+    assert listing == ["start", *names, "stop"]  # one bracket
 
 
 def test_minuet_with_both_hands_in_one_track_and_no_key(play):
@@ -183,6 +185,17 @@ def test_triplets_in_c_sharp_minor(play):
 
 def test_two_voices_in_one_hand(play):
     assert_printed(music.midi(*map(play, SUSPENSIONS)), SUSPENSIONS)
+
+
+def test_three_voices_in_one_hand_keep_their_values():
+    """Editors would number these voices in several ways, so only the notes are compared."""
+    lines = "E5:4 | D5 | C5", "G4:2 A4~ | A4 G4 | G4:4", "C5:1 B4 C5:2 | C5:1 B4:3 | E4:4"
+    right = [note for line in lines for note in staves.play(Staff("", [line]))]
+    left = music.line("C3:2 F2 | G2:4 | C3")
+    output = io.BytesIO()
+    midi2score.convert(music.midi(right, left), output)
+    meant = sorted((note.onset, note.pitch, note.length) for note in right + left)
+    assert rules.attacks(output.getvalue()) == meant
 
 
 def test_song_in_six_eight_with_a_pickup(play):

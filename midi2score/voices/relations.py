@@ -29,7 +29,7 @@ GROUPS = ("chord", "beat", "bar", "figure", "role", "hand")
 # Intervals that a figure may exchange when it returns on another degree of the scale.
 _SIZES = np.searchsorted([0, 2, 4, 7, 11, 12], np.abs(np.arange(-127, 128)))
 _CONTOURS = _SIZES * np.sign(np.arange(-127, 128))
-_MIXERS = np.random.default_rng(0).integers(1 << 61, size=16) * 2 + 1  # for hashing; they wrap
+_MIXERS = np.array([pow(3, 40 + 7 * n, (1 << 61) - 1) | 1 for n in range(16)])  # for hashing
 _STEPS = np.arange(1, NEIGHBOURS + 1)[:, None]
 
 

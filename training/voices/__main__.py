@@ -2,7 +2,7 @@
 
     python -m training.voices DATA
 
-DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about 50
+DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about 40
 minutes of one core.
 """
 
@@ -18,7 +18,7 @@ from training.voices import check, music
 from training.voices.examples import Take, batch, example
 from training.voices.model import Tensors, Voices, losses
 
-STEPS, BATCH_NOTES = 11_000, 2600
+STEPS, BATCH_NOTES = 9000, 2600
 RATE, DECAY = 3e-3, 0.08
 MERGED_SHARE = {False: 0.6, True: 0.45}  # by whether a take is live; the rest have their hands
 

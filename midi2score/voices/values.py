@@ -60,9 +60,10 @@ def _possible_ends(notes: Relations) -> Ints:
         for step, slack in grids[2 if notes.touch.by_hand else 0 :]
     ]
     free = np.column_stack([onset + PLAIN_VALUES, *rounded, bars.ends[notes.bar]])
+    free = np.minimum(free, last)
     low, high = PLAYED_RANGE if notes.touch.by_hand else SEQUENCED_RANGE
     times_held = (free - onset) / notes.meant[:, None]
-    usable = (times_held > low) & (times_held < high) & (free <= last)
+    usable = (times_held > low) & (times_held < high)
     # Among quintuplets and the like, a plain value would leave a crumb of a rest.
     odd = bars.weight(notes.times % HAND_GAP) == WEIGHTS - 1
     if odd.any():

@@ -85,6 +85,17 @@ def test_a_held_note_under_a_moving_one_has_a_voice_of_its_own():
     assert written(notes, moving & (notes.staff == 0) & (notes.voice == 1)) == meant(inner)[:-1]
 
 
+def test_three_lines_in_one_hand_keep_their_values():
+    lines = ["C5:4", "E4:2 F4", "r:1/2 G4:1 A4 G4 A4:1/2"]
+    notes = voiced(midi([note for words in lines for note in line(words)], "C3:4"))
+    assert written(notes, notes.staff == 0) == sorted(n for words in lines for n in meant(words))
+    assert len(set(notes.voice[notes.staff == 0].tolist())) == 3
+
+
+def test_a_chord_that_is_held_for_many_bars_keeps_its_length():
+    assert written(voiced(midi("C4+E4:120", metre="1/16"), barlines="file")) == meant("C4+E4:120")
+
+
 def test_one_voice_cuts_the_held_note_and_loses_none():
     data = midi(line("E5:1 F5 G5 E5") + line("G4:4"), "C3:4")
     notes = voiced(data, max_voices=1)

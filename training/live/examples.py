@@ -1,6 +1,6 @@
 """Simulated performances with their answers, in the form that the network is fitted to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,13 @@ from midi2score.rhythm.live.events import gather
 from midi2score.rhythm.live.features import describe, local_mean
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.positions import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
-from training.corpus import Piece
 from training.live import rubato
-from training.live.excerpts import FEWEST_ONSETS, Excerpt, cut, stretches
+from training.live.excerpts import FEWEST_ONSETS, Excerpt, cut
 from training.live.player import play
 from training.live.textures import vary
+
+# By the folder of the music.
+SHARES = {"train": 0.3, "train-piano": 0.37, "train-keyboard": 0.21, "train-pop": 0.12}
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,16 @@ class Example:
 
 
 class Simulator:
-    """Draws performances of the pieces, each stretch as often as its length deserves."""
+    """Draws performances of each kind of music in its share. Long stretches come more often."""
 
-    def __init__(self, pieces: Sequence[Piece], rng: np.random.Generator) -> None:
+    def __init__(self, music: Mapping[str, Sequence[Excerpt]], rng: np.random.Generator) -> None:
         self.rng = rng
-        self.stretches = [stretch for piece in pieces for stretch in stretches(piece)]
-        sizes = np.array([len(np.unique(stretch.notes["onset"])) for stretch in self.stretches])
-        self.chances = sizes / sizes.sum()
+        self.stretches = [stretch for kind in SHARES for stretch in music[kind]]
+        chances = []
+        for kind, share in SHARES.items():
+            sizes = np.array([len(np.unique(s.notes["onset"])) for s in music[kind]]) ** 0.8
+            chances.append(share * sizes / sizes.sum())
+        self.chances = np.concatenate(chances)
 
     def draw(self) -> Example:
         while True:

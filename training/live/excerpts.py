@@ -1,4 +1,4 @@
-"""Cut the training scores into excerpts in one metre, on the plain scale, for two hands."""
+"""Cut the training music into excerpts in one metre, on the plain scale, for two hands."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,6 +9,8 @@ import numpy as np
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.live.positions import PULSES, Pulse
 from training.corpus import Piece
+from training.metre.chord_bars import eighths_in_bar
+from training.pop import Arrangement
 
 NOTE = np.dtype(
     [
@@ -24,6 +26,9 @@ NOTE = np.dtype(
 )
 FEWEST_ONSETS = 40
 MOST_ONSETS = 420
+SIXTEENTH = QUARTER // 4
+LEAST_ON_GRID = 0.97  # of an arrangement's notes
+LOWEST_RIGHT_HAND = 55
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Excerpt:
     pulse: Pulse
     tempo_ticks: np.ndarray  # from each of these onwards...
     periods: np.ndarray  # ...a beat lasts so many seconds
-    song: bool
+    song: bool  # whether the last two lines are a piano's
     popular: bool = False  # played to a steady beat
     swung: bool = False
 
@@ -64,7 +69,7 @@ def stretches(piece: Piece) -> Iterator[Excerpt]:
         notes["onset"] = (source["onset"] - origin) * pulse.length // metre.length
         notes["value"] = source["value"] * pulse.length // metre.length
         notes["line"] = np.cumsum((0, *piece.staves))[source["part"]] + source["staff"]
-        tempos = piece.tempos if len(piece.tempos) else np.array([(0, 96)], piece.tempos.dtype)
+        tempos = piece.tempos if len(piece.tempos) else _likely_tempo(piece, source)
         quarters_a_beat = metre.length / pulse.beats / QUARTER
         yield Excerpt(
             notes,
@@ -73,6 +78,35 @@ def stretches(piece: Piece) -> Iterator[Excerpt]:
             60 * quarters_a_beat / np.clip(tempos["quarters_per_minute"], 24, 400),
             song=max(piece.staves) > 1,
         )
+
+
+def _likely_tempo(piece: Piece, notes: np.ndarray) -> np.ndarray:
+    """Music in short values is played with shorter gaps, but not in proportion."""
+    gap = np.median(np.diff(np.unique(notes["onset"]))) / QUARTER
+    return np.array([(0, 60 * gap / (0.25 * (2 * gap) ** 0.55))], piece.tempos.dtype)
+
+
+def pop_stretches(piece: Arrangement) -> Iterator[Excerpt]:
+    """Of an arrangement in even sixteenths and 4/4, the runs whose chords show the barlines."""
+    source, pulse = piece.notes[piece.notes["onset"] >= 0], Pulse(4, False)
+    onset = np.rint(source["onset"] / SIXTEENTH).astype(int) * SIXTEENTH
+    on_grid = np.mean(np.abs(onset - source["onset"]) < SIXTEENTH / 4)
+    if on_grid < LEAST_ON_GRID or piece.bars[["upper", "lower"]][0].tolist() != (4, 4):
+        return
+    eighth = onset // (2 * SIXTEENTH)
+    changes = np.rint(piece.chords["onset"] / (2 * SIXTEENTH)).astype(int)
+    if (in_bar := eighths_in_bar(changes, 8, eighth.max() + 1)) is None:
+        return
+    notes = np.zeros(len(source), NOTE)
+    shift = (in_bar[eighth] - eighth) % 8
+    notes["pitch"], notes["onset"] = source["pitch"], onset + 2 * SIXTEENTH * shift
+    notes["value"] = np.maximum(np.ceil(source["held"] / SIXTEENTH - 0.2), 1) * SIXTEENTH
+    notes["line"] = source["role"] + (source["role"] == 2) * (source["pitch"] < LOWEST_RIGHT_HAND)
+    period = np.ptp(source["onset_seconds"]) / np.ptp(onset) * QUARTER
+    for run in np.split(notes, np.flatnonzero(np.diff(shift)) + 1):
+        if len(np.unique(run["onset"])) >= 2 * FEWEST_ONSETS:
+            run = run[np.argsort(run["onset"], kind="stable")]
+            yield Excerpt(run, pulse, np.zeros(1), np.array([period]), song=True, popular=True)
 
 
 def cut(stretch: Excerpt, rng: np.random.Generator) -> Excerpt:

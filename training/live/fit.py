@@ -1,6 +1,8 @@
 """Fit the network that finds the rhythm of live playing.
 
-python -m training.live.fit DATA/train
+    python -m training.live.fit DATA
+
+DATA holds the folders train, train-piano, train-keyboard and train-pop.
 """
 
 from collections.abc import Iterator
@@ -13,14 +15,16 @@ from torch.nn import functional
 
 from midi2score.rhythm.live.hints import HINTS
 from midi2score.rhythm.live.positions import HEADS
-from training import corpus, loop
-from training.live.examples import Simulator
+from training import corpus, loop, pop
+from training.live.examples import SHARES, Simulator
+from training.live.excerpts import Excerpt, pop_stretches, stretches
 from training.network import Recurrent, Stack
 
 WIDTH = 192
 REACHES = (1, 2, 3)
 RECURRENT_LAYERS = 3
 STEPS, BATCH_EVENTS = 7000, 6144
+RATE, REFINING_RATE = 4e-3, 2e-3
 HELD_BACK_BATCHES = 6
 LENGTHS = {256: 0.72, 96: 0.2, 24: 0.08}  # events in a window, and the share of such batches
 POOL = 1500  # performances that batches are drawn from
@@ -68,14 +72,26 @@ def scores_and_answers(model: Network, batch: Batch) -> Iterator[tuple[str, Batc
     return zip(HEADS, zip(scores, answers.flatten(0, 1).T, strict=True), strict=True)
 
 
+def load(data: Path) -> tuple[dict[str, list[Excerpt]], dict[str, list[Excerpt]]]:
+    """The stretches of each folder that are fitted to, and those that are held back."""
+    music = {name: [] for name in SHARES}, {name: [] for name in SHARES}
+    for name in SHARES:
+        read, cut_up = (
+            (pop.load, pop_stretches) if name == "train-pop" else (corpus.load, stretches)
+        )
+        for piece in read(data / name):
+            music[piece.held_back][name] += cut_up(piece)
+    return music
+
+
 def main() -> None:
     parser = loop.parser(__doc__)
-    parser.add_argument("folders", type=Path, nargs="+", help="of scores")
+    parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
-    run = loop.start(arguments, arguments.folders)
-    pieces = [piece for folder in arguments.folders for piece in corpus.load(folder)]
-    batches = Batches(Simulator([piece for piece in pieces if not piece.held_back], run.random))
-    unseen = Batches(Simulator([p for p in pieces if p.held_back], np.random.default_rng(0)))
+    run = loop.start(arguments, [arguments.data / name for name in SHARES])
+    fitted, kept_back = load(arguments.data)
+    batches = Batches(Simulator(fitted, run.random))
+    unseen = Batches(Simulator(kept_back, np.random.default_rng(0)))
     held_back = [unseen.draw() for _ in range(HELD_BACK_BATCHES)]
     model = Network(batches.pool[0].features.shape[1] + HINTS)
 
@@ -92,7 +108,8 @@ def main() -> None:
                 right[head] += (scores.argmax(1) == answers).float().mean() / len(held_back)
         return right
 
-    loop.fit(run, "live_rhythm", model, losses, check, steps=STEPS)
+    rate = REFINING_RATE if run.refine else RATE
+    loop.fit(run, "live_rhythm", model, losses, check, steps=STEPS, rate=rate)
 
 
 if __name__ == "__main__":

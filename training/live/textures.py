@@ -1,4 +1,4 @@
-"""Rewrite excerpts in textures that songs and quartets lack: keyboard figuration, pop, drums.
+"""Rewrite excerpts in textures that the scores have little of: keyboard figuration, pop, drums.
 
 The harmony and the metre stay those of the score. Every chance here is a judgement.
 """
@@ -34,19 +34,19 @@ QUICKEST_SECONDS = 0.06
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
-    way = rng.choice([-0.7, 0, 1], p=[0.16, 0.68, 0.16])
+    way = rng.choice([-0.7, 0, 1], p=[0.16, 0.68, 0.16]) * (not excerpt.popular)
     pace = np.exp(rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85))
     usual = np.median(excerpt.period_at(excerpt.notes["onset"]))
     periods = np.clip(excerpt.periods, usual / 1.6, usual * 1.8) if rng.random() < 0.5 else [usual]
     periods = np.clip(np.multiply(periods, pace), 0.17, 3.2)
     excerpt = replace(excerpt, periods=periods, tempo_ticks=excerpt.tempo_ticks[: len(periods)])
     draw = rng.random()
-    if draw < 0.3:
+    if draw < 0.18 and not excerpt.popular:
         excerpt = _figurate(excerpt, rng)
-    elif draw < 0.42 and excerpt.pulse.beats > 2:
+    elif draw > 0.91 and excerpt.pulse.beats > 2:
         excerpt = _popularise(excerpt, rng)
     excerpt = _make_playable(excerpt, rng)
-    for _ in range(rng.choice(4, p=[0.6, 0.2, 0.12, 0.08]) * (not excerpt.swung)):
+    for _ in range(rng.choice(4, p=[0.7, 0.16, 0.09, 0.05]) * (not excerpt.swung)):
         excerpt = _diminish(excerpt, rng)
     notes = excerpt.notes.copy()
     if rng.random() < 0.15:

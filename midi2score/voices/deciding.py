@@ -25,9 +25,10 @@ RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuple
 # For a value that goes against the passage's pattern of rests; chosen on held-back works.
 PATTERN_COST = 2.0
 SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those that may
-# Where keys were held by hand but the onsets are on a grid, as in most popular music, lengths
-# were never meant as notation, so rests and voices cost more. A judgement.
-PLAIN_COSTS = Costs(rest=1.5, voice=1.0)
+# With a `plain` touch rests and voices cost more: above all in the left hand, and where the pedal
+# holds the notes anyway. Judgements.
+PLAIN_COSTS = Costs(rest=1.5, voice=(1.5, 3.0))
+PEDALLED_COSTS = Costs(rest=1.5, voice=(2.0, 8.0))
 
 
 class Request(NamedTuple):
@@ -83,7 +84,8 @@ def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Reque
         printed = beliefs.sides("staff")
         staff = choose_sides(printed)
         staff_doubt = chance_of_other(printed, staff)
-        hand = crossing.settle_hands(notes, bars, choose_sides(beliefs.sides("hand")), staff)
+        hand = staff if touch.plain else choose_sides(beliefs.sides("hand"))
+        hand = crossing.settle_hands(notes, bars, hand, staff)
         notes, layout = replace(notes, hand=hand), "hands"
 
     order = notes.hand.argsort(kind="stable")
@@ -93,13 +95,15 @@ def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Reque
     values = _allowed(beliefs.values(), related, request.steps)
     if touch.by_hand:
         values = _in_pattern(values, related, choose_sides(beliefs.sides("rest")))
-    costs = PLAIN_COSTS if touch.by_hand and not touch.live else Costs()
+    costs = Costs()
+    if touch.plain:
+        costs = PEDALLED_COSTS if notes.pedalled.mean() > 0.5 else PLAIN_COSTS
     lines = choose_lines(related, beliefs.voices(), values, request.most_voices, costs)
     voice, value = lines.voice[back], lines.value[back]
 
     hand, crossed = notes.hand, staff != notes.hand
     if layout == "hands" and request.may_cross:
-        if request.layout == "hands":
+        if request.layout == "hands" and not touch.plain:
             away = beliefs.sides("crossed")
             sides = choose_sides(away, SURE_CROSSING_ODDS)
             crossed, staff_doubt = sides[back] > 0, chance_of_other(away, sides)[back]

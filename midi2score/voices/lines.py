@@ -29,7 +29,7 @@ class Costs(NamedTuple):
     in_turn: float = 0.7  # weight of the belief in a voice, given the voices before
     alone: float = 0.2  # and of that whatever they are
     rest: float = 0.1  # for a rest within a voice, or before its entry in a bar
-    voice: float = 0.0  # for each chord outside a staff's first voice
+    voice: tuple[float, float] = (0.0, 0.0)  # in each hand, for a chord outside its first voice
 
 
 class Lines(NamedTuple):
@@ -47,7 +47,7 @@ def choose_lines(
     value, score = _chord_values(notes, voice, values, costs)
     best = np.maximum.reduceat(values.score, np.flatnonzero(np.diff(values.row, prepend=-1)))
     unsure = best - score - voices.alone[np.arange(len(voice)), voice] > SURE_COST
-    unsure |= costs.voice * voice > SURE_COST
+    unsure |= np.take(costs.voice, notes.notes.hand) * voice > SURE_COST
     unsure[1:] |= (np.diff(notes.time) == 0) & (np.diff(notes.pitch) == 0)
     if unsure.any():
         bar = notes.bar * 2 + notes.notes.hand
@@ -182,7 +182,7 @@ class _Search:
                 else:
                     chord = (row,)
                     cost += self._choices(chord)[0][0] + self._entry_cost(last, row)
-                    cost += weights.voice * (voice > 0)
+                    cost += weights.voice[now // HAND_GAP] * (voice > 0)
                 after = (*chords[:voice], chord, *chords[voice + 1 :])
                 if cost < limit and (after not in found or cost < found[after][0]):
                     found[after] = cost, (voice, trail)

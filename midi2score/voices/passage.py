@@ -81,6 +81,11 @@ class Touch(NamedTuple):
     def by_hand(self) -> bool:
         return self.live or self.regularity < LEAST_REGULARITY
 
+    @property
+    def plain(self) -> bool:
+        """Held by hand but put on a grid, as in most pop: its lengths are not notation."""
+        return self.by_hand and not self.live
+
 
 def measure_touch(notes: Passage, *, live: bool) -> Touch:
     """Compare each note with the time to the next onset, unless it is held past that."""

@@ -55,3 +55,11 @@ def test_a_real_triplet_does_not_undo_swing(triplet, long, short):
     rhythm = rhythm_of(midi(f"{swung} {triplet} {swung * 2}" * 6, programs=[65]), barlines="file")
     assert rhythm.swing
     assert onsets(rhythm) == planted(line(f"{even} {triplet} {even * 2}" * 6))
+
+
+def test_a_passage_left_as_played_is_put_on_the_grid_and_exact_32nds_stay():
+    exact = line("C5:1/8 D5 E5 F5 G5:1/2 E5:1 D5:1/2 E5 C5:1 | " * 30, gate=0.9)
+    meant = line("C5:1/2 E5 G5 E5 F5:1 D5 | " * 4, gate=0.9, start=120)
+    errors = [-0.07, -0.05, 0.04, -0.09, -0.06, 0.05] * 4
+    played = [n._replace(onset=n.onset + error) for n, error in zip(meant, errors, strict=True)]
+    assert onsets(rhythm_of(midi(exact + played, tempo=70))) == planted(exact + meant)

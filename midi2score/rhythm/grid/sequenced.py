@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.columns import Bools, Floats, Ints, groups
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
@@ -17,9 +17,9 @@ from midi2score.rhythm.grid.gestures import (
     SLOWEST_SECONDS,
     find_gestures,
     find_strums,
-    on_main_grid,
 )
 from midi2score.rhythm.grid.humanising import without_humanising
+from midi2score.rhythm.grid.looseness import is_loose, loose_passages
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.ornaments import find_ornaments
 from midi2score.rhythm.ornaments.signed import Signed
@@ -27,8 +27,6 @@ from midi2score.rhythm.swing import find_swing, straighten
 from midi2score.rhythm.timed import timed_notes
 
 # Judgements.
-LEAST_LOOSE, LEAST_LOOSE_SHARE = 6, 0.15  # of a part's chords
-LOOSE_SECONDS = 0.0105  # of timing error; a sequencer's humanising stays under it
 MOST_ROLLED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
 FIRST_STEP = QUARTER // 12  # to which the first onset is rounded, to find its bar
 OVERHANG = QUARTER / 4  # a release this far past a barline opens no new bar
@@ -65,7 +63,8 @@ def sequenced_rhythm(
     loose = frozenset(
         index
         for index, (notes, ticks) in enumerate(zip(played, onsets, strict=True))
-        if not spreads[index] and _is_loose(notes, ticks, performance.tempo_map, bars, own[index])
+        if not spreads[index]
+        and is_loose(notes, ticks, _pace(notes, performance.tempo_map), bars, own[index])
     )
     timed = tuple(
         _place(*columns, performance.tempo_map, bars, own[index], loose=index in loose)
@@ -96,26 +95,6 @@ def _signed(part: PlayedPart, ticks: Floats, options: Options) -> Signed:
     return Signed.by(found, len(ticks))
 
 
-def _is_loose(
-    notes: PlayedNotes, ticks: Floats, tempo_map: TempoMap, bars: Sequence[Bar], options: Options
-) -> bool:
-    """Whether a part was played live over the others: read as exact, it is out of time or fussy."""
-    firsts = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS))
-    pace, counted = _pace(notes, tempo_map), ticks - bars[0].downbeat
-    if np.sum(~on_main_grid(counted, pace)[firsts]) < max(
-        LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)
-    ):
-        return False
-    meant = find_gestures(notes, counted, pace).meant + bars[0].downbeat
-    points, _, spread = quantize(meant[firsts], pace[firsts], bars, options)
-    points = np.unique(points) - bars[0].downbeat
-    gaps = np.diff(points, prepend=-np.inf, append=np.inf)
-    # A note on a 32nd or the like, with no quick note beside it to explain why.
-    fussy = (points % (QUARTER // 96) == 0) & (points % (QUARTER // 4) > 0)
-    fussy &= (points % (QUARTER // 3) > 0) & (np.minimum(gaps[:-1], gaps[1:]) > QUARTER / 3)
-    return bool(spread > LOOSE_SECONDS or fussy.mean() > LEAST_LOOSE_SHARE)
-
-
 def _pace(notes: PlayedNotes, tempo_map: TempoMap) -> Floats:
     """Seconds a tick, at each note."""
     row = np.maximum(np.searchsorted(tempo_map.quarters, notes.onset_quarters, "right") - 1, 0)
@@ -134,7 +113,10 @@ def _place(
     *,
     loose: bool,
 ) -> TimedNotes:
-    """Each hand that has a track of its own is placed alone, so that it has its own tuplets."""
+    """Each hand that has a track of its own is placed alone, so that it has its own tuplets.
+
+    So are the passages that were played live, so that the exact ones stay exact.
+    """
     whole = ornaments.spanning(part.notes)
     source = np.flatnonzero(ornaments.kept & ~ornaments.grace)
     source = source[np.argsort(whole.onset_seconds[source], kind="stable")]
@@ -145,9 +127,11 @@ def _place(
 
     onset, signs = np.zeros(len(source), np.int64), ornaments.signs[source]
     grace, doubt = np.zeros(len(source), bool), np.zeros(len(source))
-    for staff in np.unique(hand):
-        rows = np.flatnonzero(hand == staff)
-        notes = played.take(rows)
+    live = np.full(len(source), loose)
+    if not loose and not spread:
+        live = loose_passages(played, ticks - bars[0].downbeat, pace)
+    for rows in groups(2 * hand + live):
+        notes, loose = played.take(rows), bool(live[rows[0]])
         if loose:
             chord = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS), return_inverse=True)[1]
             meant = (np.bincount(chord, ticks[rows]) / np.bincount(chord))[chord]

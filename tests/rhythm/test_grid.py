@@ -62,4 +62,6 @@ def test_a_passage_left_as_played_is_put_on_the_grid_and_exact_32nds_stay():
     meant = line("C5:1/2 E5 G5 E5 F5:1 D5 | " * 4, gate=0.9, start=120)
     errors = [-0.07, -0.05, 0.04, -0.09, -0.06, 0.05] * 4
     played = [n._replace(onset=n.onset + error) for n, error in zip(meant, errors, strict=True)]
-    assert onsets(rhythm_of(midi(exact + played, tempo=70))) == planted(exact + meant)
+    assert onsets(rhythm_of(midi(exact + played, tempo=70), barlines="file")) == planted(
+        exact + meant
+    )

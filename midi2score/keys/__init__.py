@@ -9,7 +9,7 @@ from midi2score.keys.network import Evidence, weigh_evidence
 from midi2score.keys.signatures import given_keys, printed_keys, settle_keys, stated_keys
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.model.parts import Instrument, PlayedPart
+from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import Key
@@ -18,6 +18,7 @@ from midi2score.options import Options
 
 GRACE_SECONDS = 0.07  # how long each grace note is taken to sound, ahead of its main note
 BAND_PROGRAMS = {*range(26, 32), *range(33, 40)}  # electric guitars, electric and synth basses
+CLOSED_HI_HAT = 42  # which a kit has, and an orchestra's percussion has not
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ def find_keys(
     bar = bar_at(rhythm.bars, tick)
     spans = cut_spans(onset, bar)
     evidence = weigh_evidence(pitch, onset, duration, spans)
-    if any(_plays_in_a_band(part.instrument) for part in parts):
+    if any(map(_plays_in_a_band, parts)):
         evidence = evidence._replace(popular=True)
 
     given, stated = given_keys(options, rhythm), stated_keys(performance.keys, rhythm)
@@ -87,5 +88,7 @@ def _other_side(key: Key) -> tuple[str, ...]:
     return (f"the key is written as {key}, but could as well be {other}: use --key '{other}'",)
 
 
-def _plays_in_a_band(instrument: Instrument) -> bool:
-    return not instrument.drums and instrument.program in BAND_PROGRAMS
+def _plays_in_a_band(part: PlayedPart) -> bool:
+    if part.instrument.drums:
+        return bool((part.notes.pitch == CLOSED_HI_HAT).any())
+    return part.instrument.program in BAND_PROGRAMS

@@ -24,6 +24,7 @@ SIDES = np.array([0, 24])  # from there to its rows on both
 LOWEST_DEGREE = np.array([-4, -5])  # of the twelve usual names, from a major and a minor tonic
 
 # Judgements.
+PLAIN_FIFTHS = 4  # no side is in doubt if all keys are this near to C and to their signatures
 LONGEST_RUN = 8  # spans
 LIKELY_CHANGE = 0.02  # the chance of a new signature from which a span opens a run
 HOME_OPENING, HOME_CLOSE = (16, 2), (8, 3)  # spans, and the extra weight that they give the home
@@ -136,6 +137,11 @@ def choose_sides(
     A signature that will be `printed` binds. A guessed one is only one reading; the other sums
     over all signatures that open on the same side, and the two readings' log odds are averaged.
     """
+    flat_side = FLAT_SIDE[sounds.argmax(1)]
+    plainest = flat_side + SIDES[1] * (line.KEY_FIFTHS[flat_side] < -6)
+    fifths = line.KEY_FIFTHS[plainest]
+    if np.abs([fifths, signature, fifths - signature]).max() <= PLAIN_FIFTHS:
+        return plainest, np.ones(len(plainest))
     runs = find_runs(sounds, shares, evidence, signature)
     chain, given = costs(load_weights("sides"), runs), signature[runs.firsts, None]
     bound = OTHER_SIGNATURE_COST * (given != SIGNATURES)[:, None]
@@ -149,7 +155,7 @@ def choose_sides(
     chances = [Paths(chain._replace(states=states)).chances.sum((1, 3)) for states in readings]
     odds = np.diff(np.log(np.add(chances, LEAST_CHANCE))).mean(0)[:, 0]
     lengths = runs.length.astype(np.int64)
-    key = FLAT_SIDE[runs.sound] + SIDES[(odds > 0).astype(int)]
+    key = flat_side[runs.firsts] + SIDES[(odds > 0).astype(int)]
     # The field is too sure of remote keys. The chance that two draws from it agree is nearer to
     # how often it is right on scores that it has not seen.
     sharp = 1 / (1 + np.exp(-odds))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from midi2score.keys import find_keys, network
+from midi2score.keys import _plays_in_a_band, find_keys, network
 from midi2score.model.performance import KeyEvent
 from midi2score.model.rhythm import Clock, Rhythm
 from midi2score.model.signatures import QUARTER, Bar, Key, Metre
@@ -191,6 +191,13 @@ def test_speller_with_confidence_keeps_its_names_and_gives_the_doubts():
     naming = name(music(MAJOR * 2), speller=speller)
     assert set(naming.fifths[0]) == {-7, -1, 0, 1, 2, 3, 4}
     assert set(naming.doubts[0]) == {0.25}
+
+
+@pytest.mark.parametrize(("drum", "popular"), [(42, True), (49, False)], ids=["hi-hat", "cymbal"])
+def test_a_drum_kit_makes_a_piece_popular(drum, popular):
+    kit = SimpleNamespace(pitch=np.array([38, drum]))
+    part = SimpleNamespace(instrument=SimpleNamespace(drums=True), notes=kit)
+    assert _plays_in_a_band(part) == popular
 
 
 def test_drums_have_no_key():

@@ -17,7 +17,7 @@ from midi2score.options import Options
 
 # The mean chance that the key network must give a file's signature for it to stand. Sequencers
 # write C major unasked, so that alone needs the most: in pop, too much to hide a last chorus in
-# another key. The first two were chosen on held-back music, and the rest are judgements.
+# another key. All are judgements, the first two guided by held-back music.
 LEAST_CHANCE_OF_DEFAULT, LEAST_CHANCE_OF_DEFAULT_IN_POP = 0.4, 0.95
 LEAST_CHANCE_OF_BRIEF_DEFAULT = 0.05
 LEAST_CHANCE_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way

@@ -15,7 +15,7 @@ from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import Pitched, line
 from midi2score.keys.chords import first_rows
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.context import Harmony, neighbours
+from midi2score.spelling.context import HeldNotes, neighbours
 
 SETTLED_CHANCE = (
     0.995  # a name that the speller chose and the counts give this much is not in doubt
@@ -60,9 +60,9 @@ def weigh_names(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> tuple[Ints, 
 def describe(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> Iterator[Matrix]:
     """A row of features for each doubtful note, in blocks. Pitch classes count from the note's."""
     pitch, chord, span = notes.pitch, notes.spans.chord, notes.spans.span
-    harmony = Harmony(pitch, notes.onset, notes.duration, chord)
+    held = HeldNotes(pitch, notes.onset, notes.duration, chord)
     column, firsts = line.circle(pitch), first_rows(chord)
-    struck = np.zeros_like(harmony.sounding)
+    struck = np.zeros_like(held.sounding)
     struck[chord, column] = 1
     top = np.maximum.reduceat(pitch, firsts)
     mean_name = np.add.reduceat(spelt, firsts) / np.diff(firsts, append=len(pitch))
@@ -72,7 +72,7 @@ def describe(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> Iterator[Matrix
     for first in range(0, len(doubtful.rows), NOTES_AT_ONCE):
         block = slice(first, first + NOTES_AT_ONCE)
         rows, flatter, log_odds = (values[block] for values in doubtful)
-        own, after = chord[rows], np.minimum(harmony.until[rows], len(firsts) - 1)
+        own, after = chord[rows], np.minimum(held.until[rows], len(firsts) - 1)
         around = np.clip(own + CHORDS_AROUND[:, None], 0, len(firsts) - 1).T
         spans = np.clip(span[rows, None] + [-1, 0, 1], 0, len(keys) - 1)
         then = np.column_stack([own, after])
@@ -80,8 +80,8 @@ def describe(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> Iterator[Matrix
         places = np.column_stack([flatter, flatter - notes.signature[rows]]) - line.FLATTEST
         tables = [
             struck[around[..., None], turn],
-            harmony.sounding[then[..., None], turn],
-            line.circle(harmony.bass[then])[..., None] == turn,
+            held.sounding[then[..., None], turn],
+            line.circle(held.bass[then])[..., None] == turn,
             keys[spans[..., None], turn],
             places.clip(0, NAME_PLACES - 1)[..., None] == np.arange(NAME_PLACES),
             1 / np.sqrt(back[:, block].T),
@@ -91,8 +91,8 @@ def describe(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> Iterator[Matrix
             log_odds / 4,
             spelt[rows] > flatter,
             pitch[rows] == top[own],
-            pitch[rows] == harmony.bass[own],
-            1 / (harmony.until[rows] - own),
+            pitch[rows] == held.bass[own],
+            1 / (held.until[rows] - own),
             np.minimum(notes.duration[rows], 1),
         ]
         yield np.hstack([table.reshape(len(rows), -1) for table in tables], dtype=np.float32)

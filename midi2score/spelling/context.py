@@ -13,8 +13,8 @@ STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may
 LONGEST_BASS = 32  # chords for which a held note can be the bass
 
 
-class Harmony:
-    """What sounds at each chord, held notes included."""
+class HeldNotes:
+    """What sounds at each chord, whether it is struck there or before."""
 
     def __init__(self, pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> None:
         self.starts = onset[first_rows(chord)]

@@ -12,7 +12,7 @@ from midi2score.fitted.weights import Matrix
 from midi2score.keys.chords import first_rows, shares_around
 from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.context import STEPS, Harmony, neighbours
+from midi2score.spelling.context import STEPS, HeldNotes, neighbours
 
 PACE_REACH = 16  # chords each way over which the usual gap between chords is taken
 CONTEXT_REACHES = (6, 24, 96)  # chords each way over which pitch classes are counted
@@ -27,8 +27,8 @@ class ChordFeatures(NamedTuple):
 
 def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> ChordFeatures:
     """Describe each note, and each pitch class of each chord."""
-    harmony, firsts = Harmony(pitch, onset, duration, chord), first_rows(chord)
-    count, starts, until, bass = len(firsts), harmony.starts, harmony.until, harmony.bass
+    held, firsts = HeldNotes(pitch, onset, duration, chord), first_rows(chord)
+    count, starts, until, bass = len(firsts), held.starts, held.until, held.bass
     log_gap = np.log(np.clip(np.diff(starts, append=starts[-1] + duration[-1]), 0.05, 4))
     log_pace = _running_mean(log_gap, PACE_REACH)
     pace = np.exp(log_pace)[chord]
@@ -52,7 +52,7 @@ def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) ->
     for plane, values in zip(cells, notes, strict=False):
         np.maximum.at(plane, cell, values)
     planes = cells.reshape(-1, count, 12)
-    sounding = harmony.sounding
+    sounding = held.sounding
     planes[NOTE_FEATURES] = sounding
     planes[NOTE_FEATURES + 1, np.arange(count), circle(bass)] = 1
     planes[NOTE_FEATURES + 2] = sounding * (log_gap - log_pace)[:, None]

@@ -60,6 +60,7 @@ def loose_passages(notes: PlayedNotes, ticks: Floats, pace: Floats) -> Bools:
     gaps = np.diff(times, prepend=-np.inf, append=np.inf)
     stray = off[firsts] & (error > EXACT_SECONDS) & (np.minimum(gaps[:-1], gaps[1:]) > QUICK_TICKS)
     window = np.ones(PASSAGE)
-    played = np.convolve(np.convolve(stray, window) >= PASSAGE_STRAYS, window, "valid") > 0
-    result: Bools = played[chord]
-    return result
+    stray &= np.convolve(np.convolve(stray, window) >= PASSAGE_STRAYS, window, "valid") > 0
+    near = np.convolve(stray, window) > 0  # a passage runs from its first stray to its last
+    played: Bools = (near[: len(stray)] & near[PASSAGE - 1 :])[chord]
+    return played

@@ -109,3 +109,8 @@ def test_what_a_page_names_exists(page):
 )
 def test_each_kind_of_fault_is_noticed(text, fault):
     assert faults(text, ROOT / "docs/usage.md") == [fault]
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name}" not in readme] == []

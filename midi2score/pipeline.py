@@ -144,8 +144,10 @@ class Draft:
     def keys(self) -> Keys:
         """The key signatures."""
         parts, rhythm = self.rhythm
-        self._warnings["keys"] = tuple(unmet.bars(rhythm.bars, key=self.options.later_keys))
-        return find_keys(parts, self.voices, rhythm, self.performance, self.options)
+        keys = find_keys(parts, self.voices, rhythm, self.performance, self.options)
+        past = unmet.bars(rhythm.bars, key=self.options.later_keys)
+        self._warnings["keys"] = (*past, *keys.warnings)
+        return keys
 
     @cached_property
     def spelling(self) -> Naming:

@@ -5,8 +5,7 @@ Each function takes a model's weights and the name of a layer: that of its twin'
 
 import numpy as np
 
-from midi2score.fitted.weights import Matrix as Matrix
-from midi2score.fitted.weights import Weights
+from midi2score.fitted.weights import Matrix, Weights
 
 _ANGLES = 2 * np.pi * np.outer(np.arange(12), np.arange(12)) / 12
 COSINES, SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)

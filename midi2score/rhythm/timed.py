@@ -36,14 +36,15 @@ def timed_notes(
 
     place = np.zeros(len(source), np.int64)
     rows = np.flatnonzero(grace)
-    previous = -1
+    chord: list[int] = []  # the grace notes of the latest place
     for row in rows[np.lexsort((-seconds[rows], onset[rows]))].tolist():
-        if previous < 0 or onset[previous] != onset[row]:
-            place[row] = 1
+        if not chord or onset[chord[0]] != onset[row]:
+            place[row], chord = 1, [row]
+        elif seconds[chord[0]] - seconds[row] > GRACE_CHORD_SECONDS or pitch[row] in pitch[chord]:
+            place[row], chord = place[chord[0]] + 1, [row]
         else:
-            apart = seconds[previous] - seconds[row] > GRACE_CHORD_SECONDS
-            place[row] = place[previous] + (apart or pitch[previous] == pitch[row])
-        previous = row
+            place[row] = place[chord[0]]
+            chord.append(row)
     held = np.maximum(release - onset, LEAST_HELD)
     notes = TimedNotes(pitch, source, onset, held, place, signs, doubt)
     return notes.take(np.lexsort((pitch, -place, onset)))

@@ -85,3 +85,10 @@ def test_a_tapped_track_gives_the_beat_and_stays_off_the_page():
     (part,) = run(midi(played, taps, programs=[73, 115]), beat_track=3).parts
     onsets = part.notes.onset - part.notes.onset[0]
     assert onsets.tolist() == [note.onset * QUARTER for note in line(text)]
+
+
+def test_a_guess_between_six_sharps_and_six_flats_names_the_other_key():
+    data = midi("F#4:1 G#4 A#4 B4 | C#5 A#4 F#4 C#4 | D#4 F4 G#4 F4 | F#4:4 | " * 4)
+    (warning,) = pipeline.run(data, make_options()).warnings
+    assert "--key" in warning
+    assert not pipeline.run(data, make_options(key="Gb")).warnings

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from midi2score.model.performance import PlayedNotes
+from midi2score.rhythm.timed import timed_notes
 from tests.music import line, midi
 from tests.rhythm.planting import bar_lengths, jittered, later, metres, onsets, planted, rhythm_of
 
@@ -65,3 +67,13 @@ def test_a_passage_left_as_played_is_put_on_the_grid_and_exact_32nds_stay():
     assert onsets(rhythm_of(midi(exact + played, tempo=70), barlines="file")) == planted(
         exact + meant
     )
+
+
+def test_very_quick_grace_notes_never_put_one_pitch_twice_in_a_chord():
+    seconds, zeros = np.array([0, 0.017, 0.034, 0.07]), np.zeros(4, np.int64)
+    pitch, grace = np.array([40, 41, 40, 41]), np.array([True, True, True, False])
+    played = PlayedNotes(pitch, zeros, *[seconds] * 4, *[zeros] * 3, zeros > 0)
+    notes = timed_notes(
+        played, np.arange(4), zeros, zeros + 100.0, grace=grace, signs=zeros, doubt=zeros * 0.0
+    )
+    assert len(set(zip(notes.pitch.tolist(), notes.grace.tolist(), strict=True))) == 4

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.fitted.network import Matrix
+from midi2score.fitted.weights import Matrix
 from midi2score.marks.beats import Beats
 from midi2score.model.columns import Bools, Floats, Ints
 

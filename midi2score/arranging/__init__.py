@@ -25,8 +25,7 @@ def arrange(music: Transcription, options: Options) -> tuple[Transcription, tupl
     if options.repeats:
         from midi2score.arranging.folding import with_repeats
 
-        music, own = with_repeats(music)
-        warnings += own
+        music = with_repeats(music)
     if options.tab:
         from midi2score.arranging.tablature import with_tablature
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from midi2score.arranging.repeats import MOST_PASSES, Passes, find_repeats, ways_of_writing
+from midi2score.arranging.repeats import MOST_PASSES, Passes, find_repeats
 from midi2score.arranging.verses import stacked_verses
 from midi2score.model.columns import Ints
 from midi2score.model.editing import retimed, with_rows
@@ -33,21 +33,15 @@ Line = TypeVar("Line", Pedal, Hairpin)
 Timed = TypeVar("Timed", bound=tuple[object, ...])
 
 
-def with_repeats(music: Transcription) -> tuple[Transcription, list[str]]:
-    """The music in its printed bars, and a warning if a later pass was written otherwise."""
+def with_repeats(music: Transcription) -> Transcription:
+    """The music in its printed bars."""
     if not (repeats := find_repeats(music)):
-        return music, []
+        return music
     model = np.arange(len(music.bars))  # for each bar, the first that is printed as it is
     for passes in repeats:
         later = np.arange(passes.start, passes.stop)
         model[later] = passes.start + (later - passes.start) % passes.length
-    ways, warnings = ways_of_writing(music), []
-    if len(unlike := np.flatnonzero(ways != ways[model])):
-        warnings.append(
-            "repeated bars whose spelling, voices or marks differ are written as in the first "
-            f"pass: {len(unlike):,}"
-        )
-    return _folded(music, repeats, model), warnings
+    return _folded(music, repeats, model)
 
 
 def _folded(music: Transcription, repeats: Sequence[Passes], model: Ints) -> Transcription:

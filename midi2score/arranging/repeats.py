@@ -1,7 +1,7 @@
 """Find the passages that can be printed once, between repeat signs.
 
-Two bars are alike if they have the same notes, signatures, tempo and chords. A repeat is a run of
-passes that are alike, up to their endings. Of all the repeats that do not overlap, those that
+Two bars are alike if they are written alike, but for their words and dynamics. A repeat is a run
+of passes that are alike, up to their endings. Of all the repeats that do not overlap, those that
 save the most bars are chosen, by dynamic programming from the last bar back.
 """
 
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Bools, Ints
-from midi2score.model.rhythm import Sign, bar_at
+from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import Technique, Transcription, WrittenPart
 
@@ -102,13 +102,14 @@ def _kinds_of_bar(music: Transcription) -> Ints:
         _in_force([(tempo.onset, tempo.beat * tempo.per_minute) for tempo in tempos], bars),
         _in_force(music.chords, bars),
         _within([(tick, tick + 1, "fermata") for tick in music.fermatas], bars),
+        _ways_of_writing(music).tolist(),
         *(_notes(part, bars) for part in music.parts),
         strict=True,
     )
     return _numbered(contents)
 
 
-def ways_of_writing(music: Transcription) -> Ints:
+def _ways_of_writing(music: Transcription) -> Ints:
     """A number for each bar, the same where the notes have the same names, voices and marks."""
     contents: list[Sequence[Hashable]] = []
     for part in music.parts:
@@ -134,7 +135,6 @@ def _notes(part: WrittenPart, bars: Sequence[Bar]) -> list[bytes]:
     columns = [notes.onset - starts[bar_at(bars, notes.onset)], notes.value, notes.grace]
     columns += (
         notes.pitch,
-        notes.signs & ~Sign.ACCENT.value,
         _technique_at(part.techniques, notes.onset),
     )
     if part.played:

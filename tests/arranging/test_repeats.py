@@ -19,7 +19,7 @@ def bars(letters):
 
 
 def fold(letters, **extras):
-    return with_repeats(piece(part(bars(letters), **extras)))[0]
+    return with_repeats(piece(part(bars(letters), **extras)))
 
 
 def played_out(score):
@@ -69,26 +69,24 @@ def test_played_out_it_is_the_score_without_repeats(seed):
         ending = "".join(chance.choices("ABc", k=chance.randint(0, 2)))
         letters += ending.join([body] * chance.randint(2, 4)) + chance.choice(["", "G", "e"])
     plain = piece(bars(letters))
-    folded = with_repeats(plain)[0]
+    folded = with_repeats(plain)
     assert played_out(engraved(folded)) == played_out(engraved(plain))
     assert len(folded.bars) < len(plain.bars)
 
 
 def test_no_tie_leads_into_an_ending():
-    music = with_repeats(piece(f"{bars('ABCDEF')} G5:2 G4:4 A4:2 {bars('ABCDEF')} G5:2 G4:4 B4:2"))[
-        0
-    ]
+    music = with_repeats(piece(f"{bars('ABCDEF')} G5:2 G4:4 A4:2 {bars('ABCDEF')} G5:2 G4:4 B4:2"))
     assert music.repeats == (Repeat(range(6), (range(6, 8), range(8, 9))),)
 
 
 def test_silence_is_not_repeated():
-    assert not with_repeats(piece("C5:4 r:64 C5:4"))[0].repeats
+    assert not with_repeats(piece("C5:4 r:64 C5:4")).repeats
 
 
 def test_a_pass_at_another_tempo_or_in_another_key_is_written_out():
     tempos = TempoMark(0, QUARTER, 60), TempoMark(4 * BAR, QUARTER, 120)
-    assert not with_repeats(piece(bars("ABCD" * 2), tempos=tempos))[0].repeats
-    assert not with_repeats(piece(bars("ABCD" * 2), keys={0: 0, 4: 1}))[0].repeats
+    assert not with_repeats(piece(bars("ABCD" * 2), tempos=tempos)).repeats
+    assert not with_repeats(piece(bars("ABCD" * 2), keys={0: 0, 4: 1})).repeats
 
 
 def sung(*verses):
@@ -144,9 +142,11 @@ def test_a_later_pass_at_another_level_gets_words():
     assert (folded.dynamics, folded.expressions) == (((0, "f"),), ((0, "(2nd time p)"),))
 
 
-def test_the_pedal_stops_at_the_sign_and_other_pedalling_is_warned_of():
-    piano = part(bars("ABCD" * 2), instrument=PIANO, pedal=(Pedal(3 * BAR, 5 * BAR),))
-    music, warnings = with_repeats(piece(piano))
-    assert music.parts[0].pedal == (Pedal(3 * BAR, 4 * BAR),)
-    assert warnings[0].endswith("first pass: 2")
-    assert not with_repeats(piece(bars("ABCD" * 2)))[1]
+def test_the_pedal_stops_at_the_sign():
+    pedal = Pedal(0, BAR), Pedal(3 * BAR, 5 * BAR), Pedal(7 * BAR, 8 * BAR)
+    music = fold("ABCD" * 2, instrument=PIANO, pedal=pedal)
+    assert music.parts[0].pedal == (Pedal(0, BAR), Pedal(3 * BAR, 4 * BAR))
+
+
+def test_a_pass_with_other_pedalling_is_written_out():
+    assert not fold("ABCD" * 2, instrument=PIANO, pedal=(Pedal(0, BAR),)).repeats

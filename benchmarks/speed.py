@@ -199,14 +199,13 @@ def length(_, work, settings):
         show(f"{kind}: memory", f"{long.megabytes:.0f} MB")
 
 
-def largest(_, work, settings):
+def largest(paths, work, _):
     """499,000 notes, just under the limit, with pedal."""
     path = work / "largest.mid"
+    densest = max(paths, key=count_notes)  # a thinner piece would pass the limit on bars
     # Made in a process of its own, since a child's peak memory starts at that of its parent.
     with ProcessPoolExecutor(1) as maker:
-        maker.submit(
-            _save_repeated, _long_piece(settings.data / "sequenced"), 499_000, path
-        ).result()
+        maker.submit(_save_repeated, densest, 499_000, path).result()
     spent = our_cost([path], work)
     show("CPU", _per_note(spent.cpu, 499_000))
     show("memory", f"{spent.megabytes:.0f} MB", 1500, spent.megabytes)

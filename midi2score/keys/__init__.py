@@ -69,7 +69,10 @@ def find_keys(
         evidence = evidence._replace(popular=True)
 
     given, stated = given_keys(options, rhythm), stated_keys(performance.keys, rhythm)
-    changes, guessed = settle_keys(given, stated, evidence, spans, bar[spans.firsts])
+    by_staff = any(event.by_staff for event in performance.keys)
+    changes, guessed = settle_keys(
+        given, stated, evidence, spans, bar[spans.firsts], by_staff=by_staff
+    )
     in_force = np.searchsorted([change.bar for change in changes], bar, "right") - 1
     signature = np.array([key.fifths for _, key in changes])[in_force]
     minor = np.array([key.mode == "minor" for _, key in changes])[in_force]

@@ -19,7 +19,7 @@ from midi2score.options import Options
 # write C major unasked, so that alone needs the most: in pop, too much to hide a last chorus in
 # another key. All are judgements, the first two guided by held-back music.
 LEAST_CHANCE_OF_DEFAULT, LEAST_CHANCE_OF_DEFAULT_IN_POP = 0.4, 0.95
-LEAST_CHANCE_OF_BRIEF_DEFAULT = 0.05
+LEAST_CHANCE_OF_LIKELY_C = 0.05  # in a brief piece, or where each staff's track states it
 LEAST_CHANCE_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
 BRIEF_SPANS = 16  # with fewer, the notes say little, and a chosen signature is never overruled
 EDGE_SPANS, EDGE_WEIGHT = 4, 0.5  # how far a passage's opening and close decide its mode
@@ -49,7 +49,13 @@ def given_keys(options: Options, rhythm: Rhythm) -> list[KeyChange]:
 
 
 def settle_keys(
-    given: list[KeyChange], stated: list[KeyChange], evidence: Evidence, spans: Spans, bar: Ints
+    given: list[KeyChange],
+    stated: list[KeyChange],
+    evidence: Evidence,
+    spans: Spans,
+    bar: Ints,
+    *,
+    by_staff: bool,
 ) -> tuple[list[KeyChange], bool]:
     """The keys in force, and whether any was inferred. `bar` holds each span's bar."""
     default = [key for _, key in stated] == [Key(0)]
@@ -61,7 +67,9 @@ def settle_keys(
     bounds = np.searchsorted(bar, [*(start for start, _ in passages), given_from]).tolist()
     for (start, key), (first, end) in zip(passages, pairwise(bounds), strict=True):
         chances = evidence.signatures[first:end]
-        if key and _fits(key, chances, default=default, popular=evidence.popular):
+        if key and _fits(
+            key, chances, default=default, popular=evidence.popular, by_staff=by_staff
+        ):
             # Many programs write "major" whatever the mode, so only "minor" is taken on trust.
             likeliest = _with_mode(key.fifths, evidence.sounds[first:end])
             changes.append(KeyChange(start, key if key.mode == "minor" else likeliest))
@@ -81,11 +89,13 @@ def printed_keys(changes: list[KeyChange]) -> tuple[KeyChange, ...]:
     return (*changes[:1], *later)
 
 
-def _fits(key: Key, chances: Matrix, *, default: bool, popular: bool) -> bool:
+def _fits(key: Key, chances: Matrix, *, default: bool, popular: bool, by_staff: bool) -> bool:
     brief = len(chances) < BRIEF_SPANS
     if default and len(chances):
         least = LEAST_CHANCE_OF_DEFAULT_IN_POP if popular else LEAST_CHANCE_OF_DEFAULT
-        return bool(chances[:, 0].mean() >= (LEAST_CHANCE_OF_BRIEF_DEFAULT if brief else least))
+        return bool(
+            chances[:, 0].mean() >= (LEAST_CHANCE_OF_LIKELY_C if brief or by_staff else least)
+        )
     if brief:
         return True
     near = (key.fifths + np.array([-1, 0, 1])) % 12

@@ -55,11 +55,12 @@ def read(source: Source, *, encoding: str | None = None, whole: bool = False) ->
     keys, above = settle_keys(events.keys, table[pitched, 0], notes.pitch[pitched], transposing)
     metres = {float(timeline.quarters(t)): events.metres[t] for t in sorted(events.metres)}
     timed_keys = dict(zip(timeline.seconds(list(keys)).tolist(), keys.values(), strict=True))
+    by_staff = len({track for _, track in events.keys}) > 1
     return Performance(
         notes,
         timeline.tempo_map,
         metres=tuple(MetreEvent(*change) for change in metres.items()),
-        keys=tuple(KeyEvent(*change) for change in timed_keys.items()),
+        keys=tuple(KeyEvent(*change, by_staff) for change in timed_keys.items()),
         pedal=_presses(playing, SUSTAIN, timeline),
         soft_pedal=_presses(playing, SOFT, timeline),
         sostenuto=_presses(playing, SOSTENUTO, timeline),

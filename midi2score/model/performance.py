@@ -97,6 +97,7 @@ class MetreEvent(NamedTuple):
 class KeyEvent(NamedTuple):
     seconds: float
     key: Key
+    by_staff: bool = False  # whether several tracks state a key, as a score's staves do
 
 
 class Marker(NamedTuple):

@@ -67,6 +67,11 @@ def test_default_c_major_does_not_hide_a_change_of_key(first, last):
     assert name(notes, [(0, Key(0))], program=33).keys == ((0, Key(first)), (40, Key(last)))
 
 
+def test_c_major_on_each_staff_stands_though_the_music_leaves_it():
+    notes = music(POP * 10) + music(POP * 3, 2, start=160)
+    assert name(notes, [(0, Key(0), True)], program=33).keys == ((0, Key(0)),)
+
+
 def test_default_c_major_stands_over_a_brief_tune_that_could_be_in_it():
     assert (
         name(music("G4:1 A4 B4 C5 | D5 B4 C5 E5 | D5:2 G4"), [(0, Key(0))]).keys[0].key.fifths == 0

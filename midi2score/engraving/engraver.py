@@ -111,7 +111,8 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
         print_accidentals(staves, keys, symbols, chords, steps, alters)
 
     marks.add_marks(staves[0], marks.part_marks(part), barring)
-    staves[0].spanners += marks.hairpin_lines(part.hairpins, barring)
+    top = (symbols.staff == 0) & ~symbols.crossed
+    staves[0].spanners += marks.hairpin_lines(part.hairpins, symbols.start[top], barring)
     lowest = (symbols.staff == len(staves) - 1) | symbols.crossed
     staves[-1].spanners += marks.pedal_lines(part.pedal, symbols.start[lowest], barring)
     if part.tablature:

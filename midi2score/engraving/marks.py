@@ -105,10 +105,22 @@ def _by_bar(marks: Iterable[Mark], barring: Barring) -> dict[int, list[Mark]]:
     return bars
 
 
-def hairpin_lines(hairpins: Sequence[Hairpin], barring: Barring) -> list[Spanner]:
-    """They keep their times, as one may swell a held note or lead to a dynamic under it."""
-    last = barring.bars[-1].end
-    return _apart(Spanner(start, min(end, last), kind) for start, end, kind in sorted(hairpins))
+def hairpin_lines(hairpins: Sequence[Hairpin], starts: Ints, barring: Barring) -> list[Spanner]:
+    """Move each end to the nearest barline or start of a note or rest, where editors hang them.
+
+    A hairpin that would then vanish keeps its times: it swells a held note.
+    """
+    if not hairpins:
+        return []
+    lines: list[Spanner] = []
+    ordered, last = sorted(hairpins), barring.bars[-1].end
+    for (start, end, kind), moved in zip(ordered, _on_edges(ordered, starts, barring), strict=True):
+        if moved[0] < moved[1]:
+            start, end = moved
+        elif lines and lines[-1].start < start < lines[-1].end:
+            lines[-1] = lines[-1]._replace(end=start)
+        lines.append(Spanner(start, min(end, last), kind))
+    return _apart(lines)
 
 
 def pedal_lines(pedal: Sequence[Pedal], starts: Ints, barring: Barring) -> list[Spanner]:
@@ -119,12 +131,18 @@ def pedal_lines(pedal: Sequence[Pedal], starts: Ints, barring: Barring) -> list[
     if not pedal:
         return []
     presses = sorted(pedal)
-    edges = np.sort(np.concatenate(([0], starts, barring.ends)))
-    nearest = (edges[1:] + edges[:-1]).searchsorted([(2 * a, 2 * b) for a, b, _ in presses])
     lines = defaultdict(list)
-    for press, (start, end) in zip(presses, edges[nearest].tolist(), strict=True):
+    for press, (start, end) in zip(presses, _on_edges(presses, starts, barring), strict=True):
         lines[press.kind].append(Spanner(start, end, press.kind))
     return [line for own in lines.values() for line in _apart(own)]
+
+
+def _on_edges(lines: Sequence[Hairpin | Pedal], starts: Ints, barring: Barring) -> list[list[int]]:
+    """For each line, the barlines or starts that are nearest to its two ends."""
+    edges = np.sort(np.concatenate(([0], starts, barring.ends)))
+    nearest = (edges[1:] + edges[:-1]).searchsorted([(2 * a, 2 * b) for a, b, _ in lines])
+    moved: list[list[int]] = edges[nearest].tolist()
+    return moved
 
 
 def _apart(lines: Iterable[Spanner]) -> list[Spanner]:

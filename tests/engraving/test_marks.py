@@ -101,16 +101,26 @@ def test_a_fermata_is_on_every_staff_and_on_the_last_of_tied_notes():
         assert not any(event.marks for event in others)
 
 
-def test_each_pedal_hangs_on_notes_and_hairpins_keep_their_times():
+def test_each_pedal_hangs_on_notes_and_a_swell_keeps_its_times():
     pedal = (Pedal(100, 2 * QUARTER), Pedal(0, 4 * QUARTER + 9, "una corda"))
-    hairpins = (Hairpin(QUARTER, 9 * QUARTER, "diminuendo"), Hairpin(0, 2 * QUARTER, "crescendo"))
+    hairpins = (
+        Hairpin(3 * QUARTER, 9 * QUARTER, "diminuendo"),
+        Hairpin(0, 3 * QUARTER, "crescendo"),
+    )
     piano = part("C5:4", lower=["C3:2 G3"], instrument=PIANO, pedal=pedal, hairpins=hairpins)
     upper, lower = engraved(piece(piano)).parts[0].staves
     assert upper.spanners == [
-        Spanner(0, 2 * QUARTER, "crescendo"),
-        Spanner(2 * QUARTER, 4 * QUARTER, "diminuendo"),
+        Spanner(0, 3 * QUARTER, "crescendo"),
+        Spanner(3 * QUARTER, 4 * QUARTER, "diminuendo"),
     ]
     assert set(lower.spanners) == {(0, 2 * QUARTER, "sustain", 0), (0, 4 * QUARTER, "una corda", 0)}
+
+
+def test_a_hairpin_runs_between_the_nearest_notes():
+    tune = part("C5:1 D5 E5 F5", hairpins=(Hairpin(QUARTER // 3, 11 * QUARTER // 4, "crescendo"),))
+    assert engraved(piece(tune)).parts[0].staves[0].spanners == [
+        Spanner(0, 3 * QUARTER, "crescendo")
+    ]
 
 
 def test_tempo_words_belong_to_the_score_and_their_dashes_stop_at_the_next():

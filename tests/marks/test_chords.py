@@ -131,3 +131,11 @@ def test_no_chord_in_any_key_has_a_double_accidental_or_another_pitch():
                 chord = names.spelt(root, kind, bass, Key(fifths), Counter())
                 assert (7 * chord.root % 12, 7 * chord.bass % 12) == (root, bass)
                 assert -8 <= min(chord.root, chord.bass) <= max(chord.root, chord.bass) <= 12
+
+
+def test_a_bar_that_could_be_two_chords_is_the_same_one_at_each_return():
+    doubtful = "C3+E5:4 "
+    around = "C3+E4+G4:4 G2+D4+B4 ", "A2+E4+C5:4 E3+G#4+B4 ", "F2+A4+C5:4 G2+F4+B4 "
+    chords = found(doubtful.join(["", *around, "A2+E4+C5:4"]))
+    in_force = [chords[max(at for at in chords if at <= onset)] for onset in (12, 24, 36)]
+    assert len(set(in_force)) == 1

@@ -59,9 +59,27 @@ def _chances(heard: Heard) -> Chances:
     return Chances(chord, softmax(scores[:, :, -2]), change)
 
 
+def _shared_by_like_bars(odds: Chances, heard: Heard, beats: Beats) -> Chances:
+    """Bars that sound alike get their mean chances, so that each verse has the same chords."""
+    starts = np.union1d(0, np.flatnonzero(beats.first)).tolist()
+    sounds = np.hstack([heard.sounding, heard.lowest])
+    seen: dict[bytes, int] = {}
+    model = np.arange(len(sounds))  # for each beat, its twin in the first such bar
+    for start, end in pairwise([*starts, len(sounds)]):
+        if heard.together[start:end].any():  # a bare tune takes its chords from its surroundings
+            model[start:end] += seen.setdefault(sounds[start:end].tobytes(), start) - start
+    counts = np.bincount(model)[model]
+    shared = []
+    for chances in odds:
+        sums = np.zeros_like(chances)
+        np.add.at(sums, model, chances)
+        shared.append((sums[model].T / counts.astype(chances.dtype)).T)
+    return Chances(*shared)
+
+
 def find_chords(heard: Heard, beats: Beats) -> list[Found]:
     """The changes of chord. A tune with no harmony has none, unless it is all broken chords."""
-    odds = _chances(heard)
+    odds = _shared_by_like_bars(_chances(heard), heard, beats)
     stretches = [_name(odds, heard, *stretch) for stretch in _stretches(odds, beats)]
     sounds = heard.sounding.sum(axis=1)
     if np.sum(heard.together > 0.5) < LEAST_TOGETHER * np.count_nonzero(sounds):

@@ -54,11 +54,14 @@ def missing_modules(text):
 
 
 def _is_defined(name):
+    *module, last = name.split(".")
+    if module[0] == "training":  # read, since importing it needs PyTorch
+        source = ROOT.joinpath(*module).with_suffix(".py")
+        pattern = rf"^(class |def )?{last}\b"
+        return source.exists() and bool(re.search(pattern, source.read_text("utf-8"), re.MULTILINE))
     try:
         pkgutil.resolve_name(name)
-    except ModuleNotFoundError as error:
-        return error.name == "torch"  # which the tests do not need
-    except AttributeError:
+    except (ModuleNotFoundError, AttributeError):
         return False
     return True
 

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.marks.series import median, runs
+from midi2score.marks.series import median
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import Performance, Syllable
 from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Syllabic, VoicedNotes, WrittenPart
+from midi2score.model.windows import true_runs
 
 # Judgements. A part's match is the share of the syllables that meet its notes, plus these.
 TOGETHER_SECONDS = 0.12
@@ -140,7 +141,7 @@ def _without_solos(
 ) -> tuple[list[Syllable], list[list[Syllable]]]:
     """The syllables that the tune can carry, and each passage in which it is silent."""
     stray = tune.nearest(tune.in_step(syllables))[1] > STRAY_SECONDS
-    solos = [range(start, end) for start, end in runs(stray) if end - start >= LEAST_SOLO]
+    solos = [range(start, end) for start, end in true_runs(stray) if end - start >= LEAST_SOLO]
     taken = {index for solo in solos for index in solo}
     own = [syllable for index, syllable in enumerate(syllables) if index not in taken]
     return own, [syllables[solo.start : solo.stop] for solo in solos]

@@ -2,18 +2,7 @@
 
 import numpy as np
 
-from midi2score.model.columns import Bools, Floats, Ints
-
-
-def runs(flags: Bools) -> list[tuple[int, int]]:
-    """The start and end of each run of true values.
-
-    >>> runs(np.array([True, True, False, True]))
-    [(0, 2), (3, 4)]
-    """
-    padded = np.concatenate(([False], flags, [False]))
-    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+from midi2score.model.columns import Floats, Ints
 
 
 def median(values: Floats | Ints) -> float:
@@ -27,11 +16,3 @@ def running_median(values: Floats) -> Floats:
     smooth = values.copy()
     smooth[1:-1] = np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
     return smooth
-
-
-def running_mean(values: Floats, reach: int) -> Floats:
-    """Of each value with so many on each side, as far as there are any."""
-    totals, index = np.append(0, np.cumsum(values)), np.arange(len(values))
-    first, end = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(values))
-    means: Floats = (totals[end] - totals[first]) / (end - first)
-    return means

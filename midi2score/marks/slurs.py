@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.marks.series import running_mean, runs
 from midi2score.marks.voices import Chords
-from midi2score.model.columns import Bools
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Slur, VoicedNotes
+from midi2score.model.windows import local_mean, true_runs
 
 
 class Touch(NamedTuple):
@@ -46,7 +45,7 @@ def slurs(part: PlayedPart, notes: VoicedNotes, chords: Chords) -> tuple[Slur, .
     share = gap / np.maximum(np.diff(chords.onset_seconds), 1e-3)
     # A key must rise to be struck again, and under the pedal the fingers' gaps are not heard.
     telling = chords.joined[:-1] & (np.diff(notes.pitch[chords.row]) != 0)
-    telling &= ~_pedalled(part, chords)[:-1]
+    telling &= ~part.pedalled(chords.release_seconds)[:-1]
     # A sign or a grace note stands for played notes that fill the gap.
     graced = notes.onset[notes.grace > 0]
     plain = notes.signs[chords.row] & ORNAMENTS == 0
@@ -62,22 +61,15 @@ def slurs(part: PlayedPart, notes: VoicedNotes, chords: Chords) -> tuple[Slur, .
     detached = telling & (gap > touch.detached_seconds) & (share >= touch.detached_share)
     if not (legato.any() and detached.any()):
         return ()
-    around = running_mean(detached.astype(float), NEARBY_JOINS).tolist()
-    joins = running_mean((legato | detached).astype(float), NEARBY_JOINS).tolist()
+    around = local_mean(detached.astype(float), NEARBY_JOINS).tolist()
+    joins = local_mean((legato | detached).astype(float), NEARBY_JOINS).tolist()
     row, onset = chords.row.tolist(), chords.onset.tolist()
     return tuple(
         sorted(
             Slur(row[first], row[last])
-            for first, last in runs(legato)
+            for first, last in true_runs(legato)
             if touch.least_notes <= last - first + 1 <= MOST_NOTES
             and onset[last] - onset[first] <= LONGEST
             and any(around[i] >= touch.least_detached * joins[i] for i in (first, last - 1))
         )
     )
-
-
-def _pedalled(part: PlayedPart, chords: Chords) -> Bools:
-    """Whether the pedal is down when each chord is let go."""
-    down = np.sort([press.down_seconds for press in part.pedal])
-    up = np.sort([press.up_seconds for press in part.pedal])
-    return down.searchsorted(chords.release_seconds) > up.searchsorted(chords.release_seconds)

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from midi2score.marks.loudness import Loudness
-from midi2score.marks.series import running_mean
 from midi2score.model.columns import Floats
+from midi2score.model.windows import local_mean
 
 # Judgements, in velocity.
 LEAST_SWELL, UNEVEN_SWELL = 13, 2.4  # the second for each unit of unevenness
@@ -23,7 +23,7 @@ def find_swells(level: Floats, part: Loudness, uneven: float) -> Iterator[tuple[
     least = LEAST_SWELL + UNEVEN_SWELL * uneven
     if np.ptp(level) < least:
         return
-    smooth = level if uneven < EVEN else running_mean(level, 1)
+    smooth = level if uneven < EVEN else local_mean(level, 1)
     values, beat = smooth.tolist(), part.beat.tolist()
     rests = np.cumsum(np.append(0, np.diff(part.beat) > LONGEST_REST)).tolist()
     for turn, next_turn in pairwise(_turns(values, least / 2)):

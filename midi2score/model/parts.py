@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from midi2score.model.columns import Ints
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import Curve, Pedalling, PlayedNotes
 
 Clef = Literal["treble", "bass", "alto", "tenor", "treble_8vb", "percussion"]
@@ -63,6 +63,12 @@ class PlayedPart:
     soft_pedal: tuple[Pedalling, ...] = ()
     sostenuto: tuple[Pedalling, ...] = ()
     curves: Mapping[int, Curve] = field(default_factory=dict)  # by controller, those that it hears
+
+    def pedalled(self, seconds: Floats) -> Bools:
+        """Whether the sustain pedal is down at each time."""
+        downs = np.sort([press.down_seconds for press in self.pedal])
+        ups = np.sort([press.up_seconds for press in self.pedal])
+        return np.searchsorted(downs, seconds) > np.searchsorted(ups, seconds)
 
     @property
     def tracks(self) -> frozenset[int]:

@@ -135,11 +135,6 @@ BY_PROGRAM = {program: kind for kind in KINDS if kind.general_midi for program i
 NAMES = tuple(BY_PROGRAM[program].name for program in range(128))
 
 
-def sound_of(program: int) -> str:
-    """MusicXML's id for the sound of a program."""
-    return BY_PROGRAM[program].sound
-
-
 def change_of_sound(old: int, new: int) -> str:
     """What tells a player to change from one program to another.
 

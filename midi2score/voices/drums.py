@@ -1,4 +1,4 @@
-"""Voices and values for a drum part: hands up, feet down, and no ties.
+"""Voices and values for a drum part: hands up and feet down.
 
 How long a drum's key was held says nothing. A hit lasts until the next one of its voice, or to
 the end of its beat. A roll lasts as long as it was played.

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.windows import true_runs
 from midi2score.voices.network import IMPOSSIBLE, ValueBeliefs, VoiceBeliefs
 from midi2score.voices.relations import HAND_GAP, NEIGHBOURS, Relations
 
@@ -55,8 +56,7 @@ def choose_lines(
         ends = notes.bars.bar_of(notes.notes.onset + _likeliest(values, best) - 1) * 2
         searched = np.isin(bar, np.append(bar[unsure], (ends + notes.notes.hand)[unsure]))
         search = _Search(notes, voices, values, most, costs, voice.tolist())
-        edges = np.flatnonzero(np.diff(searched, prepend=False, append=False))
-        for start, stop in edges.reshape(-1, 2).tolist():
+        for start, stop in true_runs(searched):
             search.decide(start, stop)
         voice = np.array(search.voice)
         value, score = _chord_values(notes, voice, values, costs)

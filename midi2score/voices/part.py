@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.columns import Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
@@ -61,14 +61,8 @@ def passage_of(part: PlayedPart, notes: TimedNotes, rhythm: Rhythm, hand: Ints) 
     """Some of a part's full notes, as the network takes them."""
     ticks = notes.onset.astype(float)
     pace = (rhythm.clock.to_seconds(ticks + QUARTER) - rhythm.clock.to_seconds(ticks)) / QUARTER
-    pedalled = _pedalled(part, part.notes.release_seconds[notes.source])
+    pedalled = part.pedalled(part.notes.release_seconds[notes.source])
     return Passage(notes.pitch, notes.onset, notes.held, np.maximum(pace, 1e-9), pedalled, hand)
-
-
-def _pedalled(part: PlayedPart, seconds: Floats) -> Bools:
-    downs = np.sort([press.down_seconds for press in part.pedal])
-    ups = np.sort([press.up_seconds for press in part.pedal])
-    return np.searchsorted(downs, seconds) > np.searchsorted(ups, seconds)
 
 
 def _hands(part: PlayedPart, notes: TimedNotes, split_point: int | None) -> tuple[Layout, Ints]:

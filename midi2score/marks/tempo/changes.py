@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.marks.series import median, running_mean, running_median, runs
+from midi2score.marks.series import median, running_median
 from midi2score.marks.tempo.pace import Pace
 from midi2score.model.columns import Floats
+from midi2score.model.windows import local_mean, true_runs
 
 
 class Margin(NamedTuple):
@@ -74,7 +75,7 @@ def departures(pace: Pace, lasting: dict[int, float]) -> tuple[dict[int, float],
     if np.ptp(pace.tempo) < WORTH_A_MARK.at(pace):
         return marks, []
     tempo = running_median(pace.tempo) if pace.wandering else pace.tempo
-    smooth = running_mean(tempo, 1) if pace.wandering else tempo
+    smooth = local_mean(tempo, 1) if pace.wandering else tempo
     for first, stop in pairwise([*lasting, pace.sounding.stop]):
         first, home = max(first, pace.sounding.start), lasting[first]
         for start, end in _far_runs(pace, smooth[first:stop] - home):
@@ -96,7 +97,7 @@ def _far_runs(pace: Pace, away: Floats) -> list[tuple[int, int]]:
         DEPARTED.at(pace),
         np.append(0, np.cumsum(np.abs(away) >= WORTH_A_MARK.at(pace))),
     )
-    both = sorted(runs(away > departed) + runs(away < -departed))
+    both = sorted(true_runs(away > departed) + true_runs(away < -departed))
     return [(start, end) for start, end in both if far[end] > far[start]]
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.windows import Column, Features, local_mean, window_sum
 from midi2score.rhythm.live.events import Events
-from midi2score.rhythm.windows import Column, Features, local_mean, window_sum
 
 LONGEST_GAP_SECONDS = 8.0
 LAGS = np.array([1, 2, 3, 4, 6, 8, 9, 12, 16, 18, 24, 32])  # events after which a figure may recur

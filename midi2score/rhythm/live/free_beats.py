@@ -7,9 +7,9 @@ import numpy as np
 
 from midi2score.fitted.paths import Costs, best_path, best_sparse_path
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.windows import local_mean
 from midi2score.rhythm.live.network import Predictions
 from midi2score.rhythm.live.positions import GAPS, LOG_PERIODS, PULSES, Pulse, nearest
-from midi2score.rhythm.windows import local_mean
 
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4

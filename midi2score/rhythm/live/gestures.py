@@ -9,6 +9,7 @@ from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER
+from midi2score.model.windows import true_runs
 from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
 from midi2score.rhythm.ornaments.signed import Ornament
 
@@ -47,8 +48,7 @@ def place_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) ->
     A few go to the nearest written onset. A longer run is spread over 32nds or the like.
     """
     onset, ticks = onset.copy(), clock.to_ticks(seconds)
-    edges = np.flatnonzero(np.diff(filling, prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2).tolist():
+    for start, stop in true_runs(filling):
         run = ticks[start:stop]
         before = onset[start]
         after = onset[stop] if stop < len(onset) else max(before, round(run[-1]))

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.windows import Features
 from midi2score.rhythm.live.features import gaps_before, spread
 from midi2score.rhythm.live.positions import PULSES
-from midi2score.rhythm.windows import Features
 
 _DIVISIONS = np.array([1, 2, 3, 4, 6, 8, 12])  # of the beat
 _WIDTHS = (len(PULSES), 2, 24, 2 * len(_DIVISIONS) + 19, 5)

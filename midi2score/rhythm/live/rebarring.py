@@ -8,6 +8,7 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.rhythm import Clock
+from midi2score.model.windows import local_mean
 from midi2score.rhythm.bars import Signatures
 from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.positions import PULSES, Pulse
@@ -15,7 +16,6 @@ from midi2score.rhythm.metre.barring import worth_weighing
 from midi2score.rhythm.metre.decoding import agreement, place_costs, readings
 from midi2score.rhythm.metre.evidence import EIGHTH, METRES, weigh_places
 from midi2score.rhythm.metre.features import GridNotes, count_eighths
-from midi2score.rhythm.windows import local_mean
 
 # Judgements.
 HEARD_BARS_BONUS = 0.5  # for each eighth that keeps to the barlines first heard

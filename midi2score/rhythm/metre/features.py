@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from midi2score.model.columns import Bools, Columns, Floats, Ints
-from midi2score.rhythm.windows import Column, Features, local_mean, window_sum
+from midi2score.model.windows import Column, Features, local_mean, window_sum
 
 EARLY = 0.15  # a note this far ahead of an eighth begins with it
 # The bounds between the places in an eighth: its start, then 1/4, 1/3, 1/2, 2/3 and 3/4.

@@ -9,6 +9,7 @@ from midi2score.model.columns import Floats
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
+from midi2score.model.windows import true_runs
 from midi2score.rhythm.ornaments.signed import Ornament
 
 # Judgements.
@@ -61,9 +62,8 @@ def _repeated(part: PlayedPart, ticks: Floats) -> Iterator[_Strokes]:
     quick &= (seconds > QUICKEST_SECONDS) & (seconds < 2 * SLOWEST_SECONDS)
     goes_on = quick[1:] & quick[:-1] & (gaps[1:] < UNEVEN * gaps[:-1])
     goes_on &= gaps[:-1] < UNEVEN * gaps[1:]
-    edges = np.flatnonzero(np.diff(goes_on, prepend=False, append=False)).reshape(-1, 2)
     free = 0
-    for start, stop in edges.tolist():
+    for start, stop in true_runs(goes_on):
         start = max(start, free)
         rows = order[start : stop + 2].tolist()
         if len(rows) >= LEAST_STROKES // 2:

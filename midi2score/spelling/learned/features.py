@@ -12,6 +12,7 @@ from midi2score.fitted.weights import Matrix
 from midi2score.keys.chords import first_rows, shares_around
 from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.windows import local_mean
 from midi2score.spelling.context import STEPS, HeldNotes, neighbours
 
 PACE_REACH = 16  # chords each way over which the usual gap between chords is taken
@@ -30,7 +31,7 @@ def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) ->
     held, firsts = HeldNotes(pitch, onset, duration, chord), first_rows(chord)
     count, starts, until, bass = len(firsts), held.starts, held.until, held.bass
     log_gap = np.log(np.clip(np.diff(starts, append=starts[-1] + duration[-1]), 0.05, 4))
-    log_pace = _running_mean(log_gap, PACE_REACH)
+    log_pace = local_mean(log_gap, PACE_REACH)
     pace = np.exp(log_pace)[chord]
 
     notes = np.stack(
@@ -60,14 +61,6 @@ def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) ->
     weights = (sounding + planes[0]) * np.exp(log_gap / 2, dtype=np.float32)[:, None]
     planes[NOTE_FEATURES + 4 :] = shares_around(weights, CONTEXT_REACHES)
     return ChordFeatures(planes.transpose(1, 2, 0), notes.T)
-
-
-def _running_mean(values: Floats, reach: int) -> Floats:
-    totals = np.concatenate([[0], np.cumsum(values)])
-    rows = np.arange(len(values))
-    low, high = np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(values))
-    mean: Floats = (totals[high] - totals[low]) / (high - low)
-    return mean
 
 
 def _nearness(

@@ -1,4 +1,4 @@
-"""Sums over the neighbours of each row of a table."""
+"""Sums over the neighbours of each row of a table, and its runs of true values."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,17 @@ from midi2score.model.columns import Bools, Floats, Ints
 
 Features = NDArray[np.float32]
 Column = Floats | Ints | Bools | Features
+
+
+def true_runs(flags: Bools) -> list[tuple[int, int]]:
+    """The start and end of each run of true values.
+
+    >>> true_runs(np.array([True, True, False, True]))
+    [(0, 2), (3, 4)]
+    """
+    padded = np.concatenate(([False], flags, [False]))
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def window_sum(values: Column, start: int, stop: int) -> Floats:
@@ -21,6 +32,7 @@ def window_sum(values: Column, start: int, stop: int) -> Floats:
 
 
 def local_mean(values: Column, radius: int) -> Floats:
+    """Of each row with so many on each side, as far as there are any."""
     rows = np.arange(len(values))
     counts = np.minimum(rows + radius + 1, len(values)) - np.maximum(rows - radius, 0)
     means: Floats = (window_sum(values, -radius, radius + 1).T / counts).T

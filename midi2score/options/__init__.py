@@ -7,9 +7,10 @@ user gives against these declarations, and `midi2score.cli.flags` makes the flag
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
+from midi2score.model.corrections import Corrections
 from midi2score.model.signatures import Key, Metre
 from midi2score.options import arranging, values
 from midi2score.options import beats as beat_files
@@ -36,6 +37,7 @@ class Options:
         "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
     )
     parts: bool = switch(False, OUTPUT, "Also write a file for each player, beside the score.")
+    corrections: Corrections = field(default_factory=Corrections)
 
     time_signature: Metre | None = value(
         None,

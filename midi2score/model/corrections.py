@@ -1,0 +1,41 @@
+"""What a user has said of single notes. It binds the stage that would otherwise guess."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeVar
+
+from midi2score.model.signatures import Key, Metre
+
+if TYPE_CHECKING:
+    from midi2score.model.columns import Ints
+
+Said = TypeVar("Said")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Corrections:
+    """Each table is by the id of a played note. Keys and names are as they sound in the file."""
+
+    # A bar starts at the note's written onset. Any number of bars may lie between two of these.
+    barlines: Mapping[int, bool] = field(default_factory=dict)
+    # This metre holds from the note, which starts a bar unless it opens the piece as a pickup.
+    metres: Mapping[int, Metre] = field(default_factory=dict)
+    keys: Mapping[int, Key] = field(default_factory=dict)  # from the bar that holds the note
+    hands: Mapping[int, int] = field(default_factory=dict)  # the staff: 0 is the upper
+    names: Mapping[int, int] = field(default_factory=dict)  # on the line of fifths: F is -1
+    values: Mapping[int, int] = field(default_factory=dict)  # ticks, ties joined
+    removed: Mapping[int, bool] = field(default_factory=dict)  # not a note
+
+
+def by_row(table: Mapping[int, Said], ids: Ints) -> dict[int, Said]:
+    """What a table says of the notes with these ids, by their rows in rising order.
+
+    >>> import numpy as np
+    >>> by_row({70: "a", 50: "b", 99: "c"}, np.array([50, 60, 70]))
+    {0: 'b', 2: 'a'}
+    """
+    if not table:
+        return {}
+    return {row: table[note] for row, note in enumerate(ids.tolist()) if note in table}

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Columns, Floats, Ints
+from midi2score.model.guesses import RunnerUp
 from midi2score.model.signatures import Bar
 
 
@@ -90,6 +91,8 @@ class Rhythm:
     guessed: frozenset[str] = frozenset()  # of "metre" and "tempo"
     loose: frozenset[int] = frozenset()  # the parts of a sequenced file that were played live
     warnings: tuple[str, ...] = ()  # what the file states and the music overrules
+    runners_up: tuple[RunnerUp, ...] = ()
+    bar_doubts: tuple[float, ...] = ()  # for each bar, the chance that its first barline is wrong
 
     def is_live(self, part: int) -> bool:
         """Whether a part has a player's timing."""

@@ -131,3 +131,24 @@ def test_a_score_that_is_not_edited_shows_our_own_musicxml(music, monkeypatch):
     monkeypatch.setattr(notebook, "_pictures", lambda musicxml, paper: musicxml)
     score = engraved(music())
     assert notebook.inline_score(score, "a4")._repr_html_() == to_musicxml(score)
+
+
+@pytest.mark.parametrize(
+    "music", [sample.song, sample.nocturne, sample.riff, sample.high_voices, sample.players_part]
+)
+def test_a_bar_can_be_drawn_without_those_around_it(music):
+    """Its lines, ties and multi-bar rests may then lack an end."""
+    from midi2score.writers.pages.layout import Layout
+
+    score = music() if isinstance(music(), Score) else engraved(music())
+    for kept in range(len(score.bars)):
+        root = etree.fromstring(to_musicxml(score))
+        for own in root.iter("part"):
+            bars = own.findall("measure")
+            if kept:
+                etree.strip_elements(bars[0], "measure-style")
+                bars[kept].insert(0, bars[0].find("attributes"))
+            own[:] = [bars[kept]]
+        layout = Layout(etree.tostring(root), "a4")
+        assert len(groups(layout.page(1).svg, "measure")) == layout.count == 1
+        assert all(layout.page_of(name) == 1 for name in root.xpath("//note/@id"))

@@ -43,6 +43,7 @@ _FALLBACKS = (
     Face("DejaVu Sans", "matplotlib", "mpl-data/fonts/ttf/DejaVuSans.ttf"),
     Face("Noto Sans CJK JP", "noto_cjk_sans_jp_regular", "NotoSansCJKjp-Regular.otf"),
 )
+FACES = (*TEXT.values(), *_FALLBACKS)  # all that text may be set in
 
 
 @functools.cache

@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 import verovio
 from lxml import etree
 
+from midi2score.engraving.layout import MARGIN_MM, PAPER_MM, STAFF_MM
 from midi2score.errors import OutputError
 from midi2score.writers.pages import mei_changes, musicxml_changes, note_signs, text, text_signs
-from midi2score.writers.pages.text import MARGIN, Credits, Usage
-
-PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}  # millimetres
+from midi2score.writers.pages.text import Credits, Usage
 
 STAFF_UNITS = 72  # the height of Verovio's staff
-USUAL_STAFF_MM = 7.0  # for a score that does not say
 STAFF_PITCH = 215  # units from one staff to the next, with room for ledger lines and lyrics
 CREDIT_LINE = 36  # units that Verovio gives a line of a heading
 LARGEST_MARGIN = 500  # units: Verovio's limit
@@ -31,32 +29,47 @@ class Book(NamedTuple):
     credits: Credits
 
 
-def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
-    score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
-    credits = _credits(score)
-    width, height = PAPERS[paper]
-    staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in score.iter("part"))
-    room = height - 2 * MARGIN - text.depth(credits)
-    staff_mm = float(score.findtext("defaults/scaling[tenths='40']/millimeters", USUAL_STAFF_MM))
-    scale = max(STAFF_UNITS / staff_mm, staves * STAFF_PITCH / room)  # units to the millimetre
-    margin = min(round(MARGIN * scale), LARGEST_MARGIN)
-    _reserve_head(score, (MARGIN + text.depth(credits)) * scale - margin)
-    musicxml_changes.prepare(score)
-    drawings = note_signs.find(score)
-    for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
-        words.text = text.padded(words.text or "")
-    engraver = _loaded(score, _settings(width * scale, height * scale, margin))
-    total = engraver.getPageCount()
-    pages = []
-    for number in range(1, min(total, most_pages or total) + 1):
-        svg = etree.fromstring(engraver.renderToSVG(number).encode())
+class Layout:
+    """A score that is broken into pages. Each is drawn when it is asked for."""
+
+    def __init__(self, musicxml: bytes, paper: str) -> None:
+        score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+        self.credits = _credits(score)
+        self.width, self.height = width, height = PAPER_MM[paper]
+        parts, depth = score.iter("part"), text.depth(self.credits)
+        staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in parts)
+        staff_mm = float(score.findtext("defaults/scaling[tenths='40']/millimeters", STAFF_MM))
+        fitting = staves * STAFF_PITCH / (height - 2 * MARGIN_MM - depth)
+        self._scale = scale = max(STAFF_UNITS / staff_mm, fitting)  # units to the millimetre
+        margin = min(round(MARGIN_MM * scale), LARGEST_MARGIN)
+        _reserve_head(score, (MARGIN_MM + depth) * scale - margin)
+        musicxml_changes.prepare(score)
+        self._drawings = note_signs.find(score)
+        for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
+            words.text = text.padded(words.text or "")
+        self._engraver = _loaded(score, _settings(width * scale, height * scale, margin))
+        self.count: int = self._engraver.getPageCount()
+
+    def page(self, number: int) -> Page:
+        """Pages count from 1."""
+        svg = etree.fromstring(self._engraver.renderToSVG(number).encode())
         for stand_in in svg.xpath("//*[contains(@class, 'pgHead')]"):
             stand_in.getparent().remove(stand_in)
-        text.add_headings(svg, number, credits, width, height, scale)
-        pages.append(Page(svg, text.assign_fonts(svg)))
+        text.add_headings(svg, number, self.credits, self.width, self.height, self._scale)
+        usage = text.assign_fonts(svg)
         text_signs.draw(svg)
-        note_signs.draw(svg, drawings)
-    return Book(pages, width, height, credits)
+        note_signs.draw(svg, self._drawings)
+        return Page(svg, usage)
+
+    def page_of(self, id: str) -> int:
+        """The number of the page that has the note with this id, or 0 if none has."""
+        return int(self._engraver.getPageWithElement(id))
+
+
+def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
+    layout = Layout(musicxml, paper)
+    pages = [layout.page(number) for number in range(1, layout.count + 1)[:most_pages]]
+    return Book(pages, layout.width, layout.height, layout.credits)
 
 
 def _loaded(score: Any, settings: dict[str, Any]) -> Any:

@@ -18,7 +18,7 @@ class OctaveLine(NamedTuple):
 
 
 def find(score: Any) -> list[OctaveLine]:
-    """Every note must have an id."""
+    """Every note must have an id. A line without a stop runs to the end."""
     lines = []
     above = 0
     for part in score.iter("part"):

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lxml import etree
 
+from midi2score.engraving.layout import MARGIN_MM
 from midi2score.writers.pages import fonts
 
 SVG = "{http://www.w3.org/2000/svg}"
 
 # Sizes in millimetres, after the look of printed sheet music.
-MARGIN = 14.0
 TITLE_SIZE = 7.5
 COMPOSER_SIZE = 4.0
 SMALL_SIZE = 3.0  # copyright and page numbers
@@ -35,18 +35,19 @@ def add_headings(
     page: Any, number: int, credits: Credits, width: float, height: float, scale: float
 ) -> None:
     """Write the credits on page 1, and the number on the others. `scale` is units to the mm."""
-    lines = [(str(number), SMALL_SIZE, "middle", width / 2, MARGIN - SMALL_SIZE)]
+    lines = [(str(number), SMALL_SIZE, "middle", width / 2, MARGIN_MM - SMALL_SIZE)]
     if number == 1:
-        title_line = MARGIN + TITLE_SIZE * bool(credits.title)
+        title_line = MARGIN_MM + TITLE_SIZE * bool(credits.title)
+        last_line, foot = MARGIN_MM + depth(credits) - 2, height - MARGIN_MM + 2 * SMALL_SIZE
         lines = [
             (credits.title, TITLE_SIZE, "middle", width / 2, title_line),
-            (credits.subtitle, COMPOSER_SIZE, "start", MARGIN, MARGIN + depth(credits) - 2),
-            (credits.composer, COMPOSER_SIZE, "end", width - MARGIN, MARGIN + depth(credits) - 2),
-            (credits.copyright, SMALL_SIZE, "middle", width / 2, height - MARGIN + 2 * SMALL_SIZE),
+            (credits.subtitle, COMPOSER_SIZE, "start", MARGIN_MM, last_line),
+            (credits.composer, COMPOSER_SIZE, "end", width - MARGIN_MM, last_line),
+            (credits.copyright, SMALL_SIZE, "middle", width / 2, foot),
         ]
     for words, size, anchor, x, y in lines:
         if words:
-            size = min(size, (width - 2 * MARGIN) / max(fonts.width(words), 1))
+            size = min(size, (width - 2 * MARGIN_MM) / max(fonts.width(words), 1))
             place = {"x": x, "y": y, "font-size": size}
             text = etree.SubElement(page, f"{SVG}text", {"text-anchor": anchor, "class": "heading"})
             text.attrib.update({name: f"{mm * scale:.2f}" for name, mm in place.items()})

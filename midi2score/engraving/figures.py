@@ -113,16 +113,15 @@ def _write(
     for first, last in pairwise([start, *sorted(edges), end]):
         tuplet = next((t for t in tuplets if t.start <= first < t.end), None)
         # Within a tuplet, count in the values that are printed.
-        origin, _, actual, normal = tuplet or (0, 0, 1, 1)
         tree = _tuplet_tree(tuplet) if tuplet else shape.tree
-        begin, finish = ((tick - origin) * actual // normal for tick in (first, last))
+        begin, finish = (tuplet.printed(first), tuplet.printed(last)) if tuplet else (first, last)
         if sounds:
             cuts = cut_note(tree, begin, finish, leads_on and not edges)
         else:
             cuts = cut_rest(tree, begin, finish, bool(tuplet) or shape.metre.compound)
         for left, right in pairwise([begin, *cuts]):
-            ticks = (origin + left * normal // actual, origin + right * normal // actual)
-            figures.append(Figure(*ticks, *VALUES[right - left], tuplet))
+            low, high = (round(tuplet.exact(at)) if tuplet else at for at in (left, right))
+            figures.append(Figure(low, high, *VALUES[right - left], tuplet))
     return tuple(figures)
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Ints
+from midi2score.model.score import SHORTEST
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.model.transcription import Transcription, WrittenPart
 
-SHORTEST = QUARTER // 32  # a 128th
 PLAIN = tuple(SHORTEST << power for power in range(9))  # up to the breve
 # What one symbol can last, and the plain value and dots that say so.
 VALUES = {

@@ -11,12 +11,12 @@ from itertools import pairwise
 from math import gcd, inf
 from typing import NamedTuple
 
-from midi2score.engraving.metre import PLAIN, SHORTEST, VALUES, Shape, Span
-from midi2score.model.score import Tuplet
+from midi2score.engraving.metre import PLAIN, VALUES, Shape, Span
+from midi2score.model.score import ROUNDED_TUPLETS, SHORTEST, Tuplet
 from midi2score.model.signatures import QUARTER
 
 # In symbols, all by judgement.
-TUPLET_COST = {3: 1.0, 6: 1.0, 5: 1.5, 7: 1.5, 9: 1.5}
+TUPLET_COST = {3: 1.0, 6: 1.0, 5: 1.5, 7: 1.5, 9: 1.5, 11: 2.0, 13: 2.0}
 RARE_TUPLET_COST = 6.0  # of 15, 21 and the like
 SUBDIVISION_COST = 0.6  # for each halving of the tuplet's unit
 SYNCOPATED_COST = 0.5  # for a tuplet that starts on the weak half of a span
@@ -58,6 +58,21 @@ def find_duplets(
         if count in (2, 4, 8) and min(count, 4) in allowed and struck and step % SHORTEST == 0:
             found.append(Tuplet(beat.start, beat.end, count, 6 if count == 8 else 3))
     return found
+
+
+def equal_parts(start: int, end: int, points: Collection[int]) -> int:
+    """The fewest into which a stretch divides so that each point is the tick of a joint.
+
+    >>> equal_parts(0, QUARTER, [QUARTER // 3]), equal_parts(0, QUARTER, [round(QUARTER / 11)])
+    (3, 11)
+    """
+    length, offsets = end - start, [point - start for point in points]
+    exact = length // gcd(length, *offsets)
+    for count in (count << halvings for halvings in range(3) for count in ROUNDED_TUPLETS):
+        step = length / count
+        if count < exact and all(round(round(at / step) * step) == at for at in offsets):
+            return count
+    return exact
 
 
 def _between(start: int, end: int, points: Collection[int]) -> tuple[int, ...]:
@@ -105,7 +120,7 @@ def _as_tuplet(
 ) -> _Cover:
     """The span as one tuplet. A strict one, which hides beats, must be plainly heard."""
     length = end - start
-    count = length // gcd(length, *(point - start for point in inside))
+    count = equal_parts(start, end, inside)
     halvings = (count & -count).bit_length() - 1
     actual = count >> halvings
     normal = length // max(value for value in PLAIN if length % value == 0)
@@ -124,9 +139,9 @@ def _as_tuplet(
         normal *= 2
     if length % normal or length // normal not in PLAIN or length // normal >> halvings < SHORTEST:
         return _IMPOSSIBLE
-    written = [(point - start) * actual // normal for point in (start, *inside, end)]
+    tuplet = Tuplet(start, end, actual, normal)
     cost = TUPLET_COST.get(actual, RARE_TUPLET_COST) + SUBDIVISION_COST * halvings
-    return _Cover(cost + _symbols(*written), (Tuplet(start, end, actual, normal),))
+    return _Cover(cost + _symbols(*map(tuplet.printed, (start, *inside, end))), (tuplet,))
 
 
 def _symbols(*points: int) -> int:

@@ -5,16 +5,16 @@ No note is lost. Each note that changes is marked as doubtful.
 
 from bisect import bisect_left
 from dataclasses import replace
-from math import gcd
 
 import numpy as np
 
 from midi2score.engraving import metre
-from midi2score.engraving.metre import SHORTEST, Barring, Shape, Span
-from midi2score.engraving.tuplets import find_tuplets
+from midi2score.engraving.metre import Barring, Shape, Span
+from midi2score.engraving.tuplets import equal_parts, find_tuplets
 from midi2score.model.columns import Ints, groups
 from midi2score.model.editing import in_order, retimed
 from midi2score.model.rhythm import bar_at
+from midi2score.model.score import SHORTEST
 from midi2score.model.signatures import QUARTER, bar_numbers
 from midi2score.model.transcription import Doubt, Transcription, WrittenPart
 
@@ -122,10 +122,11 @@ def _moves(beat: Span, points: list[int], attacks: set[int], bar_length: int) ->
     start, end = max(beat.start, 0), min(beat.end, bar_length)
     inside = [point for point in points if start <= point < end]
     onsets = [point for point in inside if point in attacks]
-    step = gcd(end - start, *(onset - start for onset in onsets))
-    while step > RELEASE_GRID and step % 2 == 0:
-        step //= 2
-    moves = {point: point + (start - point) % step for point in inside}
+    length, count = end - start, equal_parts(start, end, onsets)
+    while length > RELEASE_GRID * count and length % (2 * count) == 0:
+        count *= 2
+    grid = [start + round(length * step / count) for step in range(count + 1)]
+    moves = {point: grid[bisect_left(grid, point)] for point in inside}
     if find_tuplets(beat, moves.values(), bar_length) is not None:
         return moves
     moves = {point: point + -point % SHORTEST for point in inside}

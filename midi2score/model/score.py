@@ -7,15 +7,20 @@ is frozen, so a writer can keep what it made of a symbol and use it again.
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from midi2score.model.parts import Clef, Instrument
 from midi2score.model.performance import PlayedNotes
-from midi2score.model.signatures import Bar, Key
+from midi2score.model.signatures import QUARTER, Bar, Key
 from midi2score.model.transcription import Doubt, Harmony, PedalKind, Syllabic, WrittenPart
 
 Beam = Literal["start", "continue", "stop", "forward hook", "backward hook"]
 Stem = Literal["up", "down"]
+
+SHORTEST = QUARTER // 32  # a 128th
+# No whole number of ticks divides a value so. Each note of such a tuplet has the nearest tick.
+ROUNDED_TUPLETS = (11, 13)
 
 
 class Tuplet(NamedTuple):
@@ -29,6 +34,14 @@ class Tuplet(NamedTuple):
     @property
     def unit(self) -> int:
         return (self.end - self.start) // self.normal
+
+    def printed(self, tick: int) -> int:
+        """The time from its start to one of its notes, in the values that are printed."""
+        return round((tick - self.start) * self.actual / self.normal / SHORTEST) * SHORTEST
+
+    def exact(self, printed: int) -> Fraction:
+        """The inverse of `printed`, before it is rounded to a tick."""
+        return self.start + Fraction(printed * self.normal, self.actual)
 
 
 class Figure(NamedTuple):

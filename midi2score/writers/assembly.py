@@ -1,11 +1,12 @@
 """Put the factory's objects together as a music21 Score."""
 
 from collections.abc import Hashable, Iterator
+from fractions import Fraction
 
 from music21 import layout, note, spanner, stream
 from music21.base import Music21Object
 
-from midi2score.model.score import Event, LinkEnd, Mark, Score
+from midi2score.model.score import ROUNDED_TUPLETS, Event, LinkEnd, Mark, Measure, Score
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.factory import heading, marks, notes
 from midi2score.writers.internals import Placed, fill, holding
@@ -38,6 +39,16 @@ def assemble(score: Score) -> stream.Score:
     fill(built, [(0, element) for element in contents], in_order=False)
     built.atSoundingPitch = not any(part.instrument.semitones for part in score.parts)
     return built
+
+
+def _exact_times(measure: Measure) -> dict[int, Fraction]:
+    """For the ticks that are rounded."""
+    figures = (event.figure for events in measure.voices.values() for event in events)
+    return {
+        figure.start: tuplet.exact(tuplet.printed(figure.start))
+        for figure in figures
+        if (tuplet := figure.tuplet) and tuplet.actual in ROUNDED_TUPLETS
+    }
 
 
 class _StaffBuilder:
@@ -79,12 +90,17 @@ class _StaffBuilder:
             (missing, 0.0) if bars[place].pickup else (0.0, missing)
         )
         contents: list[Placed] = [(0, sign) for sign in self._signatures(place)]
+        exact = _exact_times(self.staff.measures[place])
         for voice, events in self.staff.measures[place].voices.items():
             line = stream.Voice(id=voice_number(self.index, voice))
-            fill(line, [(e.figure.start, self._note(e, voice)) for e in events], in_order=True)
+            timed = [
+                (exact.get(e.figure.start, e.figure.start), self._note(e, voice)) for e in events
+            ]
+            fill(line, timed, in_order=True)
             contents.append((0, line))
         for point in self.points.get(place, ()):
-            contents += [(point.offset, element) for element in self._point(point)]
+            offset = exact.get(point.offset, point.offset)
+            contents += [(offset, element) for element in self._point(point)]
         contents.sort(key=lambda placed: (placed[0], placed[1].classSortOrder))
         fill(made, contents, in_order=True)
         left, right = marks.make_barlines(frame)

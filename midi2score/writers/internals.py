@@ -4,6 +4,7 @@ This file is why the release of music21 is pinned. Check it against each new one
 """
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any, TypeVar
 from xml.etree.ElementTree import Element
 
@@ -29,7 +30,7 @@ from music21.pitch import Pitch
 from midi2score.model.signatures import QUARTER
 
 Holder = TypeVar("Holder", bound=spanner.Spanner)
-Placed = tuple[int, Music21Object]  # ticks from the start of its stream
+Placed = tuple[int | Fraction, Music21Object]  # ticks from the start of its stream
 
 
 def fill(container: stream.Stream[Any], contents: Iterable[Placed], *, in_order: bool) -> None:

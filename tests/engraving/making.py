@@ -66,7 +66,8 @@ def part(*voices, lower=(), instrument=FLUTE, signs=0, **extras):
             for index, (note, (letter, marks)) in enumerate(zip(notes, names, strict=True)):
                 fifths = "FCGDAEB".index(letter) - 1 + 7 * (marks.count("#") - marks.count("b"))
                 grace = sum(n.onset == note.onset and not n.length for n in notes[index:])
-                times = round(note.onset * QUARTER), round(note.length * QUARTER)
+                onset = round(note.onset * QUARTER)
+                times = onset, round((note.onset + note.length) * QUARTER) - onset
                 rows.append(
                     (*times, note.pitch, fifths, staff, voice, grace, 0 if grace else signs)
                 )

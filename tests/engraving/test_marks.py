@@ -48,7 +48,7 @@ def test_a_head_knows_its_played_note_and_its_doubts_through_ties():
 
 
 def test_a_moved_note_is_counted_in_a_warning_and_doubted():
-    music, warnings = make_writable(piece("A4:4 A4:3/11 r:13/33 B4:1/3"))
+    music, warnings = make_writable(piece("A4:4 A4:5/17 r:19/51 B4:1/3"))
     assert warnings == (
         "moved the start or end of notes that no tuplet can write: 1, first in bar 2",
     )

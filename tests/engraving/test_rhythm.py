@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from tests import rules
-from tests.engraving.making import found, musicxml, part, piece, rhythm, voices
+from tests.engraving.making import PIANO, built, found, musicxml, part, piece, rhythm, voices
 
 
 @pytest.mark.parametrize(
@@ -125,15 +125,50 @@ def test_a_rest_does_not_end_a_run_of_triplets():
 
 
 def test_an_unwritable_release_moves_and_the_onsets_stay():
-    written = rules.attacks(musicxml(piece("A4:3/11 r:13/33 B4:1/3")))
+    written = rules.attacks(musicxml(piece("A4:5/17 r:19/51 B4:1/3")))
     assert [note.onset for note in written] == [0, Fraction(2, 3)]
-    assert abs(written[0].value - Fraction(3, 11)) < Fraction(1, 6)
+    assert abs(written[0].value - Fraction(5, 17)) < Fraction(1, 6)
 
 
 def test_unwritable_onsets_move_by_little():
-    written = rules.attacks(musicxml(piece("A4:1/11 " * 11)))
-    assert len({note.onset for note in written}) == 11
-    assert all(abs(n.onset - Fraction(i, 11)) <= Fraction(1, 63) for i, n in enumerate(written))
+    written = rules.attacks(musicxml(piece("A4:1/17 " * 17)))
+    assert len({note.onset for note in written}) == 17
+    assert all(abs(n.onset - Fraction(i, 17)) <= Fraction(1, 63) for i, n in enumerate(written))
+
+
+@pytest.mark.parametrize("count", range(5, 15))
+@pytest.mark.parametrize(
+    ("metre", "length"), [("4/4", "1/2"), ("4/4", 1), ("4/4", 2), ("6/8", "3/2"), ("3/4", 3)]
+)
+def test_an_even_run_keeps_its_exact_time(count, metre, length):
+    step = Fraction(length) / count
+    music = piece(f"A4:{length} " + f"B4:{step} " * count + "C5:1", metre=metre)
+    meant = [Fraction(length) + step * place for place in range(count + 1)]
+    assert [note.onset for note in rules.attacks(musicxml(music))][1:] == meant
+    notes = [note for note in built(music).flatten().notes if note.name == "B"]
+    assert [n.offset for n in notes if not n.tie or n.tie.type == "start"] == meant[:-1]
+
+
+def test_runs_of_11_and_13_are_single_tuplets():
+    assert rhythm("1/11 " * 11 + "1 " + "2/13 " * 13) == (
+        f"11/8 {{ 32[ {'32 ' * 9}32] }} 4 13/8 {{ 16[ {'16 ' * 11}16] }}"
+    )
+
+
+def test_two_hands_share_a_run_of_11():
+    hands = part("r:4/11 " + "C5:1/11 " * 7, lower=["C3:1/11 " * 4], instrument=PIANO)
+    written = rules.attacks(musicxml(piece(hands)))
+    assert [note.onset for note in written] == [Fraction(place, 11) for place in range(11)]
+
+
+def test_a_run_of_11_keeps_its_onsets_when_a_release_must_move():
+    written = rules.attacks(musicxml(piece("A4:1/11 " * 10 + "A4:1/17")))
+    assert [note.onset for note in written] == [Fraction(place, 11) for place in range(11)]
+
+
+def test_divisions_stay_small_with_runs_of_11_and_13():
+    music = piece("A4:1/11 " * 11 + "A4:1/13 " * 13)
+    assert found(music, "//divisions/text()") == [str(11 * 13 * 32)]
 
 
 def test_grace_notes_come_before_their_note_in_order():

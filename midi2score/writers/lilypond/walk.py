@@ -76,8 +76,8 @@ def _bars(
             if isinstance(element, stream.Voice):
                 voices[int(element.id)] = timed = []
                 for made in element.elements:
-                    start = _ticks(element.elementOffset(made))
-                    end = start + _ticks(made.duration.quarterLength)
+                    offset = element.elementOffset(made)
+                    start, end = _ticks(offset), _ticks(offset + made.duration.quarterLength)
                     timed.append(Timed(start, end, made, points.get(id(made), ())))
                 continue
             if isinstance(element, meter.TimeSignature):

@@ -9,6 +9,7 @@ from music21.instrument import Instrument
 from midi2score.model.score import Score
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
+from midi2score.writers.musicxml.divisions import in_whole_divisions
 from midi2score.writers.musicxml.measures import PartWriter
 from midi2score.writers.musicxml.notes import NoteWriter
 from midi2score.writers.musicxml.text import leaf, lines
@@ -30,7 +31,7 @@ def document(score: Score) -> bytes:
         file.writelines(map(str.encode, PartWriter(score, listed, notes).measures()))
         file.write(b"  </part>\n")
     file.write(b"</score-partwise>\n")
-    return file.getvalue()
+    return in_whole_divisions(file.getvalue())
 
 
 def _remove_stand_ins(root: Element, score: Score) -> None:

@@ -12,7 +12,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 from music21 import note, spanner
 
-from midi2score.model.score import Accidental, Beam, Event, HeadMarks, Syllable
+from midi2score.model.score import ROUNDED_TUPLETS, Accidental, Beam, Event, HeadMarks, Syllable
+from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import WrittenPart
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
@@ -164,7 +165,11 @@ def _exported(symbol: Symbol, head: Notehead | None, later: bool, kit: int = 0) 
             links.append((factory.make_tremolo(marks.tremolo.strokes), marks.tremolo.kind))
     for link, end in links:
         internals.holding(link, [made, note.Rest()] if end == "start" else [note.Rest(), made])
-    return internals.export_note(made, int(later), [link for link, _ in links])
+    element = internals.export_note(made, int(later), [link for link, _ in links])
+    if (ratio := symbol.value.ratio) and ratio.actual in ROUNDED_TUPLETS:
+        for duration in element.iterfind("duration"):  # a fraction, until `in_whole_divisions`
+            duration.text = str(made.duration.quarterLength * QUARTER).removesuffix(".0")
+    return element
 
 
 def _placed(exported: Element, place: Place) -> Element:

@@ -1,6 +1,5 @@
 """Simulated performances with their answers, in the form that the network is fitted to."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +8,26 @@ from midi2score.model.rhythm import Clock
 from midi2score.rhythm.live.events import gather
 from midi2score.rhythm.live.features import describe, local_mean
 from midi2score.rhythm.live.hints import Hints
-from midi2score.rhythm.live.positions import FILLING, GAPS, LOG_PERIODS, WRITTEN, Pulse, nearest
+from midi2score.rhythm.live.positions import (
+    FILLING,
+    GAPS,
+    LOG_PERIODS,
+    PULSES,
+    WRITTEN,
+    Pulse,
+    nearest,
+)
 from training.live import rubato
-from training.live.excerpts import FEWEST_ONSETS, Excerpt, cut
-from training.live.player import play
+from training.live.excerpts import FEWEST_ONSETS, cut
+from training.live.music import Shelf
+from training.live.player import Playing, play
 from training.live.textures import vary
 
-# By the folder of the music.
-SHARES = {"train": 0.3, "train-piano": 0.37, "train-keyboard": 0.21, "train-pop": 0.12}
+SHARES = {
+    **{"piano": 0.36, "keyboard": 0.2, "quartets": 0.15},
+    **{"songs": 0.14, "pop": 0.11, "drums": 0.04},
+}
+UNKNOWN = -100
 
 
 @dataclass(frozen=True)
@@ -66,28 +77,15 @@ class Example:
         return Clock(seconds[::step], ticks[::step])
 
 
-class Simulator:
-    """Draws performances of each kind of music in its share. Long stretches come more often."""
-
-    def __init__(self, music: Mapping[str, Sequence[Excerpt]], rng: np.random.Generator) -> None:
-        self.rng = rng
-        self.stretches = [stretch for kind in SHARES for stretch in music[kind]]
-        chances = []
-        for kind, share in SHARES.items():
-            sizes = np.array([len(np.unique(s.notes["onset"])) for s in music[kind]]) ** 0.8
-            chances.append(share * sizes / sizes.sum())
-        self.chances = np.concatenate(chances)
-
-    def draw(self) -> Example:
-        while True:
-            stretch = self.stretches[self.rng.choice(len(self.stretches), p=self.chances)]
-            excerpt = vary(cut(stretch, self.rng), self.rng)
-            if len(np.unique(excerpt.notes["onset"])) >= FEWEST_ONSETS:
-                return _example(excerpt, self.rng)
+def draw(shelf: Shelf) -> Example:
+    while True:
+        excerpt = vary(cut(shelf.draw(), shelf.rng), shelf.rng)
+        if len(np.unique(excerpt.notes["onset"])) >= FEWEST_ONSETS:
+            return example_of(play(excerpt, shelf.rng))
 
 
-def _example(excerpt: Excerpt, rng: np.random.Generator) -> Example:
-    playing, pulse = play(excerpt, rng), excerpt.pulse
+def example_of(playing: Playing) -> Example:
+    pulse = playing.pulse
     events = gather(playing.notes)
     role = np.minimum.reduceat(playing.role, events.first)
     # An event stands where its earliest note of the weightiest role is written; filling stays put.
@@ -106,7 +104,9 @@ def _example(excerpt: Excerpt, rng: np.random.Generator) -> Example:
         [
             nearest(GAPS, np.diff(onset, prepend=onset[0])),
             pulse.phase_classes.start + nearest(pulse.phases, phase),
-            pulse.beat_classes.start + beat % pulse.beats,
+            pulse.beat_classes.start + beat % pulse.beats
+            if pulse in PULSES
+            else 0 * beat + UNKNOWN,
             nearest(LOG_PERIODS, np.log(period)),
             role,
         ]

@@ -22,6 +22,8 @@ NOTE = np.dtype(
         ("slurred", "?"),
         ("fermata", "?"),
         ("drum", "?"),
+        ("velocity", "i8"),  # where it was really played, and else 0
+        ("late", "f8"),  # seconds, likewise
     ]
 )
 FEWEST_ONSETS = 40
@@ -34,12 +36,17 @@ LOWEST_RIGHT_HAND = 55
 @dataclass(frozen=True)
 class Excerpt:
     notes: np.ndarray  # of NOTE, by onset
-    pulse: Pulse
+    metre: Metre  # as written
     tempo_ticks: np.ndarray  # from each of these onwards...
     periods: np.ndarray  # ...a beat lasts so many seconds
     song: bool  # whether the last two lines are a piano's
     popular: bool = False  # played to a steady beat
     swung: bool = False
+    opening: bool = False  # whether a movement begins with it
+
+    @property
+    def pulse(self) -> Pulse:
+        return Pulse.of(self.metre)
 
     def period_at(self, ticks: np.ndarray) -> np.ndarray:
         return self.periods[np.maximum(np.searchsorted(self.tempo_ticks, ticks, "right") - 1, 0)]
@@ -61,7 +68,8 @@ def stretches(piece: Piece) -> Iterator[Excerpt]:
         if rows[0] and bars["length"][rows[0] - 1] < min(lengths[rows[0] - 1], metre.length):
             start = bars["start"][rows[0] - 1]
         source = piece.notes[slice(*np.searchsorted(piece.notes["onset"], [start, end]))]
-        if pulse not in PULSES or len(np.unique(source["onset"])) < FEWEST_ONSETS:
+        odd = not pulse.compound and pulse.beats in (5, 7)
+        if not (odd or pulse in PULSES) or len(np.unique(source["onset"])) < FEWEST_ONSETS:
             continue
         notes = np.zeros(len(source), NOTE)
         for field in ("pitch", "signs", "slurred", "fermata"):
@@ -73,10 +81,11 @@ def stretches(piece: Piece) -> Iterator[Excerpt]:
         quarters_a_beat = metre.length / pulse.beats / QUARTER
         yield Excerpt(
             notes,
-            pulse,
+            metre,
             (tempos["onset"] - origin) * pulse.length // metre.length,
             60 * quarters_a_beat / np.clip(tempos["quarters_per_minute"], 24, 400),
             song=max(piece.staves) > 1,
+            opening=any(0 <= rows[0] - first <= 1 for first in (0, *piece.openings)),
         )
 
 
@@ -88,7 +97,7 @@ def _likely_tempo(piece: Piece, notes: np.ndarray) -> np.ndarray:
 
 def pop_stretches(piece: Arrangement) -> Iterator[Excerpt]:
     """Of an arrangement in even sixteenths and 4/4, the runs whose chords show the barlines."""
-    source, pulse = piece.notes[piece.notes["onset"] >= 0], Pulse(4, False)
+    source = piece.notes[piece.notes["onset"] >= 0]
     onset = np.rint(source["onset"] / SIXTEENTH).astype(int) * SIXTEENTH
     on_grid = np.mean(np.abs(onset - source["onset"]) < SIXTEENTH / 4)
     if on_grid < LEAST_ON_GRID or piece.bars[["upper", "lower"]][0].tolist() != (4, 4):
@@ -101,21 +110,25 @@ def pop_stretches(piece: Arrangement) -> Iterator[Excerpt]:
     shift = (in_bar[eighth] - eighth) % 8
     notes["pitch"], notes["onset"] = source["pitch"], onset + 2 * SIXTEENTH * shift
     notes["value"] = np.maximum(np.ceil(source["held"] / SIXTEENTH - 0.2), 1) * SIXTEENTH
+    notes["velocity"] = source["velocity"]
     notes["line"] = source["role"] + (source["role"] == 2) * (source["pitch"] < LOWEST_RIGHT_HAND)
     period = np.ptp(source["onset_seconds"]) / np.ptp(onset) * QUARTER
     for run in np.split(notes, np.flatnonzero(np.diff(shift)) + 1):
         if len(np.unique(run["onset"])) >= 2 * FEWEST_ONSETS:
             run = run[np.argsort(run["onset"], kind="stable")]
-            yield Excerpt(run, pulse, np.zeros(1), np.array([period]), song=True, popular=True)
+            opening = run["onset"][0] == notes["onset"].min()
+            tempo = np.zeros(1), np.array([period])
+            yield Excerpt(run, Metre(4, 4), *tempo, song=True, popular=True, opening=opening)
 
 
-def cut(stretch: Excerpt, rng: np.random.Generator) -> Excerpt:
-    """Some bars of a stretch, with some of its lines."""
+def cut(stretch: Excerpt, rng: np.random.Generator, opening_share: float = 0.15) -> Excerpt:
+    """Some bars of a stretch, with some of its lines. A share of such cuts hold its first bars."""
     notes, bar = stretch.notes, stretch.pulse.length
     onsets = np.unique(notes["onset"])
-    first = int(rng.uniform(-0.15, 1) * max(0, len(onsets) - 0.7 * MOST_ONSETS))
-    start = onsets[max(0, first)] // bar * bar
-    end = onsets[min(max(0, first) + MOST_ONSETS, len(onsets) - 1)] // bar * bar + bar
+    opening = rng.random() < opening_share
+    first = 0 if opening else int(rng.random() * max(0, len(onsets) - 0.7 * MOST_ONSETS))
+    start = onsets[first] // bar * bar
+    end = onsets[min(first + MOST_ONSETS, len(onsets) - 1)] // bar * bar + bar
     notes = notes[slice(*np.searchsorted(notes["onset"], [start, end]))]
     lines = np.unique(notes["line"])
     draw = rng.random()
@@ -131,4 +144,5 @@ def cut(stretch: Excerpt, rng: np.random.Generator) -> Excerpt:
     notes = (chosen if np.count_nonzero(chosen["value"]) >= FEWEST_ONSETS else notes).copy()
     shift = max(0, start - bar)
     notes["onset"] -= shift
-    return replace(stretch, notes=notes, tempo_ticks=stretch.tempo_ticks - shift)
+    opening &= stretch.opening
+    return replace(stretch, notes=notes, tempo_ticks=stretch.tempo_ticks - shift, opening=opening)

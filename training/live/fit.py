@@ -2,7 +2,7 @@
 
     python -m training.live.fit DATA
 
-DATA holds the folders train, train-piano, train-keyboard and train-pop.
+DATA holds the folders train, train-piano, train-keyboard, train-pop and train-drums.
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,9 @@ from torch.nn import functional
 
 from midi2score.rhythm.live.hints import HINTS
 from midi2score.rhythm.live.positions import HEADS
-from training import corpus, loop, pop
-from training.live.examples import SHARES, Simulator
-from training.live.excerpts import Excerpt, pop_stretches, stretches
+from training import loop
+from training.live import music
+from training.live.examples import SHARES, draw
 from training.network import Recurrent, Stack
 
 WIDTH = 192
@@ -48,12 +48,12 @@ class Network(nn.Module):
 
 
 class Batches:
-    def __init__(self, simulator: Simulator) -> None:
-        self.simulator, self.rng = simulator, simulator.rng
-        self.pool = [simulator.draw() for _ in range(POOL // 10)]
+    def __init__(self, shelf: music.Shelf) -> None:
+        self.shelf, self.rng = shelf, shelf.rng
+        self.pool = [draw(shelf) for _ in range(POOL // 10)]
 
     def draw(self) -> Batch:
-        self.pool = self.pool[RENEWED - POOL :] + [self.simulator.draw() for _ in range(RENEWED)]
+        self.pool = self.pool[RENEWED - POOL :] + [draw(self.shelf) for _ in range(RENEWED)]
         length = self.rng.choice(list(LENGTHS), p=list(LENGTHS.values()))
         enough = [example for example in self.pool if len(example.seconds) >= length]
         inputs, answers = [], []
@@ -72,26 +72,14 @@ def scores_and_answers(model: Network, batch: Batch) -> Iterator[tuple[str, Batc
     return zip(HEADS, zip(scores, answers.flatten(0, 1).T, strict=True), strict=True)
 
 
-def load(data: Path) -> tuple[dict[str, list[Excerpt]], dict[str, list[Excerpt]]]:
-    """The stretches of each folder that are fitted to, and those that are held back."""
-    music = {name: [] for name in SHARES}, {name: [] for name in SHARES}
-    for name in SHARES:
-        read, cut_up = (
-            (pop.load, pop_stretches) if name == "train-pop" else (corpus.load, stretches)
-        )
-        for piece in read(data / name):
-            music[piece.held_back][name] += cut_up(piece)
-    return music
-
-
 def main() -> None:
     parser = loop.parser(__doc__)
     parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
-    run = loop.start(arguments, [arguments.data / name for name in SHARES])
-    fitted, kept_back = load(arguments.data)
-    batches = Batches(Simulator(fitted, run.random))
-    unseen = Batches(Simulator(kept_back, np.random.default_rng(0)))
+    run = loop.start(arguments, [arguments.data / name for name in music.FOLDERS])
+    fitted, kept_back = music.load(arguments.data)
+    batches = Batches(music.Shelf(fitted, SHARES, run.random))
+    unseen = Batches(music.Shelf(kept_back, SHARES, np.random.default_rng(0)))
     held_back = [unseen.draw() for _ in range(HELD_BACK_BATCHES)]
     model = Network(batches.pool[0].features.shape[1] + HINTS)
 

@@ -6,9 +6,11 @@ import numpy as np
 
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock, Sign
-from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
+from midi2score.model.signatures import Metre
+from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN, Pulse
 from training.live import rubato
 from training.live.excerpts import Excerpt
+from training.performances import PLAYED
 
 PRESS = np.dtype(
     [
@@ -30,6 +32,19 @@ class Playing:
     role: np.ndarray
     pedal: np.ndarray  # down and up, in seconds
     click: Clock | None  # the steady beat that was played to, if any
+    metre: Metre  # as written
+    opening: bool  # whether a movement begins with it
+
+    @property
+    def pulse(self) -> Pulse:
+        return Pulse.of(self.metre)
+
+
+def played_notes(table: np.ndarray, *, drum: np.ndarray | bool = False) -> PlayedNotes:
+    """From a table with the columns of `training.performances.PLAYED`, by onset."""
+    pitch, velocity = table["pitch"].astype(int), np.clip(table["velocity"], 1, 127).astype(int)
+    times, zeros = (table["onset_seconds"], table["release_seconds"]), np.zeros(len(table), int)
+    return PlayedNotes(pitch, velocity, *times, *times, *[zeros] * 3, zeros + drum > 0)
 
 
 def play(excerpt: Excerpt, rng: np.random.Generator) -> Playing:
@@ -47,7 +62,9 @@ def play(excerpt: Excerpt, rng: np.random.Generator) -> Playing:
     pedal = _pedal(excerpt, clock, rng)
     presses["velocity"] = _velocities(excerpt, presses["seconds"], written, rng)
     presses["held"] = _articulate(notes, presses["seconds"], written, pedal, rng)
-    if rng.random() > 0.03:  # else a sequencer
+    if notes["drum"].all() and notes["late"].any():
+        presses["seconds"] += notes["late"]
+    elif rng.random() > 0.03:  # else a sequencer
         late = _asynchrony(notes, presses["velocity"], clock, excerpt.popular, rng)
         presses["seconds"] += late
         presses["held"] -= late
@@ -55,14 +72,20 @@ def play(excerpt: Excerpt, rng: np.random.Generator) -> Playing:
     presses = np.concatenate([presses, _ornaments(excerpt, presses, written, rng)])
     presses = _slips(presses, rng)
     presses = presses[np.argsort(presses["seconds"], kind="stable")]
-    start, release = presses["seconds"], presses["seconds"] + np.maximum(presses["held"], 0.025)
-    velocity = np.clip(presses["velocity"], 1, 127).astype(int)
-    zeros = np.zeros(len(presses), int)
-    played = PlayedNotes(
-        presses["pitch"], velocity, start, release, start, release, *[zeros] * 3, presses["drum"]
-    )
+    table = np.zeros(len(presses), PLAYED)
+    table["pitch"], table["velocity"] = presses["pitch"], presses["velocity"]
+    table["onset_seconds"] = presses["seconds"]
+    table["release_seconds"] = presses["seconds"] + np.maximum(presses["held"], 0.025)
     click = Clock(np.array([0, np.median(excerpt.periods)]), np.array([0.0, excerpt.pulse.beat]))
-    return Playing(played, presses["onset"], presses["role"], pedal, click if steady else None)
+    return Playing(
+        played_notes(table, drum=presses["drum"]),
+        presses["onset"],
+        presses["role"],
+        pedal,
+        click if steady else None,
+        excerpt.metre,
+        excerpt.opening,
+    )
 
 
 def _outer_notes(notes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,6 +98,8 @@ def _velocities(excerpt, seconds, written, rng) -> np.ndarray:
     notes, pulse = excerpt.notes, excerpt.pulse
     if rng.random() < 0.08:
         return np.full(len(notes), 80.0)
+    if notes["velocity"].all():
+        return notes["velocity"] + rng.uniform(0, 5) * rng.normal(size=len(notes))
     _, highest = _outer_notes(notes)
     _, row, sizes = np.unique(notes["onset"], return_inverse=True, return_counts=True)
     accent = rng.exponential(3 if excerpt.popular else 1.6)
@@ -86,7 +111,7 @@ def _velocities(excerpt, seconds, written, rng) -> np.ndarray:
     level += rng.uniform(0, 5) * np.log(np.clip(written, 0.08, 1.5))
     level += rng.uniform(-1, 4) * np.log(sizes[row])
     level += rng.normal(0, 4, 16)[notes["line"] % 16]
-    level += rng.uniform(1, 4) * rng.standard_t(4, len(sizes))[row]
+    level += rng.uniform(1.5, 5.5) * rng.standard_t(4, len(sizes))[row]
     return level + rng.uniform(2, 6) * rng.normal(size=len(notes))
 
 
@@ -122,7 +147,7 @@ def _articulate(notes, seconds, written, pedal, rng) -> np.ndarray:
         return rng.uniform(0.1, 0.6) * np.exp(rng.normal(0, rng.uniform(0, 0.5), count))
     legato = written * rng.uniform(0.8, 1.02) + rng.normal(0.005, 0.02)
     legato *= np.exp(rng.uniform(0.05, 0.25) * rng.normal(size=count))
-    short = rng.uniform(0.05, 0.13) * np.exp(0.3 * rng.normal(size=count)) + 0.1 * written
+    short = rng.uniform(0.04, 0.12) * np.exp(0.3 * rng.normal(size=count)) + 0.06 * written
     # Players detach one kind of value for a while, such as the eighths of a fugue.
     _, kind = np.unique(notes["value"] * 16 + notes["line"], return_inverse=True)
     taste = rng.normal(size=kind.max() + 1)[kind] + 0.7 * rubato.wander(seconds, 4, rng)
@@ -133,7 +158,7 @@ def _articulate(notes, seconds, written, pedal, rng) -> np.ndarray:
     held = np.where(detached, np.minimum(short, legato), legato)
     down = np.searchsorted(pedal[:, 0], seconds + 0.3) > np.searchsorted(pedal[:, 1], seconds + 0.3)
     early = rng.random(count) < np.where(down, rng.uniform(0.1, 0.9), rng.uniform(0, 0.2))
-    held = np.where(early & (held > 0.2), 0.12 + (held - 0.12) * rng.random(count), held)
+    held = np.where(early & (held > 0.16), 0.08 + (held - 0.08) * rng.random(count) ** 1.5, held)
     lingering = rng.random(count) < 0.4 * rng.random() ** 3
     held += (lingering & ~detached) * rng.exponential(0.25, count)
     if len(pedal) and rng.random() < 0.06:  # a transcriber that hears the pedal as held keys
@@ -152,12 +177,14 @@ def _asynchrony(notes, velocity, clock, popular, rng) -> np.ndarray:
     ease = np.clip(np.median(gaps) / 0.22, 0.75, 1.7) * np.exp(rng.normal(0, 0.25))
     left = notes["pitch"] < np.median(notes["pitch"])
     late = rng.uniform(0.002, 0.006) * ease * rng.standard_t(4, len(notes))
-    late += rng.uniform(0.004, 0.01) * ease * rng.standard_t(5, (count, 2))[row, left.astype(int)]
+    late += rng.uniform(0.003, 0.009) * ease * rng.standard_t(5, (count, 2))[row, left.astype(int)]
     late -= rng.uniform(0, 0.001) * (velocity - (np.bincount(row, velocity) / sizes)[row])
     late += left * ease * (rng.normal(0, 0.005) + 0.005 * rubato.wander(notes["onset"], 4e4, rng))
-    romantic = 0 if popular else rng.random() ** 3 * min(1, np.median(gaps) / 0.3)
+    romantic = 0 if popular else rng.random() ** 2.5 * min(1, np.median(gaps) / 0.25)
     parted = (rng.random(count) < 0.3 * romantic + 0.002) & (sizes > 1)
-    parting = parted * np.minimum(0.03 + rng.exponential(0.05, count), 0.45 * room)
+    parting = parted * np.minimum(
+        0.03 + rng.exponential(rng.uniform(0.03, 0.13), count), 0.6 * room
+    )
     late += np.where(rng.random(count)[row] < 0.6, -1.0 * lowest, highest) * parting[row]
     marked = np.bincount(row, notes["signs"] & Sign.ROLLED) > 0
     rolled = (marked | (rng.random(count) < 0.08 * romantic + 0.002)) & (sizes > 2)
@@ -219,11 +246,11 @@ def _ornaments(excerpt, presses, written, rng) -> np.ndarray:
 
 def _slips(presses: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Leave a few notes out, and add brushed keys, or the stray notes of an audio transcriber."""
-    rate = rng.uniform(0.02, 0.08) if rng.random() < 0.07 else rng.uniform(0, 0.005)
+    rate = rng.uniform(0.02, 0.08) if rng.random() < 0.07 else 0.025 * rng.random() ** 2
     strays = presses[rng.random(len(presses)) < rate]
     strays["role"] = FILLING
     strays["pitch"] += rng.choice([-12, -2, -1, 1, 2, 7, 12, 19], len(strays)) * ~strays["drum"]
-    strays["seconds"] += rng.normal(0.03, 0.15, len(strays))
+    strays["seconds"] += rng.normal(0.1, 1, len(strays)) * rng.choice([0.015, 0.15], len(strays))
     strays["held"] = rng.uniform(0.015, 0.07, len(strays))
     if presses["velocity"].std() > 1:
         strays["velocity"] *= rng.uniform(0.3, 0.85, len(strays))

@@ -1,7 +1,6 @@
 """When a simulated player reaches each written onset.
 
-The ranges are judgements, set so that successive equal values differ in length by as much as
-they do in concert playing: by 6 to 22 per cent in the median, and 18 to 55 at the ninth decile.
+The ranges are judgements. `training.live.compare` sets them beside real playing.
 """
 
 import numpy as np
@@ -27,6 +26,8 @@ def to_a_click(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -
     pulse = excerpt.pulse
     exact = onsets / pulse.beat * np.median(excerpt.periods)
     gaps = np.diff(exact)
+    if excerpt.notes["late"].any():  # the player's own errors are known
+        return exact
     looseness = min(rng.uniform(0, 0.04), 0.2 * np.median(gaps))
     error = looseness * wander(exact, rng.uniform(0.6, 3), rng) + rng.normal(-0.006, 0.014)
     error += rng.uniform(0, 0.4) * looseness * _habit(onsets, pulse.beat, rng)
@@ -44,7 +45,8 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     plain = np.diff(onsets) / pulse.beat * excerpt.period_at(onsets[:-1])
     times = np.cumsum(plain) - plain / 2
     middles = (onsets[1:] + onsets[:-1]) / 2
-    freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.4, 0.55))
+    freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.7, 0.6))
+    freedom *= np.clip(np.median(plain) / 0.2, 0.6, 1.2)  # quick notes leave less room for it
 
     def amount(most: float) -> float:
         return freedom * most * rng.uniform(0.2, 1)
@@ -67,18 +69,25 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     stretch += amount(0.06) * _habit(onsets[:-1] // pulse.beat, pulse.beats, rng)
     short = np.minimum(1, 0.3 / plain)
     cycle = rng.choice([pulse.beat, pulse.length])
-    stretch += rng.uniform(0, 0.1) * short * _habit(onsets[:-1], cycle, rng)
+    stretch += 0.1 * rng.random() ** 2 * short * _habit(onsets[:-1], cycle, rng)
     for unit, most in ((pulse.length, 0.2), (pulse.beat, 0.1)):
         stretch += (amount(most) - 0.02) * short * (onsets[:-1] % unit == 0)
         stretch += (amount(most) - 0.02) * short * (onsets[1:] % unit == 0)
+    if rng.random() < 0.08 * freedom:  # dwelling on the first note of every beat
+        dwell = rng.uniform(0.2, 0.55) * (1 + 0.4 * wander(times, 3, rng))
+        stretch += dwell * short * ((onsets[:-1] % rng.choice([pulse.beat, cycle]) == 0) - 0.3)
     # Contrasts of length are sharpened or softened; above all the short note after a dotted one.
     size = np.log(plain)
     stretch += rng.normal(-0.03, 0.06) * (size - np.median(size))
     contrast = np.diff(size, prepend=size[0])
     snapped = (contrast < -1) & (np.append(contrast[1:], 0) > 0.6)
     stretch += snapped * (rng.normal(0, 0.2) + 0.1 * rng.normal(size=count))
-    stretch += (amount(0.08) + 0.015) * rng.standard_t(5, count)
-    stretch += (plain > 0.9) * amount(0.15) * rng.normal(size=count)
+    stretch += (amount(0.06) + 0.012) * rng.standard_t(3.5, count)
+    stretch += (plain > 0.9) * amount(0.15) * rng.standard_t(4, count)
+    # Slowing into a few places, and going on in time.
+    for end in rng.choice(count, rng.poisson(freedom * times[-1] / 90)):
+        before = np.maximum(times[end] - times, 0) / rng.uniform(0.5, 2.5)
+        stretch += rng.uniform(0.2, 0.8) * np.exp(-before) * (np.arange(count) <= end)
     gaps = plain * np.exp(np.clip(stretch, -0.9, 1.3))
     # Time taken for leaps and big chords, for grace notes, for breath and for pauses.
     row = np.searchsorted(onsets, notes["onset"])
@@ -88,7 +97,7 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     gaps += rng.uniform(0, 0.06) * np.bincount(row, notes["value"] == 0, count + 1)[1:]
     closing = np.append(np.diff(phrase) > 0, False)
     breath = rng.random(count) < np.where(closing, 0.3, 0.006) * freedom
-    gaps += breath * rng.exponential(0.18, count) * np.sqrt(plain / 0.3)
+    gaps += breath * rng.lognormal(-2.1, 1.0, count) * np.sqrt(plain / 0.3)
     pause = np.bincount(row, notes["fermata"], count + 1)[:-1] > 0
     gaps += pause * np.minimum(plain * rng.uniform(0.2, 1.5, count), 3)
     if rng.random() < 0.06:  # a beginner looks for the next key

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.signatures import QUARTER
-from training.live.excerpts import MOST_ONSETS, NOTE, Excerpt
+from midi2score.model.signatures import QUARTER, Metre
+from midi2score.rhythm.live.positions import Pulse
+from training.live.excerpts import FEWEST_ONSETS, MOST_ONSETS, NOTE, Excerpt
 
 KICK, SNARE, HAT, RIDE, CRASH, TOM = 36, 38, 42, 51, 49, 45
 ADDED_LINE = 9
@@ -28,26 +29,70 @@ DIMINUTIONS = (
     (8, (0, 7), 1.5),
     (8, (0, 6, 7), 1.5),
     (8, (0, 4, 5, 6, 7), 1),
+    *((steps, tuple(range(steps)), 0.3) for steps in (9, 11, 13)),
 )
 QUICKEST_SECONDS = 0.06
+# The odd metre that is made from another, and out of how many of its eighths.
+ODD_METRES = {
+    Metre(4, 4): (Metre(7, 8), 8),
+    Metre(3, 4): (Metre(5, 4), 12),
+    Metre(6, 8): (Metre(5, 8), 6),
+}
+ODD_SHARE = 0.04
 
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
-    way = rng.choice([-0.7, 0, 1], p=[0.16, 0.68, 0.16]) * (not excerpt.popular)
-    pace = np.exp(rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85))
+    way = rng.choice([-0.7, 0, 1], p=[0.11, 0.76, 0.13]) * (not excerpt.popular)
+    excerpt = _at_tempo(excerpt, rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85), rng)
+    draw = rng.random()
+    if draw < 0.1 and not excerpt.popular:
+        excerpt = _figurate(excerpt, rng)
+    elif draw > 0.95 and excerpt.pulse.beats > 2 and not excerpt.popular:
+        excerpt = _popularise(excerpt, rng)
+    excerpt = _make_playable(_in_odd_metre(excerpt, rng), rng)
+    plain = excerpt.swung or excerpt.notes["drum"].all()
+    for _ in range(rng.choice(4, p=[0.76, 0.14, 0.07, 0.03]) * (not plain)):
+        excerpt = _diminish(excerpt, rng)
+    return _for_one_keyboard(excerpt, rng)
+
+
+def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """Like `vary`, but so that its values and tempo still tell how it was written."""
+    spread = 0.1 if excerpt.popular else 0.24
+    excerpt = _at_tempo(excerpt, spread * rng.standard_t(8), rng)
+    if rng.random() < 0.03 and excerpt.pulse.beats > 2 and not excerpt.popular:
+        excerpt = _popularise(excerpt, rng)
+    return _for_one_keyboard(_make_playable(_in_odd_metre(excerpt, rng), rng), rng)
+
+
+def _at_tempo(excerpt: Excerpt, log_slowing: float, rng: np.random.Generator) -> Excerpt:
     usual = np.median(excerpt.period_at(excerpt.notes["onset"]))
     periods = np.clip(excerpt.periods, usual / 1.6, usual * 1.8) if rng.random() < 0.5 else [usual]
-    periods = np.clip(np.multiply(periods, pace), 0.17, 3.2)
-    excerpt = replace(excerpt, periods=periods, tempo_ticks=excerpt.tempo_ticks[: len(periods)])
-    draw = rng.random()
-    if draw < 0.18 and not excerpt.popular:
-        excerpt = _figurate(excerpt, rng)
-    elif draw > 0.91 and excerpt.pulse.beats > 2:
-        excerpt = _popularise(excerpt, rng)
-    excerpt = _make_playable(excerpt, rng)
-    for _ in range(rng.choice(4, p=[0.7, 0.16, 0.09, 0.05]) * (not excerpt.swung)):
-        excerpt = _diminish(excerpt, rng)
+    periods = np.clip(np.multiply(periods, np.exp(log_slowing)), 0.15, 3.2)
+    return replace(excerpt, periods=periods, tempo_ticks=excerpt.tempo_ticks[: len(periods)])
+
+
+def _in_odd_metre(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """Now and then, bars of five or seven: the scores have few, so the ends of others are cut."""
+    if excerpt.metre not in ODD_METRES or rng.random() > ODD_SHARE or excerpt.swung:
+        return excerpt
+    metre, eighths = ODD_METRES[excerpt.metre]
+    span, scale = eighths * QUARTER // 2, Pulse.of(metre).length // metre.length
+    notes = excerpt.notes[excerpt.notes["onset"] % span < metre.length].copy()
+    if len(np.unique(notes["onset"])) < FEWEST_ONSETS:
+        return excerpt
+    bar, within = np.divmod(notes["onset"], span)
+    notes["onset"] = scale * (bar * metre.length + within)
+    notes["value"] = scale * np.minimum(notes["value"], metre.length - within)
+    period = np.median(excerpt.periods) * QUARTER / excerpt.pulse.beat / scale
+    return replace(
+        excerpt, notes=notes, metre=metre, tempo_ticks=np.zeros(1), periods=np.array([period])
+    )
+
+
+def _for_one_keyboard(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """In another key, and perhaps with a line in octaves."""
     notes = excerpt.notes.copy()
     if rng.random() < 0.15:
         doubled = notes[(notes["line"] == rng.choice(notes["line"])) & ~notes["drum"]]
@@ -76,10 +121,10 @@ def _diminish(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     value = rng.choice(notes["value"])
     chances = np.array([chance for *_, chance in DIMINUTIONS])
     steps, places, _ = DIMINUTIONS[rng.choice(len(chances), p=chances / chances.sum())]
-    step = value // steps
+    step = value / steps
     if (
         value not in (QUARTER // 4, QUARTER // 2, QUARTER)
-        or not np.isin(step, pulse.phases)
+        or not (step in pulse.phases or (steps > 8 and value == pulse.beat))
         or step / pulse.beat * np.median(excerpt.periods) < QUICKEST_SECONDS
     ):
         return excerpt
@@ -93,7 +138,7 @@ def _diminish(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     figure = np.repeat(notes[chosen], len(places))
     count = np.count_nonzero(chosen)
     contour = np.cumsum(rng.choice([-4, -2, -1, 0, 1, 2, 3], len(places)))
-    figure["onset"] += np.tile(places, count) * step
+    figure["onset"] += np.rint(np.tile(places, count) * step).astype(int)
     figure["value"] = np.tile(np.diff(places, append=steps), count) * step
     figure["pitch"] += np.tile(contour - contour[0], count) * ~figure["drum"]
     figure["signs"] = 0

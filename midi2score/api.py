@@ -14,7 +14,7 @@ from midi2score.files import formats, scores, writing
 from midi2score.files.scores import Target
 from midi2score.model.summary import Summary
 from midi2score.options import Options, values
-from midi2score.options.parsing import parse_options
+from midi2score.options.parsing import echo, parse_options
 from midi2score.system.resources import one_thread, paused_gc
 
 if TYPE_CHECKING:
@@ -85,7 +85,15 @@ def transcribe(source: Source, **options: Any) -> Score:
 
 
 def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -> Options:
-    """Parse the options, and ask the stages whether the names among them exist."""
+    """Parse the options, read any corrections, and ask the stages whether named things exist."""
+    if (corrections := given.get("corrections")) is not None:
+        from midi2score.corrections.file import load
+
+        try:
+            given = {**given, "corrections": load(corrections)}
+        except ValueError as error:
+            named = f" {echo(corrections)}" if isinstance(corrections, str | os.PathLike) else ""
+            raise OptionError(f"{label('corrections')}{named}: {error}") from None
     options = parse_options(given, label)
     if given.get("speller") is not None or options.speller_options:
         from midi2score.spelling import get_speller

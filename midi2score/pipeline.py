@@ -9,8 +9,11 @@ keeps what each gave, so that a change need repeat only the stages from the one 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,7 +24,7 @@ from midi2score.errors import InputError
 from midi2score.files.scores import Printed
 from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
-from midi2score.midi import Source, read
+from midi2score.midi import Source, read, read_bytes
 from midi2score.model.limits import check_staff_bars, check_ties
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
@@ -29,11 +32,18 @@ from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options, unmet
+from midi2score.options.stages import changes, first_reader
 from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
 from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
 from midi2score.voices.drums import voice_drums
+
+if TYPE_CHECKING:  # a conversion without corrections never loads their code
+    from midi2score.corrections import Correction
+    from midi2score.corrections.applying import FindParts
+    from midi2score.corrections.checking import Unmet
+    from midi2score.corrections.findings import Findings
 
 STAGES = ("parts", "rhythm", "voices", "keys", "spelling", "marks", "score")
 
@@ -51,13 +61,8 @@ class Result:
 
 
 def run(source: Source, options: Options, stem: str = "") -> Result:
-    """Decide everything about the music, short of how it is engraved.
-
-    `stem` is the title if neither the file nor the options give one.
-    """
-    whole = options.beats is not None  # the beats are given in the file's own seconds
-    performance = read(source, encoding=options.encoding, whole=whole)
-    return Draft(replace(performance, title=performance.title or stem), options).result()
+    """Decide everything about the music, short of how it is engraved."""
+    return Draft.of(source, options, stem).result()
 
 
 def render(transcription: Transcription, options: Options, format: str) -> list[bytes]:
@@ -79,31 +84,76 @@ class Draft:
     leave warnings under its name, and these are kept or dropped with its result.
     """
 
-    def __init__(self, performance: Performance, options: Options) -> None:
+    def __init__(
+        self, performance: Performance, options: Options, file: tuple[bytes, str] | None = None
+    ) -> None:
         self.performance = performance
         self.options = options
+        self._file = file  # its bytes and stem, if the draft read it
         self._warnings: dict[str, tuple[str, ...]] = {}  # by stage
 
-    def revised(self, options: Options, stage: str) -> Draft:
-        """A draft with other options, of which no stage before `stage` reads those that differ."""
-        draft = Draft(self.performance, options)
-        for kept in vars(self).keys() & STAGES[: STAGES.index(stage)]:
-            vars(draft)[kept] = vars(self)[kept]
-            draft._warnings[kept] = self._warnings.get(kept, ())
+    @classmethod
+    def of(cls, source: Source, options: Options, stem: str = "") -> Draft:
+        """Read a MIDI file. `stem` is the title if neither the file nor the options give one."""
+        data = read_bytes(source)
+        performance = read(data, **_reading(options))
+        _check_origin(options, data)
+        return cls(replace(performance, title=performance.title or stem), options, (data, stem))
+
+    def revised(self, options: Options) -> Draft:
+        """A draft with other options or corrections, and with the stages before any they touch."""
+        if self._file:
+            data, stem = self._file
+            if _reading(options) != _reading(self.options):
+                return Draft.of(data, options, stem)
+            _check_origin(options, data)
+        draft = Draft(self.performance, options, self._file)
+        touched = {first_reader(name) for name in changes(self.options, options)}
+        for stage in takewhile(lambda stage: stage not in touched and stage in vars(self), STAGES):
+            vars(draft)[stage] = vars(self)[stage]
+            draft._warnings[stage] = self._warnings.get(stage, ())
         return draft
 
     def result(self) -> Result:
         score, (_, rhythm) = self.score, self.rhythm
         warnings = [line for stage in STAGES for line in self._warnings.get(stage, ())]
+        if corrections := self.options.corrections:
+            from midi2score.corrections import checking
+
+            warnings += [*corrections.warnings, *checking.warnings(self.unmet)]
+            warnings += checking.overruled_options(self.options, self._whole())
         guessed = rhythm.guessed | {"key"} if self.keys.guessed else rhythm.guessed
         return Result(score, (*self.performance.repairs, *warnings), rhythm.timing, guessed)
 
     @cached_property
+    def unmet(self) -> dict[Correction, Unmet]:
+        """The corrections that do not hold, and why."""
+        from midi2score.corrections.checking import find_unmet
+
+        return find_unmet(self.options.corrections, self.performance, self._whole(), self.score)
+
+    @cached_property
+    def findings(self) -> Findings:
+        """The guesses with their runners-up, and the doubtful places."""
+        from midi2score.corrections.findings import gather
+
+        return gather(self.marks, self.score, self.rhythm[1], self.keys, self.options)
+
+    @cached_property
     def parts(self) -> tuple[PlayedPart, ...]:
         """Who plays what."""
-        parts, warnings = find_parts(self.performance, self.options)
+        parts, warnings = self._kept_parts(find_parts)
+        if not parts:
+            raise InputError("the corrections remove every note")
         self._warnings["parts"] = (*warnings, *unmet.tracks(self.options, self.performance))
         return parts
+
+    def _kept_parts(self, find: FindParts) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+        if not self.options.corrections.removed:
+            return find(self.performance, self.options)
+        from midi2score.corrections.applying import without_removed
+
+        return without_removed(find, self.performance, self.options)
 
     @cached_property
     def rhythm(self) -> tuple[tuple[PlayedPart, ...], Rhythm]:
@@ -112,18 +162,26 @@ class Draft:
         After the chosen parts come those that `tracks` leaves out. They stay until the notes are
         named, so that a few tracks have the bars and the key of the full score.
         """
-        performance, options, chosen = self.performance, self.options, self.parts
-        others = other_parts(performance, options)
+        options, chosen = self.options, self.parts
+        others, _ = self._kept_parts(lambda *given: (other_parts(*given), ()))
         try:
-            parts, rhythm = find_rhythm(performance, (*chosen, *others), options)
+            parts, rhythm = self._placed((*chosen, *others))
         except InputError:
             if not others:
                 raise
-            parts, rhythm = find_rhythm(performance, chosen, options)  # these may be within limits
+            parts, rhythm = self._placed(chosen)  # these may be within limits
         check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in chosen))
         past = unmet.bars(rhythm.bars, metre=options.later_metres, tempo=options.later_tempos)
-        self._warnings["rhythm"] = (*rhythm.warnings, *past)
+        self._warnings["rhythm"] = (*rhythm.warnings, *past, *unmet.note_values(options, rhythm))
         return parts, rhythm
+
+    def _placed(self, parts: Sequence[PlayedPart]) -> tuple[tuple[PlayedPart, ...], Rhythm]:
+        place = partial(find_rhythm, self.performance, parts)
+        if not self.options.bar_at:
+            return place(self.options)
+        from midi2score.corrections.applying import with_bars_at
+
+        return with_bars_at(place, self.options)
 
     @cached_property
     def voices(self) -> tuple[VoicedNotes, ...]:
@@ -144,7 +202,7 @@ class Draft:
     def keys(self) -> Keys:
         """The key signatures."""
         parts, rhythm = self.rhythm
-        keys = find_keys(parts, self.voices, rhythm, self.performance, self.options)
+        keys = find_keys(parts, self.voices, rhythm, self.performance, self._naming_options())
         past = unmet.bars(rhythm.bars, key=self.options.later_keys)
         self._warnings["keys"] = (*past, *keys.warnings)
         return keys
@@ -152,33 +210,42 @@ class Draft:
     @cached_property
     def spelling(self) -> Naming:
         """Each note's name."""
-        return name_notes(self.voices, self.keys, self.options)
+        return name_notes(self.voices, self.keys, self._naming_options())
 
-    @cached_property
-    def marks(self) -> Transcription:
-        """The notes with all that stands around them."""
-        performance, options, naming = self.performance, self.options, self.spelling
-        parts, rhythm = self.rhythm
-        parts = parts[: len(self.parts)]
-        rhythm = replace(rhythm, parts=rhythm.parts[: len(parts)])
+    def _naming_options(self) -> Options:
+        if not self.options.corrections.names:
+            return self.options
+        from midi2score.corrections.applying import with_possible_names
+
+        return with_possible_names(self.options, self.rhythm[0])
+
+    def _whole(self) -> Transcription:
+        """The bare notes of every track, chosen or not."""
+        (parts, rhythm), naming = self.rhythm, self.spelling
         written = tuple(
             WrittenPart(
                 part.instrument, notes.doubting(Doubt.NAME, doubts), fifths, played=part.notes
             )
             for part, notes, doubts, fifths in zip(
-                parts, self.voices, naming.doubts, naming.fifths, strict=False
+                parts, self.voices, naming.doubts, naming.fifths, strict=True
             )
         )
-        bare = Transcription(
-            parts=written,
-            bars=rhythm.bars,
-            keys=self.keys.changes,
-            swing=rhythm.swing,
+        return Transcription(written, rhythm.bars, self.keys.changes, swing=rhythm.swing)
+
+    @cached_property
+    def marks(self) -> Transcription:
+        """The notes with all that stands around them."""
+        performance, options, whole = self.performance, self.options, self._whole()
+        (parts, rhythm), chosen = self.rhythm, slice(len(self.parts))
+        bare = replace(
+            whole,
+            parts=whole.parts[chosen],
             title=performance.title if options.title is None else options.title,
             composer=performance.composer if options.composer is None else options.composer,
             copyright=performance.copyright,
         )
-        music = add_marks(bare, performance, parts, rhythm, options)
+        rhythm = replace(rhythm, parts=rhythm.parts[chosen])
+        music = add_marks(bare, performance, parts[chosen], rhythm, options)
         self._warnings["marks"] = tuple(unmet.chords(options, music))
         return music
 
@@ -189,6 +256,18 @@ class Draft:
         music, moved = make_writable(music)
         self._warnings["score"] = (*arranged, *moved)
         return music
+
+
+def _reading(options: Options) -> dict[str, Any]:
+    """How a file is read. Beats are given in its own seconds, so with them no silence is cut."""
+    return {"encoding": options.encoding, "whole": options.beats is not None}
+
+
+def _check_origin(options: Options, data: bytes) -> None:
+    if options.corrections.origin:
+        from midi2score.corrections.file import check_origin
+
+        check_origin(options.corrections.origin, data)
 
 
 def _check_ties(notes: VoicedNotes, rhythm: Rhythm) -> None:

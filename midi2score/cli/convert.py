@@ -13,7 +13,7 @@ import click
 from midi2score import api
 from midi2score.cli import COMMANDS, flags, slips
 from midi2score.cli.messages import announce
-from midi2score.errors import InputError, Midi2ScoreError
+from midi2score.errors import InputError, Midi2ScoreError, OptionError
 from midi2score.files import formats
 from midi2score.files.names import MIDI_SUFFIXES
 from midi2score.options import Options
@@ -70,10 +70,12 @@ def command(
 ) -> None:
     inputs = slips.expanded(inputs) if sys.platform == "win32" else inputs
     slips.check_inputs(inputs, click.get_current_context().meta["words"])
+    many = len(inputs) > 1 or os.path.isdir(inputs[0])
+    if many and given["corrections"] is not None:
+        raise OptionError("--corrections are for one MIDI file, so convert that file by itself")
     options = flags.options_from(given)
     given = {name: value for name, value in given.items() if name not in DECLARED}
     format = None if format is None else formats.check_format(format)
-    many = len(inputs) > 1 or os.path.isdir(inputs[0])
     if many or given["timeout"] or given["report"] or given["scheduler"]:
         from midi2score.cli.collection import convert_collection
 

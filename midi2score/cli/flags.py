@@ -48,6 +48,23 @@ def options_from(given: Mapping[str, Any]) -> Options:
     )
 
 
+def command_line(keywords: Mapping[str, Any]) -> list[str]:
+    """The flags that say what these keywords do. Their values are text, lists of it, or switches.
+
+    >>> command_line({"key": ["Bb", "9:F"], "pedal": False, "tab": False, "transpose": "-m3"})
+    ['--key', 'Bb', '--key', '9:F', '--no-pedal', '--transpose=-m3']
+    """
+    words = []
+    for field in (field for field in DECLARED if keywords.get(field) is not None):
+        declared, flag, given = DECLARED[field], flag_of(field), keywords[field]
+        if declared.metavar:
+            for text in map(str, given if isinstance(given, list | tuple) else [given]):
+                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+        elif (on := declared.parse(given)) != (default := getattr(Options, field)):
+            words.append(flag if on or default else f"--no-{flag[2:]}")
+    return words
+
+
 def _value(names: str, metavar: str, help: str, **settings: Any) -> click.Option:
     return click.Option(names.split(), metavar=metavar, help=help, **settings)
 

@@ -12,11 +12,10 @@ from midi2score.cli.messages import printable
 from midi2score.errors import InputError
 from midi2score.model.summary import counted
 from midi2score.options.parsing import make_options
+from midi2score.options.values import pitch_name
 
 if TYPE_CHECKING:
     from midi2score.model.performance import Performance
-
-NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
 
 @click.command()
@@ -74,7 +73,7 @@ def _tracks(performance: Performance) -> Iterator[str]:
     for rows in groups(np.unique(sounds, axis=0, return_inverse=True)[1].ravel()):
         track, channel, drum, program = sounds[rows[0]].tolist()
         pitch = notes.pitch[rows]
-        low, high = (f"{NOTE_NAMES[n % 12]}{n // 12 - 1}" for n in (pitch.min(), pitch.max()))
+        low, high = pitch_name(pitch.min()), pitch_name(pitch.max())
         played = "no instrument chosen" if program == NO_PROGRAM else NAMES[program]
         if stated := performance.instrument_names.get((track, channel)):
             played += f', called "{stated}"'

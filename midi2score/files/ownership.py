@@ -3,23 +3,32 @@
 import contextlib
 import itertools
 import os
+from codecs import BOM_UTF8
 from pathlib import Path
 
 from midi2score.files import names
 from midi2score.files.seals import read_seal, seal_of
 
 _MIDI_HEADER = b"MThd\0\0\0"
-_MIDI_REACH = 4096  # bytes in which the header is sought: RIFF and MacBinary put theirs first
+_CORRECTIONS = b"midi2score corrections, version"
+_REACH = 4096  # bytes in which a header is sought: RIFF and MacBinary put theirs first
+
+
+def is_corrections(path: Path) -> bool:
+    return os.path.isfile(path) and _opening(path).removeprefix(BOM_UTF8).startswith(_CORRECTIONS)
+
+
+def _opening(path: Path) -> bytes:
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        return file.read(_REACH)
+    return b""
 
 
 def is_midi(path: Path) -> bool:
     """Whether the name is a MIDI file's, or a file of that name holds one."""
     if any(Path(name).suffix.lower() in names.MIDI_SUFFIXES for name in (path, path.resolve())):
         return True
-    if os.path.isfile(path):
-        with contextlib.suppress(OSError), open(path, "rb") as file:
-            return _MIDI_HEADER in file.read(_MIDI_REACH)
-    return False
+    return os.path.isfile(path) and _MIDI_HEADER in _opening(path)
 
 
 def is_ours(path: Path, role: str) -> bool:

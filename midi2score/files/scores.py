@@ -100,6 +100,8 @@ def _place_on_disk(
     if formats.format_of(path) or not writing.is_stream(path):
         format = formats.choose_format(path, asked)
     writing.check_target(path, source)
+    if named and ownership.is_corrections(path):
+        raise OutputError(f"{path}: cannot be written (it holds corrections; name another output)")
     return Place(path, format, source, named)
 
 

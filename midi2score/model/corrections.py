@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from midi2score.model.signatures import Key, Metre
 
@@ -12,6 +12,14 @@ if TYPE_CHECKING:
     from midi2score.model.columns import Ints
 
 Said = TypeVar("Said")
+
+
+class Origin(NamedTuple):
+    """The MIDI file that some corrections were made for, and its checksums."""
+
+    name: str
+    of_bytes: str
+    of_notes: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +35,12 @@ class Corrections:
     names: Mapping[int, int] = field(default_factory=dict)  # on the line of fifths: F is -1
     values: Mapping[int, int] = field(default_factory=dict)  # ticks, ties joined
     removed: Mapping[int, bool] = field(default_factory=dict)  # not a note
+
+    origin: Origin | None = None
+    warnings: tuple[str, ...] = ()  # from reading their file
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
 
 
 def by_row(table: Mapping[int, Said], ids: Ints) -> dict[int, Said]:

@@ -7,7 +7,7 @@ user gives against these declarations, and `midi2score.cli.flags` makes the flag
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from midi2score.model.corrections import Corrections
@@ -37,7 +37,13 @@ class Options:
         "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
     )
     parts: bool = switch(False, OUTPUT, "Also write a file for each player, beside the score.")
-    corrections: Corrections = field(default_factory=Corrections)
+    corrections: Corrections = value(  # `api.check_options` reads the file
+        Corrections,
+        lambda corrections: corrections,
+        OUTPUT,
+        "FILE",
+        "Corrections of single notes, as saved by 'midi2score review'.",
+    )
 
     time_signature: Metre | None = value(
         None,
@@ -64,12 +70,27 @@ class Options:
         later="later_tempos",
     )
     later_tempos: tuple[tuple[int, float], ...] = ()
+    note_values: float = value(
+        1.0,
+        values.note_values,
+        RHYTHM,
+        "KIND",
+        "halved or doubled, with the tempo, so that it sounds the same. Default: file.",
+    )
     pickup: int | None = value(  # ticks; 0 for none
         None,
         values.pickup,
         RHYTHM,
         "LENGTH",
         "Before the first full bar: such as 1/4, 3/8 or none.",
+    )
+    bar_at: tuple[tuple[int, float], ...] = value(
+        (),
+        values.bars_and_beats,
+        RHYTHM,
+        "BAR:BEAT",
+        "Start a bar at the note that is now on this beat, such as 9:3. May be repeated.",
+        repeats=True,
     )
     grid: int | None = value(  # ticks
         None, values.grid, RHYTHM, "VALUE", "The shortest plain value, such as 16 or 1/16."
@@ -141,8 +162,8 @@ class Options:
         track_values.track_options,
         PARTS,
         "TRACK:NAME=VALUE",
-        "For one track or channel: its instrument, drums, staves, grid or voices, as in "
-        "2:instrument=viola,voices=1 or ch10:drums=no. May be repeated.",
+        "For one track or channel: its instrument, drums, staves, grid, voices or keep, as in "
+        "2:instrument=viola,voices=1 or ch10:keep=no. May be repeated.",
         flag="--track-option",
         repeats=True,
     )

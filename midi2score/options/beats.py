@@ -4,16 +4,14 @@ That covers Sonic Visualiser's exports of a time instants layer (.txt, .csv and 
 label exports, and either after a trip through a spreadsheet.
 """
 
-import codecs
 import math
 import os
 import re
-import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-LARGEST_FILE = 8_000_000  # bytes: about 300,000 beats
+from midi2score.options import text_files
 
 _TIME = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _COMMA_TIME = re.compile(r"[+-]?\d+,\d+")
@@ -29,7 +27,7 @@ _SPOILT_TIME = re.compile(
 def beats(value: Any) -> tuple[float, ...]:
     """At least two rising times in seconds, from a path or a sequence of numbers."""
     if isinstance(value, str | os.PathLike):
-        times = parse_lines(_read(value))
+        times = parse_lines(text_files.lines_of(text_files.read(value)))
     else:
         try:
             times = [(f"beat {count}", float(time)) for count, time in enumerate(value, 1)]
@@ -44,27 +42,6 @@ def beats(value: Any) -> tuple[float, ...]:
         if later <= earlier:
             raise ValueError(f"{place}: times must rise, but {later:g} follows {earlier:g}")
     return tuple(time for _, time in times)
-
-
-def _read(path: str | os.PathLike[str]) -> list[str]:
-    try:
-        with open(path, "rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise ValueError(f"cannot be read ({error.strerror})") from None
-    if len(data) > LARGEST_FILE:
-        raise ValueError(f"is over {LARGEST_FILE // 1_000_000} MB, too long for a list of beats")
-    # Only the figures matter, and every code page agrees on those.
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    text = data.decode(encoding, "replace")
-    if "\0" in text or text.startswith("<?xml"):
-        raise ValueError("is not plain text; export the beats as .txt or .csv")
-    return re.split(r"\r\n|\r|\n", unicodedata.normalize("NFKC", text))
 
 
 def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:

@@ -17,6 +17,7 @@ OTHER_NAMES = {
     **dict.fromkeys(["quantize", "quantise", "quantization", "quantisation"], "grid"),
     **dict.fromkeys(["key_signature", "keysig"], "key"),
     **dict.fromkeys(["instrument", "drums", "staves"], "track_options"),
+    **dict.fromkeys(["downbeat", "bar_start"], "bar_at"),
     "triplets": "tuplets",
     "voices": "max_voices",
     "page_size": "paper",
@@ -49,7 +50,7 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
             try:
                 parsed |= _fields(name, value)
             except ValueError as error:
-                raise OptionError(f"{label(name)} {_echo(value)}: {error}") from None
+                raise OptionError(f"{label(name)} {echo(value)}: {error}") from None
     _split_speller(parsed, label)
     options = Options(**_implied(parsed) | parsed)
     _check_together(options, label)
@@ -87,7 +88,7 @@ def _split_speller(parsed: dict[str, Any], label: Callable[[str], str]) -> None:
         try:
             parsed["speller"], settings = values.speller(speller)
         except ValueError as error:
-            raise OptionError(f"{label('speller')} {_echo(speller)}: {error}") from None
+            raise OptionError(f"{label('speller')} {echo(speller)}: {error}") from None
         parsed["speller_options"] = parsed.get("speller_options", {}) | settings
 
 
@@ -101,7 +102,8 @@ def _implied(parsed: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _echo(value: object) -> str:
+def echo(value: object) -> str:
+    """A refused value, as an error repeats it."""
     if isinstance(value, tuple) and all(isinstance(text, str) for text in value):
         value = " ".join(value)  # a flag that was repeated
     shown = " ".join(str(value).splitlines())

@@ -23,6 +23,7 @@ class TrackOptions:
     staves: int | None = None
     grid: int | None = None  # ticks
     max_voices: int | None = None
+    keep: bool | None = None  # False leaves the notes out, as `Options.tracks` does
 
     def covers(self, track: int, channel: int | None) -> bool:
         return self.track in (None, track) and self.channel in (None, channel)
@@ -45,6 +46,7 @@ _PARSERS: Mapping[str, Callable[[Any], Any]] = {
     "staves": lambda count: values.whole_number(count, 1, 2, "give 1 or 2"),
     "grid": values.grid,
     "max_voices": values.voices,
+    "keep": values.switch,
 }
 _ALIASES = {"voices": "max_voices", "staff": "staves", "staffs": "staves", "drum": "drums"}
 
@@ -94,7 +96,7 @@ def _settings(given: object) -> dict[str, Any]:
         name = typed.strip().lower().replace("-", "_")
         name = _ALIASES.get(name, name)
         if name not in _PARSERS:
-            raise ValueError(f"set instrument, drums, staves, grid or voices, {_EXAMPLE}")
+            raise ValueError(f"set instrument, drums, staves, grid, voices or keep, {_EXAMPLE}")
         try:
             settings[name] = _PARSERS[name](value)
         except ValueError as error:

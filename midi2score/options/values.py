@@ -18,11 +18,14 @@ MOST_TRACKS = 65535  # a MIDI header counts its tracks in 16 bits
 SLOWEST, FASTEST = 10, 600  # beats a minute; a judgement, well outside a metronome's range
 LONGEST_BAR = 64  # the upper figure of a time signature
 
+NOTE_VALUES = {"halved": 0.5, "file": 1.0, "doubled": 2.0}
+
 _SIGNS = str.maketrans(
     {"♯": "#", "♭": "b", "♮": "", "𝄪": "##", "𝄫": "bb", "⁄": "/", "–": "-", "−": "-"}
 )
-_NOTE_NAME = r"([a-g])(?:[ -]?(##|#|bb|b|sharp|flat|natural))?"
+NOTE_NAME = r"([a-g])(?:[ -]?(##|#|bb|b|sharp|flat|natural))?"
 _SHARPS = {None: 0, "natural": 0, "#": 1, "sharp": 1, "##": 2, "b": -1, "flat": -1, "bb": -2}
+_PITCH_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _BAR = r"(?i)(?:^|[,; ]+)(?:(?:bar|measure|m\.) ?)?(-?\d+) ?: ?"
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,20})?"
 _VALUE_NAMES = {
@@ -72,12 +75,12 @@ def _number(typed: str) -> Fraction | None:
 
 def whole_number(value: object, lowest: int, highest: int, legal: str) -> int:
     typed = _plain(value)
-    if not (re.fullmatch(r"\d{1,6}", typed) and lowest <= int(typed) <= highest):
+    if not (re.fullmatch(r"\d{1,10}", typed) and lowest <= int(typed) <= highest):
         raise ValueError(legal)
     return int(typed)
 
 
-def _note_value(typed: str) -> Fraction | None:
+def note_value(typed: str) -> Fraction | None:
     """Ticks in a value given as a fraction of a whole note, or by name."""
     if match := re.fullmatch(r"(\d{1,3}) ?/ ?([1-9]\d{0,2})", typed):
         return Fraction(WHOLE * int(match[1]), int(match[2]))
@@ -118,6 +121,11 @@ def _bars_and_values(value: object) -> list[tuple[Any, Any]]:
     return [*opening, *zip(rest[::2], rest[1::2], strict=True)]
 
 
+def fifths_of(letter: str, sign: str | None) -> int:
+    """The place on the line of fifths of what `NOTE_NAME` has matched."""
+    return "fcgdaeb".index(letter.lower()) - 1 + 7 * _SHARPS[sign and sign.lower()]
+
+
 def key(value: object) -> Key:
     """A key by name, or a major key by its signature. A small letter alone means minor.
 
@@ -127,12 +135,12 @@ def key(value: object) -> Key:
     typed = as_typed(value)
     if match := re.fullmatch(r"([0-7]) ?(#|b|sharp|flat)s?", typed.lower()):
         return Key(int(match[1]) * _SHARPS[match[2]])
-    match = re.fullmatch(rf"{_NOTE_NAME}[ _:-]?(major|maj|minor|min|m)?\.?", typed, re.IGNORECASE)
+    match = re.fullmatch(rf"{NOTE_NAME}[ _:-]?(major|maj|minor|min|m)?\.?", typed, re.IGNORECASE)
     if not match:
         raise ValueError("give a key such as Bb, 'F# minor', Em or '3 flats'")
     letter, sign, mode = match.groups()
     minor = (mode == "m" or mode.lower().startswith("min")) if mode else letter.islower()
-    tonic = "fcgdaeb".index(letter.lower()) - 1 + 7 * _SHARPS[sign and sign.lower()]
+    tonic = fifths_of(letter, sign)
     found = Key(tonic - 3, "minor") if minor else Key(tonic)
     if abs(found.fifths) > 7:
         usual = Key((found.fifths + 6) % 12 - 6, found.mode)
@@ -185,13 +193,33 @@ def pickup(value: object) -> int:
     if typed in ("none", "no", "off", "false"):
         return 0
     quarters = _number(typed)
-    ticks = _note_value(typed) if quarters is None else quarters * QUARTER
+    ticks = note_value(typed) if quarters is None else quarters * QUARTER
     # From 8 up, a plain number is surely a note value, as in LilyPond's `\partial 8`.
     if ticks is None or ticks.denominator != 1 or ticks >= 8 * QUARTER:
         raise ValueError(
             "give a length such as 1/4, 3/8 or eighth, a number of quarter notes below 8, or none"
         )
     return int(ticks)
+
+
+def bars_and_beats(value: Any) -> tuple[tuple[int, float], ...]:
+    """Places in a score, in the order given. Beats are counted from 1.
+
+    >>> bars_and_beats(["9:3", "bar 12: 2.5"]) == bars_and_beats([(9, 3), (12, 2.5)])
+    True
+    """
+    legal = "give a bar's number and a beat of it, such as 9:3 or 9:2.5"
+    places = []
+    for item in value if isinstance(value, list) or _is_repeated(value) else [value]:
+        typed = ":".join(map(str, item)) if isinstance(item, tuple | list) else item
+        first, *rest = re.split(_BAR, as_typed(typed))
+        if first or not rest:
+            raise ValueError(legal)
+        for bar, after in zip(rest[::2], rest[1::2], strict=True):
+            if (beat := _number(after)) is None or beat < 1:
+                raise ValueError(legal)
+            places.append((whole_number(bar, 0, 999_999, legal), float(beat)))
+    return tuple(places)
 
 
 def grid(value: object) -> int:
@@ -201,10 +229,15 @@ def grid(value: object) -> int:
     {4}
     """
     typed = _plain(value)
-    ticks = _note_value(f"1/{typed}" if typed.isdecimal() else typed)
+    ticks = note_value(f"1/{typed}" if typed.isdecimal() else typed)
     if ticks is None or ticks not in [WHOLE >> halvings for halvings in range(2, 8)]:
         raise ValueError("give the shortest value as 4, 8, 16, 32, 64 or 128, or as in 1/16")
     return int(ticks)
+
+
+def note_values(value: object) -> float:
+    """The factor from the file's values to the written ones."""
+    return NOTE_VALUES[choice(*NOTE_VALUES)(value)]
 
 
 def tuplets(value: object) -> frozenset[int]:
@@ -232,11 +265,19 @@ def pitch(value: object) -> int:
     [60, 54, 58, 60, 55]
     """
     typed = _plain(value).replace("middle c", "c4")
-    if match := re.fullmatch(rf"{_NOTE_NAME} ?(-1|\d)", typed):
+    if match := re.fullmatch(rf"{NOTE_NAME} ?(-1|\d)", typed):
         natural = "c d ef g a b".index(match[1]) + 12 * (int(match[3]) + 1)
         typed = str(natural + _SHARPS[match[2]])
     legal = "give a note such as C4 (middle C) or F#3, or a MIDI number from 0 to 127"
     return whole_number(typed, 0, 127, legal)
+
+
+def pitch_name(number: int) -> str:
+    """
+    >>> pitch_name(60), pitch_name(10)
+    ('C4', 'Bb-1')
+    """
+    return f"{_PITCH_NAMES[number % 12]}{number // 12 - 1}"
 
 
 def voices(value: object) -> int:

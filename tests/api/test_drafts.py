@@ -21,7 +21,7 @@ def test_a_revision_keeps_the_earlier_stages_and_their_warnings(monkeypatch):
     first = pipeline.Draft(read(TUNE), make_options(tempo="9:60"))
     assert first.result().summary.key == "G major"
     in_d = make_options(tempo="9:60", key="D")
-    revised = first.revised(in_d, "keys").result()
+    revised = first.revised(in_d).result()
     assert calls == {"find_parts": 1, "find_rhythm": 1, "find_keys": 2}
     fresh = pipeline.run(TUNE, in_d)
     assert revised.summary == fresh.summary and len(revised.warnings) == 1

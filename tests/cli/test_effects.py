@@ -32,6 +32,7 @@ SLOWING = {0: 100} | {24 + beat: 95 - 5 * beat for beat in range(8)}
 WALTZ = "C3+E5:1 E4+G4 E4+G4 | G2+D5 F4+B4 F4+B4 | " * 8
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
+WITH_TESTS_OF_THEIR_OWN = {"parts", "corrections", "bar_at", "note_values"}
 METRES = "//time/beats/text()"
 PARTS = "//part-name/text()"
 ROOTS = "//root-step/text()"
@@ -153,7 +154,7 @@ def words(name, value):
 
 
 def test_every_option_has_a_case():
-    assert {case.name for case in CASES} == set(DECLARED) - {"parts"}  # it has tests of its own
+    assert {case.name for case in CASES} == set(DECLARED) - WITH_TESTS_OF_THEIR_OWN
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.name}={case.value}")

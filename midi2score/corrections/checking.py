@@ -1,0 +1,161 @@
+"""Find the corrections that do not hold in the result, and say why.
+
+The stages only do their best. Judging by the result means that none can fail in silence.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from midi2score.corrections import places
+from midi2score.corrections.kinds import HANDS, Correction, fraction_of_whole, in_words, name_of
+from midi2score.model.columns import Ints
+from midi2score.model.corrections import Corrections, by_row
+from midi2score.model.performance import Performance
+from midi2score.model.rhythm import bar_at
+from midi2score.model.signatures import Key, bar_numbers
+from midi2score.model.transcription import Transcription, WrittenPart
+from midi2score.options import Options
+
+MOST_LISTED = 10  # corrections that get a warning each
+
+
+class Found(NamedTuple):
+    """Where a played note is written."""
+
+    part: WrittenPart
+    row: int
+    bar: int  # counted from 0
+
+    @property
+    def onset(self) -> int:
+        return int(self.part.notes.onset[self.row])
+
+
+class Unmet(NamedTuple):
+    reason: str
+    bar: int | None = None  # as printed, where the note is written
+
+
+def ids_of(part: WrittenPart) -> Ints:
+    """The id of each written note."""
+    return part.notes.source if part.played is None else part.played.id[part.notes.source]
+
+
+def key_at(music: Transcription, bar: int) -> Key:
+    return [key for first, key in music.keys if first <= bar][-1]
+
+
+def locate(music: Transcription, notes: Sequence[int]) -> dict[int, Found]:
+    """Those of the notes that are written."""
+    found, wanted = dict[int, Found](), {note: note for note in notes}
+    for part in music.parts:
+        rows = by_row(wanted, ids_of(part))
+        bars = bar_at(music.bars, part.notes.onset[list(rows)]).tolist() if rows else []
+        found |= {rows[row]: Found(part, row, bar) for row, bar in zip(rows, bars, strict=True)}
+    return found
+
+
+def find_unmet(
+    corrections: Corrections, performance: Performance, whole: Transcription, score: Transcription
+) -> dict[Correction, Unmet]:
+    """`whole` has every track, and is not yet arranged. `score` is what is printed."""
+    played = set(performance.notes.id.tolist())
+    played |= {level.id for bend in performance.bends.values() for level in bend.levels}
+    said = list(in_words(corrections))
+    notes = [one.note for one in said]
+    found, printed = locate(whole, notes), locate(score, notes)
+    numbers, printed_numbers = bar_numbers(whole.bars), bar_numbers(score.bars)
+    unmet = {}
+    for one in said:
+        if one.note not in played:
+            unmet[one] = Unmet("the file has no such note")
+        elif one.kind == "remove":
+            continue
+        elif one.note in corrections.removed:
+            unmet[one] = Unmet("another correction removes the note")
+        elif one.note not in found:
+            unmet[one] = Unmet("the note is left out, or is part of an ornament")
+        else:
+            own, shown = found[one.note], printed.get(one.note)
+            if reason := _reason(one, corrections, whole, found, shown or own):
+                unmet[one] = Unmet(
+                    reason, printed_numbers[shown.bar] if shown else numbers[own.bar]
+                )
+    return unmet
+
+
+def _reason(
+    one: Correction,
+    corrections: Corrections,
+    music: Transcription,
+    found: Mapping[int, Found],
+    shown: Found,
+) -> str:
+    """Empty if the correction holds."""
+    own = found[one.note]
+    part, row, bar = own.part, own.row, music.bars[own.bar]
+    starts_bar = own.onset == bar.start and not bar.pickup
+    if one.kind == "bar":
+        return "" if starts_bar else "no reading has a barline there"
+    if one.kind == "metre":
+        opens = own.onset == min(part.notes.onset[0] for part in music.parts)
+        if bar.metre == corrections.metres[one.note]:
+            return "" if starts_bar or opens else "no reading has a barline there"
+        return _instead(bar.metre, corrections.metres, found, own.bar)
+    if one.kind == "key":
+        key = key_at(music, own.bar)
+        if all(part.instrument.drums for part in music.parts):
+            return "drums have no key"
+        met = key.fifths == corrections.keys[one.note].fifths  # a mode alone is not printed
+        return "" if met else _instead(key, corrections.keys, found, own.bar)
+    if one.kind == "hand":
+        if part.instrument.staves == 1:
+            return "its part has one staff"
+        hand = HANDS[part.notes.printed_staff[row]]
+        return "" if hand == one.value else f"it has to stay in the {hand} hand"
+    if one.kind == "name":
+        if part.instrument.drums:
+            return "a drum has no name"
+        name = name_of(int(part.fifths[row]))
+        return "" if name == one.value else f"the note sounds as {name}"
+    value = int(shown.part.notes.value[shown.row])
+    if not value:
+        return "it is a grace note"
+    written = fraction_of_whole(value)
+    return "" if written == one.value else f"there is room only for {written}"
+
+
+def _instead(
+    written: object, said: Mapping[int, object], found: Mapping[int, Found], bar: int
+) -> str:
+    rival = any(said[note] == written and found[note].bar == bar for note in said.keys() & found)
+    return f"another correction gives that bar {written}" if rival else f"the bar is in {written}"
+
+
+def warnings(unmet: Mapping[Correction, Unmet]) -> Iterator[str]:
+    listed = sorted(unmet, key=lambda one: places.tick_of(one.note))
+    for one in listed[:MOST_LISTED]:
+        reason, bar = unmet[one]
+        where = "" if bar is None else f" in bar {bar}"
+        note = places.describe(one.note)
+        yield f"the correction '{one.words}'{where} ({note}) is not met: {reason}"
+    if len(listed) > MOST_LISTED:
+        yield f"further corrections that are not met: {len(listed) - MOST_LISTED:,}"
+
+
+def overruled_options(options: Options, music: Transcription) -> Iterator[str]:
+    """A warning for each option that gives way to a correction."""
+    corrections, numbers = options.corrections, bar_numbers(music.bars)
+    for kind, said, opening, later in (
+        ("metre", corrections.metres, options.time_signature, options.later_metres),
+        ("key", corrections.keys, options.key, options.later_keys),
+    ):
+        found = locate(music, list(said))
+        corrected = {max(numbers[own.bar], 1): said[note] for note, own in found.items()}
+        for number, given in ((1, opening), *later):
+            if given and corrected.get(number, given) != given:
+                yield f"the {kind} given for bar {number} gives way to a correction"
+    first = music.bars[0]
+    pickup = first.length if first.pickup else 0
+    if options.pickup not in (None, pickup) and (corrections.barlines or corrections.metres):
+        yield "the pickup that was given gives way to a correction"

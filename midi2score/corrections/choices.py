@@ -1,0 +1,70 @@
+"""Turn what a user says of the page into a correction, which is about the notes as they sound.
+
+`music` is the transcription before it is arranged, and `score` is the one that is printed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from midi2score.corrections.checking import Found, key_at, locate
+from midi2score.corrections.kinds import HANDS, Correction, name_of
+from midi2score.engraving.pitches import DOUBLE_FLAT_F, DOUBLE_SHARP_B, ENHARMONIC, written_shift
+from midi2score.errors import OptionError
+from midi2score.model.signatures import Key
+from midi2score.model.transcription import Transcription
+from midi2score.options import values
+
+NAMES = range(DOUBLE_FLAT_F, DOUBLE_SHARP_B + 1)
+CENTRE = 2  # fifths from a major key's tonic to the middle of its scale
+
+
+def other_hand(music: Transcription, notes: Sequence[int]) -> list[Correction]:
+    """A correction for each of the notes that is on a grand staff."""
+    return _some(
+        "only a part with two staves has another hand",
+        [
+            Correction(note, "hand", HANDS[1 - (part.notes.staff[row] ^ part.notes.crossed[row])])
+            for note, (part, row, _) in locate(music, notes).items()
+            if part.instrument.staves > 1
+        ],
+    )
+
+
+def other_name(music: Transcription, notes: Sequence[int]) -> list[Correction]:
+    """For each pitched note, the other name that is nearest to the key, in any transposition."""
+    corrections = []
+    for note, (part, row, bar) in locate(music, notes).items():
+        if not part.instrument.drums:
+            own, centre = int(part.fifths[row]), key_at(music, bar).fifths + CENTRE
+            others = [name for name in NAMES if name != own and (name - own) % ENHARMONIC == 0]
+            nearest = others[np.abs(np.subtract(others, centre)).argmin()]
+            corrections.append(Correction(note, "name", name_of(nearest)))
+    return _some("a drum has no other name", corrections)
+
+
+def _some(refusal: str, corrections: list[Correction]) -> list[Correction]:
+    if not corrections:
+        raise OptionError(refusal)
+    return corrections
+
+
+def printed_key(
+    music: Transcription, score: Transcription, note: int, key: str, *, concert_pitch: bool
+) -> Correction:
+    """The correction that gives the note's staff this key from its bar."""
+    wanted = values.key(Correction.checked(note, "key", key).value)
+    part, _, bar = _find(score, note)
+    instrument = part.instrument.at_concert_pitch() if concert_pitch else part.instrument
+    arranged = key_at(score, bar)
+    shift = arranged.fifths - key_at(music, _find(music, note).bar).fifths
+    fifths = wanted.fifths - shift - written_shift(arranged, instrument)
+    while abs(fifths) > 7:
+        fifths -= ENHARMONIC if fifths > 0 else -ENHARMONIC
+    return Correction(note, "key", str(Key(fifths, wanted.mode)))
+
+
+def _find(music: Transcription, note: int) -> Found:
+    if found := locate(music, [note]).get(note):
+        return found
+    raise OptionError("the score has no such note")

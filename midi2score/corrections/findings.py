@@ -1,0 +1,201 @@
+"""What a user should check: each guess with its runners-up, and the doubtful places."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from midi2score.corrections.checking import ids_of, locate
+from midi2score.corrections.kinds import fraction_of_whole
+from midi2score.engraving.note_marks import DOUBTFUL
+from midi2score.keys import Keys
+from midi2score.model.columns import groups
+from midi2score.model.editing import runs
+from midi2score.model.guesses import RunnerUp
+from midi2score.model.rhythm import Rhythm, bar_at
+from midi2score.model.signatures import QUARTER, bar_numbers
+from midi2score.model.transcription import Doubt, Transcription
+from midi2score.options import Options, values
+
+# By keyword. A runner-up is listed under the first that it changes.
+GUESSES = ("key", "timing", "time_signature", "tempo", "pickup", "grid", "swing")
+KINDS = {
+    Doubt.ONSET: ("rhythm", "may belong at another place in the bar"),
+    Doubt.VALUE: ("value", "may be longer or shorter"),
+    Doubt.STAFF: ("hand", "may belong to the other hand"),
+    Doubt.VOICE: ("voice", "may belong to another voice"),
+    Doubt.NAME: ("name", "may need another name, such as a flat for a sharp"),
+}
+
+
+@dataclass(frozen=True)
+class Other:
+    label: str
+    keywords: Mapping[str, str]  # the options that give it
+    chance: float | None = None  # None for what is always offered, such as half the tempo
+
+
+@dataclass(frozen=True)
+class Guess:
+    chosen: str  # as its keyword takes it; empty where the score has no such thing
+    guessed: bool  # False if the file or the user said so
+    others: tuple[Other, ...]  # the likeliest first
+
+
+@dataclass(frozen=True)
+class DoubtfulPlace:
+    note: int  # the id of the most doubtful of its notes
+    notes: tuple[int, ...]
+    part: int  # counted from 0
+    bar: int  # as printed
+    kind: str  # "bar", "key", or one of `KINDS`
+    chance: float  # that it is wrong
+    reason: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    guesses: Mapping[str, Guess]  # of the opening, before any transposition
+    doubts: tuple[DoubtfulPlace, ...]  # the most doubtful first
+
+
+def gather(
+    music: Transcription, score: Transcription, rhythm: Rhythm, keys: Keys, options: Options
+) -> Findings:
+    """`music` is the transcription before it is arranged, and `score` is the one printed."""
+    places = [*_barlines(music, score, rhythm), *_keys(music, score, keys), *_notes(score)]
+    places.sort(key=lambda place: (-place.chance, place.bar, place.part))
+    return Findings(_guesses(music, rhythm, keys, options), tuple(places))
+
+
+def _guesses(
+    music: Transcription, rhythm: Rhythm, keys: Keys, options: Options
+) -> dict[str, Guess]:
+    first, tempo = music.bars[0], music.tempos[0].per_minute if music.tempos else None
+    pitched = not all(part.instrument.drums for part in music.parts)
+    chosen = {
+        "key": (str(music.keys[0].key) if pitched else "", pitched and keys.guessed),
+        "timing": ("free" if rhythm.timing == "free" else "grid", options.timing == "auto"),
+        "time_signature": (str(first.metre), "metre" in rhythm.guessed),
+        "tempo": (str(tempo or ""), "tempo" in rhythm.guessed),
+        "pickup": (
+            _typed("pickup", first.length * first.pickup),
+            "metre" in rhythm.guessed and options.pickup is None,
+        ),
+        "grid": (_typed("grid", options.grid or _finest(music)), options.grid is None),
+        "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),
+    }
+    others: dict[str, list[Other]] = {name: [] for name in GUESSES}
+    for rival in sorted((*rhythm.runners_up, *keys.runners_up), key=lambda one: -one.chance):
+        if keywords := _keywords(rival):
+            label = ", ".join(_label(*keyword) for keyword in keywords.items())
+            others[next(iter(keywords))].append(Other(label, keywords, float(rival.chance)))
+    if tempo:
+        others["tempo"] += _halved_and_doubled(tempo, rhythm, options)
+    return {name: Guess(*chosen[name], tuple(others[name])) for name in GUESSES}
+
+
+def _finest(music: Transcription) -> int:
+    """Ticks in the longest plain value on which every onset lies, tuplets apart."""
+    onsets = np.concatenate([part.notes.onset for part in music.parts])
+    onsets -= np.array([bar.downbeat for bar in music.bars])[bar_at(music.bars, onsets)]
+    return int(np.gcd.reduce(onsets[onsets % (QUARTER // 32) == 0], initial=QUARTER))
+
+
+def _keywords(rival: RunnerUp) -> dict[str, str]:
+    said = {name: getattr(rival, name) for name in GUESSES}
+    return {name: _typed(name, value) for name, value in said.items() if value is not None}
+
+
+def _typed(name: str, value: float) -> str:
+    if name in ("pickup", "grid"):
+        return fraction_of_whole(int(value)) if value else "none"
+    return str(round(value) if name == "tempo" else value)
+
+
+def _label(name: str, typed: str) -> str:
+    if name == "pickup":
+        return "no pickup" if typed == "none" else f"a pickup of {typed}"
+    labels = {"tempo": "{} a minute", "timing": "{} timing", "grid": "a grid of {}"}
+    return labels.get(name, "swing {}" if name == "swing" else "{}").format(typed)
+
+
+def _halved_and_doubled(tempo: int, rhythm: Rhythm, options: Options) -> Iterator[Other]:
+    """The same sound in other values: a file's grid is counted anew, or a player heard anew."""
+    for label, factor, step in (("halve", 0.5, -1), ("double", 2, 1)):
+        keywords = {}
+        if rhythm.timing == "free" or options.tempo:
+            keywords["tempo"] = f"{factor * (options.tempo or tempo):g}"
+        if rhythm.timing != "free":
+            scale = list(values.NOTE_VALUES.values()).index(options.note_values) + step
+            if scale not in range(len(values.NOTE_VALUES)):
+                continue
+            keywords["note_values"] = list(values.NOTE_VALUES)[scale]
+        if values.SLOWEST <= factor * tempo <= values.FASTEST:
+            yield Other(label, keywords)
+
+
+def _notes(score: Transcription) -> Iterator[DoubtfulPlace]:
+    """A place is the notes of one part and bar that share a doubt."""
+    numbers = bar_numbers(score.bars)
+    for index, part in enumerate(score.parts):
+        ids, bars = ids_of(part), bar_at(score.bars, part.notes.onset)
+        for doubt, (kind, fault) in KINDS.items():
+            chances = part.notes.doubts[:, doubt]
+            if not len(doubtful := np.flatnonzero(chances >= DOUBTFUL)):
+                continue
+            for group in groups(bars[doubtful]):
+                rows = doubtful[group]
+                worst = rows[chances[rows].argmax()]
+                reason = f"{'this note' if len(rows) == 1 else f'these {len(rows)} notes'} {fault}"
+                where = int(ids[worst]), tuple(ids[rows].tolist()), index, numbers[bars[worst]]
+                yield DoubtfulPlace(*where, kind, float(chances[worst]), reason)
+
+
+def _barlines(
+    music: Transcription, score: Transcription, rhythm: Rhythm
+) -> Iterator[DoubtfulPlace]:
+    """A run of doubtful barlines is one place, since a correction of its first mends the rest."""
+    chances = np.array(rhythm.bar_doubts[: len(music.bars)], float)
+    doubts = []
+    for start, stop in zip(*runs(chances >= DOUBTFUL), strict=True) if len(chances) else ():
+        if chances[start] >= DOUBTFUL:
+            which = (
+                "this barline"
+                if stop - start == 1
+                else f"the barlines of {stop - start} bars from here"
+            )
+            doubts.append((start, chances[start:stop].max(), f"{which} may be misplaced"))
+    return _at_bars(music, score, "bar", doubts)
+
+
+def _keys(music: Transcription, score: Transcription, keys: Keys) -> Iterator[DoubtfulPlace]:
+    doubts = [
+        (
+            bar,
+            chance,
+            "the key may change elsewhere, or to another" if bar else "the key may be another",
+        )
+        for (bar, _), chance in zip(keys.changes, keys.doubts, strict=False)
+        if chance >= DOUBTFUL
+    ]
+    return _at_bars(music, score, "key", doubts)
+
+
+def _at_bars(
+    music: Transcription, score: Transcription, kind: str, doubts: Sequence[tuple[int, float, str]]
+) -> Iterator[DoubtfulPlace]:
+    """Each doubt of a bar of `music`, on the first note from there that the score prints."""
+    if not doubts:
+        return
+    ids = np.concatenate([ids_of(part) for part in music.parts])
+    onsets = np.concatenate([part.notes.onset for part in music.parts])
+    printed = np.flatnonzero(np.isin(ids, np.concatenate([ids_of(part) for part in score.parts])))
+    printed = printed[np.argsort(onsets[printed], kind="stable")]
+    firsts = onsets[printed].searchsorted([music.bars[bar].start for bar, _, _ in doubts])
+    notes = ids[printed[firsts[firsts < len(printed)]]].tolist()
+    found, numbers = locate(score, notes), bar_numbers(score.bars)
+    for note, (_, chance, reason) in zip(notes, doubts, strict=False):
+        part, _, bar = found[note]
+        where = note, (note,), score.parts.index(part), numbers[bar]
+        yield DoubtfulPlace(*where, kind, float(chance), reason)

@@ -1,0 +1,47 @@
+"""Which stage is the first to read each option, and so must run again when that option changes."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+from midi2score.options import Options
+
+# A table of the corrections goes by its own name. What is not listed counts as read by `parts`.
+FIRST_READERS = {
+    "rhythm": (
+        *(
+            "time_signature",
+            "later_metres",
+            "barlines",
+            "tempo",
+            "later_tempos",
+            "pickup",
+            "bar_at",
+        ),
+        *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values"),
+        *("corrections.barlines", "corrections.metres"),
+    ),
+    "voices": ("split_point", "max_voices", "corrections.hands", "corrections.values"),
+    "keys": ("key", "later_keys", "corrections.keys", "corrections.names"),
+    "spelling": ("speller", "speller_options"),
+    "marks": (
+        *("title", "composer", "chords", "lyrics", "pedal", "dynamics", "hairpins", "accents"),
+        *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),
+    ),
+    "score": ("lead_sheet", "melody_track", "repeats", "transpose", "tab", "tuning"),
+    "printing": (
+        *("paper", "parts", "concert_pitch", "mark_doubts"),
+        *("corrections.origin", "corrections.warnings"),
+    ),
+}
+
+
+def first_reader(name: str) -> str:
+    return next((stage for stage, names in FIRST_READERS.items() if name in names), "parts")
+
+
+def changes(old: Options, new: Options) -> Iterator[str]:
+    """The names of all that differs."""
+    for prefix, one, other in (("", old, new), ("corrections.", old.corrections, new.corrections)):
+        for name in (field.name for field in fields(one) if field.name != "corrections"):
+            if getattr(one, name) != getattr(other, name):
+                yield prefix + name

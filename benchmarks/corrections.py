@@ -80,23 +80,20 @@ def chords(music: Transcription, published: dict[int, Note]) -> Iterator[Chord]:
 def called_for(music: Transcription, published: dict[int, Note]) -> Iterator[Correction]:
     """The corrections that the published downbeats call for, from left to right.
 
-    The metre is corrected where its upper figure is wrong, or where we have a barline too many
-    before the next downbeat. Otherwise a downbeat that starts no bar is corrected.
+    At each it is first the metre, if the upper figure is wrong, and then the barline. A barline too
+    many is corrected only between two that are right: otherwise the next downbeat says more.
     """
     every = list(chords(music, published))
     downbeats = [index for index, chord in enumerate(every) if chord.published.downbeat]
     for index, following in pairwise([*downbeats, len(every)]):
         chord = every[index]
-        wrong_metre = chord.metre and chord.bar.metre.upper != chord.metre.upper
-        split = any(later.starts_bar for later in every[index + 1 : following])
-        if not (wrong_metre or chord.starts_bar):
+        if chord.metre and chord.bar.metre.upper != chord.metre.upper:
+            yield Correction(chord.note, "metre", str(chord.metre))
+        if not chord.starts_bar:
             yield Correction(chord.note, "bar")
-        elif wrong_metre or split:
-            if chord.metre:
-                yield Correction(chord.note, "metre", str(chord.metre))
-            # A metre at the first note leaves the pickup open.
-            if not chord.starts_bar:
-                yield Correction(chord.note, "bar")
+        elif following < len(every) and every[following].starts_bar:
+            inner = every[index + 1 : following]
+            yield from (Correction(one.note, "no-bar") for one in inner if one.starts_bar)
 
 
 def correct(path: Path, most: int, scores: Path, verbose: bool) -> list[Verdict]:
@@ -128,16 +125,16 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("data", type=Path, metavar="DATA", help="the folder that holds the sets")
     parser.add_argument("set", nargs="?", default="played", metavar="SET", help="default: played")
     parser.add_argument("--most", type=report.positive, default=5, help="corrections to a piece")
-    parser.add_argument("--only", default="*", metavar="PATTERN", help="pieces of such names")
+    parser.add_argument("--only", default="*", metavar="GLOB", help="pieces, such as '*bach*'")
     parser.add_argument("--every", type=report.positive, default=1, help="every Nth piece")
-    parser.add_argument("--each", action="store_true", help="list each piece's steps")
+    parser.add_argument("--pieces", action="store_true", help="list each piece's steps")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for scores and corrections")
     args = parser.parse_args(arguments)
     truths = find_truths(args.data / args.set, args.only, args.every)
     with tempfile.TemporaryDirectory() as folder, one_thread():
         scores = args.keep or Path(folder)
         scores.mkdir(parents=True, exist_ok=True)
-        pieces = [correct(path, args.most, scores, args.each) for path in truths]
+        pieces = [correct(path, args.most, scores, args.pieces) for path in truths]
     rows = {
         (str(count),): {name: value for name, value in means(after).items() if name in SHOWN}
         for count, after in enumerate(zip(*pieces, strict=True))

@@ -97,6 +97,8 @@ def _reason(
     starts_bar = own.onset == bar.start and not bar.pickup
     if one.kind == "bar":
         return "" if starts_bar else "no reading has a barline there"
+    if one.kind == "no-bar":
+        return "every reading has a barline there" if starts_bar else ""
     if one.kind == "metre":
         opens = own.onset == min(part.notes.onset[0] for part in music.parts)
         if bar.metre == corrections.metres[one.note]:
@@ -157,5 +159,6 @@ def overruled_options(options: Options, music: Transcription) -> Iterator[str]:
                 yield f"the {kind} given for bar {number} gives way to a correction"
     first = music.bars[0]
     pickup = first.length if first.pickup else 0
-    if options.pickup not in (None, pickup) and (corrections.barlines or corrections.metres):
+    barred = corrections.barlines or corrections.non_barlines or corrections.metres
+    if barred and options.pickup not in (None, pickup):
         yield "the pickup that was given gives way to a correction"

@@ -33,7 +33,7 @@ class CorrectionsFile:
     """The corrections of one MIDI file, in the order of its ticks."""
 
     origin: Origin | None = None  # without one, they are tried on any file
-    corrections: tuple[Correction, ...] = ()  # one at most for each note and kind
+    corrections: tuple[Correction, ...] = ()  # one at most for each subject
     warnings: tuple[str, ...] = ()  # of lines that later ones contradict
 
     @classmethod
@@ -62,12 +62,12 @@ class CorrectionsFile:
                 new = _correction(line)
             except ValueError as error:
                 raise OptionError(f"line {number}: {error}") from None
-            if (old := said.get(new[:2], new)) != new:
+            if (old := said.get(new.subject, new)) != new:
                 warnings.append(
                     f"line {number} of the corrections contradicts an earlier one: "
                     f"'{new.words}' is used, not '{old.words}'"
                 )
-            said[new[:2]] = new
+            said[new.subject] = new
         return cls(origin, _in_order(said.values()), tuple(warnings))
 
     def to_bytes(self) -> bytes:
@@ -78,13 +78,13 @@ class CorrectionsFile:
         return "".join(f"{line}\n" for line in lines).encode()
 
     def adding(self, *corrections: Correction) -> "CorrectionsFile":
-        """Each replaces any correction of its kind for its note."""
-        said = {one[:2]: one for one in (*self.corrections, *corrections)}
+        """Each replaces any correction of its subject."""
+        said = {one.subject: one for one in (*self.corrections, *corrections)}
         return replace(self, corrections=_in_order(said.values()), warnings=())
 
     def without(self, *corrections: Correction) -> "CorrectionsFile":
-        gone = {one[:2] for one in corrections}
-        kept = tuple(one for one in self.corrections if one[:2] not in gone)
+        gone = {one.subject for one in corrections}
+        kept = tuple(one for one in self.corrections if one.subject not in gone)
         return replace(self, corrections=kept, warnings=())
 
     def check_source(self, midi: bytes) -> None:

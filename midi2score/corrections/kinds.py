@@ -39,6 +39,11 @@ class Correction(NamedTuple):
             raise OptionError(f"{kind} {value[:40]!r}: {error}") from None
 
     @property
+    def subject(self) -> tuple[int, str]:
+        """Of two corrections with one subject, only the later can hold."""
+        return self.note, self.kind.removeprefix("no-")
+
+    @property
     def words(self) -> str:
         return f"{self.kind} {self.value}".rstrip()
 
@@ -92,6 +97,7 @@ class Kind(NamedTuple):
 
 KINDS: Mapping[str, Kind] = {
     "bar": Kind("barlines", _nothing, lambda _: ""),
+    "no-bar": Kind("non_barlines", _nothing, lambda _: ""),
     "metre": Kind("metres", values.metre, str),
     "key": Kind("keys", values.key, str),
     "hand": Kind("hands", _hand, HANDS.__getitem__),
@@ -103,7 +109,6 @@ OTHER_WORDS = {"meter": "metre"}
 
 
 def in_tables(corrections: Iterable[Correction]) -> Corrections:
-    """Of two corrections of one kind for one note, the later counts."""
     tables: dict[str, Any] = {kind.table: {} for kind in KINDS.values()}
     for note, kind, value in corrections:
         tables[KINDS[kind].table][note] = KINDS[kind].parse(value)

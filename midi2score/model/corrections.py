@@ -28,6 +28,7 @@ class Corrections:
 
     # A bar starts at the note's written onset. Any number of bars may lie between two of these.
     barlines: Mapping[int, bool] = field(default_factory=dict)
+    non_barlines: Mapping[int, bool] = field(default_factory=dict)  # no bar starts at the note
     # This metre holds from the note, which starts a bar unless it opens the piece as a pickup.
     metres: Mapping[int, Metre] = field(default_factory=dict)
     keys: Mapping[int, Key] = field(default_factory=dict)  # from the bar that holds the note

@@ -18,7 +18,7 @@ FIRST_READERS = {
             "bar_at",
         ),
         *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values"),
-        *("corrections.barlines", "corrections.metres"),
+        *("corrections.barlines", "corrections.non_barlines", "corrections.metres"),
     ),
     "voices": ("split_point", "max_voices", "corrections.hands", "corrections.values"),
     "keys": ("key", "later_keys", "corrections.keys", "corrections.names"),

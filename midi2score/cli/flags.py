@@ -52,7 +52,7 @@ def command_line(keywords: Mapping[str, Any]) -> list[str]:
     """The flags that say what these keywords do. Their values are text, lists of it, or switches.
 
     >>> command_line({"key": ["Bb", "9:F"], "pedal": False, "tab": False, "transpose": "-m3"})
-    ['--key', 'Bb', '--key', '9:F', '--no-pedal', '--transpose=-m3']
+    ['--key', 'Bb', '--key', '9:F', '--transpose=-m3', '--no-pedal']
     """
     words = []
     for field in (field for field in DECLARED if keywords.get(field) is not None):

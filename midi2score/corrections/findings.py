@@ -86,7 +86,9 @@ def _guesses(
         "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),
     }
     others: dict[str, list[Other]] = {name: [] for name in GUESSES}
-    for rival in sorted((*rhythm.runners_up, *keys.runners_up), key=lambda one: -one.chance):
+    for rival in sorted(
+        (*rhythm.runners_up, *getattr(keys, "runners_up", ())), key=lambda one: -one.chance
+    ):
         if keywords := _keywords(rival):
             label = ", ".join(_label(*keyword) for keyword in keywords.items())
             others[next(iter(keywords))].append(Other(label, keywords, float(rival.chance)))
@@ -176,7 +178,7 @@ def _keys(music: Transcription, score: Transcription, keys: Keys) -> Iterator[Do
             chance,
             "the key may change elsewhere, or to another" if bar else "the key may be another",
         )
-        for (bar, _), chance in zip(keys.changes, keys.doubts, strict=False)
+        for (bar, _), chance in zip(keys.changes, getattr(keys, "doubts", ()), strict=False)
         if chance >= DOUBTFUL
     ]
     return _at_bars(music, score, "key", doubts)

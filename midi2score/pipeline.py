@@ -31,7 +31,7 @@ from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
-from midi2score.options import Options, unmet
+from midi2score.options import Options, runners_up, unmet
 from midi2score.options.stages import changes, first_reader
 from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
@@ -172,7 +172,8 @@ class Draft:
             parts, rhythm = self._placed(chosen)  # these may be within limits
         check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in chosen))
         past = unmet.bars(rhythm.bars, metre=options.later_metres, tempo=options.later_tempos)
-        self._warnings["rhythm"] = (*rhythm.warnings, *past, *unmet.note_values(options, rhythm))
+        unused, close = unmet.note_values(options, rhythm), runners_up.warnings(rhythm.runners_up)
+        self._warnings["rhythm"] = (*rhythm.warnings, *close, *past, *unused)
         return parts, rhythm
 
     def _placed(self, parts: Sequence[PlayedPart]) -> tuple[tuple[PlayedPart, ...], Rhythm]:

@@ -12,17 +12,8 @@ import click
 from midi2score import api
 from midi2score.files.formats import FORMATS
 from midi2score.options import OUTPUT, Options
+from midi2score.options.flags import flag_of
 from midi2score.options.parsing import DECLARED
-
-
-def flag_of(field: str) -> str:
-    """The flag that sets a field of Options.
-
-    >>> flag_of("speller_options"), flag_of("pedal"), flag_of("split_point")
-    ('--speller-option', '--no-pedal', '--split-point')
-    """
-    on_by_default = getattr(Options, field, None) is True
-    return DECLARED[field].flag or f"--{'no-' * on_by_default}{field.replace('_', '-')}"
 
 
 def option_flag(field: str) -> click.Option:
@@ -46,23 +37,6 @@ def options_from(given: Mapping[str, Any]) -> Options:
     return api.check_options(
         {name: value for name, value in given.items() if name in DECLARED and value != ()}, flag_of
     )
-
-
-def command_line(keywords: Mapping[str, Any]) -> list[str]:
-    """The flags that say what these keywords do. Their values are text, lists of it, or switches.
-
-    >>> command_line({"key": ["Bb", "9:F"], "pedal": False, "tab": False, "transpose": "-m3"})
-    ['--key', 'Bb', '--key', '9:F', '--transpose=-m3', '--no-pedal']
-    """
-    words = []
-    for field in (field for field in DECLARED if keywords.get(field) is not None):
-        declared, flag, given = DECLARED[field], flag_of(field), keywords[field]
-        if declared.metavar:
-            for text in map(str, given if isinstance(given, list | tuple) else [given]):
-                words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-        elif (on := declared.parse(given)) != (default := getattr(Options, field)):
-            words.append(flag if on or default else f"--no-{flag[2:]}")
-    return words
 
 
 def _value(names: str, metavar: str, help: str, **settings: Any) -> click.Option:

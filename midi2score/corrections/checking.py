@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from midi2score.corrections import places
-from midi2score.corrections.kinds import HANDS, Correction, fraction_of_whole, in_words, name_of
+from midi2score.corrections.kinds import HANDS, Correction, in_words, name_of
 from midi2score.model.columns import Ints
 from midi2score.model.corrections import Corrections, by_row
 from midi2score.model.performance import Performance
@@ -15,6 +15,7 @@ from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import Key, bar_numbers
 from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.options import Options
+from midi2score.options.values import fraction_of_whole
 
 MOST_LISTED = 10  # corrections that get a warning each
 

@@ -6,19 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from midi2score.corrections.checking import ids_of, locate
-from midi2score.corrections.kinds import fraction_of_whole
 from midi2score.engraving.note_marks import DOUBTFUL
 from midi2score.keys import Keys
 from midi2score.model.columns import groups
 from midi2score.model.editing import runs
-from midi2score.model.guesses import RunnerUp
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.signatures import QUARTER, bar_numbers
 from midi2score.model.transcription import Doubt, Transcription
 from midi2score.options import Options, values
+from midi2score.options.runners_up import GUESSES, keywords_of, label_of, typed
 
-# By keyword. A runner-up is listed under the first that it changes.
-GUESSES = ("key", "timing", "time_signature", "tempo", "pickup", "grid", "swing")
 KINDS = {
     Doubt.ONSET: ("rhythm", "may belong at another place in the bar"),
     Doubt.VALUE: ("value", "may be longer or shorter"),
@@ -79,19 +76,20 @@ def _guesses(
         "time_signature": (str(first.metre), "metre" in rhythm.guessed),
         "tempo": (str(tempo or ""), "tempo" in rhythm.guessed),
         "pickup": (
-            _typed("pickup", first.length * first.pickup),
+            typed("pickup", first.length * first.pickup),
             "metre" in rhythm.guessed and options.pickup is None,
         ),
-        "grid": (_typed("grid", options.grid or _finest(music)), options.grid is None),
+        "grid": (typed("grid", options.grid or _finest(music)), options.grid is None),
         "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),
     }
     others: dict[str, list[Other]] = {name: [] for name in GUESSES}
     for rival in sorted(
         (*rhythm.runners_up, *getattr(keys, "runners_up", ())), key=lambda one: -one.chance
     ):
-        if keywords := _keywords(rival):
-            label = ", ".join(_label(*keyword) for keyword in keywords.items())
-            others[next(iter(keywords))].append(Other(label, keywords, float(rival.chance)))
+        if keywords := keywords_of(rival):
+            others[next(iter(keywords))].append(
+                Other(label_of(keywords), keywords, float(rival.chance))
+            )
     if tempo:
         others["tempo"] += _halved_and_doubled(tempo, rhythm, options)
     return {name: Guess(*chosen[name], tuple(others[name])) for name in GUESSES}
@@ -102,24 +100,6 @@ def _finest(music: Transcription) -> int:
     onsets = np.concatenate([part.notes.onset for part in music.parts])
     onsets -= np.array([bar.downbeat for bar in music.bars])[bar_at(music.bars, onsets)]
     return int(np.gcd.reduce(onsets[onsets % (QUARTER // 32) == 0], initial=QUARTER))
-
-
-def _keywords(rival: RunnerUp) -> dict[str, str]:
-    said = {name: getattr(rival, name) for name in GUESSES}
-    return {name: _typed(name, value) for name, value in said.items() if value is not None}
-
-
-def _typed(name: str, value: float) -> str:
-    if name in ("pickup", "grid"):
-        return fraction_of_whole(int(value)) if value else "none"
-    return str(round(value) if name == "tempo" else value)
-
-
-def _label(name: str, typed: str) -> str:
-    if name == "pickup":
-        return "no pickup" if typed == "none" else f"a pickup of {typed}"
-    labels = {"tempo": "{} a minute", "timing": "{} timing", "grid": "a grid of {}"}
-    return labels.get(name, "swing {}" if name == "swing" else "{}").format(typed)
 
 
 def _halved_and_doubled(tempo: int, rhythm: Rhythm, options: Options) -> Iterator[Other]:

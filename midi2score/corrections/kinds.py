@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from midi2score.errors import OptionError
@@ -46,14 +45,6 @@ class Correction(NamedTuple):
     @property
     def words(self) -> str:
         return f"{self.kind} {self.value}".rstrip()
-
-
-def fraction_of_whole(ticks: int) -> str:
-    """
-    >>> fraction_of_whole(values.WHOLE), fraction_of_whole(values.WHOLE // 12)
-    ('1/1', '1/12')
-    """
-    return "{}/{}".format(*Fraction(ticks, values.WHOLE).as_integer_ratio())
 
 
 def name_of(fifths: int) -> str:
@@ -102,7 +93,7 @@ KINDS: Mapping[str, Kind] = {
     "key": Kind("keys", values.key, str),
     "hand": Kind("hands", _hand, HANDS.__getitem__),
     "name": Kind("names", _name, name_of),
-    "value": Kind("values", _value, fraction_of_whole),
+    "value": Kind("values", _value, values.fraction_of_whole),
     "remove": Kind("removed", _nothing, lambda _: ""),
 }
 OTHER_WORDS = {"meter": "metre"}

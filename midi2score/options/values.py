@@ -90,6 +90,14 @@ def note_value(typed: str) -> Fraction | None:
     return Fraction(WHOLE, _VALUE_NAMES[match[2]]) * (Fraction(3, 2) if match[1] or match[3] else 1)
 
 
+def fraction_of_whole(ticks: int) -> str:
+    """
+    >>> fraction_of_whole(WHOLE), fraction_of_whole(WHOLE // 12)
+    ('1/1', '1/12')
+    """
+    return "{}/{}".format(*Fraction(ticks, WHOLE).as_integer_ratio())
+
+
 def by_bar(value: Any, parse: Callable[[Any], Value]) -> dict[int, Value]:
     """Values by the bar from which each holds. One with no bar, or in the pickup, is at bar 1.
 

@@ -9,7 +9,7 @@ import pytest
 from lxml import etree
 
 import midi2score
-from midi2score.cli.flags import flag_of
+from midi2score.options.flags import flag_of
 from midi2score.options.parsing import DECLARED
 from tests.cli.running import TUNE, here
 from tests.music import Note, control, line, midi, text

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from midi2score.model.columns import Floats, Ints
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Bar, Metre
@@ -46,8 +46,11 @@ class Placing:
     onset: Ints  # of each event, in ticks
     bars: tuple[Bar, ...]  # they reach well past the last onset
     beats: Clock  # even within each beat
-    role: Floats  # for each event, the chance of each role
+    heard: Predictions  # the network's last answers
+    beat_ticks: Ints  # of the beats that it counted in; the last lies past every onset
+    compound: Bools  # for each of those beats
     doubt: Floats
+    steady: bool = False  # whether the beats are a click's, which did not follow the player
 
 
 def on_grid(
@@ -96,8 +99,10 @@ def on_grid(
     onset = beat_ticks[beat] + phase * (lengths // counts)[bar_of_beat[beat]] // plain
     onset = np.maximum(onset, min(origin, 0))
     bars, origin = file_bars(barring, options, int(onset.min()), last)
+    kinds = np.array([pulse.compound for pulse in pulses])[bar_of_beat]
     doubt = _doubt(heard, np.diff(beat, prepend=beat[0]) * plain + np.diff(phase, prepend=phase[0]))
-    return Placing(onset - origin, bars, file_clock(performance, origin), _roles(heard), doubt)
+    clock = file_clock(performance, origin)
+    return Placing(onset - origin, bars, clock, heard, beat_ticks - origin, kinds, doubt, steady)
 
 
 def on_taps(network: RhythmNetwork, options: Options, *, taps: Floats) -> Placing:
@@ -181,11 +186,6 @@ def _in_metre(hints: Hints, pulse: Pulse, count: int) -> Hints:
     return replace(hints, beats_in_bar=beats, compound=compound)
 
 
-def _roles(heard: Predictions) -> Floats:
-    chances: Floats = np.exp(heard.role, dtype=float)
-    return chances
-
-
 def _doubt(heard: Predictions, gaps: Ints) -> Floats:
     chance: Floats = np.exp(heard.gap[np.arange(len(gaps)), nearest(GAPS, gaps)], dtype=float)
     chance[0] = 1
@@ -221,7 +221,9 @@ def _write(
     beat_ticks = np.arange(bars[0].downbeat, bars[-1].end + 1, metre.length / pulse.beats)
     beats = Clock(clock.to_seconds(beat_ticks), beat_ticks)
     doubt = _doubt(heard, np.diff(track.onset, prepend=0))
-    return Placing(onset, bars, beats, _roles(heard), doubt)
+    step = metre.length // pulse.beats
+    counted = np.arange(-(origin % step) - step, bars[-1].end + 1, step)
+    return Placing(onset, bars, beats, heard, counted, np.full(len(counted), pulse.compound), doubt)
 
 
 def _signatures(barlines: Sequence[int], metre: Metre, pulse: Pulse) -> Signatures:

@@ -45,7 +45,7 @@ def live_rhythm(
     else:
         placing = _without_click(events, pedal, performance, options)
 
-    bars, role = placing.bars, placing.role
+    bars, role = placing.bars, np.exp(placing.heard.role, dtype=float)
     waiting = np.diff(placing.onset, prepend=-1) == 0
     filling = waiting & (role.argmax(axis=1) == FILLING)
     solid = ~filling & (role.argmax(axis=1) == WRITTEN)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import Bar, bar_numbers
 from midi2score.options import Options
 from midi2score.rhythm.live.events import Events, gather
-from midi2score.rhythm.live.network import RhythmNetwork
+from midi2score.rhythm.live.network import Predictions, RhythmNetwork
 from midi2score.rhythm.live.placing import Placing
 
 
@@ -59,10 +59,17 @@ def _joined(whole: Placing, row: int, first: int, section: Placing, empty_bars: 
         np.append(whole.beats.seconds[before], section.beats.seconds),
         np.append(whole.beats.ticks[before], section.beats.ticks + shift),
     )
+    answers = (
+        np.vstack([getattr(whole.heard, head.name)[:first], getattr(section.heard, head.name)])
+        for head in fields(Predictions)
+    )
+    earlier, later = whole.beat_ticks < start, section.beat_ticks + shift >= start
     return Placing(
         np.append(whole.onset[:first], section.onset + shift),
         bars,
         beats,
-        np.vstack([whole.role[:first], section.role]),
+        Predictions(*answers),
+        np.append(whole.beat_ticks[earlier], section.beat_ticks[later] + shift),
+        np.append(whole.compound[earlier], section.compound[later]),
         np.append(whole.doubt[:first], section.doubt),
     )

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
+from midi2score.keys import doubts, signatures, stated
+from midi2score.keys.guessing import Search
+from midi2score.keys.line import SIGNATURES
 from midi2score.keys.network import Evidence, weigh_evidence
-from midi2score.keys.signatures import given_keys, printed_keys, settle_keys, stated_keys
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.guesses import RunnerUp
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
@@ -26,9 +31,11 @@ class Pitched:
     """The notes of all parts but the drums, in order of onset, with what is known of their keys."""
 
     rows: Ints  # among the notes of all parts, end to end
+    ids: Ints  # of the played notes
     pitch: Ints
     onset: Floats  # seconds
     duration: Floats
+    bar: Ints
     signature: Ints
     minor: Bools
     spans: Spans
@@ -41,6 +48,41 @@ class Keys:
     guessed: bool  # whether any was inferred
     notes: Pitched | None  # None if there are only drums
     warnings: tuple[str, ...] = ()
+    search: Search | None = None  # None if every key was known
+    opening_is_given: bool = False  # by the user
+
+    @cached_property
+    def doubts(self) -> tuple[float, ...]:
+        """For each of `changes`, the share of its music that may be under a wrong signature."""
+        return tuple(
+            max(0.0, 1 - float(chances[key.fifths + 7]))
+            for (_, key), (_, chances) in zip(self.changes, self._sections, strict=True)
+        )
+
+    @cached_property
+    def runners_up(self) -> tuple[RunnerUp, ...]:
+        """Other keys for the opening, the likeliest first."""
+        if not self.notes or self.opening_is_given:
+            return ()
+        spans, chances = self._sections[0]
+        sounds = self.notes.evidence.sounds[spans]
+        return doubts.other_openings(self.changes[0].key, chances, sounds)
+
+    @cached_property
+    def _sections(self) -> list[tuple[slice, Floats]]:
+        """For each of `changes`, its spans and their mean chances of `SIGNATURES`."""
+        bar = self.notes.bar[self.notes.spans.firsts] if self.notes else np.zeros(0)
+        bounds = [*np.searchsorted(bar, [start for start, _ in self.changes]).tolist(), len(bar)]
+        chances = self.search and doubts.signature_chances(self.search)
+        return [
+            (
+                slice(first, end),
+                1.0 * (key.fifths == SIGNATURES)
+                if chances is None or first == end
+                else chances[first:end].mean(0),
+            )
+            for (_, key), (first, end) in zip(self.changes, pairwise(bounds), strict=True)
+        ]
 
 
 def find_keys(
@@ -56,6 +98,7 @@ def find_keys(
     rows = np.flatnonzero(np.repeat(pitched, [len(part) for part in voiced]))
     if not len(rows):
         return Keys((KeyChange(0, options.key or Key(0)),), False, None)
+    ids = np.concatenate([p.notes.id[v.source] for p, v in zip(parts, voiced, strict=True)])
     rows = rows[np.lexsort((notes.pitch[rows], -notes.grace[rows], notes.onset[rows]))]
     pitch, tick = notes.pitch[rows], notes.onset[rows]
     start = rhythm.clock.to_seconds(tick.astype(float))
@@ -68,19 +111,22 @@ def find_keys(
     if any(map(_plays_in_a_band, parts)):
         evidence = evidence._replace(popular=True)
 
-    given, stated = given_keys(options, rhythm), stated_keys(performance.keys, rhythm)
-    by_staff = any(event.by_staff for event in performance.keys)
-    changes, guessed = settle_keys(
-        given, stated, evidence, spans, bar[spans.firsts], by_staff=by_staff
-    )
+    given, in_file = stated.given_keys(options, rhythm), stated.file_keys(performance.keys, rhythm)
+    corrected = stated.corrected_keys(options.corrections.keys, ids, notes.onset, rhythm)
+    by_staff, span_bar = any(event.by_staff for event in performance.keys), bar[spans.firsts]
+    passages = signatures.known_passages(in_file, given, evidence, span_bar, by_staff=by_staff)
+    changes, search = signatures.settle_keys(passages, corrected, evidence, spans, span_bar)
+    changes = signatures.without_early(changes, given + corrected)
     in_force = np.searchsorted([change.bar for change in changes], bar, "right") - 1
     signature = np.array([key.fifths for _, key in changes])[in_force]
     minor = np.array([key.mode == "minor" for _, key in changes])[in_force]
-    found = Pitched(rows, pitch, onset, duration, signature, minor, spans, evidence)
-    opening = changes[0].key
-    known = {key.fifths for _, key in given + stated}
+    found = Pitched(rows, ids[rows], pitch, onset, duration, bar, signature, minor, spans, evidence)
+    opening, printed = changes[0].key, signatures.printed_keys(changes)
+    known = {key.fifths for _, key in given + in_file + corrected}
+    guessed = any(key is None for _, key in passages) and not set(printed) <= {*given, *corrected}
     warnings = () if opening.fifths in known else _other_side(opening)
-    return Keys(printed_keys(changes), guessed, found, warnings)
+    opening_is_given = any(start <= bar[0] for start, _ in given + corrected)
+    return Keys(printed, guessed, found, warnings, search, opening_is_given)
 
 
 def _other_side(key: Key) -> tuple[str, ...]:

@@ -25,11 +25,6 @@ def group_chords(onset: Floats) -> Ints:
     return np.cumsum(opens) - 1
 
 
-def first_rows(group: Ints) -> Ints:
-    """The row at which each run of equal values begins."""
-    return np.flatnonzero(np.append(True, group[1:] != group[:-1]))
-
-
 def shares_around(weights: Matrix, reaches: tuple[int, ...]) -> Matrix:
     """For each reach, two tables: each column's share in the rows before, and in those after."""
     totals = np.concatenate([np.zeros((1, 12)), np.cumsum(weights, 0, np.float64)])

@@ -1,9 +1,14 @@
 """Guess key signatures from the notes: the cheapest path through the key network's evidence."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 
 from midi2score.fitted.paths import best_path
 from midi2score.fitted.weights import Matrix, load_weights
+from midi2score.keys.chain import Chain, Paths
 from midi2score.keys.line import SIGNATURES
 from midi2score.keys.network import Evidence
 from midi2score.keys.spans import Spans
@@ -14,21 +19,104 @@ EVIDENCE_WEIGHT = 0.12  # of a span's log chance: neighbouring spans say much th
 LEAST_CHANCE = 0.01  # added to a span's chances, so that no span is sure
 CHANGE_COST = -1.0  # below 0, as the counts and the network both charge for a change
 OPENING_SPANS = 32  # that tell the mode of the opening
-# Of an opening signature that has an enharmonic twin; a judgement. The training scores hardly ever
-# open in seven sharps, but sets of pieces in every key do.
+# A corrected key is taken to fit this many spans better than any other, by this much for each.
+CORRECTED_SPANS, CORRECTED_MARGIN = 8, 0.2
+MOST_TOLL_OF_RETURN = 4.0  # for a change that follows a corrected change
+LOCAL_SHARE = 0.8  # of the local keys in the evidence after a correction
+
+# Judgements.
+# Of an opening signature that has an enharmonic twin. The training scores hardly ever open in
+# seven sharps, but sets of pieces in every key do.
 SUREST_SIDE = 0.9
+BARRED_COST = 100.0  # for a span, of a signature that is known to be wrong
+TWIN_COST = 1.0  # for a span, of writing a corrected key on its other side
+UNKNOWN = 99  # in place of a signature
 
 
-def choose_signatures(evidence: Evidence, spans: Spans) -> Ints:
-    """The signature of each span. Where bars are known, it changes only at barlines."""
+class Search(NamedTuple):
+    """The costs of each signature from each *point*: a span at which it may change."""
+
+    points: Ints
+    lengths: Ints  # in spans
+    costs: Floats  # points x signatures
+    moves: Matrix  # old x new
+    tolls: Floats  # added to a change at each point
+
+    def signatures(self) -> Ints:
+        """The signature of each span, on the cheapest path."""
+        path = best_path(self.costs, self.moves, self.tolls[1:])
+        return np.repeat(SIGNATURES[path], self.lengths)
+
+    def chances(self) -> Floats:
+        """For each span, the chance of each of `SIGNATURES`, over all paths."""
+        change = self.tolls[:, None, None]
+        paths = Paths(Chain(self.costs[:, None, None], 0 * change, change, self.moves))
+        return np.repeat(paths.chances[:, 0, 0], self.lengths, 0)
+
+
+def free_search(evidence: Evidence, spans: Spans) -> Search:
+    """By the notes alone. Where bars are known, the signature changes only at barlines."""
     points = np.flatnonzero(spans.downbeat) if spans.downbeat.any() else np.arange(len(spans))
-    misfit = -EVIDENCE_WEIGHT * np.log(evidence.signatures + LEAST_CHANCE)
-    totals = np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
-    totals[0] += _opening_cost(evidence)
-    tolls = CHANGE_COST - np.log(evidence.change[points] + 1e-9)
+    costs = _misfits(evidence.signatures, points)
+    costs[0] += _opening_cost(evidence)
+    tolls = CHANGE_COST - np.log(evidence.change[points] + 1e-9, dtype=np.float64)
     moves = load_weights("key_counts")["change_cost"][int(evidence.popular)]
-    path = best_path(totals, moves, tolls[1:])
-    return np.repeat(SIGNATURES[path], np.diff(points, append=len(spans)))
+    return Search(points, np.diff(points, append=len(spans)), costs, moves, tolls)
+
+
+def bound_search(
+    search: Search, evidence: Evidence, known: Ints, corrected: Mapping[int, int]
+) -> Search:
+    """The search, held to each span's `known` signature and to those `corrected` at some points.
+
+    A corrected signature holds until the music leaves it. Among known signatures, the only way
+    out is back to the known one.
+    """
+    points, lengths = search.points, search.lengths
+    known, costs, tolls = known[points], search.costs.copy(), search.tolls.copy()
+    barred = (known != UNKNOWN)[:, None] & (known[:, None] != SIGNATURES)
+    starts = np.flatnonzero(np.diff(known, prepend=known[0]))
+    places = np.searchsorted(points, sorted(corrected)).tolist()
+    for first, end in pairwise([*places, len(points)]):
+        said = corrected[int(points[first])] + 7
+        stop = min([end, *starts[starts > first]])
+        costs[first:stop] = _after_correction(search, evidence, slice(first, stop), said)
+        if first:  # so this editor does change the signature
+            tolls[first:stop] = np.minimum(tolls[first:stop], MOST_TOLL_OF_RETURN)
+        barred[first:stop, said] = False
+        barred[first] = np.arange(len(SIGNATURES)) != said
+    sides = list(corrected.values())
+    twins = np.isin(SIGNATURES % 12, np.mod(sides, 12)) & ~np.isin(SIGNATURES, sides)
+    costs += lengths[:, None] * (BARRED_COST * barred + TWIN_COST * twins)
+    tolls[starts] = tolls[places] = CHANGE_COST
+    return search._replace(costs=costs, tolls=tolls)
+
+
+def _after_correction(search: Search, evidence: Evidence, rows: slice, said: int) -> Floats:
+    """The costs of the points that follow a correction, to column `said`.
+
+    The key network has been shown wrong here, so the local keys have a say too. The first spans
+    are a sample of the corrected key, which beats its rival wherever the music is like them.
+    Sections that the search had given other signatures keep their costs.
+    """
+    local = evidence.sounds[:, ::2] + np.roll(evidence.sounds[:, 1::2], -3, 1)
+    chances = (1 - LOCAL_SHARE) * evidence.signatures + LOCAL_SHARE * local
+    points, lengths = search.points[rows], search.lengths[rows]
+    costs = _misfits(chances, search.points)[rows]
+    sampled = points < points[0] + CORRECTED_SPANS
+    sample = costs[sampled].sum(0) / lengths[sampled].sum()
+    rival = sample.argmin()
+    fair = np.maximum(costs[:, said] - (sample[said] - sample[rival]) * lengths, costs[:, rival])
+    costs[:, said] = np.minimum(costs[:, said], fair) - CORRECTED_MARGIN * lengths
+    found = (search.signatures()[points] + 7) % 12
+    elsewhere = (found != found[0]) & (found != said % 12)
+    return np.where(elsewhere[:, None], search.costs[rows], costs)
+
+
+def _misfits(chances: Matrix, points: Ints) -> Floats:
+    """From each span's chances of 12 signatures to each point's costs of `SIGNATURES`."""
+    misfit = -EVIDENCE_WEIGHT * np.log(chances + LEAST_CHANCE)
+    return np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
 
 
 def opens_minor(evidence: Evidence) -> bool:

@@ -130,7 +130,13 @@ def costs(tables: Mapping[str, Any], runs: Runs, array: Any = np.asarray) -> Cha
 
 
 def choose_sides(
-    sounds: Matrix, shares: Matrix, evidence: Evidence, signature: Ints, *, printed: bool
+    sounds: Matrix,
+    shares: Matrix,
+    evidence: Evidence,
+    signature: Ints,
+    *,
+    printed: bool,
+    extra: Floats | None = None,
 ) -> tuple[Ints, Floats]:
     """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side.
 
@@ -140,10 +146,12 @@ def choose_sides(
     flat_side = FLAT_SIDE[sounds.argmax(1)]
     plainest = flat_side + SIDES[1] * (line.KEY_FIFTHS[flat_side] < -6)
     fifths = line.KEY_FIFTHS[plainest]
-    if np.abs([fifths, signature, fifths - signature]).max() <= PLAIN_FIFTHS:
+    if extra is None and np.abs([fifths, signature, fifths - signature]).max() <= PLAIN_FIFTHS:
         return plainest, np.ones(len(plainest))
     runs = find_runs(sounds, shares, evidence, signature)
     chain, given = costs(load_weights("sides"), runs), signature[runs.firsts, None]
+    if extra is not None:
+        chain.states[:] += np.add.reduceat(extra, runs.firsts)[:, None, :, None]
     bound = OTHER_SIGNATURE_COST * (given != SIGNATURES)[:, None]
     if printed:
         near = np.abs(runs.key[:, ::-1] - given) <= NEAR_SIGNATURE

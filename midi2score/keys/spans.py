@@ -11,6 +11,7 @@ from midi2score.fitted.weights import Matrix
 from midi2score.keys import chords
 from midi2score.keys.line import circle
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.editing import runs
 
 SPAN_CHORDS = 4
 CONTEXT_REACHES = (4, 16, 64)  # spans each way over which pitch classes are counted
@@ -34,18 +35,17 @@ def cut_spans(onset: Floats, bar: Ints | None = None) -> Spans:
     chord = chords.group_chords(onset)
     if bar is None:
         span = chord // SPAN_CHORDS
-        return Spans(chord, span, chords.first_rows(span), np.zeros(span[-1] + 1, bool))
-    bar_firsts = chords.first_rows(bar)
-    sizes = np.diff(bar_firsts, append=len(bar))
-    opening = chord[bar_firsts]
-    lengths = chord[bar_firsts + sizes - 1] - opening + 1
+        return Spans(chord, span, runs(span)[0], np.zeros(span[-1] + 1, bool))
+    firsts, ends = runs(bar)
+    opening = chord[firsts]
+    lengths = chord[ends - 1] - opening + 1
     shares = np.maximum((lengths + SPAN_CHORDS // 2) // SPAN_CHORDS, 1)
     before = np.cumsum(shares) - shares
-    row = np.repeat(np.arange(len(sizes)), sizes)
+    row = np.repeat(np.arange(len(firsts)), ends - firsts)
     span = before[row] + (chord - opening[row]) * shares[row] // lengths[row]
     downbeat = np.zeros(span[-1] + 1, bool)
     downbeat[before] = True
-    return Spans(chord, span, chords.first_rows(span), downbeat)
+    return Spans(chord, span, runs(span)[0], downbeat)
 
 
 def span_features(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -> Matrix:
@@ -56,7 +56,7 @@ def span_features(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) ->
     def total(weights: Floats | Bools) -> Matrix:
         return np.bincount(cell, weights, 12 * count).reshape(-1, 12).astype(np.float32)
 
-    chord_firsts = chords.first_rows(spans.chord)
+    chord_firsts = runs(spans.chord)[0]
     weight = np.sqrt(np.clip(duration, 0.03, 4))
     lowest = np.minimum.reduceat(pitch, firsts)[span]
     chord_bass = pitch == np.minimum.reduceat(pitch, chord_firsts)[spans.chord]

@@ -13,8 +13,8 @@ import numpy as np
 from midi2score.fitted.network import linear, logistic
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import Pitched, line
-from midi2score.keys.chords import first_rows
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.spelling.context import HeldNotes, neighbours
 
 SETTLED_CHANCE = (
@@ -61,7 +61,7 @@ def describe(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> Iterator[Matrix
     """A row of features for each doubtful note, in blocks. Pitch classes count from the note's."""
     pitch, chord, span = notes.pitch, notes.spans.chord, notes.spans.span
     held = HeldNotes(pitch, notes.onset, notes.duration, chord)
-    column, firsts = line.circle(pitch), first_rows(chord)
+    column, firsts = line.circle(pitch), runs(chord)[0]
     struck = np.zeros_like(held.sounding)
     struck[chord, column] = 1
     top = np.maximum.reduceat(pitch, firsts)

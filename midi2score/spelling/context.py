@@ -5,11 +5,13 @@ Notes are sorted by onset, times are in seconds, and `chord` is from `keys.chord
 
 import numpy as np
 
-from midi2score.keys.chords import CHORD_SPREAD, first_rows
+from midi2score.keys.chords import CHORD_SPREAD
 from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.editing import runs
 
 STEPS = (-2, -1, 0, 1, 2)  # semitones from a note to the neighbours that it may come from or go to
+FIGURE_CHORDS = 2  # each way from a note, that make its figure
 LONGEST_BASS = 32  # chords for which a held note can be the bass
 
 
@@ -17,7 +19,7 @@ class HeldNotes:
     """What sounds at each chord, whether it is struck there or before."""
 
     def __init__(self, pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> None:
-        self.starts = onset[first_rows(chord)]
+        self.starts = onset[runs(chord)[0]]
         count, column = len(self.starts), circle(pitch)
         ends = np.searchsorted(self.starts, onset + duration - CHORD_SPREAD)
         self.until: Ints = np.maximum(ends, chord + 1)  # the first chord after each note
@@ -45,3 +47,19 @@ def neighbours(pitch: Ints, chord: Ints, rows: Ints) -> tuple[Floats, Floats]:
     back = wanted - ranked[np.searchsorted(ranked, wanted) - 1]
     ahead = ranked[np.searchsorted(ranked, wanted, "right")] - wanted
     return np.where(back < count, back, np.inf), np.where(ahead < count, ahead, np.inf)
+
+
+def figures(pitch: Ints, chord: Ints) -> Ints:
+    """A number for each note, shared by those that have the same chords around them, at any pitch.
+
+    >>> numbers = figures(np.array([60, 61, 62, 64, 60, 67, 68, 69, 71, 67]), np.arange(10))
+    >>> np.flatnonzero(numbers == numbers[2]).tolist()
+    [2, 7]
+    """
+    pitch_class = pitch % 12
+    sets = np.pad(np.bitwise_or.reduceat(1 << pitch_class, runs(chord)[0]), FIGURE_CHORDS)
+    packed = np.zeros(len(pitch), np.int64)
+    for offset in range(2 * FIGURE_CHORDS + 1):
+        around = sets[chord + offset]
+        packed = packed << 12 | (around << 12 | around) >> pitch_class & 0xFFF
+    return packed

@@ -5,6 +5,7 @@ import numpy as np
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import Pitched, line, sides
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.spelling import chromatic
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
@@ -20,7 +21,8 @@ def fit_to_local_keys(fifths: Ints, notes: Pitched, *, in_context: bool) -> tupl
     Where editors differ over a pitch in its key, the speller decides. With `in_context`, which is
     fitted to the default speller's answers, its word is weighed with the music around the note.
     """
-    chances, side = chances_in_key(notes)
+    key, side = local_keys(notes)
+    chances, side = chances_in(key, notes), side[notes.spans.span]
     spelt = on_the_keys_side(fifths, notes, chances)
     rows, chosen = np.arange(len(spelt)), (spelt - line.FLATTEST) // 12
     if in_context:
@@ -31,22 +33,42 @@ def fit_to_local_keys(fifths: Ints, notes: Pitched, *, in_context: bool) -> tupl
                 notes, spelt, doubtful
             )
         return spelt, sure * side
-    final = np.where(chances[rows, chosen] >= LEAST_CHANCE_OF_NAME, chosen, chances.argmax(1))
+    final = without_rare_names(spelt, chances)
     chances[rows, chosen] *= SPELLER_ODDS
-    return spelt + 12 * (final - chosen), chances[rows, final] / chances.sum(1) * side
+    return final, chances[rows, (final - line.FLATTEST) // 12] / chances.sum(1) * side
 
 
-def chances_in_key(notes: Pitched) -> tuple[Matrix, Floats]:
-    """For each note, the chances of its `line.candidates` in the local key, and of its side."""
-    spans, sounds = notes.spans, notes.evidence.sounds
+def without_rare_names(fifths: Ints, chances: Matrix) -> Ints:
+    """The names, with the usual one in place of each that is rare in its local key."""
+    chosen = (fifths - line.FLATTEST) // 12
+    rare = chances[np.arange(len(fifths)), chosen] < LEAST_CHANCE_OF_NAME
+    return np.where(rare, fifths + 12 * (chances.argmax(1) - chosen), fifths)
+
+
+def local_keys(notes: Pitched, costs: Floats | None = None) -> tuple[Ints, Floats]:
+    """Each span's key and the chance of its side. `costs` are extra ones, by span and side."""
+    spans, evidence = notes.spans, notes.evidence
     shares, signature = sides.class_shares(notes.pitch, spans.span), notes.signature[spans.firsts]
-    key, side = sides.choose_sides(sounds, shares, notes.evidence, signature, printed=True)
+    return sides.choose_sides(
+        evidence.sounds, shares, evidence, signature, printed=True, extra=costs
+    )
+
+
+def both_sides(notes: Pitched) -> Ints:
+    """Each span's local key on the flat side, and on the sharp."""
+    keys: Ints = sides.FLAT_SIDE[notes.evidence.sounds.argmax(1)] + sides.SIDES[:, None]
+    return keys
+
+
+def chances_in(key: Ints, notes: Pitched) -> Matrix:
+    """For each note, the chances of its `line.candidates` on the side of its span's key."""
+    spans, sounds = notes.spans, notes.evidence.sounds
     keys, rows = sides.keys_around(key), np.arange(len(spans))[:, None]
     key_chances = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
     key_chances[rows, keys] = sounds[rows, line.KEY_SOUND[keys]]
     by_span = key_chances @ load_weights("key_counts")["name_chances"]
-    chances = by_span[spans.span[:, None], line.candidates(notes.pitch) - line.FLATTEST]
-    return chances, side[spans.span]
+    chances: Matrix = by_span[spans.span[:, None], line.candidates(notes.pitch) - line.FLATTEST]
+    return chances
 
 
 def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
@@ -58,8 +80,8 @@ def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
 
 def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
     """Move the notes under a signature together, if they lie on its other side."""
-    firsts = np.flatnonzero(np.diff(signature, prepend=99))
-    sizes = np.diff(firsts, append=len(fifths))
+    firsts, ends = runs(signature)
+    sizes = ends - firsts
     distance = np.add.reduceat(signature + 2 - fifths, firsts) / sizes
     moves = np.where(np.abs(distance) > FURTHEST_MEAN, np.rint(distance / 12), 0)
     return _folded(fifths + 12 * np.repeat(moves.astype(np.int64), sizes))

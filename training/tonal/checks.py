@@ -7,7 +7,7 @@ import numpy as np
 
 from midi2score.keys import Pitched, line
 from midi2score.keys.chords import group_chords
-from midi2score.keys.guessing import choose_signatures
+from midi2score.keys.guessing import free_search
 from midi2score.keys.network import weigh_evidence
 from midi2score.keys.spans import cut_spans
 from midi2score.spelling.fitting import fit_to_local_keys
@@ -21,11 +21,14 @@ SAMPLE_NOTES = 500  # from the middle of each movement, for a check that must be
 def in_keys(notes: np.ndarray, *, guess: bool) -> Pitched:
     """What the key stage would make of a movement, with guessed or published signatures."""
     columns = notes["pitch"], notes["onset"], notes["duration"]
-    spans = cut_spans(notes["onset"], np.maximum.accumulate(notes["bar"]))
+    rows, bar = np.arange(len(notes)), np.maximum.accumulate(notes["bar"])
+    spans = cut_spans(notes["onset"], bar)
     evidence = weigh_evidence(*columns, spans)
-    signature = choose_signatures(evidence, spans)[spans.span] if guess else notes["signature"]
+    signature = (
+        free_search(evidence, spans).signatures()[spans.span] if guess else notes["signature"]
+    )
     minor = line.KEY_MINOR[notes["key"]] == 1
-    return Pitched(np.arange(len(notes)), *columns, signature, minor, spans, evidence)
+    return Pitched(rows, rows, *columns, bar, signature, minor, spans, evidence)
 
 
 def default_names(notes: np.ndarray) -> np.ndarray:

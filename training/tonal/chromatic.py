@@ -37,7 +37,7 @@ def examples(movements: list[np.ndarray]) -> list[torch.Tensor]:
     tables = []
     for notes in movements:
         pitched = checks.in_keys(notes, guess=False)
-        chances, _ = fitting.chances_in_key(pitched)
+        chances = fitting.chances_in(fitting.local_keys(pitched)[0], pitched)
         spelt = fitting.on_the_keys_side(checks.default_names(notes), pitched, chances)
         doubtful, span = chromatic.in_doubt(notes["pitch"], chances, spelt), pitched.spans.span
         misses = np.bincount(span, spelt != notes["fifths"]) / np.bincount(span)

@@ -69,7 +69,7 @@ def example(notes: np.ndarray) -> Example:
     evidence = weigh_evidence(pitch, onset, duration, spans)
     outputs = run_network(pitch, onset, duration, spans.chord)
     sounds = np.add.reduceat(outputs.sounds, spans.chord[spans.firsts])
-    guess = guessing.choose_signatures(evidence, spans)
+    guess = guessing.free_search(evidence, spans).signatures()
     runs = sides.find_runs(sounds, sides.class_shares(pitch, spans.span), evidence, guess)
     sizes, misses = np.diff(spans.firsts, append=len(notes)), []
     for side in sides.SIDES:

@@ -32,7 +32,7 @@ def spell_from_evidence(notes: Notes, spans: Spans, evidence: Evidence) -> Spell
     """The learned speller's answer, for notes that the key network has already read."""
     pitch = notes.pitch
     if notes.signature is None:
-        signature = guessing.choose_signatures(evidence, spans)
+        signature = guessing.free_search(evidence, spans).signatures()
         sure = guessing.opening_chances(signature, evidence)
     else:
         signature, sure = notes.signature[spans.firsts], np.ones(len(spans))

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.fitted.weights import Matrix
-from midi2score.keys.chords import first_rows, shares_around
+from midi2score.keys.chords import shares_around
 from midi2score.keys.line import circle
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.model.windows import local_mean
 from midi2score.spelling.context import STEPS, HeldNotes, neighbours
 
@@ -28,7 +29,7 @@ class ChordFeatures(NamedTuple):
 
 def chord_features(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> ChordFeatures:
     """Describe each note, and each pitch class of each chord."""
-    held, firsts = HeldNotes(pitch, onset, duration, chord), first_rows(chord)
+    held, firsts = HeldNotes(pitch, onset, duration, chord), runs(chord)[0]
     count, starts, until, bass = len(firsts), held.starts, held.until, held.bass
     log_gap = np.log(np.clip(np.diff(starts, append=starts[-1] + duration[-1]), 0.05, 4))
     log_pace = local_mean(log_gap, PACE_REACH)

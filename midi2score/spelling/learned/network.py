@@ -7,9 +7,9 @@ import numpy as np
 from midi2score.fitted.network import convolve_circle, linear, softmax
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import line
-from midi2score.keys.chords import first_rows
 from midi2score.keys.sides import keys_around
 from midi2score.model.columns import Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.spelling.learned.features import chord_features
 
 DEGREES = 61  # names from 30 fifths below the tonic to 30 above; further ones count as these
@@ -25,7 +25,7 @@ class Outputs(NamedTuple):
 def run_network(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Outputs:
     """Run the network over notes sorted by onset, a stretch at a time."""
     weights, count = load_weights("speller"), chord[-1] + 1
-    bounds = np.append(first_rows(chord), len(chord))
+    bounds = np.append(runs(chord)[0], len(chord))
     sounds, notes = [], []
     for first in range(0, count, CHORDS_AT_ONCE):
         end = min(first + CHORDS_AT_ONCE, count)

@@ -1,0 +1,28 @@
+"""How sure the signatures are, and which other keys the piece may open in."""
+
+from midi2score.fitted.weights import Matrix
+from midi2score.keys.guessing import Search
+from midi2score.keys.line import SIGNATURES
+from midi2score.keys.signatures import minor_share
+from midi2score.model.columns import Floats
+from midi2score.model.guesses import CLOSE, RunnerUp
+from midi2score.model.signatures import Key
+
+MOST_RUNNERS_UP = 3
+# The search is too sure of itself. Its costs are multiplied by this, chosen on held-back scores.
+TEMPER = 0.5
+
+
+def signature_chances(search: Search) -> Floats:
+    """For each span, the chance that an editor would give it each of `SIGNATURES`."""
+    return search._replace(costs=TEMPER * search.costs).chances()
+
+
+def other_openings(chosen: Key, chances: Floats, sounds: Matrix) -> tuple[RunnerUp, ...]:
+    """The likeliest keys but the chosen one, from the opening's `chances` of `SIGNATURES`."""
+    keys = {}
+    for fifths, chance in zip(SIGNATURES.tolist(), chances.tolist(), strict=True):
+        minor = minor_share(fifths, sounds)
+        keys |= {Key(fifths): chance * (1 - minor), Key(fifths, "minor"): chance * minor}
+    close = [RunnerUp(chance=c, key=key) for key, c in keys.items() if key != chosen and c >= CLOSE]
+    return tuple(sorted(close, key=lambda other: -other.chance)[:MOST_RUNNERS_UP])

@@ -40,6 +40,9 @@ class Metre:
         return 3 * self.unit if self.compound else self.unit
 
 
+Signatures = list[tuple[int, Metre]]  # with the tick at which each begins; the first reaches back
+
+
 @dataclass(frozen=True, slots=True)
 class Bar:
     """One bar. Bars follow each other without gaps, from tick 0.

@@ -6,7 +6,7 @@ from midi2score.errors import InputError, OptionError
 from midi2score.model.columns import Bools
 from midi2score.model.limits import check_notes, check_parts
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance
+from midi2score.model.performance import CHANNELS, Performance
 from midi2score.options import Options
 from midi2score.parts.artefacts import without_artefacts
 from midi2score.parts.assembly import assemble
@@ -49,6 +49,14 @@ def _rows(performance: Performance, options: Options) -> tuple[Bools, Bools]:
     track = performance.notes.track + 1
     music = track != (options.beat_track or 0)
     chosen = np.isin(track, list(options.tracks)) if options.tracks else music
+    if options.track_options:
+        places = track * CHANNELS + performance.notes.channel % CHANNELS
+        left_out = [
+            place
+            for place in np.unique(places).tolist()
+            if options.for_track(place // CHANNELS, place % CHANNELS + 1).keep is False
+        ]
+        chosen = chosen & ~np.isin(places, left_out)
     return music & chosen, music & ~chosen
 
 

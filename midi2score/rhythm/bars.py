@@ -8,30 +8,45 @@ here as short bars of the metre around them.
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.errors import OptionError
+from midi2score.fitted.weights import Matrix
 from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, TimedNotes
-from midi2score.model.signatures import QUARTER, Bar, Metre, bar_numbers
+from midi2score.model.signatures import QUARTER, Bar, Metre, Signatures, bar_numbers
 from midi2score.options import Options
+from midi2score.rhythm.fixed_barlines import FixedBarline, with_barlines
+
+__all__ = ["Signatures"]
 
 COMMON_TIME = Metre(4, 4)
 FINEST_BARLINE = QUARTER // 8  # a time signature off this grid is moved onto it
 
-Signatures = list[tuple[int, Metre]]  # with the tick of the file at which each begins
+
+class Evidence(NamedTuple):
+    """What the metre model makes of the music."""
+
+    origin: int  # the tick of the first eighth
+    chances: Matrix  # for each eighth, of each place in a bar
+    # From 0 to 1: how far the model's doubts count, against what the file or the user says.
+    open_metre: float
+    open_barlines: float
 
 
 @dataclass(frozen=True)
 class Barring:
-    """Where the barlines fall. The first signature also reaches back in time."""
+    """Where the barlines fall, in ticks of the file."""
 
     signatures: Signatures
     found: bool = False  # whether they come from the music, and not from the file
     guessed: bool = False  # whether nobody stated the first metre
     warnings: tuple[str, ...] = ()
+    fixed: tuple[FixedBarline, ...] = ()  # by the user; they hold against any option
+    evidence: Evidence | None = None  # where the model was asked
 
 
 def file_clock(performance: Performance, origin: int) -> Clock:
@@ -51,7 +66,7 @@ def stated_signatures(performance: Performance, options: Options) -> Signatures:
         if not changes or metre != changes[-1][1] or (tick - changes[-1][0]) % metre.length:
             changes.append((tick, metre))
     if options.time_signature:
-        return [(_first_downbeat(changes), options.time_signature)]
+        return [(first_downbeat(changes), options.time_signature)]
     return changes
 
 
@@ -70,19 +85,23 @@ def file_bars(
 
     `first` is the first onset, already on the grid. The bars are counted from their own start.
     """
-    changes = barring.signatures
-    if options.pickup:
-        metre = next((m for tick, m in changes[::-1] if tick <= first + options.pickup), None)
-        later = [change for change in changes if change[0] > first + options.pickup]
-        changes = [(first + options.pickup, metre or changes[0][1]), *later]
-        check_pickup(options.pickup, changes[0][1])
-    bars = _lay_out(changes, first, last)
+    changes, fixed, pickup = barring.signatures, barring.fixed, options.pickup
+    if pickup and fixed and fixed[0].tick < first + pickup:
+        pickup = None
+    if pickup:
+        metre = next((m for tick, m in changes[::-1] if tick <= first + pickup), None)
+        later = [change for change in changes if change[0] > first + pickup]
+        changes = [(first + pickup, metre or changes[0][1]), *later]
+        check_pickup(pickup, changes[0][1])
+    bars = _lay_out(with_barlines(changes, fixed), first, last)
     if not barring.found:
         bars = _restore_short_bars(bars)
-    bars[0] = _opening(bars[0], first, options.pickup)
+    bars[0] = _opening(bars[0], first, pickup)
     for number, metre in options.later_metres:
         if (row := bisect_left(bar_numbers(bars), number)) < len(bars):
-            bars[row:] = _lay_out([(bars[row].start, metre)], bars[row].start, last)
+            start = bars[row].start
+            changes = with_barlines([(start, metre)], [f for f in fixed if f.tick >= start])
+            bars[row:] = _lay_out(changes, start, last)
             check_bars(len(bars))
     origin = bars[0].start
     return tuple(replace(bar, start=bar.start - origin) for bar in bars), origin
@@ -96,7 +115,8 @@ def bars_in_use(
     return tuple(bar for bar in bars if bar.start <= end)
 
 
-def _first_downbeat(changes: Signatures) -> int:
+def first_downbeat(changes: Signatures) -> int:
+    """Zero, or the end of a first signature that only stands for a pickup."""
     if len(changes) > 1:
         (_, opening), (tick, metre) = changes[:2]
         if tick <= opening.length and tick < metre.length:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.guesses import CLOSE, RunnerUp
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 
@@ -40,19 +41,32 @@ def find_swing(
     onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], choice: str
 ) -> Swing | None:
     """From each part's onsets, and whether it is drums. `choice` is "auto", "on" or "off"."""
+    return weigh_swing(onsets, drums, bars, choice)[0]
+
+
+def weigh_swing(
+    onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], choice: str
+) -> tuple[Swing | None, tuple[RunnerUp, ...]]:
+    """What `find_swing` gives, and the other choice if that was close."""
     if choice == "off":
-        return None
-    eighths, plain = _measure(onsets, drums, bars, QUARTER)
-    if plain:
-        return eighths
-    sixteenths, plain = _measure(onsets, drums, bars, QUARTER // 2)
-    return sixteenths if plain else eighths if choice == "on" else None
+        return None, ()
+    eighths, margin = _measure(onsets, drums, bars, QUARTER)
+    swing: Swing | None = eighths
+    if margin < 1:
+        sixteenths, own_margin = _measure(onsets, drums, bars, QUARTER // 2)
+        if own_margin >= 1:
+            swing, margin = sixteenths, own_margin
+        elif choice == "auto":
+            swing = None
+    chance = (1 if swing else margin**2) / (1 + margin**2)
+    other = RunnerUp(chance=chance, swing="off" if swing else "on")
+    return swing, (other,) if choice == "auto" and chance >= CLOSE else ()
 
 
 def _measure(
     onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], pair: int
-) -> tuple[Swing, bool]:
-    """The swing that the pairs would have, and whether they plainly have it."""
+) -> tuple[Swing, float]:
+    """The swing that the pairs would have, and their number over the least that swings."""
     late, swung, straight, finer, used = [], 0, 0, 0.0, 0
     for ticks, drum in zip(onsets, drums, strict=True):
         start, phase, simple = pairs_of(ticks, bars, pair)
@@ -70,7 +84,7 @@ def _measure(
     if pair < QUARTER:
         least = max(least, LEAST_SWUNG_SIXTEENTHS * used)
     offbeat = float(np.median(np.concatenate(late))) if swung else TRIPLET_SWING
-    return Swing(pair, offbeat), swung >= least
+    return Swing(pair, offbeat), swung / least
 
 
 def straighten(ticks: Floats, onsets: Floats, bars: Sequence[Bar], swing: Swing) -> Floats:

@@ -1,14 +1,18 @@
-"""Put a part's placed notes in order."""
+"""Put a part's placed notes in order, and say whether a coarser grid might do."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.guesses import RunnerUp
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import TimedNotes
 from midi2score.model.signatures import QUARTER
 
 LEAST_HELD = QUARTER / 64
 GRACE_CHORD_SECONDS = 0.02  # grace notes this close are struck together
+FEW_FINER = 0.1  # of the notes
 
 
 def timed_notes(
@@ -48,3 +52,16 @@ def timed_notes(
     held = np.maximum(release - onset, LEAST_HELD)
     notes = TimedNotes(pitch, source, onset, held, place, signs, doubt)
     return notes.take(np.lexsort((pitch, -place, onset)))
+
+
+def rival_grids(parts: Sequence[TimedNotes]) -> list[RunnerUp]:
+    """Eighths and sixteenths, each as likely as the few notes that need a finer grid are wrong."""
+    onset, doubt = (
+        np.concatenate([getattr(p, name) for p in parts]) for name in ("onset", "doubt")
+    )
+    rivals = []
+    for grid in (QUARTER // 4, QUARTER // 2):
+        finer = (onset % grid > 0) & (onset % (2 * grid // 3) > 0)
+        if 0 < finer.mean() <= FEW_FINER:
+            rivals.append(RunnerUp(chance=float(doubt[finer].mean()), grid=grid))
+    return rivals

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from midi2score.model.columns import Floats
+from midi2score.model.guesses import RunnerUp
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.options import Options
@@ -26,6 +27,7 @@ SET_VELOCITIES = 0.15  # share of notes as loud as the one before; pianists stay
 FINEST_STEP_SECONDS = 0.055  # any time at all is near a finer grid
 CHORD_SECONDS = 0.03
 LOCKING = 0.25  # mean cosine of the onsets' phase on the grid, in each third of the piece
+LOCKING_SHARPNESS = 4  # twice the bound gives odds of 16 to 1 for a click; a judgement
 LOCKING_EVIDENCE = 7.0  # Rayleigh's statistic: chance passes it once in a thousand times
 SECTIONS = 6
 FIRM = 0.65  # looser locking needs twice the evidence, since neighbouring onsets drift together
@@ -48,7 +50,8 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
     if np.mean(exact) >= EXACT_SHARE + 0.5 / np.sqrt(len(notes)):
         return "sequenced"
     chords = quarters[np.diff(notes.onset_seconds, prepend=-np.inf) > CHORD_SECONDS]
-    locked, lateness = _locking(chords)
+    locking, lateness = _locking(chords)
+    locked = locking >= LOCKING
     following = follows_a_player(performance.tempo_map, quarters)
     set_velocities = np.sum(np.diff(notes.velocity) == 0) >= SET_VELOCITIES * len(notes)
     near = max(
@@ -71,12 +74,27 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
 
 def steady_lateness(tempo_map: TempoMap, parts: Sequence[PlayedPart]) -> float:
     """Quarter notes by which the playing as a whole lags behind a click, as latency makes it do."""
+    quarters = _chords(tempo_map, parts)
+    locking, lateness = _locking(quarters)
+    return lateness if locking >= LOCKING and not follows_a_player(tempo_map, quarters) else 0.0
+
+
+def rival_timing(tempo_map: TempoMap, parts: Sequence[PlayedPart], timing: Timing) -> RunnerUp:
+    """The other way to take live playing, the likelier the nearer its locking is to the bound."""
+    quarters = _chords(tempo_map, parts)
+    odds = (_locking(quarters)[0] / LOCKING) ** LOCKING_SHARPNESS
+    if timing == "free":
+        return RunnerUp(chance=min(0.5, odds / (1 + odds)), timing="grid")
+    drawn = follows_a_player(tempo_map, quarters)
+    return RunnerUp(chance=0.0 if drawn else min(0.5, 1 / (1 + odds)), timing="free")
+
+
+def _chords(tempo_map: TempoMap, parts: Sequence[PlayedPart]) -> Floats:
+    """The middle of each, in quarter notes."""
     seconds = np.sort(np.concatenate([part.notes.onset_seconds for part in parts]))
     opens = np.flatnonzero(np.diff(seconds, prepend=-np.inf) > CHORD_SECONDS)
     chords = np.add.reduceat(seconds, opens) / np.diff(opens, append=len(seconds))
-    quarters = tempo_map.to_quarters(chords)
-    locked, lateness = _locking(quarters)
-    return lateness if locked and not follows_a_player(tempo_map, quarters) else 0.0
+    return tempo_map.to_quarters(chords)
 
 
 def _seconds_off_grid(
@@ -90,8 +108,8 @@ def _seconds_off_grid(
     return distance
 
 
-def _locking(quarters: Floats) -> tuple[bool, float]:
-    """Whether the onsets keep one phase on some grid throughout, and how late that phase is."""
+def _locking(quarters: Floats) -> tuple[float, float]:
+    """How firmly the onsets keep one phase on some grid throughout, and how late that phase is."""
     best, lateness = 0.0, 0.0
     for division in DIVISIONS[:-1]:
         phases = np.exp(2j * np.pi * division * quarters)
@@ -104,7 +122,7 @@ def _locking(quarters: Floats) -> tuple[bool, float]:
         weakest = min((third.mean() / mean).real * abs(mean) for third in np.array_split(phases, 3))
         if weakest > best:
             best, lateness = weakest, float(np.angle(mean)) / (2 * np.pi * division)
-    return best >= LOCKING, lateness
+    return float(best), lateness
 
 
 def _locked_in_sections(quarters: Floats, chords: int) -> bool:

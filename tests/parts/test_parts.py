@@ -172,3 +172,9 @@ def test_choosing_tracks_brings_a_file_under_the_limit_of_parts(monkeypatch):
     monkeypatch.setattr(limits, "MOST_PARTS", 1)
     data = midi(TUNE, BASS, TUNE, BASS, programs=[FLUTE, BASS_GUITAR, SAX, GUITAR])
     assert names(run(data, tracks="2")) == ["Flute"]
+
+
+@pytest.mark.parametrize("place", [3, "ch2"])
+def test_a_track_or_a_channel_can_be_left_out(place):
+    data = midi(TUNE, BASS, programs=[73, 33])
+    assert names(run(data, track_options=[f"{place}:keep=no"])) == ["Flute"]

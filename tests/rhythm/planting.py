@@ -3,10 +3,13 @@
 import random
 from fractions import Fraction
 
+import numpy as np
+
 from midi2score.midi import read
 from midi2score.model.signatures import QUARTER
 from midi2score.options.parsing import make_options
 from midi2score.pipeline import Draft
+from midi2score.rhythm.metre.evidence import DOWNBEATS, METRE_OF, METRES
 
 
 def rhythm_of(data, **options):
@@ -41,3 +44,12 @@ def jittered(notes, most, seed=0):
     """Each onset moved by up to `most` quarter notes either way."""
     chance = random.Random(seed)
     return [note._replace(onset=note.onset + chance.uniform(-most, most)) for note in notes]
+
+
+def evidence(*shares, count=96):
+    """Chances that favour some steady readings: each a metre, its first eighth, and its share."""
+    chances = np.zeros((count, len(METRE_OF)))
+    for metre, first, share in shares:
+        places = (np.arange(count) + first) % (2 * metre.upper * 4 // metre.lower)
+        chances[np.arange(count), DOWNBEATS[METRES.index(metre)] + places] = share
+    return chances

@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 from midi2score.model.signatures import Metre
-from midi2score.rhythm.metre import barring
+from midi2score.rhythm.metre import music as grid_music
 from midi2score.rhythm.metre.claims import Claim, judge
 from midi2score.rhythm.metre.decoding import place_costs, readings
-from midi2score.rhythm.metre.evidence import DOWNBEATS, METRE_OF, METRES
 from tests.music import line, midi
-from tests.rhythm.planting import bar_lengths, later, metres, onsets, planted, rhythm_of
+from tests.rhythm.planting import bar_lengths, evidence, later, metres, onsets, planted, rhythm_of
 from tests.rhythm.tunes import JIG, MARCH, MINUET, POP, WALTZ
 
 UNDO = "--barlines file"
@@ -86,7 +85,7 @@ def test_a_late_recording_keeps_its_seconds_and_finds_its_bars():
 
 
 def test_plain_bars_need_no_network(monkeypatch):
-    monkeypatch.setattr(barring, "weigh_places", None)
+    monkeypatch.setattr(grid_music, "weigh_places", None)
     assert metres(rhythm_of(midi(WALTZ, metre="3/4"))) == {"3/4"}
 
 
@@ -101,15 +100,6 @@ def test_a_short_first_bar_among_mixed_metres_is_no_pickup():
     signatures = {0: "2/4", 2: "3/4", 5: "5/8", Fraction(15, 2): "4/4"}
     first = rhythm_of(midi("C4:1/2 " * 23, metre=signatures)).bars[0]
     assert (first.pickup, str(first.metre)) == (False, "2/4")
-
-
-def evidence(*shares, count=96):
-    """Chances that favour some steady readings: each a metre, its first eighth, and its share."""
-    chances = np.zeros((count, len(METRE_OF)))
-    for metre, first, share in shares:
-        places = (np.arange(count) + first) % (2 * metre.upper * 4 // metre.lower)
-        chances[np.arange(count), DOWNBEATS[METRES.index(metre)] + places] = share
-    return chances
 
 
 def test_the_decoder_gives_readings_in_order():

@@ -15,8 +15,9 @@ from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, TempoMap
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
-from midi2score.rhythm.metre.barring import DEFAULT_TEMPO, DEFAULTS, NO_METRE, grid_notes
+from midi2score.rhythm.metre.barring import DEFAULTS, NO_METRE, grid_notes
 from midi2score.rhythm.metre.claims import weights_of
+from midi2score.rhythm.metre.music import DEFAULT_TEMPO
 
 # Judgements. Times are in seconds.
 FEWEST_ONSETS = 24

@@ -23,7 +23,7 @@ from midi2score.rhythm.grid.looseness import is_loose, loose_passages
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.ornaments import find_ornaments
 from midi2score.rhythm.ornaments.signed import Signed
-from midi2score.rhythm.swing import find_swing, straighten
+from midi2score.rhythm.swing import straighten, weigh_swing
 from midi2score.rhythm.timed import timed_notes
 
 # Judgements.
@@ -56,7 +56,8 @@ def sequenced_rhythm(
         _signed(part, ticks - bars[0].downbeat, options)
         for part, ticks in zip(parts, onsets, strict=True)
     ]
-    swing = find_swing(onsets, [part.instrument.drums for part in parts], bars, options.swing)
+    drums = [part.instrument.drums for part in parts]
+    swing, runners_up = weigh_swing(onsets, drums, bars, options.swing)
     if swing:
         releases = [straighten(r, o, bars, swing) for r, o in zip(releases, onsets, strict=True)]
         onsets = [straighten(ticks, ticks, bars, swing) for ticks in onsets]
@@ -85,6 +86,7 @@ def sequenced_rhythm(
         guessed=frozenset({"metre"} if barring.guessed else ()),
         loose=loose,
         warnings=barring.warnings,
+        runners_up=runners_up,
     )
 
 

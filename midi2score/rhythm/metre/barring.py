@@ -5,66 +5,115 @@ from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.columns import Floats
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance, PlayedNotes, TempoMap
-from midi2score.model.signatures import Metre
+from midi2score.model.performance import Performance, PlayedNotes
+from midi2score.model.signatures import Metre, Signatures
 from midi2score.options import Options
-from midi2score.rhythm.bars import Barring, Signatures, check_pickup, stated_signatures
+from midi2score.rhythm.bars import (
+    Barring,
+    Evidence,
+    check_pickup,
+    first_downbeat,
+    stated_signatures,
+)
+from midi2score.rhythm.fixed_barlines import (
+    CorrectedBars,
+    FixedBarline,
+    with_barlines,
+)
 from midi2score.rhythm.metre.claims import Claim, Verdict, judge, lowness, plainly_right, weights_of
-from midi2score.rhythm.metre.evidence import EIGHTH, METRES, weigh_places
-from midi2score.rhythm.metre.features import EARLY, GridNotes, count_eighths
+from midi2score.rhythm.metre.evidence import EIGHTH, METRES
+from midi2score.rhythm.metre.features import EARLY, GridNotes
+from midi2score.rhythm.metre.following import forbidding, opening_metre, reaching_back
+from midi2score.rhythm.metre.music import GridMusic, worth_weighing
+
+__all__ = ["worth_weighing"]
 
 DEFAULTS = (Metre(4, 4), Metre(2, 4))  # what sequencers state until they are told otherwise
 NO_METRE = Metre(1, 4)  # what beat trackers state
-DEFAULT_TEMPO = 120  # MIDI's, where none is set
 UNDO = "--barlines file keeps the file's bars"
 
 # Judgements.
-FEWEST_EIGHTHS, FEWEST_ONSETS = 24, 12  # less music says too little
-MOST_EIGHTHS = 40_000  # about three hours; bounds the memory
 PHASES = 12  # in an eighth, at which the music's own eighths may begin
 OTHER_PHASE_WEIGHT = 1.6  # times that of the file's; training pieces stay under 1 in 99 of 100
 LASTING_BARS = 4  # of the metre after a long first bar
+TRUSTED_DOUBT = 0.3  # the share of the model's doubt that is left where stated bars stand
 
 
 def find_barring(
-    performance: Performance, parts: Sequence[PlayedPart], options: Options, *, displaced: bool
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    options: Options,
+    *,
+    displaced: bool,
+    corrected: CorrectedBars,
 ) -> Barring:
     """The signatures, in ticks of the file.
 
     `displaced` says that the grid had to be moved to meet the notes: its barlines then mean little.
     """
-    signatures = stated_signatures(performance, options)
+    opening, fixed, forbidden = corrected
+    signatures, regular = stated_signatures(performance, options), bool(options.time_signature)
+    if opening and len(signatures) > 1 and options.barlines != "music":
+        signatures = with_barlines(signatures, [FixedBarline(first_downbeat(signatures), opening)])
+    elif opening:
+        options = replace(options, time_signature=opening)
+        signatures = stated_signatures(performance, options)
     unstated = not performance.metres and not options.time_signature
-    stated = Barring(signatures, guessed=unstated)
-    if options.barlines == "file":
-        return stated
-    notes = grid_notes(parts)
-    if len(signatures) > 1 and options.barlines == "auto":
-        return replace(stated, signatures=_without_long_upbeat(signatures, notes))
+    barring = Barring(signatures, guessed=unstated, fixed=fixed)
+    if options.barlines == "file" and not fixed and not forbidden:
+        return barring
 
+    notes = grid_notes(parts)
     origin = _first_eighth(notes, options.pickup, displaced)
-    notes = replace(notes, onset=notes.onset - origin, release=notes.release - origin)
-    claim = _claim(performance, options, signatures, origin, displaced)
-    if claim is None or not worth_weighing(notes) or plainly_right(notes, claim):
+    music = GridMusic(performance, parts, notes, origin)
+    if len(signatures) > 1 and options.barlines == "auto":
+        barring = replace(barring, signatures=_without_long_upbeat(signatures, notes))
+    elif options.barlines != "file" and music.enough:
+        claim = _claim(performance, options, signatures, origin, displaced)
+        # A drummer may displace a groove for minutes.
+        if claim and not (claim.stated and notes.drum.all()):
+            claim = replace(claim, regular=regular)
+            barring = _searched(barring, music, claim, performance, options, displaced)
+    barring = reaching_back(barring, music) if fixed else barring
+    for tick in forbidden:
+        barring = forbidding(barring, music, tick)
+    return barring
+
+
+def _searched(
+    stated: Barring,
+    music: GridMusic,
+    claim: Claim,
+    performance: Performance,
+    options: Options,
+    displaced: bool,
+) -> Barring:
+    if not stated.fixed and plainly_right(music.notes, claim):
         return stated
-    if claim.stated and notes.drum.all():  # a drummer may displace a groove for minutes
-        return stated
-    tempo_map = performance.tempo_map
-    edges = tempo_map.to_seconds((origin + np.arange(count_eighths(notes) + 1)) / 2)
-    pedal = _presses(parts, tempo_map) - origin
-    tempo_is_set = not np.allclose(tempo_map.quarters_per_minute, DEFAULT_TEMPO)
-    verdict = judge(weigh_places(notes, pedal, np.diff(edges) * tempo_is_set), claim)
+    verdict = judge(music.chances, claim)
+    guess = verdict.reading.signatures()[0][1] if verdict.reading else stated.signatures[0][1]
+    if not claim.binding and (metre := opening_metre(music, stated.fixed, guess)) != guess:
+        claim = replace(claim, metre=metre, binding=True, stated=False, pickup=None)
+        verdict = judge(music.chances, claim)
+    stands = verdict.reading is None
+    evidence = Evidence(
+        music.start,
+        music.chances,
+        open_metre=0 if claim.binding else TRUSTED_DOUBT if stands else 1,
+        open_barlines=TRUSTED_DOUBT if stands or stated.fixed else 1,
+    )
     if verdict.reading is None:
-        return stated
-    start = round(origin * EIGHTH)
-    found = [(start + EIGHTH * eighth, metre) for eighth, metre in verdict.reading.signatures()]
-    return Barring(
-        found,
+        return replace(stated, evidence=evidence)
+    found = [(music.start + EIGHTH * at, metre) for at, metre in verdict.reading.signatures()]
+    changed = not options.time_signature and found[0][1] != stated.signatures[0][1]
+    return replace(
+        stated,
+        signatures=found,
         found=True,
-        guessed=not options.time_signature and (unstated or found[0][1] != signatures[0][1]),
-        warnings=_warnings(performance, options, found, verdict, displaced),
+        guessed=stated.guessed or changed,
+        warnings=_warnings(performance, options, found, verdict, displaced, bool(stated.fixed)),
+        evidence=evidence,
     )
 
 
@@ -74,16 +123,6 @@ def grid_notes(parts: Sequence[PlayedPart]) -> GridNotes:
     part = np.repeat(np.arange(len(parts)), [len(part.notes) for part in parts])
     onset, release = 2 * notes.onset_quarters, 2 * notes.release_quarters
     return GridNotes(notes.pitch, onset, release, notes.velocity, part, notes.drum)
-
-
-def _presses(parts: Sequence[PlayedPart], tempo_map: TempoMap) -> Floats:
-    return 2 * tempo_map.to_quarters(np.array([p.down_seconds for x in parts for p in x.pedal]))
-
-
-def worth_weighing(notes: GridNotes) -> bool:
-    """Whether there is enough music to judge, and not too much to hold."""
-    onsets = len(np.unique(np.rint(notes.onset * 4)))
-    return FEWEST_EIGHTHS <= count_eighths(notes) <= MOST_EIGHTHS and onsets >= FEWEST_ONSETS
 
 
 def _first_eighth(notes: GridNotes, pickup: int | None, displaced: bool) -> float:
@@ -127,7 +166,6 @@ def _claim(
         barline=int(barline) if barline % 1 == 0 else None,
         stated=known and own and trusted,
         pickup=None if options.pickup is None else -(-options.pickup // EIGHTH),
-        regular=given,
     )
 
 
@@ -144,18 +182,25 @@ def _without_long_upbeat(signatures: Signatures, notes: GridNotes) -> Signatures
 
 
 def _warnings(
-    performance: Performance, options: Options, found: Signatures, verdict: Verdict, displaced: bool
+    performance: Performance,
+    options: Options,
+    found: Signatures,
+    verdict: Verdict,
+    displaced: bool,
+    corrected: bool,
 ) -> tuple[str, ...]:
     metre, lines = found[0][1], []
     if performance.metres and options.barlines == "auto":
         stated = options.time_signature or performance.metres[-1].metre
         if metre != stated:
             lines.append(f"the file says {stated}, but the music is in {metre}; {UNDO}")
+        elif corrected:
+            pass  # the user has seen the bars
         elif displaced or found[0][0] % metre.length:
             lines.append(f"the barlines were moved, since the music's are not the file's; {UNDO}")
         elif len(found) > 1:
             lines.append(f"the metre changes to keep with the music, unlike the file's; {UNDO}")
-    if verdict.rival:
+    if verdict.rival and not corrected:
         lines.append(
             f"{metre} is a close guess; if it is wrong, try --time-signature {verdict.rival}"
         )

@@ -13,6 +13,7 @@ import numpy as np
 from midi2score.fitted.paths import Costs, best_path
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.signatures import Metre
+from midi2score.rhythm.fixed_barlines import metre_of_length
 from midi2score.rhythm.metre.evidence import EIGHTH, EIGHTH_OF, LENGTHS, METRE_OF, METRES
 
 FLOOR = 0.01  # no one eighth rules a place out
@@ -52,9 +53,8 @@ class Reading:
             if bars and length <= BEATS[row] and length < LENGTHS[row]:
                 start, before, _ = bars.pop()
                 length += before
-            units, over = divmod(length * EIGHTH, METRES[row].unit)
-            odd = Metre(length, 8) if length % 2 else Metre(length // 2, 4)
-            bars.append((start, length, odd if over else Metre(units, METRES[row].lower)))
+            metre = METRES[row]
+            bars.append((start, length, metre_of_length(length * EIGHTH, metre) or metre))
         return [(s, m) for i, (s, _, m) in enumerate(bars) if i == 0 or m != bars[i - 1][2]]
 
 

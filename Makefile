@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo review test lint
 
 demo: .venv/core
 	mkdir -p build
 	$(BIN)/midi2score examples/minuet.mid -o build/minuet.musicxml
+
+review: .venv/review
+	$(BIN)/midi2score review examples/minuet.mid
 
 test: .venv/dev
 	$(BIN)/python -m pytest -q
@@ -18,6 +21,10 @@ lint: .venv/dev
 .venv/core: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/review: .venv/core
+	$(BIN)/pip install -q -e ".[review]"
 	touch $@
 
 .venv/dev: .venv/core

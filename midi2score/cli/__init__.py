@@ -17,6 +17,7 @@ from midi2score.system import process
 
 # Each is the attribute `command` of the module of its name, which is imported only when asked for.
 COMMANDS = {
+    "review": "See, hear and correct a score in the browser.",
     "info": "List a file's tracks, instruments, metre, key and repairs.",
     "spell": "Name each note of a file, as CSV.",
     "spellers": "List the pitch spellers, with their options and sources.",

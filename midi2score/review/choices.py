@@ -1,0 +1,78 @@
+"""All that a user has asked of one file: options and corrections, and the history of both."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from midi2score import api
+from midi2score.corrections import CorrectionsFile
+from midi2score.errors import OptionError
+from midi2score.options import Options
+
+# The keywords that the page may set. None of them names a file or a plug-in.
+OFFERED = frozenset(
+    {"key", "time_signature", "tempo", "note_values", "pickup", "timing", "grid", "swing"}
+    | {"chords", "repeats", "lead_sheet", "melody_track", "tab", "transpose", "concert_pitch"}
+    | {"title", "composer", "paper", "track_options"}
+)
+TRACK_SETTINGS = ("instrument", "grid", "voices", "keep")
+_LABELS = {"time_signature": "time signature", "track_options": "track"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    corrections: CorrectionsFile
+    # As the API takes them, with values as they would be typed after the flags.
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+
+    def options(self) -> Options:
+        given = {**self.keywords, "corrections": self.corrections}
+        return api.check_options(given, lambda name: _LABELS.get(name, name))
+
+    def with_keywords(self, changes: Mapping[str, Any]) -> Self:
+        """None takes a keyword away."""
+        for name, value in changes.items():
+            if name not in OFFERED:
+                raise OptionError(f"the page has no option {name!r}")
+            many = name == "track_options"
+            texts, kinds = (value, str) if many else ([value], str | bool | None)
+            if not isinstance(texts, list) or not all(isinstance(text, kinds) for text in texts):
+                raise OptionError(f"give {name} as text")
+        keywords = {**self.keywords, **changes}
+        return replace(self, keywords={n: v for n, v in keywords.items() if v not in (None, [])})
+
+    def track_settings(self, track: str) -> dict[str, str]:
+        """What is asked of a track, such as "2", or of a channel, such as "ch10"."""
+        texts = (text.partition(":") for text in self.keywords.get("track_options", ()))
+        return dict(setting.partition("=")[::2] for which, _, setting in texts if which == track)
+
+    def with_track_setting(self, track: str, setting: str, value: str) -> Self:
+        """An empty value takes the setting away."""
+        if setting not in TRACK_SETTINGS:
+            raise OptionError(f"a track has no setting {setting!r}")
+        start = f"{track}:{setting}="
+        texts = [t for t in self.keywords.get("track_options", ()) if not t.startswith(start)]
+        return self.with_keywords({"track_options": texts + [start + value] * bool(value)})
+
+
+@dataclass(frozen=True)
+class History:
+    """The choices in the order in which they were made. Those after `place` can be redone."""
+
+    steps: tuple[Choices, ...]
+    place: int = 0
+
+    @property
+    def now(self) -> Choices:
+        return self.steps[self.place]
+
+    def then(self, choices: Choices) -> "History":
+        if choices == self.now:
+            return self
+        return History((*self.steps[: self.place + 1], choices), self.place + 1)
+
+    def can_move(self, steps: int) -> bool:
+        return 0 <= self.place + steps < len(self.steps)
+
+    def moved(self, steps: int) -> "History":
+        return replace(self, place=self.place + steps) if self.can_move(steps) else self

@@ -1,0 +1,45 @@
+"""Some bars of a MusicXML score as a score of their own, which is far quicker to lay out."""
+
+from typing import Any
+
+from lxml import etree
+
+# What holds until it is changed, in the order that MusicXML wants.
+_LASTING = ("divisions", "key", "time", "staves", "clef", "staff-details", "transpose")
+_ONLY_ON_THE_FIRST_PAGE = ("work", "movement-title", "identification", "credit")
+
+
+def excerpt(musicxml: bytes, bars: range) -> bytes:
+    """Bars are counted from 0. The first looks as it does at the head of a page."""
+    score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+    for part in score.iterfind("part"):
+        measures = part.findall("measure")
+        start = min(bars.start, len(measures) - 1)
+        if start:
+            _restate(measures[:start], measures[start])
+        del part[max(bars.stop, start + 1) :], part[:start]
+    if bars.start:
+        etree.strip_elements(score, *_ONLY_ON_THE_FIRST_PAGE)
+        for listed in score.iterfind("part-list/score-part"):
+            listed.find("part-name").text = listed.findtext("part-abbreviation")
+    return bytes(etree.tostring(score))
+
+
+def _restate(earlier: list[Any], first: Any) -> None:
+    """Open the bar with the signatures and clefs that hold there."""
+    opening = first.xpath("attributes[not(preceding-sibling::note or preceding-sibling::forward)]")
+    before = [attributes for measure in earlier for attributes in measure.iterfind("attributes")]
+    holding = {
+        (element.tag, element.get("number", "")): element
+        for attributes in (*before, *opening)
+        for element in attributes
+        if element.tag in _LASTING
+    }
+    if all(attributes.find("time") is None for attributes in opening):
+        holding["time", ""].set("print-object", "no")
+    restated = etree.Element("attributes")
+    for tag, number in sorted(holding, key=lambda name: (_LASTING.index(name[0]), name[1])):
+        restated.append(holding[tag, number])
+    for attributes in opening:
+        first.remove(attributes)
+    first.insert(0, restated)

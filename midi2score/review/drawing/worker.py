@@ -1,0 +1,64 @@
+"""Draws pages, as a program. It answers each pickled question with a result or an error's line."""
+
+import contextlib
+import pickle
+from functools import cached_property
+from typing import IO, Any
+
+from lxml import etree
+
+from midi2score.review.drawing import Sheet
+from midi2score.review.drawing.excerpts import excerpt
+from midi2score.system import process
+from midi2score.writers.pages import fonts
+from midi2score.writers.pages.layout import Layout
+from midi2score.writers.pages.text import SVG
+
+_MOST_PAGES = 6  # of an excerpt: more than any window shows
+
+
+class Drawer:
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout(self._sheet.musicxml, self._sheet.paper)
+
+    def page(self, number: int) -> dict[str, Any]:
+        number = min(max(number, 1), self._layout.count)
+        return {"count": self._layout.count, "number": number, "svg": _svg(self._layout, number)}
+
+    def find(self, id: str) -> dict[str, Any]:
+        return {"count": self._layout.count, "number": self._layout.page_of(id)}
+
+    def excerpt(self, bars: range) -> list[str]:
+        layout = Layout(excerpt(self._sheet.musicxml, bars), self._sheet.paper)
+        return [_svg(layout, number + 1) for number in range(min(layout.count, _MOST_PAGES))]
+
+
+def _svg(layout: Layout, number: int) -> str:
+    """Without Verovio's style sheet, which the page's policy forbids: `score.css` has its rules."""
+    svg = layout.page(number).svg
+    etree.strip_elements(svg, f"{SVG}style", f"{SVG}desc", f"{SVG}title", with_tail=False)
+    return str(etree.tostring(svg, encoding="unicode"))
+
+
+def serve(questions: IO[bytes], answers: IO[bytes]) -> None:
+    """A question comes with a sheet only if that is not the one before."""
+    fonts.width("a")  # reads the usual font while there is nothing else to do
+    while True:
+        sheet, question, about = pickle.load(questions)
+        if sheet:
+            drawer = Drawer(sheet)
+        try:
+            answer = getattr(drawer, question)(about)
+        except Exception as error:
+            answer = process.explain(error)
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(EOFError, BrokenPipeError), process.become_child() as pipe:
+        serve(process.take_input(), pipe)

@@ -1,0 +1,43 @@
+// The panel that says what kind of score to make: chords, repeats, transposition and the like.
+
+import { byId, choose, fill, make, onEntry, options } from "./dom.js";
+import { INTERVALS, KEYS } from "./music.js";
+import { onState, setOptions, state } from "./store.js";
+import { trackName } from "./tracks.js";
+
+const panel = byId("layout");
+const all = (selector) => panel.querySelectorAll(selector);
+const control = (name) => panel.querySelector(`[name=${name}]`);
+const group = (label, pairs) => make("optgroup", { label }, ...options(pairs));
+
+function switched(name, on) {
+  if (name === "chords") return { chords: on }; // left open, they depend on the file
+  return name === "lead_sheet" && !on ? { lead_sheet: null, melody_track: null } : { [name]: on || null };
+}
+
+function transpositions() {
+  const keys = state.guesses.key.chosen.endsWith("minor") ? KEYS.Minor : KEYS.Major;
+  return [
+    new Option("No", ""),
+    group("Up", INTERVALS.map(([interval, words]) => [interval, `Up ${words}`])),
+    group("Down", INTERVALS.map(([interval, words]) => [`-${interval}`, `Down ${words}`])),
+    group("To a key", keys.map(({ value, tonic }) => [value, `To ${tonic} ${value.split(" ")[1]}`])),
+  ];
+}
+
+for (const box of all("[type=checkbox]")) box.addEventListener("change", () => setOptions(switched(box.name, box.checked)));
+for (const menu of all("select")) menu.addEventListener("change", () => setOptions({ [menu.name]: menu.value || null }));
+for (const field of all("[type=text]")) onEntry(field, (typed) => setOptions({ [field.name]: typed }));
+
+onState(() => {
+  const kept = state.tracks.filter((track) => track.kept && !track.id.startsWith("ch"));
+  const melodies = [["", "The likeliest track"], ...kept.map((track) => [track.id, trackName(track)])];
+  control("melody_track").replaceChildren(...options(melodies));
+  control("transpose").replaceChildren(...transpositions());
+  for (const box of all("[type=checkbox]")) box.checked = Boolean(state.options[box.name]);
+  for (const menu of all("select")) choose(menu, state.options[menu.name] ?? "");
+  for (const field of all("[type=text]")) fill(field, state[field.name]);
+  control("chords").checked = state.options.chords ?? state.chords;
+  control("tab").disabled = !state.fretted && !state.options.tab;
+  byId("melody").hidden = !state.options.lead_sheet || kept.length < 2;
+});

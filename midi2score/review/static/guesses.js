@@ -1,0 +1,73 @@
+// The panel of guesses: what was chosen, where that came from, and the close runners-up.
+
+import { byId, capital, choose, fill, make, onEntry, options } from "./dom.js";
+import { GRIDS, KEYS, METRES, PICKUPS, withSigns } from "./music.js";
+import { onState, setOptions, state } from "./store.js";
+
+const keyLabel = ({ value, signature }) => withSigns(value) + (signature && ` (${signature})`);
+
+// By the option that each sets: its label, and its values with theirs. A tempo is typed.
+const GUESSES = {
+  key: ["Key", Object.values(KEYS).flat().map((key) => [key.value, keyLabel(key)])],
+  time_signature: ["Time signature", Object.values(METRES).flat().map((metre) => [metre, metre])],
+  tempo: ["Tempo"],
+  pickup: ["Pickup", PICKUPS],
+  timing: ["Timing", [["grid", "To the file's beat"], ["free", "Played freely"]]],
+  grid: ["Shortest notes", GRIDS],
+  swing: ["Swing", [["off", "Straight"], ["on", "Swung"]]],
+};
+
+// The options that a row stands for, where they are more than its own.
+const OPTIONS = { tempo: ["tempo", "note_values"] };
+
+function row(name, [label, values]) {
+  const id = `guess-${name}`;
+  const control = values ? make("select", { id }, ...options(values)) : make("input", { id, type: "text", inputMode: "decimal" });
+  const origin = make("span", { className: "origin", id: `${id}-origin` });
+  const unit = make("span");
+  const others = make("div", { className: "others", role: "group", ariaLabel: `Other choices: ${label}` });
+  const own = OPTIONS[name] ?? [name];
+  const set = (changes) => {
+    control.focus(); // the button that was pressed may not be there afterwards
+    setOptions(changes);
+  };
+  const reset = make("button", { className: "link", ariaLabel: `Reset: ${label}` }, "reset");
+  reset.addEventListener("click", () => set(Object.fromEntries(own.map((option) => [option, null]))));
+  control.setAttribute("aria-describedby", origin.id);
+  if (values) control.addEventListener("change", () => setOptions({ [name]: control.value }));
+  else onEntry(control, (typed) => setOptions({ [name]: typed || null }));
+
+  const element = make(
+    "div",
+    { className: "guess" },
+    make("div", {}, make("label", { htmlFor: id }, label), origin),
+    values ? control : make("div", { className: "entry" }, control, unit),
+    others,
+  );
+
+  onState(() => {
+    const guess = state.guesses[name];
+    const given = own.some((option) => option in state.options);
+    element.hidden = Boolean(values) && !guess.chosen;
+    if (!values) fill(control, guess.chosen);
+    else if (guess.chosen) choose(control, guess.chosen);
+    unit.textContent = state.beat ? `${state.beat} notes a minute` : "beats a minute";
+    origin.classList.toggle("guessed", guess.guessed && !given);
+    origin.replaceChildren(...(given ? ["yours", reset] : [originOf(name, guess)]));
+    others.replaceChildren(...guess.others.map((other) => offer(other, set)));
+  });
+  return element;
+}
+
+function originOf(name, guess) {
+  if (state.corrected.includes(name)) return "your correction";
+  return guess.guessed ? "guessed" : "from the file";
+}
+
+function offer({ label, keywords, chance }, set) {
+  const button = make("button", { onclick: () => set(keywords) }, chance === null ? capital(label) : `or ${withSigns(label)}`);
+  if (chance !== null) button.title = `About ${Math.round(100 * chance)}% likely`;
+  return button;
+}
+
+byId("music").append(...Object.entries(GUESSES).map(([name, guess]) => row(name, guess)));

@@ -1,0 +1,23 @@
+// Starts the page. Each of the other modules wires up its own part of it when it is imported.
+
+import "./frame.js"; // first, so that the score has its place before it is drawn
+import "./arranging.js";
+import "./downloads.js";
+import "./files.js";
+import "./guesses.js";
+import "./highlights.js";
+import "./keyboard.js";
+import "./pointer.js";
+import "./tabs.js";
+
+import { byId } from "./dom.js";
+import { complain } from "./messages.js";
+import { viewport } from "./score.js";
+import { load, refresh, state } from "./store.js";
+
+addEventListener("focus", refresh);
+
+await load();
+if (state.problem) complain(state.problem);
+byId("welcome").hidden = Boolean(state.piece);
+(state.piece ? viewport : byId("choose")).focus();

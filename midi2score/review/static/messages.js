@@ -1,0 +1,61 @@
+// Errors, progress, and what is said to a screen reader.
+
+import { byId } from "./dom.js";
+import { get } from "./server.js";
+
+const PATIENCE = 400; // milliseconds before progress is shown, and between looks at it
+const box = document.querySelector(".messages");
+const spoken = byId("spoken");
+const jobs = new Set();
+
+/** A modal dialog hides and silences all that is outside it, so messages move into it. */
+function bringForward() {
+  const host = document.querySelector("dialog[open]") ?? document.body;
+  if (box.parentNode !== host) host.append(box, spoken);
+}
+
+export function complain(line) {
+  bringForward();
+  byId("problem").hidden = false;
+  byId("problem-text").textContent = line;
+}
+
+export function dismiss() {
+  byId("problem").hidden = true;
+  byId("problem-text").textContent = "";
+}
+
+export function announce(line) {
+  bringForward();
+  spoken.textContent = line.replaceAll("♯", " sharp ").replaceAll("♭", " flat ");
+}
+
+/** Show progress if the work takes long. Without a label, the server says what it is doing. */
+export async function whileWorking(work, label) {
+  const job = {};
+  const look = async () => {
+    const { doing, done } = label ? { doing: label } : await get("progress").catch(() => ({}));
+    if (jobs.has(job) && doing) showProgress(doing, done);
+  };
+  const timer = setInterval(look, PATIENCE);
+  jobs.add(job);
+  try {
+    return await work;
+  } finally {
+    clearInterval(timer);
+    jobs.delete(job);
+    if (!jobs.size) byId("working").hidden = true;
+  }
+}
+
+function showProgress(doing, done) {
+  bringForward();
+  if (byId("working").hidden) announce(`${doing}…`);
+  byId("working").hidden = false;
+  byId("doing").textContent = `${doing}…`;
+  if (done === undefined) byId("progress").removeAttribute("value");
+  else byId("progress").value = done;
+}
+
+byId("dismiss").addEventListener("click", dismiss);
+for (const dialog of document.querySelectorAll("dialog")) dialog.addEventListener("close", bringForward);

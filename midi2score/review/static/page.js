@@ -1,0 +1,72 @@
+// One page of the score: its drawing, and where its notes are.
+
+import { make } from "./dom.js";
+
+const HEAD_ID = /^n(\d+)(-\d+)?$/; // later heads of a note, as after a tie, have a count
+
+export class Page {
+  element = make("div", { className: "page" });
+  heads = new Map(); // by the id of the note
+  starts = new Set(); // the ids of the notes that begin here
+  revision = 0; // of which it shows the finished layout; 0 for none, or an excerpt
+
+  draw(text, revision) {
+    const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+    this.clear();
+    this.revision = revision;
+    this.element.append(svg);
+    for (const head of svg.querySelectorAll("g.note")) {
+      const [, id, later] = HEAD_ID.exec(head.id) ?? [];
+      if (!id) continue;
+      this.heads.set(id, [...(this.heads.get(id) ?? []), head]);
+      if (!later) this.starts.add(id);
+    }
+  }
+
+  clear() {
+    this.revision = 0;
+    this.heads.clear();
+    this.starts.clear();
+    this.element.replaceChildren();
+  }
+
+  /** Give the class to the heads of these notes, and take it from all others. */
+  tint(name, ids) {
+    for (const [id, heads] of this.heads) for (const head of heads) head.classList.toggle(name, ids.has(id));
+  }
+
+  /** Each head's id and its box in the window. */
+  boxes() {
+    return [...this.heads].flatMap(([id, heads]) => heads.map((head) => ({ id, box: boxOf(head) })));
+  }
+
+  /** Lay an element over a box of the window, so that it stays there when the page moves. */
+  cover(element, box) {
+    const { left, top, width, height } = this.element.getBoundingClientRect();
+    const share = (length, whole) => `${(100 * length) / whole}%`;
+    element.style.left = share(box.left - left, width);
+    element.style.top = share(box.top - top, height);
+    element.style.width = share(box.width, width);
+    element.style.height = share(box.height, height);
+    if (element.parentNode !== this.element) this.element.append(element);
+  }
+
+  /** The first and last bar on it, counted from 0, by where the notes now are. */
+  bars(notes) {
+    const measures = [...this.element.querySelectorAll("g.measure")];
+    const id = [...this.starts].find((one) => notes.get(one));
+    if (!id) return null;
+    const first = Math.max(0, notes.get(id).bar - measures.indexOf(this.heads.get(id)[0].closest(".measure")));
+    return [first, first + measures.length - 1];
+  }
+}
+
+export const boxOf = (head) => (head.querySelector(".notehead") ?? head).getBoundingClientRect();
+
+/** A head's width, from the top of its system's staves to the bottom. */
+export function columnOf(head) {
+  const lines = head.closest(".measure").querySelectorAll(":scope > .staff > path");
+  const { left, width } = boxOf(head);
+  const { top } = lines[0].getBoundingClientRect();
+  return new DOMRect(left, top, width, lines[lines.length - 1].getBoundingClientRect().bottom - top);
+}

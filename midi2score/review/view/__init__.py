@@ -1,0 +1,1 @@
+"""What the page shows and plays, as plain data for JSON."""

@@ -1,0 +1,35 @@
+"""Pages, excerpts, and the children that draw them."""
+
+import psutil
+from lxml import etree
+
+from midi2score.review.drawing.excerpts import excerpt
+from tests.music import midi
+from tests.review.client import minuet
+from tests.rules import check
+
+
+def test_an_excerpt_opens_with_all_that_holds_there(client):
+    tune = "C4:1 D4 E4 F4 | G4:4 | A4:3 | B4 | C5 | D5 | E5"
+    client.open(midi(tune, metre={0: "4/4", 8: "3/4"}, key="C", programs=[71], title="Air"))
+    client.set(key="C,3:F")
+    cut = excerpt(client.fetch("download/musicxml").data, range(3, 5))
+    check(cut)
+    score = etree.fromstring(cut)
+    assert [measure.get("number") for measure in score.iter("measure")] == ["4", "5"]
+    paths = "key/fifths", "time/beats", "clef/sign", "transpose/chromatic"
+    assert [score.findtext(f".//attributes/{path}") for path in paths] == ["1", "3", "G", "-2"]
+    assert b"Air" not in cut
+
+
+def test_notes_are_found_on_their_pages_even_after_the_engraver_is_lost(client):
+    client.open(minuet(times=24))
+    last, others = client.notes[-1].id, set(psutil.Process().children())
+    found = client.fetch(f"notes/{last}").json
+    assert found["number"] == found["count"] > 1
+    assert f'id="n{last}"' not in client.fetch("pages/1").json["svg"]
+    assert client.fetch("notes/12").json["number"] == 0
+    (engraver,) = set(psutil.Process().children()) - others
+    engraver.kill()
+    assert "the engraver crashed" in client.fetch("pages/1").json["error"]
+    assert f'id="n{last}"' in client.fetch(f"pages/{found['count']}").json["svg"]

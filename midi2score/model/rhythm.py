@@ -72,6 +72,12 @@ def bar_at(bars: Sequence[Bar], ticks: Ints | Floats) -> Ints:
     return np.maximum(np.searchsorted([bar.start for bar in bars], ticks, "right") - 1, 0)
 
 
+def distance_to_grid(ticks: Floats, step: float | Floats) -> Floats:
+    """How far each time is from the nearest multiple of `step`."""
+    distance: Floats = np.abs(ticks - np.rint(ticks / step) * step)
+    return distance
+
+
 class TempoMark(NamedTuple):
     onset: int
     beat: int  # ticks in the value shown

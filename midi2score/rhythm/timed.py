@@ -40,11 +40,13 @@ def timed_notes(
 
     place = np.zeros(len(source), np.int64)
     rows = np.flatnonzero(grace)
+    # A grace note is in the chord of a later one if that begins soon, and before it is over.
+    until = np.minimum(seconds + GRACE_CHORD_SECONDS, played.release_seconds[source])
     chord: list[int] = []  # the grace notes of the latest place
     for row in rows[np.lexsort((-seconds[rows], onset[rows]))].tolist():
         if not chord or onset[chord[0]] != onset[row]:
             place[row], chord = 1, [row]
-        elif seconds[chord[0]] - seconds[row] > GRACE_CHORD_SECONDS or pitch[row] in pitch[chord]:
+        elif seconds[chord[0]] > until[row] - 1e-6 or pitch[row] in pitch[chord]:
             place[row], chord = place[chord[0]] + 1, [row]
         else:
             place[row] = place[chord[0]]

@@ -91,3 +91,35 @@ def test_a_long_chord_struck_just_early_is_written_on_the_beat():
     early = [Note(3.92, 2, pitch) for pitch in (48, 55)]
     found = written(line("C4:1 D4 E4:3/2") + early + line("D4:1 C4", start=6), program=0)
     assert found[3:5] == [(4, 48, 0), (4, 55, 0)]
+
+
+def test_a_trill_takes_the_prefix_that_overlaps_it_and_an_ending_before_a_leap():
+    trill = line("G#3:1/16 A#3 " * 14 + "G#3 G3 G#3 C#4:2", start=Fraction(17, 16))
+    prefix = [Note(1, 1 / 64, 55), Note(1, 1 / 16, 58), Note(1 + 1 / 32, 1 / 32, 55)]
+    found = written(line("C4:1") + prefix + trill, tempo=55)
+    full = [(0, 60, 0), (1, 56, Sign.TRILL), (3, 61, 0)]
+    assert [note for note in found if note[2] is not None] == full
+    assert found[-3:-1] == [(3, 55, None), (3, 56, None)]
+
+
+def test_an_ending_in_32nds_stays_written_out():
+    found = written("C5:1 " + "E5:1/16 D5 " * 6 + "C5:1/8 D5 G5:2", tempo=50)
+    assert [(onset, signs) for onset, _, signs in found[2:]] == [(1.75, 0), (1.875, 0), (2, 0)]
+
+
+def test_a_turn_under_a_held_note_leads_to_the_next():
+    turn = [Note(1.25, 1 / 8, 70), Note(1.375, 1 / 8, 72), Note(1 + 7 / 16, 1 / 16, 69)]
+    found = written(line("G4:1 B4:1/2 A#4:3/2") + turn, tempo=30)
+    assert found[2:] == [(1.5, 70, None), (1.5, 72, None), (1.5, 69, None), (1.5, 70, 0)]
+
+
+def test_tiny_notes_on_the_beat_are_grace_notes_unless_they_go_on_from_a_run():
+    tiny = "D5:1/32 C5 B4 C5 E5:7/8 " + "F4:1 " * 12
+    assert written(f"C5:1 {tiny}")[1:6] == [*((1, p, None) for p in (74, 72, 71, 72)), (1, 76, 0)]
+    run = written("C4:3/4 F4:1/16 G4 A4 B4 " + tiny.replace("7/8", "1/16 G5:13/16"), tempo=26)
+    assert None not in [signs for _, _, signs in run]
+
+
+def test_a_grace_note_may_begin_on_a_sextuplet():
+    found = written("C5:1 D5:1/6 E5 F5 G5 F#5 A5:1/18 G5:1/9 C5:2", tempo=50)
+    assert found[6:8] == [(Fraction(11, 6), 81, None), (Fraction(11, 6), 79, 0)]

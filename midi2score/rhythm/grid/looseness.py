@@ -6,14 +6,16 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Floats
 from midi2score.model.performance import PlayedNotes
+from midi2score.model.rhythm import distance_to_grid
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.grid.gestures import (
+from midi2score.rhythm.grid.anchors import (
     LOOSE_CHORD_SECONDS,
-    find_gestures,
+    find_anchors,
     find_strums,
     on_main_grid,
 )
+from midi2score.rhythm.grid.even_runs import even_runs
 from midi2score.rhythm.grid.quantize import quantize
 
 # Judgements.
@@ -35,7 +37,9 @@ def is_loose(
         LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)
     ):
         return False
-    meant = find_gestures(notes, counted, pace).meant + bars[0].downbeat
+    if not len(firsts := firsts[np.isnan(even_runs(ticks, bars, options))[firsts]]):
+        return False
+    meant = find_anchors(notes, counted, pace).meant + bars[0].downbeat
     points, _, spread = quantize(meant[firsts], pace[firsts], bars, options)
     points = np.unique(points) - bars[0].downbeat
     gaps = np.diff(points, prepend=-np.inf, append=np.inf)
@@ -56,7 +60,7 @@ def loose_passages(notes: PlayedNotes, ticks: Floats, pace: Floats) -> Bools:
         return np.zeros(len(notes), bool)
     firsts, chord = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS), return_inverse=True)
     times, steps = ticks[firsts], FINE_STEPS[:, None]
-    error = np.abs(times - np.rint(times / steps) * steps).min(axis=0) * pace[firsts]
+    error = distance_to_grid(times, steps).min(axis=0) * pace[firsts]
     gaps = np.diff(times, prepend=-np.inf, append=np.inf)
     stray = off[firsts] & (error > EXACT_SECONDS) & (np.minimum(gaps[:-1], gaps[1:]) > QUICK_TICKS)
     window = np.ones(PASSAGE)

@@ -11,13 +11,9 @@ from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import Barring, bars_in_use, file_bars, file_clock
-from midi2score.rhythm.grid.gestures import (
-    CHORD_SECONDS,
-    LOOSE_CHORD_SECONDS,
-    SLOWEST_SECONDS,
-    find_gestures,
-    find_strums,
-)
+from midi2score.rhythm.gestures import MACHINE, PLAYER, find_gestures
+from midi2score.rhythm.grid.anchors import LOOSE_CHORD_SECONDS, find_anchors, find_strums
+from midi2score.rhythm.grid.even_runs import even_runs
 from midi2score.rhythm.grid.humanising import without_humanising
 from midi2score.rhythm.grid.looseness import is_loose, loose_passages
 from midi2score.rhythm.grid.quantize import quantize
@@ -92,8 +88,12 @@ def sequenced_rhythm(
 
 def _signed(part: PlayedPart, ticks: Floats, options: Options) -> Signed:
     """With `--ornaments signs`, even exact sextuplets may be an ornament."""
-    exact = options.ornaments == "auto"
-    found = [] if options.ornaments == "notes" else find_ornaments(part, ticks, exact=exact)
+    asked = options.ornaments == "signs"
+    found = (
+        find_ornaments(part, ticks, exact=True, sextuplets=asked)
+        if options.ornaments != "notes"
+        else []
+    )
     return Signed.by(found, len(ticks))
 
 
@@ -129,27 +129,24 @@ def _place(
 
     onset, signs = np.zeros(len(source), np.int64), ornaments.signs[source]
     grace, doubt = np.zeros(len(source), bool), np.zeros(len(source))
-    live = np.full(len(source), loose)
+    live, in_run = np.full(len(source), loose), np.full(len(source), np.nan)
     if not loose and not spread:
-        live = loose_passages(played, ticks - bars[0].downbeat, pace)
-    for rows in groups(2 * hand + live):
+        for rows in groups(hand):
+            in_run[rows] = even_runs(ticks[rows], bars, options)
+        rows = np.flatnonzero(np.isnan(in_run))
+        live[rows] = loose_passages(played.take(rows), ticks[rows] - bars[0].downbeat, pace[rows])
+    for rows in groups(np.where(np.isnan(in_run), 2 * hand + live, -1)):
+        if not np.isnan(in_run[rows[0]]):
+            onset[rows] = in_run[rows]
+            continue
         notes, loose = played.take(rows), bool(live[rows[0]])
-        if loose:
-            chord = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS), return_inverse=True)[1]
-            meant = (np.bincount(chord, ticks[rows]) / np.bincount(chord))[chord]
-        else:
-            gestures = find_gestures(notes, ticks[rows] - bars[0].downbeat, pace[rows])
-            meant, grace[rows] = gestures.meant + bars[0].downbeat, gestures.grace
-            strums = (
-                part.instrument.family == "guitar" and gestures.rolled.sum() > MOST_ROLLED_NOTES
-            )
-            signs[rows] |= Sign.ROLLED * (gestures.rolled & (not strums))
-        held = notes.release_seconds - notes.onset_seconds
-        points, doubt[rows], _ = quantize(
-            meant, pace[rows], bars, options, held=held, least_spread=spread * QUARTER, loose=loose
+        onset[rows], doubt[rows], leading = _onsets(
+            notes, ticks[rows], pace[rows], bars, options, spread, loose=loose
         )
-        onset[rows] = np.maximum(points, 0)
-        grace[rows] |= _crushed(notes, points)
+        precision = PLAYER if loose else MACHINE
+        grace[rows], rolled = find_gestures(notes, onset[rows], precision, leading)
+        if part.instrument.family != "guitar" or rolled.sum() <= MOST_ROLLED_NOTES:
+            signs[rows] |= Sign.ROLLED * rolled
     # An ornament's grace notes take the onset of the note that they lead to.
     small = np.flatnonzero(ornaments.grace)
     begun = np.zeros(len(whole), np.int64)
@@ -166,12 +163,26 @@ def _place(
     )
 
 
-def _crushed(notes: PlayedNotes, points: Ints) -> Bools:
-    """Brief notes that are over when a later note at the same grid point begins."""
-    _, group = np.unique(points, return_inverse=True)
-    latest = np.zeros(group.max() + 1)
-    np.maximum.at(latest, group, notes.onset_seconds)
-    lead = latest[group] - notes.onset_seconds
-    length = notes.release_seconds - notes.onset_seconds
-    crushed: Bools = (lead > CHORD_SECONDS) & (length < np.minimum(1.3 * lead, 2 * SLOWEST_SECONDS))
-    return crushed & ~notes.drum
+def _onsets(
+    notes: PlayedNotes,
+    ticks: Floats,
+    pace: Floats,
+    bars: Sequence[Bar],
+    options: Options,
+    spread: float,
+    *,
+    loose: bool,
+) -> tuple[Ints, Floats, Bools]:
+    """One hand's written onsets, their doubts, and the brief notes that lead to longer ones."""
+    if loose:
+        chord = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS), return_inverse=True)[1]
+        meant = (np.bincount(chord, ticks) / np.bincount(chord))[chord]
+        leading = np.zeros(len(notes), bool)
+    else:
+        anchors = find_anchors(notes, ticks - bars[0].downbeat, pace)
+        meant, leading = anchors.meant + bars[0].downbeat, anchors.leading
+    held = notes.release_seconds - notes.onset_seconds
+    points, doubt, _ = quantize(
+        meant, pace, bars, options, held=held, least_spread=spread * QUARTER, loose=loose
+    )
+    return np.maximum(points, 0), doubt, leading

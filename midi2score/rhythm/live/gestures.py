@@ -10,6 +10,7 @@ from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.model.windows import true_runs
+from midi2score.rhythm.gestures import PLAYER, find_gestures
 from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
 from midi2score.rhythm.ornaments.signed import Ornament
 
@@ -18,10 +19,6 @@ NEIGHBOURS = Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE
 ORNAMENT_CHANCE = 0.35  # that the hidden notes are out of time, in the mean, for a sign to stand
 LONGEST_FLOURISH = 3  # events of filling in a row that may still become grace notes
 GRACE_CHANCE = 0.3
-GRACE_LEAD_SECONDS = 0.035  # the least by which a grace note comes before its main note
-LONGEST_GRACE_SECONDS = 0.3
-ROLL_STEP_SECONDS = 0.018  # the least between two notes of a rolled chord
-ROLL_SECONDS = 0.08  # and between its first and its last
 
 
 def unwritten(found: Sequence[Ornament], role: Floats) -> list[Ornament]:
@@ -65,26 +62,4 @@ def place_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) ->
 
 def gestures(notes: PlayedNotes, onset: Ints, role: Floats) -> tuple[Bools, Bools]:
     """Which notes are grace notes, and which belong to rolled chords."""
-    grace, rolled = np.zeros(len(notes), bool), np.zeros(len(notes), bool)
-    if notes.drum.any():
-        return grace, rolled
-    order = np.lexsort((notes.onset_seconds, onset))
-    starts = np.flatnonzero(np.diff(onset[order], prepend=-1))
-    stops = np.append(starts[1:], len(order))
-    loose = np.diff(notes.onset_seconds[order[[starts, stops - 1]]], axis=0)[0] > GRACE_LEAD_SECONDS
-    for start, stop in zip(starts[loose].tolist(), stops[loose].tolist(), strict=True):
-        rows = order[start:stop][-64:]
-        pitch, seconds = notes.pitch[rows], notes.onset_seconds[rows]
-        length = notes.release_seconds[rows] - seconds
-        # A grace note is over by the time that a later note has got going.
-        lead = seconds - seconds[:, None]
-        yields = (lead > GRACE_LEAD_SECONDS) & (length[:, None] < lead + 0.5 * length)
-        by_step = (yields & (np.abs(pitch - pitch[:, None]) <= 2)).any(axis=1)
-        by_ear = yields.any(axis=1) & (role[rows, GRACE] + role[rows, FILLING] > GRACE_CHANCE)
-        grace[rows] = (by_step | by_ear) & (length < LONGEST_GRACE_SECONDS)
-        full = ~grace[rows]
-        steps = np.diff(seconds[full])
-        apart = steps > ROLL_STEP_SECONDS
-        if apart.sum() >= 2 and steps.sum() > ROLL_SECONDS:
-            rolled[rows[full]] = (np.diff(pitch[full])[apart] > 0).all()
-    return grace, rolled
+    return find_gestures(notes, onset, PLAYER, role[:, GRACE] + role[:, FILLING] > GRACE_CHANCE)

@@ -4,29 +4,33 @@ They are *runs*: quick notes a step apart, each starting about when the last one
 and shape decide, so like figures are written alike.
 """
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence, Set
 
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats
 from midi2score.model.performance import PlayedNotes
-from midi2score.model.rhythm import Sign
+from midi2score.model.rhythm import Sign, distance_to_grid
 from midi2score.model.signatures import QUARTER
-from midi2score.rhythm.ornaments.signed import Ornament
+from midi2score.rhythm.ornaments.attached import AttachedNotes
+from midi2score.rhythm.ornaments.signed import (
+    FURTHEST_ROW,
+    LONG_TRILL_NOTES,
+    MOST_GRACES,
+    NEAR_TICKS,
+    Ornament,
+)
 
 # Judgements. The notes of an ornament follow each other faster than sixteenths and within a
 # seventh of a second; those of a mordent or turn, which may as well be written out, within less.
-SLOWEST_TICKS = 0.21 * QUARTER
 SLOWEST_EXACT_TICKS = 0.155 * QUARTER  # exact sextuplets were written as such
 SLOWEST_SECONDS = 0.145
 SLOWEST_SHORT_SECONDS = 0.1
 UNWRITTEN_TICKS = QUARTER / 18  # at any tempo, nobody writes one out in less than 64ths
 QUICKEST_SECONDS = 0.015  # closer notes are a chord
 LEAST_TRILL_NOTES = 5
-LONG_TRILL_NOTES = 7  # a shorter one that doubles its pace is part of a written figure
-UNEVEN = 1.8
+UNEVEN = 1.8  # a trill that is not long, and changes its pace so, is part of a written figure
 OVERLAP = 1.7  # a note of a run may last this many times the gap to the next
-FURTHEST_ROW = 8  # how many notes of other voices may come between two notes of a run
 # Each note against the last: above, below or the same. Then the sign, and by what factor the last
 # note must outlast the others.
 SHAPES = {
@@ -35,31 +39,45 @@ SHAPES = {
     (1, 0, -1, 0): (Sign.TURN, 2.0),
     (0, 1, 0, -1, 0): (Sign.TURN, 2.0),
 }
-MOST_GRACES = 6
 # Notes this brief are too quick to count, where only a few of them lead into a longer one.
 GRACE_SECONDS, GRACE_TICKS = 0.1, QUARTER / 28
 WIDEST_GRACE = 5  # semitones to the next note
 
 
 def find_runs(
-    notes: PlayedNotes, ticks: Floats, slowest: float, taken: Container[int]
+    notes: PlayedNotes, ticks: Floats, slowest: float, taken: Set[int], *, exact: bool
 ) -> list[Ornament]:
     """Of the rows not `taken`. The notes of a run are under `slowest` ticks apart."""
     found, flourishes = [], list(_flourishes(notes, ticks))
-    leading = {row for graces, _ in flourishes for row in graces}
+    on_grid = ~_off_grid(ticks, QUARTER / 4)
+    leading = {row for graces, main in flourishes if on_grid[main] for row in graces}
     for run in _runs(notes, ticks, slowest, taken):
         if trills := list(_trills(run, notes)):
             found += _with_graces(run, trills, ticks)
         elif run[0] not in leading:
             found += _short_ornaments(run, notes, ticks)
-    used = {row for o in found for row in (*o.hidden, *o.graces, *o.signs)}
+    if exact:
+        free = np.ones(len(notes), bool)
+        free[[*taken, *_rows_of(found)]] = False
+        attached = AttachedNotes(notes, ticks, free)
+        found = attached.to_signs(found)
+        found += attached.under_held_notes()
+    used = _rows_of(found)
     # A trill's first note gives its onset, even where the sign hides it.
     hidden = {row for o in found for row in o.hidden if row != o.first}
     for graces, main in flourishes:
         graces = [row for row in graces if row not in used and row not in taken]
-        if graces and main not in hidden and main not in taken:
+        if not graces or main in hidden or main in taken:
+            continue
+        if on_grid[main]:
             found.append(Ornament(main, main, {}, graces=graces))
+        elif exact and main not in used:  # they take their time from it
+            found.append(Ornament(graces[0], main, {main: Sign.NONE}, graces=graces))
     return found
+
+
+def _rows_of(ornaments: Sequence[Ornament]) -> set[int]:
+    return {row for o in ornaments for row in (*o.hidden, *o.graces, *o.signs)}
 
 
 def _runs(
@@ -149,12 +167,16 @@ def _with_graces(run: list[int], trills: list[Ornament], ticks: Floats) -> list[
 
 
 def _off_grid(ticks: Floats, step: float) -> Bools:
-    result: Bools = np.abs(ticks - np.rint(ticks / step) * step) > QUARTER / 40
-    return result
+    return distance_to_grid(ticks, step) > NEAR_TICKS
+
+
+def _follows_closely(ticks: Floats, row: int) -> bool:
+    before = ticks[row] - ticks[max(0, row - FURTHEST_ROW) : row]
+    return bool(np.any((before > NEAR_TICKS) & (before < QUARTER / 8)))
 
 
 def _flourishes(notes: PlayedNotes, ticks: Floats) -> Iterator[tuple[list[int], int]]:
-    """A few of the briefest notes in a row, and the note on the grid that they lead to."""
+    """A few of the briefest notes in a row, and their main note. It or they begin on the grid."""
     seconds, pitch = notes.onset_seconds, notes.pitch
     length = notes.release_seconds - seconds
     brief = (length < GRACE_SECONDS) & (
@@ -170,7 +192,10 @@ def _flourishes(notes: PlayedNotes, ticks: Floats) -> Iterator[tuple[list[int], 
         group.append(row)
         later = np.arange(row + 1, min(row + 1 + FURTHEST_ROW, len(notes)))
         leap, gap = np.abs(pitch[later] - pitch[row]), ticks[later] - ticks[row]
-        leads = on_grid[later] & (leap <= WIDEST_GRACE) & (gap < 1.5 * GRACE_TICKS)
+        # Those that go on from a quick passage are counted with it.
+        opens = on_grid[group[0]] and len(group) > 1 and not _follows_closely(ticks, group[0])
+        leads = on_grid[later] | (opens & ~brief[later])
+        leads &= (leap <= WIDEST_GRACE) & (gap < 1.5 * GRACE_TICKS)
         leads &= seconds[later] - seconds[row] > QUICKEST_SECONDS
         if leads.any():
             if 1 < len(group) <= MOST_GRACES:

@@ -9,6 +9,14 @@ import numpy as np
 from midi2score.model.columns import Bools, Ints
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Sign
+from midi2score.model.signatures import QUARTER
+
+# Judgements.
+SLOWEST_TICKS = 0.21 * QUARTER  # between an ornament's notes
+NEAR_TICKS = QUARTER / 40  # a note that is further from the grid is not counted out
+LONG_TRILL_NOTES = 7
+MOST_GRACES = 6
+FURTHEST_ROW = 8  # how many notes of other voices may come between two notes of an ornament
 
 
 class Ornament(NamedTuple):

@@ -1,7 +1,8 @@
 """Find the notes that do not sound where they are written: spread chords, and notes after graces.
 
 Both show as onsets off the *main grid* of sixteenths and triplet eighths. Notation programs begin
-them on the beat; players begin a spread chord ahead of it.
+them on the beat; players begin a spread chord ahead of it. Each note is given the time of its
+*anchor*, the note that begins its group. `gestures` then says what the group is.
 """
 
 from dataclasses import dataclass
@@ -10,16 +11,15 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.performance import PlayedNotes
+from midi2score.model.rhythm import distance_to_grid
 from midi2score.model.signatures import QUARTER
+from midi2score.rhythm.gestures import MACHINE, ending_together
 
 # Judgements.
 ON_GRID_SECONDS = 0.012
-CHORD_SECONDS = 0.021  # notes this close are struck together
+CHORD_SECONDS = MACHINE.lead  # notes this close are struck together
 SLOWEST_SECONDS = 0.14  # between the notes of a roll, or of a group of graces
 SLOWEST_TICKS = 0.235 * QUARTER
-LEAST_ROLL_SECONDS = 0.045  # a quicker roll gets no sign
-ROLL_STEP_SECONDS = 0.012
-ROLL_HOLD = 3.5  # a rolled note lasts this many times the gap to the next
 MAIN_HOLD = 1.6  # a main note lasts this many times as long as its grace note
 STRUM_SECONDS = 0.03  # between the notes of a strummed chord
 LOOSE_CHORD_SECONDS = 0.045  # or of one that was played live
@@ -33,19 +33,18 @@ FURTHEST_ROW = 8  # how far back a note's forerunner is sought
 
 
 @dataclass(frozen=True, eq=False)
-class Gestures:
+class Anchors:
     """For each note."""
 
     anchor: Ints  # the row that begins its chord or its group of graces
     meant: Floats  # unrounded ticks at which it is written
-    rolled: Bools
-    grace: Bools
+    leading: Bools  # whether it is a brief note that has put off a longer one
 
 
-def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -> Gestures:
+def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -> Anchors:
     """`ticks` are the notes' unrounded onsets, counted from a downbeat."""
     count = len(notes)
-    found = Gestures(np.arange(count), ticks.copy(), np.zeros(count, bool), np.zeros(count, bool))
+    found = Anchors(np.arange(count), ticks.copy(), np.zeros(count, bool))
     on_grid = on_main_grid(ticks, seconds_per_tick)
     if on_grid.all() or notes.drum.any():
         return found
@@ -57,24 +56,25 @@ def find_gestures(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -
     leap = notes.pitch[rows] - notes.pitch[earlier]
     close = (gap > CHORD_SECONDS) & (gap < SLOWEST_SECONDS)
     close &= ticks[rows] - ticks[earlier] < SLOWEST_TICKS
-    ends_apart = np.abs(notes.release_seconds[rows] - notes.release_seconds[earlier])
-    together = ends_apart < 0.6 * gap + CHORD_SECONDS + 0.02 * length[rows]
-    rolls = close & together & (length[earlier] > ROLL_HOLD * gap) & (leap != 0)
+    rolls = close & ending_together(notes, earlier, rows)
     leads = close & (length[earlier] < 1.2 * gap + CHORD_SECONDS) & (np.abs(leap) <= WIDEST_GRACE)
 
-    _rolls(found, _nearest(rolls, earlier, leap), on_grid, notes.onset_seconds)
+    _rolls(found, _nearest(rolls, earlier, leap), on_grid)
     strum = find_strums(notes, STRUM_SECONDS)
     strummed = (strum < rows[:, 0]) & ~on_grid
     found.anchor[strummed] = found.anchor[strum[strummed]]
-    found.rolled[:] = np.isin(found.anchor, found.anchor[found.rolled])
-    _graces(found, _nearest(leads, earlier, leap), on_grid, notes.onset_seconds, length)
+    finer = np.minimum(distance_to_grid(ticks, QUARTER / 8), distance_to_grid(ticks, QUARTER / 12))
+    counted = finer * seconds_per_tick < ON_GRID_SECONDS
+    _graces(found, _nearest(leads, earlier, leap), on_grid, counted, notes)
     found.meant[:] = ticks[found.anchor]
     _spread_chords(found, notes, ticks, seconds_per_tick, on_grid)
     return found
 
 
 def on_main_grid(ticks: Floats, seconds_per_tick: Floats) -> Bools:
-    distance = np.minimum(_distance(ticks, QUARTER / 4), _distance(ticks, QUARTER / 3))
+    distance = np.minimum(
+        distance_to_grid(ticks, QUARTER / 4), distance_to_grid(ticks, QUARTER / 3)
+    )
     return distance * seconds_per_tick < ON_GRID_SECONDS
 
 
@@ -89,28 +89,21 @@ def find_strums(notes: PlayedNotes, widest_gap: float) -> Ints:
     return np.where(np.isin(first, first[late]), rows, first)
 
 
-def _distance(ticks: Floats, step: float) -> Floats:
-    result: Floats = np.abs(ticks - np.rint(ticks / step) * step)
-    return result
-
-
 def _nearest(fits: Bools, earlier: Ints, leap: Ints) -> Ints:
     """For each note, the fitting earlier row that is nearest in pitch, or -1."""
     best = np.where(fits, np.abs(leap), 999).argmin(axis=1)
     return np.where(fits.any(axis=1), earlier[np.arange(len(best)), best], -1)
 
 
-def _rolls(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats) -> None:
+def _rolls(found: Anchors, before: Ints, on_grid: Bools) -> None:
     for row in np.flatnonzero(before >= 0).tolist():
         first = found.anchor[before[row]]
         if on_grid[first] and (not on_grid[row] or first != before[row]):
             found.anchor[row] = first
-    wide = found.anchor[seconds - seconds[found.anchor] > LEAST_ROLL_SECONDS]
-    found.rolled[:] = np.isin(found.anchor, wide)
 
 
 def _spread_chords(
-    found: Gestures, notes: PlayedNotes, ticks: Floats, pace: Floats, on_grid: Bools
+    found: Anchors, notes: PlayedNotes, ticks: Floats, pace: Floats, on_grid: Bools
 ) -> None:
     """Put notes that pile up in quick succession on the strongest point of the grid among them."""
     seconds, gap = notes.onset_seconds, np.diff(notes.onset_seconds)
@@ -122,9 +115,9 @@ def _spread_chords(
     width = seconds[last] - seconds[first]
     fits = (sizes > 1) & (width < WIDEST_SPREAD_SECONDS)
     fits &= ticks[last] - ticks[first] < WIDEST_SPREAD_TICKS
-    astray = _distance(found.meant, QUARTER / 2) * pace > ON_GRID_SECONDS
+    astray = distance_to_grid(found.meant, QUARTER / 2) * pace > ON_GRID_SECONDS
     fits &= np.logical_or.reduceat(astray & ~on_grid, first)
-    fits &= ~np.logical_or.reduceat(found.grace, first)
+    fits &= ~np.logical_or.reduceat(found.leading, first)
     shortest = np.minimum.reduceat(notes.release_seconds, first) - seconds[last]
     earliest = ticks[first] - 2 * ON_GRID_SECONDS / pace[first]
     latest = ticks[last] + np.clip(shortest / STRUM_HOLD, 0, AHEAD_SECONDS) / pace[last]
@@ -134,18 +127,20 @@ def _spread_chords(
         point = np.where(fits & (within <= latest), within, point)
     placed = np.repeat(~np.isnan(point), sizes)
     found.meant[placed] = np.repeat(point, sizes)[placed]
-    steps = np.append(0, np.cumsum((gap > ROLL_STEP_SECONDS) & (np.diff(notes.pitch) > 0)))
-    rising = (steps[last] - steps[first] >= 2) & (width > 1.5 * LEAST_ROLL_SECONDS)
-    found.rolled[placed] |= np.repeat(rising, sizes)[placed]
 
 
-def _graces(found: Gestures, before: Ints, on_grid: Bools, seconds: Floats, length: Floats) -> None:
+def _graces(
+    found: Anchors, before: Ints, on_grid: Bools, counted: Bools, notes: PlayedNotes
+) -> None:
+    """They begin on the main grid. One alone may begin on a finer point, if its note does not."""
+    seconds, length = notes.onset_seconds, notes.release_seconds - notes.onset_seconds
     mains = (before >= 0) & ~on_grid & (length > MAIN_HOLD * length[before])
     for main in np.flatnonzero(mains & (found.anchor == np.arange(len(before)))).tolist():
         group = [before[main]]
         while not on_grid[group[-1]] and before[group[-1]] >= 0 and len(group) < MOST_GRACES:
             group.append(before[group[-1]])
-        if on_grid[group[-1]] and seconds[main] - seconds[group[-1]] < 2 * SLOWEST_SECONDS:
-            found.grace[group] = True
+        begins = on_grid[group[-1]] or (len(group) == 1 and counted[group[0]] and not counted[main])
+        if begins and seconds[main] - seconds[group[-1]] < 2 * SLOWEST_SECONDS:
+            found.leading[group] = True
             found.anchor[[main, *group]] = group[-1]
     found.anchor[:] = found.anchor[found.anchor]

@@ -1,6 +1,6 @@
 """Decode events through mido, and sort them into notes, controls, signatures and texts."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -92,6 +92,8 @@ def _gather_track(
     timed: list[tuple[int, bytes]], track: int, start: int, events: FileEvents, strays: Strays
 ) -> None:
     sounding: defaultdict[tuple[int, int], deque[list[int]]] = defaultdict(deque)
+    # By key, the notes that have ended since it was last silent.
+    ended: defaultdict[tuple[int, int], list[list[int]]] = defaultdict(list)
     first = 0  # the first channel of the port
     prefix, prefix_until = 0, -1  # a channel prefix holds until the next channel message
     for index, (since, event) in enumerate(timed):
@@ -105,13 +107,19 @@ def _gather_track(
         elif kind in ("note_on", "note_off"):
             key = first + message.channel, message.note
             if waiting := sounding[key]:
-                waiting.popleft()[1] = tick
+                (note := waiting.popleft())[1] = tick
+                if waiting:
+                    ended[key].append(note)
+                elif ended:
+                    ended.pop(key, None)
             else:
                 strays[key].append(tick)
         elif kind == "control_change":
             channel = first + message.channel
             events.controls.append(Control(tick, track, channel, message.control, message.value))
             if message.control in ALL_NOTES_OFF:
+                for key in [key for key in ended if key[0] == channel]:
+                    sounding[key] = _find_lost_releases(ended.pop(key), sounding[key])
                 _end_notes(sounding, channel, tick)
                 strays[channel, ANY_KEY].append(tick)
         elif kind == "pitchwheel":
@@ -130,6 +138,26 @@ def _gather_track(
             prefixed = index == prefix_until
             prefix_until += prefixed
             _gather_meta(message, tick, track, first + prefix if prefixed else None, events)
+    for key, notes in ended.items():
+        _find_lost_releases(notes, sounding[key])
+
+
+def _find_lost_releases(ended: list[list[int]], waiting: deque[list[int]]) -> deque[list[int]]:
+    """Pair one key's notes afresh, and return those that really never end.
+
+    Each release goes to the oldest note. So after one that is lost, every note would have the
+    release of the next, and the last none.
+    """
+    notes, releases = [*ended, *waiting], [note[1] for note in ended]
+    lost = set[int]()
+    for row in reversed(range(len(notes))):
+        sounding = row - bisect_right(releases, notes[row][0])
+        if sounding < len(waiting) - len(lost) and len(lost) < len(waiting):
+            lost.add(row)
+    left = iter(releases)
+    for row, note in enumerate(notes):
+        note[1] = UNCLOSED if row in lost else max(next(left), note[0])
+    return deque(notes[row] for row in sorted(lost))
 
 
 def _end_notes(sounding: dict[tuple[int, int], deque[list[int]]], channel: int, tick: int) -> None:

@@ -41,7 +41,12 @@ def readings(pieces: Sequence[Piece]) -> list[list[Piece]]:
         base = sound = ""
         for token in text if karaoke else _TOKEN.findall(text):
             if token == "[" and not in_ruby and last.isalnum() and index <= closes:
-                in_ruby, sound = True, _without_base(sound)
+                in_ruby = True
+                if not base and spoken and spoken[-1] == written[-1]:  # it spells the last event
+                    before, spelt = spoken.pop()
+                    rest = _without_base(spelt)
+                    spoken += [(before, rest)] * bool(rest)
+                sound = _without_base(sound)
             elif token == "]" and in_ruby:
                 in_ruby, last = False, " "
             else:
@@ -53,7 +58,7 @@ def readings(pieces: Sequence[Piece]) -> list[list[Piece]]:
 
 
 def _without_base(text: str) -> str:
-    """Ruby spells the ideographs before it or, where there are none, the word."""
+    """Ruby spells the ideographs before it or, where there are none, all that its event holds."""
     backwards = text[::-1]
-    base = re.match(rf"{IDEOGRAPH}+|\w*", backwards)
+    base = re.match(rf"{IDEOGRAPH}+|.*\S", backwards)
     return backwards[base.end() if base else 0 :][::-1]

@@ -22,13 +22,13 @@ def syllables(readings: Sequence[Sequence[Piece]], track: int) -> list[Syllable]
     """Each reading of the text is in order of time, with its spaces and line marks."""
     verses = []
     for raw in readings:
-        pieces = [(seconds, _LINE_MARK.sub(" ", text)) for seconds, text in raw]
+        pieces = [(seconds, _LINE_MARK.sub("\n", text)) for seconds, text in raw]
         spaced = _spaces_end_words(raw, pieces)
         verses += [_words(verse, spaced) for verse in _verses(_without_blanks(pieces))]
     return [
-        Syllable(seconds, text, ends, track, verse)
+        Syllable(seconds, text, ends_word, track, verse, ends_line)
         for verse, words in enumerate(verses)
-        for seconds, text, ends in words
+        for seconds, text, ends_word, ends_line in words
     ]
 
 
@@ -64,7 +64,7 @@ def _verses(pieces: list[Piece]) -> list[list[Piece]]:
     return [[stack[verse] for stack in stacks if verse < len(stack)] for verse in range(count)]
 
 
-def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool]]:
+def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool, bool]]:
     """Words end at spaces; where a track has none, they go on only after hyphens."""
     found = []
     for index, (seconds, text) in enumerate(pieces):
@@ -73,6 +73,7 @@ def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool
         ends = not spaced or text[-1].isspace() or following[0].isspace()
         ends = ends or "\u3005" <= core[-1] <= "\u9fff"  # Chinese and Japanese have no hyphens
         hyphen = core.endswith("-") or (following.startswith("-") and following.strip() != "-")
+        between = text[len(text.rstrip()) :] + following.removesuffix(following.lstrip())
         if core.strip("-_"):
-            found.append((seconds, core.strip("-"), ends and not hyphen))
+            found.append((seconds, core.strip("-"), ends and not hyphen, "\n" in between))
     return found

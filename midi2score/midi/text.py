@@ -16,7 +16,7 @@ from midi2score.model.performance import Marker, StatedChord, Syllable
 
 NO_TITLE = re.compile(
     r"(untitled|unnamed|(tempo|conductor|control|master|system)( ?track)?|track|seq(uence)?"
-    r"|soft karaoke|words|midi.*|new song|piano)?[\s\d_-]*",
+    r"|soft karaoke|words|midi(file.*|[\W\d_].*)?|new song|piano)?[\s\d_-]*",
     re.IGNORECASE,
 )
 COMPOSER = re.compile(
@@ -24,6 +24,9 @@ COMPOSER = re.compile(
     re.IGNORECASE,
 )
 COPYRIGHT = re.compile(r"(©|\(c\)|copyright)\s*(©|\(c\))?\s*\d{4}", re.IGNORECASE)
+LANGUAGE = re.compile(
+    "english|french|german|italian|spanish|portuguese|dutch|japanese|chinese|korean", re.IGNORECASE
+)
 MARKED_CHORD = re.compile(r"\s*(?:%\s*(\S+)\s*$|\[([^\[\]]+)\]|[Cc]hord\s*:\s*(\S+)\s*$)")
 LEAST_KARAOKE_LINES = 4
 
@@ -62,6 +65,7 @@ def find_words(
     said = [_Said(*pair, raw) for pair, raw in zip(timed, read, strict=True)]
     said, named = _without_chords(said)
     words.chords = [chord for chord in xf if chord] or named
+    said = _without_preface(said, words)
     karaoke = _find_headings(said, {track for track, _ in places}, words)
     words.instruments = _instrument_names(said, places)
     information: dict[str, str] = {}
@@ -98,6 +102,18 @@ def _without_chords(said: list[_Said]) -> tuple[list[_Said], list[StatedChord]]:
                     said[row] = said[row]._replace(raw=rest)
     once = {chord.seconds: chord for chord in reversed(chords)}
     return [one for one in said if one.raw], [once[seconds] for seconds in sorted(once)]
+
+
+def _without_preface(said: list[_Said], words: Words) -> list[_Said]:
+    """By RP-017, a first lyric event at tick 0 may hold a copyright notice or name the language."""
+    first = next((one for one in said if one.event.kind == "lyrics"), None)
+    if first is None or first.event.tick:
+        return said
+    if COPYRIGHT.match(line := clean(first.raw)):
+        words.copyright = line
+    elif not LANGUAGE.fullmatch(line):
+        return said
+    return [one for one in said if one is not first]
 
 
 def _find_headings(said: Sequence[_Said], sounding: Set[int], words: Words) -> bool:

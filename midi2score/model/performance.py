@@ -165,6 +165,7 @@ class Syllable(NamedTuple):
     ends_word: bool
     track: int
     verse: int = 0  # counted from 0, within the track
+    ends_line: bool = False  # whether the file marks the end of a line after it
 
 
 @dataclass(frozen=True, eq=False)

@@ -158,6 +158,8 @@ def _numbered(parts: list[PlayedPart]) -> tuple[PlayedPart, ...]:
         name, short = part.instrument.name, part.instrument.abbreviation
         if totals[name] > 1:
             seen[name] += 1
+            while f"{name} {seen[name]}" in totals:
+                seen[name] += 1
             number = f"({seen[name]})" if name[-1].isdigit() else seen[name]
             name, short = f"{name} {number}", f"{short} {number}"
             instrument = replace(part.instrument, name=name, abbreviation=short)

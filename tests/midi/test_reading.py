@@ -148,3 +148,10 @@ def test_seconds_follow_the_tempo_map():
     notes = read(midi("C4 D4 E4", tempo={0: 60, 1: 120})).notes
     assert notes.onset_seconds.tolist() == [0, 1, 1.5]
     assert notes.release_seconds.tolist() == [1, 1.5, 2]
+
+
+@pytest.mark.parametrize("ending", ["", "00 b0 7b 00"], ids=["nothing", "all notes off"])
+def test_a_lost_release_lengthens_no_other_note(ending):
+    short = "81 40 90 3c 40 30 80 3c 00 "
+    notes = read(smf(f"{short} 30 90 3c 40 {short * 3} {ending}")).notes
+    assert (notes.release_quarters - notes.onset_quarters).tolist() == [0.5, 2, 0.5, 0.5, 0.5]

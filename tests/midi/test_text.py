@@ -40,6 +40,29 @@ def test_ruby_is_a_second_line_that_gives_each_note_its_syllable():
     assert (words(performance), words(performance, 1)) == ("桜 咲 く", "さ く ら さ く")
 
 
+@pytest.mark.parametrize("pieces", [["mi casa", "[my house]"], ["mi casa[my house]"]])
+def test_ruby_spells_all_of_its_own_event_or_of_the_one_before(pieces):
+    performance = said([*pieces, " es"])
+    assert (words(performance), words(performance, 1)) == ("mi casa es", "my house es")
+
+
+def test_an_empty_event_ends_no_word_and_a_carriage_return_ends_a_line():
+    performance = said(["six", "", "ty-", "four ", "\r", "\n", "is ", "/an "])
+    assert words(performance) == "six-ty-four is an"
+    assert [s.text for s in performance.syllables if s.ends_line] == ["four", "is"]
+
+
+@pytest.mark.parametrize(("first", "notice"), [("English", ""), ("(C) 1997 Doe", "(C) 1997 Doe")])
+def test_a_first_event_that_is_not_sung_is_no_syllable(first, notice):
+    performance = said([first, "Twin", "kle ", "English "])
+    assert (words(performance), performance.copyright) == ("Twin-kle English", notice)
+
+
+@pytest.mark.parametrize(("name", "title"), [("Midinette", "Midinette"), ("MIDI 3", "")])
+def test_only_a_stand_in_is_no_title(name, title):
+    assert read(smf(text(TRACK_NAME, name.encode()), NOTE)).title == title
+
+
 def test_a_tag_names_the_encoding():
     assert words(said(["{@JP}", "亜"], encoding="cp932")) == "亜"
     assert words(said(["{@LATIN}", "été "], encoding="utf-8")) == "été"

@@ -178,3 +178,9 @@ def test_choosing_tracks_brings_a_file_under_the_limit_of_parts(monkeypatch):
 def test_a_track_or_a_channel_can_be_left_out(place):
     data = midi(TUNE, BASS, programs=[73, 33])
     assert names(run(data, track_options=[f"{place}:keep=no"])) == ["Flute"]
+
+
+def test_numbering_passes_over_a_name_that_is_taken():
+    lines = "C5:1 D5 E5 F5", "E5:1 D5 G5 F5", "A4:2 B4"
+    data = midi(*lines, programs=[40] * 3, names=["Violin 1", "Violin", "Violin"])
+    assert names(run(data)) == ["Violin 1", "Violin 2", "Violin 3"]

@@ -12,16 +12,17 @@ from midi2score.fitted.weights import Matrix, Weights
 from midi2score.model.columns import Ints
 
 
-def pass_messages(weights: Weights, name: str, inputs: Matrix, links: Ints, groups: Ints) -> Matrix:
-    """Apply a `Graph`: from (nodes, features) to (nodes, width).
+def pass_messages(
+    weights: Weights, name: str, inputs: Matrix, links: Ints, groups: Ints, depth: int
+) -> Matrix:
+    """Apply the first `depth` layers of a `Graph`: from (nodes, features) to (nodes, width).
 
     `links` is (kinds, nodes), with -1 for none. `groups` is (kinds, nodes), counted from 0.
     """
     state = linear(weights, f"{name}.entry", inputs)
     state = linear(weights, f"{name}.start", np.maximum(state, 0, out=state))
     grouped = [_Groups(labels) for labels in groups]
-    index = 0
-    while f"{(layer := f'{name}.layers.{index}')}.links" in weights:
+    for layer in (f"{name}.layers.{index}" for index in range(depth)):
         normal = _standardised(state)
         sent = linear(weights, f"{layer}.send", normal)
         table, rows = [sent], [links[weights[f"{layer}.links"].astype(int)]]
@@ -33,7 +34,6 @@ def pass_messages(weights: Weights, name: str, inputs: Matrix, links: Ints, grou
         hidden = linear(weights, f"{layer}.heard", heard.reshape(len(state), -1))
         hidden += linear(weights, f"{layer}.own", normal)
         state += linear(weights, f"{layer}.out", np.maximum(hidden, 0, out=hidden))
-        index += 1
     return _standardised(state)
 
 

@@ -13,12 +13,13 @@ import numpy as np
 from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.model.signatures import QUARTER
 from midi2score.voices import crossing
+from midi2score.voices.answers import chance_of_other, choose_answers
 from midi2score.voices.features import Layout
-from midi2score.voices.lines import Costs, choose_lines
-from midi2score.voices.network import Beliefs, ValueBeliefs
+from midi2score.voices.lines import Costs, Lines, choose_lines
+from midi2score.voices.network import IMPOSSIBLE, Beliefs, ValueBeliefs
 from midi2score.voices.passage import BarTable, Passage, Touch
 from midi2score.voices.relations import HAND_GAP, Relations
-from midi2score.voices.sides import chance_of_other, choose_sides
+from midi2score.voices.wishes import BOUND, Wishes, as_wished, with_chords
 
 SECTION, CONTEXT = 2400, 150  # notes
 RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
@@ -29,6 +30,7 @@ SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those tha
 # holds the notes anyway. Judgements.
 PLAIN_COSTS = Costs(rest=1.5, voice=(1.5, 3.0))
 PEDALLED_COSTS = Costs(rest=1.5, voice=(2.0, 8.0))
+TRACK_LEAN = 2.0  # nats for a note near a correction to stay in its track's hand; a judgement
 
 
 class Request(NamedTuple):
@@ -53,18 +55,20 @@ class Decisions(Columns):
     value_doubt: Floats
 
 
-def decide(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
+def decide(
+    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
+) -> Decisions:
     """`notes` is in order of onset and pitch, and so is the result."""
     if len(notes) <= SECTION + CONTEXT:
-        return _decide_section(notes, bars, touch, request)
+        return _decide_section(notes, bars, touch, request, wishes)
     onset, sections = notes.onset, []
     marks = np.linspace(0, len(notes), len(notes) // SECTION + 2).astype(int)[1:-1]
     barlines = onset.searchsorted(bars.starts[bars.bar_of(onset[marks])])
     cuts = np.where(marks - barlines < SECTION // 2, barlines, onset.searchsorted(onset[marks]))
     for start, end in pairwise(np.unique([0, *cuts, len(notes)]).tolist()):
-        first = max(0, start - CONTEXT)
-        section = _decide_section(notes.take(slice(first, end + CONTEXT)), bars, touch, request)
-        sections.append(section.take(slice(start - first, end - first)))
+        rows = slice(max(0, start - CONTEXT), end + CONTEXT)
+        section = _decide_section(notes.take(rows), bars, touch, request, wishes.take(rows))
+        sections.append(section.take(slice(start - rows.start, end - rows.start)))
     return _without_overlaps(Decisions.join(sections), onset)
 
 
@@ -77,42 +81,77 @@ def _without_overlaps(decided: Decisions, onset: Ints) -> Decisions:
     return replace(decided, value=np.minimum(decided.value, room))
 
 
-def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
-    staff, staff_doubt, layout = notes.hand, np.zeros(len(notes)), request.layout
-    if layout == "merged":
-        beliefs = Beliefs(Relations(notes, bars, touch), layout)
-        printed = beliefs.sides("staff")
-        staff = choose_sides(printed)
-        staff_doubt = chance_of_other(printed, staff)
-        hand = staff if touch.plain else choose_sides(beliefs.sides("hand"))
-        hand = crossing.settle_hands(notes, bars, hand, staff)
-        notes, layout = replace(notes, hand=hand), "hands"
+def _decide_section(
+    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
+) -> Decisions:
+    hand, staff, staff_doubt = _hands(notes, bars, touch, request.layout, wishes.lower)
+    notes = replace(notes, hand=hand)
+    layout: Layout = "one staff" if request.layout == "one staff" else "hands"
 
-    order = notes.hand.argsort(kind="stable")
+    order = hand.argsort(kind="stable")
     back = order.argsort()
     related = Relations(notes.take(order), bars, touch)
+    own = wishes.take(order)
+    if own.value.any():
+        own = with_chords(own, related)
+        related = Relations(as_wished(related.notes, touch, own), bars, touch)
     beliefs = Beliefs(related, layout)
-    values = _allowed(beliefs.values(), related, request.steps)
-    if touch.by_hand:
-        values = _in_pattern(values, related, choose_sides(beliefs.sides("rest")))
-    costs = Costs()
-    if touch.plain:
-        costs = PEDALLED_COSTS if notes.pedalled.mean() > 0.5 else PLAIN_COSTS
-    lines = choose_lines(related, beliefs.voices(), values, request.most_voices, costs)
+    lines = _lines(related, beliefs, request, own)
     voice, value = lines.voice[back], lines.value[back]
 
-    hand, crossed = notes.hand, staff != notes.hand
+    crossed = staff != hand
     if layout == "hands" and request.may_cross:
         if request.layout == "hands" and not touch.plain:
-            away = beliefs.sides("crossed")
-            sides = choose_sides(away, SURE_CROSSING_ODDS)
-            crossed, staff_doubt = sides[back] > 0, chance_of_other(away, sides)[back]
-        crossed = crossing.by_chord(notes, voice, crossed)
+            away = beliefs.odds("crossed")
+            lean = np.minimum(wishes.lower * (1 - 2 * hand), 0)[order]
+            answers = choose_answers(away, lean, SURE_CROSSING_ODDS)
+            crossed, staff_doubt = answers[back] > 0, chance_of_other(away, answers)[back]
+        crossed = crossing.by_chord(notes, voice, crossed, np.abs(wishes.lower) == BOUND)
         # Tracks that a notation program wrote hold the voices as their editor had them.
         if request.layout == "merged" or touch.by_hand:
             hand, voice, crossed = crossing.join_runs(notes, bars, voice, value, crossed)
+    staff_doubt = staff_doubt * np.exp(-np.abs(wishes.lower))
     doubts = staff_doubt, lines.voice_doubt[back], lines.value_doubt[back]
     return Decisions(notes.pitch, hand, voice, value, crossed, *doubts)
+
+
+def _hands(
+    notes: Passage, bars: BarTable, touch: Touch, layout: Layout, lower: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """Each note's hand, the staff on which it is printed, and the doubt of that."""
+    given, corrected = notes.hand, lower * (1 - 2 * notes.hand) > 0
+    if layout == "one staff" or (layout == "hands" and not corrected.any()):
+        return given, given, np.zeros(len(notes))
+    beliefs = Beliefs(Relations(replace(notes, hand=0 * given), bars, touch), "merged")
+    printed = beliefs.odds("staff")
+    if layout == "hands":
+        # The given hands stand, but for what the corrections change in the network's own reading.
+        tracks = TRACK_LEAN * (2.0 * given - 1)
+        hand = choose_answers(printed, tracks + lower)
+        moved = (hand != choose_answers(printed, tracks)) | (np.abs(lower) > TRACK_LEAN)
+        hand = np.where(moved, hand, given)
+        return hand, hand, np.zeros(len(notes))
+    staff = choose_answers(printed, lower)
+    hand = staff if touch.plain else choose_answers(beliefs.odds("hand"), lower)
+    return crossing.settle_hands(notes, bars, hand, staff), staff, chance_of_other(printed, staff)
+
+
+def _lines(notes: Relations, beliefs: Beliefs, request: Request, wishes: Wishes) -> Lines:
+    touch, most = notes.touch, request.most_voices
+    voices, values = beliefs.voices(), _allowed(beliefs.values(), notes, request.steps)
+    if touch.by_hand:
+        lean = np.where(wishes.value < notes.room, wishes.value_lean, -wishes.value_lean)
+        values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest"), lean))
+    costs = Costs()
+    if touch.plain:
+        costs = PEDALLED_COSTS if notes.notes.pedalled.mean() > 0.5 else PLAIN_COSTS
+    if wishes.value.any():
+        values = values.favouring(wishes.value, wishes.value_lean)
+        outlasts = (wishes.value_lean == BOUND) & (wishes.value > notes.room)
+        if most == 1 and outlasts.any():  # a correction comes before the option
+            only = np.where(np.arange(4) == outlasts[:, None], 0, IMPOSSIBLE).astype(np.float32)
+            most, voices = 2, replace(voices, alone=only)
+    return choose_lines(notes, voices, values, most, costs)
 
 
 def _allowed(values: ValueBeliefs, notes: Relations, steps: Floats | None) -> ValueBeliefs:

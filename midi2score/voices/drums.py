@@ -4,7 +4,7 @@ How long a drum's key was held says nothing. A hit lasts until the next one of i
 the end of its beat. A roll lasts as long as it was played.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -17,8 +17,16 @@ from midi2score.parts.drums import STANDARD, drum
 ROLL_STEP = QUARTER // 2  # a roll ends on a multiple of this
 
 
-def voice_drums(timed: TimedNotes, bars: Sequence[Bar], kit: int = STANDARD) -> VoicedNotes:
-    """One staff, with the hands in voice 0 and the feet in voice 1."""
+def voice_drums(
+    timed: TimedNotes,
+    bars: Sequence[Bar],
+    kit: int = STANDARD,
+    values: Mapping[int, int] | None = None,
+) -> VoicedNotes:
+    """One staff, with the hands in voice 0 and the feet in voice 1.
+
+    `values` has the corrected values, by row. They too end by the next hit of their voice.
+    """
     onset = timed.onset
     feet = [number for number in np.unique(timed.pitch).tolist() if drum(number, kit).foot]
     voice = np.isin(timed.pitch, feet).astype(np.int64)
@@ -26,11 +34,13 @@ def voice_drums(timed: TimedNotes, bars: Sequence[Bar], kit: int = STANDARD) -> 
     end = _ends_of_beats(onset, bars)
     rolled = timed.signs & Sign.TREMOLO > 0
     end[rolled] = onset[rolled] + ROLL_STEP * np.ceil(timed.held[rolled] / ROLL_STEP - 0.25).clip(1)
+    chord = np.unique(2 * onset + voice, return_inverse=True)[1]
+    for row, value in (values or {}).items():
+        end[chord == chord[row]] = onset[row] + value
     for limb in (voice == 0, voice == 1):
         hits = np.append(onset[limb], bars[-1].end)
         end[limb] = np.minimum(end[limb], hits[np.searchsorted(hits, onset[limb], "right")])
     # A hit that is struck with a roll shares its stem, and so its value.
-    chord = np.unique(2 * onset + voice, return_inverse=True)[1]
     roll_ends = np.zeros_like(end)
     np.maximum.at(roll_ends, chord, end * rolled)
     end = np.where(roll_ends[chord], roll_ends[chord], end)

@@ -73,6 +73,8 @@ def note_features(notes: Relations, layout: Layout) -> Matrix:
         apart[-1] == 0,
         *_summary(notes.before),
         *_summary(notes.after),
+        np.minimum(notes.log_sounds - notes.log_meant, 3),
+        np.tanh(4 * (notes.log_sounds - until) + 0.5),
     ]
     return stacked(columns, (len(passage),))
 

@@ -8,18 +8,17 @@ likeliest voice and value of each note already agree.
 Costs are in nats.
 """
 
+from collections.abc import Iterator
 from math import exp, inf, log
 from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.model.columns import Floats, Ints
-from midi2score.model.windows import true_runs
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.voices.network import IMPOSSIBLE, ValueBeliefs, VoiceBeliefs
 from midi2score.voices.relations import HAND_GAP, NEIGHBOURS, Relations
 
 LEFT_OUT = -1  # the voice of a unison for which no voice is left
-UNOFFERED_COST = 10.0  # of a value that the network was not offered
 SURE_COST = 0.5  # a bar with no dearer note needs no search
 BEAM, BEAM_COST = 4, 3.0  # readings that are kept, and how much dearer than the best they may be
 
@@ -51,17 +50,32 @@ def choose_lines(
     unsure |= np.take(costs.voice, notes.notes.hand) * voice > SURE_COST
     unsure[1:] |= (np.diff(notes.time) == 0) & (np.diff(notes.pitch) == 0)
     if unsure.any():
-        bar = notes.bar * 2 + notes.notes.hand
-        # The voices are numbered afresh in each bar, but a note that is held over binds the next.
-        ends = notes.bars.bar_of(notes.notes.onset + _likeliest(values, best) - 1) * 2
-        searched = np.isin(bar, np.append(bar[unsure], (ends + notes.notes.hand)[unsure]))
         search = _Search(notes, voices, values, most, costs, voice.tolist())
-        for start, stop in true_runs(searched):
-            search.decide(start, stop)
+        for rows in _stretches(notes, unsure, _likeliest(values, best)):
+            search.decide(*rows)
         voice = np.array(search.voice)
         value, score = _chord_values(notes, voice, values, costs)
     sure = voices.alone[np.arange(len(voice)), voice].astype(float)
     return Lines(voice, value, 1 - np.exp(sure), 1 - np.exp(score))
+
+
+def _stretches(notes: Relations, unsure: Bools, value: Ints) -> Iterator[tuple[int, int, int]]:
+    """The rows to search: the first that may still sound as they start, the start, and the stop.
+
+    The voices are numbered afresh in each bar, but a note that is held over binds later bars.
+    """
+    bar = notes.bar + HAND_GAP * notes.notes.hand
+    last_bar = notes.bars.bar_of(notes.notes.onset + value - 1) + HAND_GAP * notes.notes.hand
+    reach = bar.searchsorted(last_bar, "right")
+    sounding = np.maximum.accumulate(reach)
+    stop = 0
+    for start in np.unique(bar.searchsorted(bar[unsure])).tolist():
+        if start >= stop:
+            stop = int(reach[start])
+            while (further := int(reach[start:stop].max())) > stop:
+                stop = further
+            first = min(int(sounding.searchsorted(start, "right")), start - 3 * NEIGHBOURS)
+            yield max(0, first), start, stop
 
 
 def _likeliest(values: ValueBeliefs, best: Floats) -> Ints:
@@ -86,12 +100,12 @@ def _chord_values(
     fallback = np.where(room < bar_end + notes.bars.lengths[notes.bar[first]], room, bar_end)
     keys = np.append(owner[fits], np.arange(len(times))) * HAND_GAP
     keys, choice = np.unique(keys + np.append(values.value[fits], fallback), return_inverse=True)
-    gains = np.maximum(values.score[fits] + UNOFFERED_COST, 0.01)
+    gains = np.maximum(values.score[fits] + values.worst[values.row[fits]], 0.01)
     totals = np.bincount(choice[: len(gains)], gains, len(keys))
     of, value = np.divmod(keys, HAND_GAP)
     totals -= costs.rest * (value < np.minimum(room, bar_end)[of])
     value = value[np.lexsort((-totals, of))[np.flatnonzero(np.diff(of, prepend=-1))]][chord]
-    score = np.full(len(voice), -UNOFFERED_COST)
+    score = -values.worst
     chosen = values.value == value[values.row]
     score[values.row[chosen]] = values.score[chosen]
     return value, score
@@ -118,18 +132,20 @@ class _Search:
         into_bar = notes.notes.onset - notes.bars.starts[notes.bar]
         self._barline: list[int] = (notes.time - into_bar).tolist()
         self._left: list[int] = (notes.bars.ends[notes.bar] - notes.notes.onset).tolist()
-        likely = values.score > -UNOFFERED_COST
+        gains = values.score + values.worst[values.row]
+        likely = gains > 0
+        self._worst: list[float] = values.worst.tolist()
         self._bounds: list[int] = values.row[likely].searchsorted(range(len(voice) + 1)).tolist()
         self._values: list[int] = values.value[likely].tolist()
-        self._gains: list[float] = (values.score[likely] + UNOFFERED_COST).tolist()
+        self._gains: list[float] = gains[likely].tolist()
         self._known: dict[Chord, list[tuple[float, int]]] = {(): [(0.0, 0)]}
 
-    def decide(self, start: int, stop: int) -> None:
-        """Choose the voices of those rows, given the ones before."""
+    def decide(self, first: int, start: int, stop: int) -> None:
+        """Choose the voices of the rows from `start`, given those from `first`."""
         rows, beliefs = slice(start, stop), self._beliefs
         own = self._costs.alone * -beliefs.alone[rows]
         tables = (own, beliefs.in_turn[rows], beliefs.link[rows], beliefs.unheard[rows])
-        readings: dict[Open, tuple[float, Trail]] = {self._open_before(start): (0.0, None)}
+        readings: dict[Open, tuple[float, Trail]] = {self._open(first, start): (0.0, None)}
         for row, *known in zip(range(start, stop), *(t.tolist() for t in tables), strict=True):
             readings = self._extend(readings, row, *known)
         trail = min(readings.values(), key=_cost)[1]
@@ -137,9 +153,9 @@ class _Search:
             stop -= 1
             self.voice[stop], trail = trail
 
-    def _open_before(self, start: int) -> Open:
+    def _open(self, first: int, start: int) -> Open:
         chords: list[Chord] = [()] * self._most
-        for row in range(max(0, start - 3 * NEIGHBOURS), start):
+        for row in range(first, start):
             if (voice := self.voice[row]) != LEFT_OUT:
                 last = chords[voice]
                 joins = last and self._time[last[0]] == self._time[row]
@@ -211,7 +227,7 @@ class _Search:
     def _choices(self, chord: Chord) -> list[tuple[float, int]]:
         """The cost of each value of a chord, the cheapest first."""
         if (known := self._known.get(chord)) is None:
-            worst = UNOFFERED_COST * len(chord)
+            worst = sum([self._worst[row] for row in chord])
             costs = {0: worst}
             for row in chord:
                 for index in range(self._bounds[row], self._bounds[row + 1]):

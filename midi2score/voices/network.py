@@ -12,28 +12,37 @@ import numpy as np
 from midi2score.fitted.graph import pass_messages
 from midi2score.fitted.network import linear, log_softmax
 from midi2score.fitted.weights import Matrix, load_weights
-from midi2score.model.columns import Bools, Ints
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.voices.features import Layout, note_features, pair_features
+from midi2score.voices.passage import Touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
 
 IMPOSSIBLE = -1e4  # a log probability
+UNOFFERED_COST = 10.0  # of a value that the network was not offered
+LEAST_FAVOURED = -3.0  # the log probability from which a value that the user wants starts
 # The questions with two answers, each with those whose odds add up to its own. The first three are
 # asked of merged hands, and the others once the hands are known.
-SIDES = {
+QUESTIONS = {
     "hand": ("hand",),  # does the note's voice belong to the lower staff?
     "staff": ("hand", "staff"),  # is it printed there?
     "played hand": ("hand", "played hand"),  # does the left hand play it? Only training asks.
     "crossed": ("crossed",),  # is it printed on the other hand's staff?
     "rest": ("rest",),  # does it end before its hand's next chord, and before the barline?
 }
-# How many of each: sides alone and in turn, then the three tables of four in `VoiceBeliefs`.
-ANSWERS = (len(SIDES), len(SIDES), 4, 4, 4)
+# How many of each: answers alone and in turn, then the three tables of four in `VoiceBeliefs`.
+ANSWERS = (len(QUESTIONS), len(QUESTIONS), 4, 4, 4)
 _ANSWER_STARTS = (0, *accumulate(ANSWERS))
+LAYERS, FEW_LAYERS = 8, 8
+
+
+def depth(touch: Touch, layout: Layout) -> int:
+    """Where the staves are known and the lengths exact, the first layers are enough."""
+    return LAYERS if layout == "merged" or touch.by_hand else FEW_LAYERS
 
 
 @dataclass(frozen=True, eq=False)
-class SideBeliefs:
+class Odds:
     """Log odds of a yes, for a question with two answers, such as "the left hand?"."""
 
     alone: Matrix  # (notes,)
@@ -56,6 +65,27 @@ class ValueBeliefs:
     row: Ints
     value: Ints  # ticks
     score: Matrix  # log probability
+    worst: Floats  # by note: the most that any value costs it, even one that is not among these
+
+    def favouring(self, value: Ints, lean: Floats) -> "ValueBeliefs":
+        """The beliefs with one value of some notes made likelier by so many nats. 0 is none."""
+        rows = np.flatnonzero(value)
+        offered = self.value == value[self.row]
+        own = np.full(len(value), LEAST_FAVOURED, np.float32)
+        own[self.row[offered]] = np.maximum(self.score[offered], LEAST_FAVOURED)
+        own += lean.astype(np.float32)
+        total = np.where(value, np.logaddexp(own, 0), np.float32(0))
+        row, values, score = (
+            np.append(old[~offered], new[rows])
+            for old, new in (
+                (self.row, np.arange(len(value))),
+                (self.value, value),
+                (self.score, own),
+            )
+        )
+        order = np.lexsort((values, row))
+        score -= total[row]
+        return ValueBeliefs(row[order], values[order], score[order], self.worst + total)
 
     def without(self, choices: Bools) -> "ValueBeliefs":
         """The beliefs with some values ruled out."""
@@ -69,7 +99,9 @@ class Beliefs:
         self._weights = weights = load_weights("voices")
         self._notes = notes
         features = note_features(notes, layout)
-        state = pass_messages(weights, "body", features, notes.links, notes.groups)
+        state = pass_messages(
+            weights, "body", features, notes.links, notes.groups, depth(notes.touch, layout)
+        )
         answers, heads = linear(weights, "answers", state), linear(weights, "heads", state)
         self._answers = [answers[:, start:end] for start, end in pairwise(_ANSWER_STARTS)]
         earlier, later, *self._for_values = (
@@ -80,12 +112,12 @@ class Beliefs:
         hidden += later
         self._ties = linear(weights, "ties", np.maximum(hidden, 0, out=hidden)).T
 
-    def sides(self, question: str) -> SideBeliefs:
-        """For one of `SIDES`."""
-        parts = np.array([list(SIDES).index(name) for name in SIDES[question]])
+    def odds(self, question: str) -> Odds:
+        """For one of `QUESTIONS`."""
+        parts = np.array([list(QUESTIONS).index(name) for name in QUESTIONS[question]])
         alone, in_turn = (kind[:, parts].sum(axis=1) for kind in self._answers[:2])
         pull = self._ties[1 + parts].sum(axis=0) * self._notes.before.real.T
-        return SideBeliefs(alone, in_turn, pull[:, :REMEMBERED])
+        return Odds(alone, in_turn, pull[:, :REMEMBERED])
 
     def voices(self) -> VoiceBeliefs:
         alone, in_turn, unheard = self._answers[2:]
@@ -101,4 +133,4 @@ class Beliefs:
         firsts = np.flatnonzero(np.diff(row, prepend=-1))
         score -= np.maximum.reduceat(score, firsts)[row]
         score -= np.log(np.add.reduceat(np.exp(score), firsts))[row]
-        return ValueBeliefs(row, value, score)
+        return ValueBeliefs(row, value, score, np.full(len(firsts), UNOFFERED_COST))

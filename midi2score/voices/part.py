@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from midi2score.model.columns import Ints
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.corrections import by_row
 from midi2score.model.parts import PlayedPart
-from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
+from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.options import Options
@@ -13,8 +14,9 @@ from midi2score.voices.deciding import Request, decide
 from midi2score.voices.features import Layout
 from midi2score.voices.followers import with_followers
 from midi2score.voices.lines import LEFT_OUT
-from midi2score.voices.passage import BarTable, Passage, measure_touch
+from midi2score.voices.passage import BarTable, Passage, damped_at, measure_touch
 from midi2score.voices.staccato import find_staccato
+from midi2score.voices.wishes import find_wishes
 
 STRUMMED_NOTES = 2.5  # in a guitar's mean chord, from which it is written as one voice; a judgement
 # A mallet's note is as long as it rings, and a singer's gaps are consonants and breaths.
@@ -38,7 +40,10 @@ def voice_part(
         may_cross=options.split_point is None,
         steps=allowed_steps(options) if options.grid or options.tuplets is not None else None,
     )
-    decided = decide(notes, BarTable.of(rhythm.bars), touch, request)
+    bars, ids, said = BarTable.of(rhythm.bars), part.notes.id, options.corrections
+    hands = {} if layout == "one staff" else said.hands
+    corrected = (by_row(table, ids[full.source]) for table in (hands, said.values))
+    decided = decide(notes, bars, touch, request, find_wishes(notes, bars, touch, *corrected))
 
     signs = full.signs.copy()
     if part.instrument.family not in NO_STACCATO:
@@ -54,15 +59,26 @@ def voice_part(
         *(full.pitch, full.source, full.onset, decided.value, full.grace),
         *(decided.hand, decided.voice, signs, doubts, decided.crossed),
     )
-    return with_followers(voiced.take(decided.voice != LEFT_OUT), timed.take(follows))
+    followers = timed.take(follows)
+    voiced = voiced.take(decided.voice != LEFT_OUT)
+    return with_followers(voiced, followers, by_row(hands, ids[followers.source]))
 
 
 def passage_of(part: PlayedPart, notes: TimedNotes, rhythm: Rhythm, hand: Ints) -> Passage:
     """Some of a part's full notes, as the network takes them."""
     ticks = notes.onset.astype(float)
     pace = (rhythm.clock.to_seconds(ticks + QUARTER) - rhythm.clock.to_seconds(ticks)) / QUARTER
-    pedalled = part.pedalled(part.notes.release_seconds[notes.source])
-    return Passage(notes.pitch, notes.onset, notes.held, np.maximum(pace, 1e-9), pedalled, hand)
+    sustained = sustained_ticks(part, notes.source, rhythm.clock)
+    return Passage(notes.pitch, notes.onset, notes.held, np.maximum(pace, 1e-9), sustained, hand)
+
+
+def sustained_ticks(part: PlayedPart, source: Ints, clock: Clock) -> Floats:
+    """How long the pedal holds each of those played notes after its release."""
+    if not part.pedal:
+        return np.zeros(len(source))
+    releases = part.notes.release_seconds[source]
+    downs, ups = np.array([(press.down_seconds, press.up_seconds) for press in part.pedal]).T
+    return clock.to_ticks(damped_at(releases, downs, ups)) - clock.to_ticks(releases)
 
 
 def _hands(part: PlayedPart, notes: TimedNotes, split_point: int | None) -> tuple[Layout, Ints]:

@@ -31,8 +31,24 @@ class Passage(Columns):
     onset: Ints  # ticks
     held: Floats  # ticks
     pace: Floats  # seconds a tick
-    pedalled: Bools  # whether the pedal is down when the key comes up
+    sustained: Floats  # ticks for which the pedal keeps it sounding, once the key is up
     hand: Ints  # 0 is the right; all 0 on one staff, and while the hands are unknown
+
+    @property
+    def pedalled(self) -> Bools:
+        return self.sustained > 0
+
+
+def damped_at(releases: Floats, downs: Floats, ups: Floats) -> Floats:
+    """When each note stops sounding, given the presses of the pedal, which may overlap.
+
+    >>> damped_at(np.array([0.5, 1.5, 9.0]), np.array([1.0, 2.0]), np.array([3.0, 4.0])).tolist()
+    [0.5, 4.0, 9.0]
+    """
+    downs, ups = np.sort(downs), np.sort(ups)
+    clear = np.append(ups[downs.searchsorted(ups) <= np.arange(1, len(ups) + 1)], np.inf)
+    pedalled = downs.searchsorted(releases) > ups.searchsorted(releases)
+    return np.where(pedalled, clear[clear.searchsorted(releases)], releases)
 
 
 @dataclass(frozen=True, eq=False)

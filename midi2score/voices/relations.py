@@ -14,7 +14,7 @@ from midi2score.model.signatures import QUARTER
 from midi2score.voices.passage import BarTable, Passage, Touch
 
 NEIGHBOURS = 10  # rows on either side that a note is compared with
-REMEMBERED = 8  # rows before a note whose sides bear on its own
+REMEMBERED = 8  # rows before a note whose answers bear on its own
 FAR = 24  # semitones; stands for "no such note"
 HAND_GAP = 1 << 44  # ticks: the left hand is laid so long after the right
 
@@ -70,6 +70,7 @@ class Relations:
         self.time = notes.onset + HAND_GAP * notes.hand
         self.meant = notes.held / touch.gate
         self.log_meant = np.log(self.meant / QUARTER).astype(np.float32)
+        self.log_sounds = np.log((self.meant + notes.sustained) / QUARTER).astype(np.float32)
         opens = np.diff(self.time, prepend=-1) > 0
         self.firsts = np.flatnonzero(opens)  # of each chord: all that one hand strikes at once
         self.chord = np.cumsum(opens) - 1

@@ -90,6 +90,7 @@ def _features(notes: Relations, row: Ints, value: Ints, follower: Ints, reached:
 
     log_value = np.log(value / QUARTER).astype(np.float32)
     misfit = notes.log_meant[row] - log_value
+    rings_on = notes.log_sounds[row] - log_value
     octaves = log_value / np.float32(np.log(2))
     columns: list[Column] = [
         bounded(misfit, -3, 3),
@@ -112,5 +113,7 @@ def _features(notes: Relations, row: Ints, value: Ints, follower: Ints, reached:
         between == 0,
         end > bars.ends[notes.bar][row],
         bars.weight(end) == np.arange(WEIGHTS)[:, None],
+        np.tanh(4 * rings_on),
+        near(rings_on, 0.12),
     ]
     return stacked(columns, value.shape)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from midi2score.model.signatures import QUARTER, Bar, Metre
-from midi2score.voices import sides
+from midi2score.voices import answers
 from midi2score.voices.lines import Costs, choose_lines
-from midi2score.voices.network import SideBeliefs, ValueBeliefs, VoiceBeliefs
+from midi2score.voices.network import Odds, ValueBeliefs, VoiceBeliefs
 from midi2score.voices.passage import BarTable, Passage, Touch, measure_touch
 from midi2score.voices.relations import GROUPS, LINKS, NEIGHBOURS, REMEMBERED, Relations
 from tests.music import line
@@ -21,7 +21,7 @@ def passage(notes):
     onset, held, pitch = np.array([note[:3] for note in notes], float).T
     zeros = np.zeros(len(notes), np.int64)
     onset = np.rint(onset * QUARTER).astype(np.int64)
-    return Passage(pitch.astype(np.int64), onset, held * QUARTER, zeros + 5e-5, zeros > 0, zeros)
+    return Passage(pitch.astype(np.int64), onset, held * QUARTER, zeros + 5e-5, zeros * 0.0, zeros)
 
 
 def related(notes):
@@ -29,29 +29,31 @@ def related(notes):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_sides_are_the_likeliest_of_all(seed):
+def test_the_answers_are_the_likeliest_of_all(seed):
     rng, count = np.random.default_rng(seed), 11
     alone, in_turn = rng.uniform(-2, 2, (2, count)).astype(np.float32)
+    lean = rng.normal(size=count)
     pull = np.tril(rng.normal(size=(count, REMEMBERED)), -1).astype(np.float32)
 
-    def cost(answers):
-        signs = 2 * np.array(answers) - 1
+    def cost(chosen):
+        signs = 2 * np.array(chosen) - 1
         odds = [
             in_turn[row]
             + sum(pull[row, k] * signs[row - k - 1] for k in range(min(row, REMEMBERED)))
             for row in range(count)
         ]
-        return np.logaddexp(0, -signs * odds).sum() - sides.ALONE_WEIGHT * alone @ answers
+        return np.logaddexp(0, -signs * odds).sum() - (answers.ALONE_WEIGHT * alone + lean) @ chosen
 
-    found = sides.choose_sides(SideBeliefs(alone, in_turn, pull))
+    found = answers.choose_answers(Odds(alone, in_turn, pull), lean)
     assert tuple(found) == min(product((0, 1), repeat=count), key=cost)
 
 
-def test_a_figure_goes_to_one_side_although_some_of_its_notes_lean_to_the_other():
+def test_a_figure_gets_one_answer_although_some_of_its_notes_lean_to_the_other():
     alone = np.array([9] * 30 + [1, -0.5, 1, 1, -0.5, 1] + [-9] * 30, np.float32)
     pull = np.zeros((len(alone), REMEMBERED), np.float32)
     pull[31:36, 0] = 3
-    assert sides.choose_sides(SideBeliefs(alone, alone, pull)).tolist() == [1] * 36 + [0] * 30
+    found = answers.choose_answers(Odds(alone, alone, pull), 0 * alone)
+    assert found.tolist() == [1] * 36 + [0] * 30
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,9 @@ def test_only_a_sure_long_value_buys_a_second_voice(sureness, voices, long):
     alone = np.log(np.array([[0.8, 0.2, 1e-6, 1e-6], *[[1, 1e-6, 1e-6, 1e-6]] * 2], np.float32))
     beliefs = VoiceBeliefs(alone, alone, np.zeros((3, NEIGHBOURS)), np.zeros((3, 4)))
     chances = np.log(np.array([1 - sureness, sureness, 1, 1], np.float32))
-    values = ValueBeliefs(np.array([0, 0, 1, 2]), np.array([1, 2, 1, 1]) * QUARTER, chances)
+    values = ValueBeliefs(
+        np.array([0, 0, 1, 2]), np.array([1, 2, 1, 1]) * QUARTER, chances, np.full(3, 10.0)
+    )
     lines = choose_lines(notes, beliefs, values, 4, Costs())
     assert lines.voice.tolist() == voices
     assert lines.value.tolist() == [long * QUARTER, QUARTER, QUARTER]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from midi2score.fitted.weights import weights_path
-from midi2score.voices.network import SIDES, Beliefs
+from midi2score.voices.network import QUESTIONS, Beliefs
 from midi2score.voices.passage import measure_touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from tests.music import line
@@ -30,11 +30,11 @@ def test_numpy_and_pytorch_agree():
         outputs = {name: tensor.numpy() for name, tensor in model(drawn).items()}
 
     beliefs = Beliefs(Relations(notes, BARS, measure_touch(notes, live=False)), "merged")
-    values, hands = beliefs.values().score, beliefs.sides("hand")
+    values, hands = beliefs.values().score, beliefs.odds("hand")
     answers, ties = (outputs[name][len(notes) :] for name in ("answers", "ties"))
     np.testing.assert_allclose(values, outputs["values"][-len(values) :], atol=2e-3)
     np.testing.assert_allclose(hands.alone, answers[:, 0], atol=2e-3)
-    np.testing.assert_allclose(hands.in_turn, answers[:, len(SIDES)], atol=2e-3)
+    np.testing.assert_allclose(hands.in_turn, answers[:, len(QUESTIONS)], atol=2e-3)
     np.testing.assert_allclose(
         hands.pull[REMEMBERED:], ties[REMEMBERED:, :REMEMBERED, 1], atol=2e-3
     )

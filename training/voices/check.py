@@ -7,6 +7,7 @@ import numpy as np
 
 from midi2score.voices.deciding import Request, decide
 from midi2score.voices.passage import measure_touch
+from midi2score.voices.wishes import find_wishes
 from training.voices import music
 from training.voices.examples import Take
 
@@ -32,7 +33,9 @@ def figures(take: Take, layout: str = "merged") -> dict[str, float]:
     """Per cent of the bars that are all right, of the notes, and of the links within voices."""
     notes, written = take.passage, take.written
     given = notes if layout == "hands" else replace(notes, hand=np.zeros_like(notes.hand))
-    decided = decide(given, take.bars, measure_touch(notes, live=take.live), Request(layout))
+    touch = measure_touch(notes, live=take.live)
+    wishes = find_wishes(given, take.bars, touch, {}, {})
+    decided = decide(given, take.bars, touch, Request(layout), wishes)
     if written is None:
         return {"hand": 100 * np.mean(decided.hand ^ decided.crossed == notes.hand)}
     # A score that hides its crossings tells only the hand.

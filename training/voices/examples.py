@@ -6,6 +6,7 @@ import numpy as np
 
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.voices.features import Layout, note_features, pair_features
+from midi2score.voices.network import depth
 from midi2score.voices.passage import BarTable, Passage, measure_touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
@@ -52,7 +53,7 @@ def perform(texture: Texture, player: str, length: int, rng: np.random.Generator
     keys = PLAYERS[player](touch.Written(notes, pace, harmony_end), rng)
     if player == "pianist":
         notes, keys = _with_slips(notes, keys, rng)
-    held = keys.held / pace
+    held, sustained = keys.held / pace, keys.sustained / pace
     if player == "pianist" and rng.random() < 0.15:
         if rng.random() < 0.5:
             table = BarTable.of(_misjudged(bars, rng))
@@ -61,9 +62,9 @@ def perform(texture: Texture, player: str, length: int, rng: np.random.Generator
             for name in ("onset", "value"):
                 notes[name] = notes[name] * times // 2
             table = BarTable(*(column * times // 2 for column in vars(table).values()))
-            held, pace = held * times / 2, pace * 2 / times
+            held, sustained, pace = held * times / 2, sustained * times / 2, pace * 2 / times
     paces = np.full(len(notes), pace)
-    passage = Passage(notes["pitch"], notes["onset"], held, paces, keys.pedalled, notes["hand"])
+    passage = Passage(notes["pitch"], notes["onset"], held, paces, sustained, notes["hand"])
     return Take(passage, table, player == "pianist", texture.kind, notes)
 
 
@@ -78,7 +79,7 @@ def _with_slips(
     notes["pitch"][extra] += rng.choice([-2, -1, 1, 2], extra.sum())
     held[extra] = rng.uniform(0.02, 0.08, extra.sum())
     order = np.unique(notes["onset"] * 128 + notes["pitch"], return_index=True)[1]
-    return notes[order], touch.Keys(held[order], keys.pedalled[rows][order])
+    return notes[order], touch.Keys(held[order], keys.sustained[rows][order])
 
 
 def _misjudged(bars: list[Bar], rng: np.random.Generator) -> list[Bar]:
@@ -125,6 +126,7 @@ def example(take: Take, layout: Layout) -> Example:
         short = written["value"] < related.room
     return {
         "notes": note_features(related, layout),
+        "depth": np.full(count, depth(held, layout)),
         "links": related.links.T,
         "groups": related.groups.T,
         "pairs": pair_features(before).transpose(1, 0, 2),
@@ -135,8 +137,8 @@ def example(take: Take, layout: Layout) -> Example:
         "right": right,
         "voice": voice,
         "last": last,
-        # The answers to `network.SIDES`; and those of the rows before, as 1 and -1.
-        "sides": np.column_stack(
+        # The answers to `network.QUESTIONS`; and those of the rows before, as 1 and -1.
+        "answers": np.column_stack(
             [
                 hand if merged and written is not None else unknown,
                 staff if merged and printed else unknown,
@@ -145,7 +147,7 @@ def example(take: Take, layout: Layout) -> Example:
                 unknown if merged else short,
             ]
         ),
-        "sides_before": np.stack(
+        "answers_before": np.stack(
             [
                 ((2 * s - 1)[before.rows] * before.real).T
                 for s in (hand, staff, hand, crossed, short)
@@ -156,9 +158,9 @@ def example(take: Take, layout: Layout) -> Example:
 
 
 def batch(examples: list[Example]) -> Example:
-    """Examples end to end."""
+    """Examples end to end, the deepest first."""
     moved, rows, groups = [], 0, 0
-    for e in examples:
+    for e in sorted(examples, key=lambda e: -e["depth"][0]):
         links = {name: np.where(e[name] < 0, -1, e[name] + rows) for name in ROW_NUMBERS}
         moved.append(e | links | {"groups": e["groups"] + groups})
         rows, groups = rows + len(e["notes"]), groups + e["groups"].max(axis=0) + 1

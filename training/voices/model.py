@@ -4,7 +4,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from midi2score.voices.network import ANSWERS, SIDES
+from midi2score.voices.network import ANSWERS, QUESTIONS
 from midi2score.voices.relations import GROUPS, LINKS, REMEMBERED
 from training.graph import Graph
 from training.voices.examples import UNKNOWN, Example
@@ -22,8 +22,11 @@ PLAN = (
     (("row", "chord", "bar"), ("chord", "role")),
     (("row", "line", "2 chords"), ("beat", "figure")),
     (("chord", "line", "bar"), ("bar", "role")),
+    (("row", "chord", "release", "other hand"), ("hand",)),
+    (("line", "beat", "2 bars"), ("chord", "figure")),
+    (("row", "line", "bar"), ("beat", "role")),
 )
-SIDE_WEIGHTS = {"hand": 1.0, "staff": 1.0, "played hand": 0.6, "crossed": 1.0, "rest": 0.4}
+QUESTION_WEIGHTS = {"hand": 1.0, "staff": 1.0, "played hand": 0.6, "crossed": 1.0, "rest": 0.4}
 
 Tensors = dict[str, torch.Tensor]
 
@@ -40,11 +43,11 @@ class Voices(nn.Module):
         self.answers = nn.Linear(WIDTH, sum(ANSWERS))
         self.heads = nn.Linear(WIDTH, 5 * HEAD_WIDTH)
         self.pair = nn.Linear(example["pairs"].shape[-1], HEAD_WIDTH, bias=False)
-        self.ties = nn.Linear(HEAD_WIDTH, 1 + len(SIDES))
+        self.ties = nn.Linear(HEAD_WIDTH, 1 + len(QUESTIONS))
         self.choice = nn.Linear(example["choices"].shape[-1], HEAD_WIDTH, bias=False)
 
     def forward(self, batch: Tensors) -> Tensors:
-        state = self.body(batch["notes"], batch["links"].T, batch["groups"].T)
+        state = self.body(batch["notes"], batch["links"].T, batch["groups"].T, batch["depth"])
         earlier, later, ending, following, taste = self.heads(state).chunk(5, dim=1)
 
         before = batch["before"]
@@ -65,13 +68,15 @@ def losses(outputs: Tensors, batch: Tensors) -> Tensors:
     """In nats a note. Answers in turn are given the true ones for the rows before."""
     alone, in_turn, voice_alone, voice_in_turn, unheard = outputs["answers"].split(ANSWERS, dim=1)
     link, pull = outputs["ties"][..., 0], outputs["ties"][:, :REMEMBERED, 1:]
-    # Each side's odds are the sum of its own answer and those of the sides that it builds on.
-    sums = alone.new_tensor([[name in parts for parts in SIDES.values()] for name in SIDES])
-    in_turn = in_turn @ sums + (pull @ sums * batch["sides_before"]).sum(1)
-    weights = (batch["sides"] != UNKNOWN) * alone.new_tensor([SIDE_WEIGHTS[s] for s in SIDES])
+    # A question's odds are the sum of its own and those of the questions that it builds on.
+    sums = alone.new_tensor([[name in parts for parts in QUESTIONS.values()] for name in QUESTIONS])
+    in_turn = in_turn @ sums + (pull @ sums * batch["answers_before"]).sum(1)
+    weights = (batch["answers"] != UNKNOWN) * alone.new_tensor(
+        [QUESTION_WEIGHTS[s] for s in QUESTIONS]
+    )
 
-    def of_sides(odds: torch.Tensor) -> torch.Tensor:
-        truth = batch["sides"].clamp(min=0).float()
+    def of_answers(odds: torch.Tensor) -> torch.Tensor:
+        truth = batch["answers"].clamp(min=0).float()
         return functional.binary_cross_entropy_with_logits(odds, truth, weights, reduction="sum")
 
     def of_voice(scores: torch.Tensor) -> torch.Tensor:
@@ -80,8 +85,8 @@ def losses(outputs: Tensors, batch: Tensors) -> Tensors:
     heard = batch["last"] >= 0
     voice_in_turn = voice_in_turn + link.gather(1, batch["last"] * heard).where(heard, unheard)
     totals = {
-        "sides": of_sides(alone @ sums),
-        "sides in turn": of_sides(in_turn),
+        "answers": of_answers(alone @ sums),
+        "answers in turn": of_answers(in_turn),
         "voice": 0.25 * of_voice(voice_alone),
         "voice in turn": 0.5 * of_voice(voice_in_turn),
         "value": -outputs["values"][batch["right"]].sum(),

@@ -17,7 +17,7 @@ from training.voices.textures import Texture, textures
 # The folders of scores, by the kind of their piano parts; and that of the real performances.
 SCORES = {"song": "train", "piano": "train-piano", "keyboard": "train-keyboard"}
 PERFORMANCES = "train-hands"
-SHARES = {"piano": 0.36, "keyboard": 0.14, "song": 0.3, "quartet": 0.07, "solo": 0.05, "real": 0.08}
+SHARES = {"piano": 0.35, "keyboard": 0.17, "song": 0.28, "quartet": 0.1, "solo": 0.03, "real": 0.07}
 PLAYER_SHARES = {"sequencer": 0.33, "pianist": 0.55, "pop": 0.12}
 LENGTHS = (200, 620)  # notes in a take
 LONGEST_COUNTED = 6000  # notes; a longer piece is drawn no more often
@@ -38,7 +38,7 @@ def load(data: Path) -> tuple[Pool, Pool]:
             for texture in textures(piece, kind, rng):
                 pools[piece.held_back].setdefault(texture.kind, []).append(texture)
     paths = folders.files(data / PERFORMANCES, "*.mid")
-    for path, tables in zip(paths, cache.read_all(paths, _placed, "placed1"), strict=True):
+    for path, tables in zip(paths, cache.read_all(paths, _placed, "placed2"), strict=True):
         bars = BarTable(*tables.pop("bars").T)
         take = Take(Passage(**tables), bars, True, "real", None)
         pools[folders.Source(*folders.label(path)).held_back].setdefault("real", []).append(take)

@@ -102,8 +102,15 @@ def _tidy(source: np.ndarray, hand: np.ndarray, piece: Piece) -> np.ndarray:
     merged = len(np.unique(source["part"])) > 1
     cells = _bar_of(notes, piece) * 2 + notes["hand"]
     order = np.argsort(cells, kind="stable")
+    ends, numbers, sounding = notes["onset"] + notes["value"], notes["voice"].copy(), order[:0]
     for rows in np.split(order, np.flatnonzero(np.diff(cells[order])) + 1):
-        notes["voice"][rows] = _renumber(notes[rows], merged)
+        if len(rows):
+            # A note that is tied over keeps a voice busy, although it is not struck in this bar.
+            sounding = sounding[ends[sounding] > piece.bars["start"][cells[rows[0]] // 2]]
+            own = np.append(rows, sounding[notes["hand"][sounding] == notes["hand"][rows[0]]])
+            numbers[rows] = _renumber(notes[own], merged)[: len(rows)]
+            sounding = np.append(sounding, rows)
+    notes["voice"] = numbers
     return notes
 
 

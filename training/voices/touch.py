@@ -10,11 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.rhythm import Sign
+from midi2score.voices.passage import damped_at
+
+# How often the pedal is lifted for these, beside a rest in both hands.
+HEEDED_IN_ONE_HAND, HEEDED_STACCATO = 0.17, 0.3
 
 
 class Keys(NamedTuple):
     held: np.ndarray
-    pedalled: np.ndarray  # whether the pedal is down at each release
+    sustained: np.ndarray  # by the pedal, after the release
 
 
 class Written(NamedTuple):
@@ -31,6 +35,22 @@ class Written(NamedTuple):
     @property
     def values(self) -> np.ndarray:
         return self.notes["value"] * self.pace
+
+
+class Pedal(NamedTuple):
+    downs: np.ndarray
+    ups: np.ndarray
+
+    def after(self, releases: np.ndarray) -> np.ndarray:
+        """How long it holds notes that are released then."""
+        return damped_at(releases, *self) - releases
+
+    def under(self, music: Written) -> np.ndarray:
+        """Whether each note can be left to it."""
+        return self.after(music.onsets + 0.75 * music.values) > 0
+
+    def with_keys(self, music: Written, held: np.ndarray) -> Keys:
+        return Keys(held, self.after(music.onsets + held))
 
 
 def sequencer(music: Written, rng: np.random.Generator) -> Keys:
@@ -56,23 +76,27 @@ def sequencer(music: Written, rng: np.random.Generator) -> Keys:
         held = held + rng.uniform(-1, 1, count) * rng.uniform(0, 0.013)
     if rng.random() < 0.6:  # on one channel, a key that is struck again ends its earlier note
         held = np.minimum(held, _until_struck_again(music))
-    pedalled = _pedal(music, rng.choice([0, 0, 0, 0.3, 0.9]), rng)
-    return Keys(np.maximum(held, 0.01), pedalled)
+    pedal = _pedal(music, rng.choice([0, 0, 0, 0.3, 0.9]), rng)
+    return pedal.with_keys(music, np.maximum(held, 0.01))
 
 
 def pianist(music: Written, rng: np.random.Generator) -> Keys:
     """Legato, detached and short touches that go with a figure, and early release under pedal."""
     notes, values, count = music.notes, music.values, len(music.notes)
-    pedalled = _pedal(music, rng.choice([0, 0.3, 0.7, 0.9, 0.95, 1, 1]), rng)
+    pedal = _pedal(music, rng.choice([0, 0.3, 0.7, 0.9, 1, 1, 1]), rng)
+    pedalled = pedal.under(music)
     # Notes of one value in one hand share a touch: through the piece, or for a phrase.
     kind = _numbered(notes["value"] * 2 + notes["hand"])
     phrase = _numbered(_phrases(music, rng) * count + kind)
     chord = _numbered(notes["onset"] * count + kind)
+    # What a player does to one note of a figure is done at each return, so it does not average out.
+    role = _numbered((music.harmony_end - notes["onset"]) * count + kind)
     habit = rng.random(count)[np.where(rng.random(count)[phrase] < 0.45, kind, phrase)]
-    luck = np.where(rng.random(count)[chord] < 0.87, habit, rng.random(count)[chord])
+    habit = np.where(rng.random(count)[role] < 0.2, rng.random(count)[role], habit)
+    luck = np.where(rng.random(count)[chord] < 0.9, habit, rng.random(count)[chord])
     luck = np.where(rng.random(count) < 0.06, rng.random(count), luck)
-    noise = 0.55 * rng.normal(size=count)[chord] + 0.6 * rng.normal(size=count)
-    noise += 0.58 * rng.normal(size=count)[phrase]
+    noise = 0.45 * rng.normal(size=count)[chord] + 0.55 * rng.normal(size=count)
+    noise += 0.5 * rng.normal(size=count)[phrase] + 0.5 * rng.normal(size=count)[role]
 
     leap = _leap_at_end(notes)
     brisk = np.interp(values, [0.1, 0.17, 0.26, 0.42, 0.8, 1.5], [0.05, 0.17, 0.5, 0.85, 0.3, 0.05])
@@ -84,36 +108,40 @@ def pianist(music: Written, rng: np.random.Generator) -> Keys:
     loose = np.where(leap > 7, loose + (1 - loose) * np.minimum(values, 0.55), loose)
 
     short = rng.uniform(0.055, 0.09) * np.exp(0.3 * noise) * (1 + values * (0.6 + pedalled))
-    share = np.where(pedalled, 0.52, 0.66) * np.interp(values, [0.1, 0.8], [1.25, 0.9])
+    share = np.where(pedalled, 0.58, 0.66) * np.interp(values, [0.1, 0.8], [1.25, 0.9])
     share *= np.exp(0.17 * rng.normal() + 0.32 * noise)
     overlap = rng.normal(0.017, 0.011) - 0.02 * (leap > 7)
     legato = values * np.exp(0.07 * noise) + overlap + 0.015 * noise
     held = np.where(luck < brisk + (1 - brisk) * loose, np.minimum(values * share, legato), legato)
     held = np.where(luck < brisk, short, held)
     # A note before a rest is not counted out: it is as likely to run over as any is to fall short.
-    runs_over = (leap > 127) & (rng.random(count)[phrase] < 0.18)
+    runs_over = (leap > 127) & (rng.random(count)[phrase] < rng.choice([0, 0.1, 0.25, 0.6]))
     held = np.where(runs_over, values * np.exp(0.2 + 0.3 * noise), held)
     # Fingers linger on the notes of a broken chord.
-    lingers = (rng.random(count)[phrase] < rng.uniform(0, 0.3)) & (rng.random(count) < 0.55)
+    finger = role if rng.random() < 0.6 else np.arange(count)
+    lingers = rng.random(count)[phrase] < rng.uniform(0, 0.3) * np.where(pedalled, 1.5, 0.7)
+    lingers &= (rng.random(count)[finger] < 0.6) & (rng.random(count) < 0.9)
     lingers &= (values < 0.6) & (leap > 2) & (pedalled | (rng.random() < 0.5))
-    held = np.where(lingers, values * (1 + rng.exponential(0.8, count)), held)
+    held = np.where(
+        lingers, values * (1 + rng.exponential(0.8, count)[finger] * np.exp(0.2 * noise)), held
+    )
     # Some players hold the bass of a broken chord for as long as its harmony lasts.
     holds = _bass_of_harmony(music) & (rng.random(count)[phrase] < rng.choice([0, 0, 0.2, 0.8]))
     holds &= (values < 0.45) & (leap > 2) & (leap < 10)
     held = np.where(holds, _ringing(music, rng) * rng.uniform(0.65, 1, count), held)
     held = _lifted_in_time(music, held, noise, rng)
+    keys = pedal.with_keys(music, np.maximum(held, rng.uniform(0.025, 0.05, count)))
     if rng.random() < 0.12:  # a recording without pedal events, whose notes may ring on instead
-        if rng.random() < 0.4:
-            held = np.where(pedalled, np.maximum(held, _ringing(music, rng)), held)
-        pedalled = np.zeros(count, bool)
-    return Keys(np.maximum(held, rng.uniform(0.025, 0.05, count)), pedalled)
+        rings = np.minimum(keys.held + keys.sustained, _until_struck_again(music))
+        return Keys(rings if rng.random() < 0.4 else keys.held, np.zeros(count))
+    return keys
 
 
 def pop_player(music: Written, rng: np.random.Generator) -> Keys:
     """Broken chords that overlap or ring on, as they are played or drawn into a sequencer."""
     notes, values, count = music.notes, music.values, len(music.notes)
     style = rng.choice(["played", "overlap", "ring"], p=[0.6, 0.2, 0.2])
-    pedalled = _pedal(music, rng.choice([0, 0.97, 0.97] if style == "played" else [0.97]), rng)
+    pedal = _pedal(music, rng.random() < {"played": 0.67, "overlap": 0.7, "ring": 1}[style], rng)
     spread = rng.uniform(0.1, 0.35) if style == "played" else rng.choice([0, 0, 0.03, 0.1])
     noise = 0.75 * rng.normal(size=count)[_numbered(notes["onset"])] + 0.6 * rng.normal(size=count)
     held = values * rng.uniform(0.6 if style == "played" else 0.9, 1) * np.exp(spread * noise)
@@ -122,7 +150,6 @@ def pop_player(music: Written, rng: np.random.Generator) -> Keys:
     if style == "overlap":
         whole_hand = hands[notes["hand"]] & (values < 0.8)
         held = np.where(whole_hand, held * rng.uniform(1.15, 2.3), held)
-        pedalled &= rng.random() < 0.7
     elif style == "ring":
         held = np.where(broken, np.maximum(held, _ringing(music, rng)), held)
     else:
@@ -130,7 +157,7 @@ def pop_player(music: Written, rng: np.random.Generator) -> Keys:
         lingers = broken & (rng.random(count) < rng.uniform(0.1, 0.7))
         held = np.where(lingers, np.maximum(held, reach), held)
         held = _lifted_in_time(music, held, noise, rng)
-    return Keys(np.maximum(np.minimum(held, _until_struck_again(music)), 0.03), pedalled)
+    return pedal.with_keys(music, np.maximum(np.minimum(held, _until_struck_again(music)), 0.03))
 
 
 def _numbered(labels: np.ndarray) -> np.ndarray:
@@ -141,13 +168,34 @@ def _phrases(music: Written, rng: np.random.Generator) -> np.ndarray:
     return ((music.onsets - music.onsets[0]) / rng.uniform(1.5, 8)).astype(int)
 
 
-def _pedal(music: Written, share: float, rng: np.random.Generator) -> np.ndarray:
-    """Down for that share of the phrases, less often at a change, a staccato or before a rest."""
+def _pedal(music: Written, share: float, rng: np.random.Generator) -> Pedal:
+    """Used in that share of the phrases, changed with the harmony, and lifted for most rests."""
     notes, phrase = music.notes, _phrases(music, rng)
-    chance = np.where(notes["onset"] + notes["value"] == music.harmony_end, 0.7, 0.94)
-    chance *= np.where(notes["signs"] & Sign.STACCATO, 0.4, 1)
-    chord = _numbered(notes["onset"] + notes["value"])
-    return (rng.random(phrase[-1] + 1) < share)[phrase] & (rng.random(len(notes))[chord] < chance)
+    first = np.unique(notes["onset"], return_index=True)[1]
+    gaps = np.diff(music.onsets[first], prepend=0)
+    chance = np.where(np.diff(music.harmony_end[first], prepend=0), 0.85, gaps * rng.uniform(0, 1))
+    first = first[np.append(True, (rng.random(len(first)) < chance)[1:])]
+    starts, ends = music.onsets[first], music.onsets + music.values
+    ups = np.append(starts[1:], ends.max()) + rng.normal(rng.normal(0.03, 0.03), 0.05, len(first))
+    downs = starts + np.minimum(rng.uniform(0.05, 0.22, len(first)), (ups - starts) / 2)
+
+    press = first.searchsorted(np.arange(len(notes)), "right") - 1
+    heeded = np.where(_before_rest(notes, notes["hand"]), HEEDED_IN_ONE_HAND, 0)
+    heeded = np.where(notes["signs"] & Sign.STACCATO, HEEDED_STACCATO, heeded)
+    heeded = np.where(_before_rest(notes, 0 * notes["hand"]), 1, heeded) * rng.beta(2, 1.2)
+    lifts = rng.random(len(notes))[press] < heeded
+    lifted = music.onsets + music.values * np.exp(rng.normal(0.1, 0.35, len(notes)))
+    lifted = np.where(notes["signs"] & Sign.STACCATO, music.onsets, lifted)
+    np.minimum.at(ups, press[lifts], lifted[lifts])
+    used = (rng.random(phrase[-1] + 1) < share)[phrase[first]] & (ups > downs)
+    return Pedal(downs[used], ups[used])
+
+
+def _before_rest(notes: np.ndarray, hand: np.ndarray) -> np.ndarray:
+    """Whether the hand has nothing to hold or to strike as each note ends."""
+    onsets = notes["onset"] + (hand << 44)
+    ends = onsets + notes["value"]
+    return np.sort(onsets).searchsorted(ends, "right") == np.sort(ends).searchsorted(ends, "right")
 
 
 def _bass_of_harmony(music: Written) -> np.ndarray:

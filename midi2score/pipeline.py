@@ -203,7 +203,7 @@ class Draft:
     def keys(self) -> Keys:
         """The key signatures."""
         parts, rhythm = self.rhythm
-        keys = find_keys(parts, self.voices, rhythm, self.performance, self._naming_options())
+        keys = find_keys(parts, self.voices, rhythm, self.performance, self.options)
         past = unmet.bars(rhythm.bars, key=self.options.later_keys)
         self._warnings["keys"] = (*past, *keys.warnings)
         return keys
@@ -211,14 +211,12 @@ class Draft:
     @cached_property
     def spelling(self) -> Naming:
         """Each note's name."""
-        return name_notes(self.voices, self.keys, self._naming_options())
+        options = self.options
+        if options.corrections.names:
+            from midi2score.corrections.applying import with_possible_names
 
-    def _naming_options(self) -> Options:
-        if not self.options.corrections.names:
-            return self.options
-        from midi2score.corrections.applying import with_possible_names
-
-        return with_possible_names(self.options, self.rhythm[0])
+            options = with_possible_names(options, self.rhythm[0])
+        return name_notes(self.voices, self.keys, options)
 
     def _whole(self) -> Transcription:
         """The bare notes of every track, chosen or not."""

@@ -9,7 +9,7 @@ import click
 
 from midi2score.cli import COMMANDS
 from midi2score.errors import OptionError
-from midi2score.files import formats
+from midi2score.files import formats, ownership
 from midi2score.files.names import MIDI_SUFFIXES
 from midi2score.options.parsing import nearest
 
@@ -39,6 +39,8 @@ def check_inputs(inputs: Sequence[str], words: Sequence[str]) -> None:
         raise OptionError("an input's name is empty")
     if len(inputs) == 2 and formats.format_of(Path(inputs[1])) and not os.path.isdir(inputs[1]):
         raise OptionError(f"{inputs[1]} is not a MIDI file; to write it, put -o before it")
+    if len(inputs) == 2 and ownership.is_corrections(Path(inputs[1])):
+        raise OptionError(f"{inputs[1]} is not a MIDI file; put --corrections before it")
     for name in inputs:
         # A missing MIDI file among others is a failure of that file alone.
         if name == "-" or os.path.lexists(name) or name.lower().endswith(MIDI_SUFFIXES):

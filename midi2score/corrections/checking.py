@@ -96,10 +96,14 @@ def _reason(
     own = found[one.note]
     part, row, bar = own.part, own.row, music.bars[own.bar]
     starts_bar = own.onset == bar.start and not bar.pickup
-    if one.kind == "bar":
-        return "" if starts_bar else "no reading has a barline there"
-    if one.kind == "no-bar":
-        return "every reading has a barline there" if starts_bar else ""
+    if one.kind in ("bar", "no-bar"):
+        if starts_bar == (one.kind == "bar"):
+            return ""
+        against = {*corrections.barlines, *corrections.metres}
+        against = against if starts_bar else set(corrections.non_barlines)
+        if any(found[note].onset == own.onset for note in against & found.keys()):
+            return "another correction of that chord says the opposite"
+        return f"{'every' if starts_bar else 'no'} reading has a barline there"
     if one.kind == "metre":
         opens = own.onset == min(part.notes.onset[0] for part in music.parts)
         if bar.metre == corrections.metres[one.note]:
@@ -125,7 +129,7 @@ def _reason(
     if not value:
         return "it is a grace note"
     written = fraction_of_whole(value)
-    return "" if written == one.value else f"there is room only for {written}"
+    return "" if written == one.value else f"it has to be written as {written}"
 
 
 def _instead(

@@ -83,9 +83,7 @@ def _guesses(
         "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),
     }
     others: dict[str, list[Other]] = {name: [] for name in GUESSES}
-    for rival in sorted(
-        (*rhythm.runners_up, *getattr(keys, "runners_up", ())), key=lambda one: -one.chance
-    ):
+    for rival in sorted((*rhythm.runners_up, *keys.runners_up), key=lambda one: -one.chance):
         if keywords := keywords_of(rival):
             others[next(iter(keywords))].append(
                 Other(label_of(keywords), keywords, float(rival.chance))
@@ -158,7 +156,7 @@ def _keys(music: Transcription, score: Transcription, keys: Keys) -> Iterator[Do
             chance,
             "the key may change elsewhere, or to another" if bar else "the key may be another",
         )
-        for (bar, _), chance in zip(keys.changes, getattr(keys, "doubts", ()), strict=False)
+        for (bar, _), chance in zip(keys.changes, keys.doubts, strict=False)
         if chance >= DOUBTFUL
     ]
     return _at_bars(music, score, "key", doubts)

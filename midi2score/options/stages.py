@@ -21,8 +21,8 @@ FIRST_READERS = {
         *("corrections.barlines", "corrections.non_barlines", "corrections.metres"),
     ),
     "voices": ("split_point", "max_voices", "corrections.hands", "corrections.values"),
-    "keys": ("key", "later_keys", "corrections.keys", "corrections.names"),
-    "spelling": ("speller", "speller_options"),
+    "keys": ("key", "later_keys", "corrections.keys"),
+    "spelling": ("speller", "speller_options", "corrections.names"),
     "marks": (
         *("title", "composer", "chords", "lyrics", "pedal", "dynamics", "hairpins", "accents"),
         *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),

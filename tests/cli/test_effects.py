@@ -32,7 +32,7 @@ SLOWING = {0: 100} | {24 + beat: 95 - 5 * beat for beat in range(8)}
 WALTZ = "C3+E5:1 E4+G4 E4+G4 | G2+D5 F4+B4 F4+B4 | " * 8
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
-WITH_TESTS_OF_THEIR_OWN = {"parts", "corrections", "bar_at", "note_values"}
+WITH_TESTS_OF_THEIR_OWN = {"parts", "corrections"}
 METRES = "//time/beats/text()"
 PARTS = "//part-name/text()"
 ROOTS = "//root-step/text()"
@@ -127,6 +127,9 @@ CASES = [
         "hairpins", False, played(velocity=lambda n: min(max(6 * n - 20, 40), 100)), "//wedge", []
     ),
     Case("accents", False, played(velocity=lambda n: 92 if n in (5, 18) else 64), "//accent", []),
+    Case("bar_at", ["3:2"], EIGHT_BARS, "//measure[last() - 1]/note[1]//step/text()", None),
+    Case("note_values", "halved", EIGHT_BARS, "count(//type[. = 'eighth'])", 32),
+    Case("track_options", ["ch2:keep=no"], DUET, PARTS, ["Flute"]),
     Case("slurs", False, played(length=lambda n: 1 if n in (4, 5, 6) else 0.5), "//slur", []),
     Case("tempo_changes", False, midi(SCALE * 4, tempo=SLOWING), "//words = 'rit.'", False),
     Case("fermatas", False, midi(SCALE * 2 + "C5:4", tempo={0: 100, 16: 40}), "//fermata", []),

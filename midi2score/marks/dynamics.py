@@ -5,7 +5,7 @@ level by a best path. The more uneven the playing, the larger and longer a chang
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,12 @@ class Dynamics(NamedTuple):
     words: tuple[Label, ...] = ()
 
 
+class _Heard(NamedTuple):
+    loudness: Loudness
+    level: Floats  # without its accents, and shifted with the whole piece
+    uneven: float
+
+
 def dynamics(parts: Sequence[Loudness | None], beats: Beats, *, hairpins: bool) -> list[Dynamics]:
     """The marks of each part. Levels count from the middle of the whole piece's range."""
     levels = [part.level for part in parts if part]
@@ -46,17 +52,24 @@ def dynamics(parts: Sequence[Loudness | None], beats: Beats, *, hairpins: bool) 
     ordered = np.sort(np.concatenate(levels))
     middle = (ordered[len(ordered) // 20] + ordered[-1 - len(ordered) // 20]) / 2
     shift = min(max(middle, MIDDLES[0]), MIDDLES[1]) - middle
-    return [_of_part(part, shift, beats, hairpins) if part else Dynamics() for part in parts]
+    heard = [_heard(part, shift) for part in parts if part]
+    marks = map(_of_part, heard, _changes(heard, beats), repeat(beats), repeat(hairpins))
+    return [next(marks) if part else Dynamics() for part in parts]
 
 
-def _of_part(part: Loudness, shift: float, beats: Beats, hairpins: bool) -> Dynamics:
+def _heard(part: Loudness, shift: float) -> _Heard:
     steps = np.diff(part.level)
     uneven = float(np.minimum(np.abs(steps[1:]), np.abs(np.diff(steps))).sum()) / len(part.level)
     level = _without_accents(part.level)
     # A part that is turned up in the mix is not fortissimo throughout.
     level += min(shift, LEVELS[-2] - np.sort(level)[len(level) // 10])
+    return _Heard(part, level, uneven)
+
+
+def _of_part(heard: _Heard, changes: list[int], beats: Beats, hairpins: bool) -> Dynamics:
+    part, level, uneven = heard
     swells = list(find_swells(level, part, uneven)) if hairpins else []
-    marks = _levels(level, swells, _changes(level, part, beats, uneven), part)
+    marks = _levels(level, swells, changes, part)
     lines, words = [], []
     for first, last in swells:
         louder = level[last] > level[first]
@@ -84,17 +97,26 @@ def _without_accents(level: Floats) -> Floats:
     return np.where(arrives, level, smooth)
 
 
-def _changes(level: Floats, part: Loudness, beats: Beats, uneven: float) -> list[int]:
-    """Where a new stretch of one level begins."""
-    if np.ptp(level) < LEAST_CHANGE:
-        return []
+def _changes(parts: Sequence[_Heard], beats: Beats) -> list[list[int]]:
+    """For each part, where a new stretch of one level begins.
+
+    One path runs through all the parts, and changes for free between them. That is faster.
+    """
+    sizes = np.array([len(part.level) for part in parts])
+    firsts = sizes.cumsum() - sizes
+    beat, onset, end, _, _ = map(np.concatenate, zip(*(p.loudness for p in parts), strict=True))
+    level, until = np.concatenate([part.level for part in parts]), np.append(onset[1:], 0)
+    until[firsts - 1] = end[firsts - 1]
     costs = np.abs(np.clip(level, LEVELS[0], LEVELS[-1])[:, None] - LEVELS)
-    costs *= np.minimum(np.diff(part.onset, append=part.end[-1]) / QUARTER, 1)[:, None]
-    opens = beats.first[part.beat[1:]] | (part.onset[1:] > part.end[:-1])
-    tolls = (CHANGE_COST + UNEVEN_COST * uneven) * np.where(opens, 1, OFF_DOWNBEAT)
-    path = best_path(costs, np.zeros((len(LEVELS), len(LEVELS))), tolls)
-    changes: list[int] = (np.flatnonzero(np.diff(path)) + 1).tolist()
-    return changes
+    costs *= np.minimum((until - onset) / QUARTER, 1)[:, None]
+    tolls = (CHANGE_COST + UNEVEN_COST * np.array([part.uneven for part in parts])).repeat(sizes)
+    tolls[1:] *= np.where(beats.first[beat[1:]] | (onset[1:] > end[:-1]), 1, OFF_DOWNBEAT)
+    tolls[firsts] = 0
+    path = best_path(costs, np.zeros((len(LEVELS), len(LEVELS))), tolls[1:])
+    return [
+        (np.flatnonzero(np.diff(own)) + 1).tolist() if np.ptp(part.level) >= LEAST_CHANGE else []
+        for part, own in zip(parts, np.split(path, firsts[1:]), strict=True)
+    ]
 
 
 def _levels(

@@ -45,7 +45,8 @@ def slurs(part: PlayedPart, notes: VoicedNotes, chords: Chords) -> tuple[Slur, .
     share = gap / np.maximum(np.diff(chords.onset_seconds), 1e-3)
     # A key must rise to be struck again, and under the pedal the fingers' gaps are not heard.
     telling = chords.joined[:-1] & (np.diff(notes.pitch[chords.row]) != 0)
-    telling &= ~part.pedalled(chords.release_seconds)[:-1]
+    if part.pedal:
+        telling &= ~part.pedalled(chords.release_seconds)[:-1]
     # A sign or a grace note stands for played notes that fill the gap.
     graced = notes.onset[notes.grace > 0]
     plain = notes.signs[chords.row] & ORNAMENTS == 0

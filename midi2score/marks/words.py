@@ -18,7 +18,8 @@ FOR_THE_SEQUENCER = (
 
 def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
     """A word at each change of program, and at the start if that is not the part's usual one."""
-    if part.instrument.drums:
+    usual = not part.ringing and (part.notes.program == part.instrument.program).all()
+    if usual or part.instrument.drums:
         return ()
     firsts = np.flatnonzero(np.diff(notes.onset, prepend=-1))
     if part.staff is not None:  # the hands may differ; the upper speaks for both

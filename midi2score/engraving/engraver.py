@@ -23,7 +23,7 @@ from midi2score.engraving.tablature import tablature_staff
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Head, Mark, Part, Score
-from midi2score.model.transcription import Transcription, WrittenPart
+from midi2score.model.transcription import VOICES_PER_STAFF, Transcription, WrittenPart
 from midi2score.options import Options
 
 READ_CHORDS = ("keyboard", "guitar", "bass", "voice")  # the families whose parts have chord symbols
@@ -113,7 +113,7 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     marks.add_marks(staves[0], marks.part_marks(part), barring)
     top = (symbols.staff == 0) & ~symbols.crossed
     staves[0].spanners += marks.hairpin_lines(part.hairpins, symbols.start[top], barring)
-    lowest = (symbols.staff == len(staves) - 1) | symbols.crossed
+    lowest = symbols.voice // VOICES_PER_STAFF == len(staves) - 1
     staves[-1].spanners += marks.pedal_lines(part.pedal, symbols.start[lowest], barring)
     if part.tablature:
         staves.append(tablature_staff(staves[0], part, part.tablature))

@@ -16,9 +16,12 @@ TABLATURE_HEIGHT = 1.4  # in ordinary staves, with the space around them
 
 
 def brackets(parts: Sequence[Part]) -> list[range]:
-    """A bracket for each run of two or more one-staff parts of a family."""
+    """A bracket for each run of two or more one-staff parts of a family.
+
+    A staff with tablature under it has a bracket of its own.
+    """
     found = []
-    kinds = [part.instrument.family if part.instrument.staves == 1 else None for part in parts]
+    kinds = [part.instrument.family if len(part.staves) == 1 else None for part in parts]
     for family, run in groupby(range(len(parts)), kinds.__getitem__):
         members = list(run)
         if family is not None and len(members) > 1:

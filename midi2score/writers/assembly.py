@@ -113,7 +113,7 @@ class _StaffBuilder:
     def _signatures(self, place: int) -> Iterator[Music21Object]:
         bars = self.score.bars
         if not place and self.staff.tuning:
-            yield heading.make_tablature(self.staff)
+            yield heading.make_tablature(self.part)
         if place in self.part.keys:
             yield marks.make_key(self.part.keys[place])
         if not place or bars[place - 1].metre != bars[place].metre:

@@ -6,7 +6,7 @@ This file is why the release of music21 is pinned. Check it against each new one
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from music21 import (
     bar,
@@ -23,11 +23,13 @@ from music21 import (
     spanner,
     stream,
 )
+from music21.articulations import TechnicalIndication
 from music21.base import Music21Object
 from music21.musicxml.m21ToXml import MeasureExporter, PartExporter, ScoreExporter
 from music21.pitch import Pitch
 
 from midi2score.model.signatures import QUARTER
+from midi2score.writers.musicxml.text import insert_before
 
 Holder = TypeVar("Holder", bound=spanner.Spanner)
 Placed = tuple[int | Fraction, Music21Object]  # ticks from the start of its stream
@@ -69,13 +71,19 @@ def export_note(made: note.GeneralNote, index: int, links: Sequence[spanner.Span
     head = whole.notes[index] if whole else made
     write = exporter.unpitchedToXml if isinstance(head, note.Unpitched) else exporter.noteToXml
     element: Element = write(head, index, whole)  # type: ignore[arg-type]
-    if whole and head.articulations:  # the exporter looks only at those of the chord
-        technical = Element("technical")
-        technical.extend([exporter.articulationToXmlTechnical(one) for one in head.articulations])
-        if element.find("notations") is None:
-            element.append(Element("notations"))
-        element[-1].append(technical)
+    if whole:
+        add_technical(element, head)
     return element
+
+
+def add_technical(element: Element, head: note.GeneralNote) -> None:
+    """The frets and bends of one note of a chord: the exporter looks only at the chord's own."""
+    if signs := [one for one in head.articulations if isinstance(one, TechnicalIndication)]:
+        if (notations := element.find("notations")) is None:
+            insert_before(element, notations := Element("notations"), "lyric")
+        SubElement(notations, "technical").extend(
+            map(_exporter().articulationToXmlTechnical, signs)
+        )
 
 
 def export_pitch(pitch: Pitch) -> Element:

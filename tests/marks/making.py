@@ -27,3 +27,9 @@ def at_quarters(marks):
 
 def spans(lines):
     return [(start / QUARTER, end / QUARTER, kind) for start, end, kind in lines]
+
+
+def slope(start, end, first, last):
+    """A tempo map that moves evenly between two tempos, in eighths."""
+    steps = 2 * (end - start)
+    return {start + i / 2: first + (last - first) * (i + 1) / steps for i in range(steps)}

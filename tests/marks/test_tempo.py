@@ -11,17 +11,12 @@ from midi2score.marks.tempo import with_tempos
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER
 from midi2score.options import Options
-from tests.marks.making import SCALE, at_quarters, marked, scale
+from tests.marks.making import SCALE, at_quarters, marked, scale, slope
 from tests.music import line, midi
 
 
 def with_map(tempo, notes=None, **options):
     return marked(midi(notes or scale(64), tempo=tempo, programs=[73]), **options)
-
-
-def slope(start, end, first, last):
-    steps = 2 * (end - start)
-    return {start + i / 2: first + (last - first) * (i + 1) / steps for i in range(steps)}
 
 
 def metronome(music):

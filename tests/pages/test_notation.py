@@ -8,13 +8,15 @@ from lxml import etree
 from music21 import bar, spanner
 
 import midi2score
+from midi2score.arranging.tablature import with_tablature
+from midi2score.model.rhythm import TempoMark
 from midi2score.model.score import Score
-from midi2score.model.transcription import ChordSymbol, Harmony
+from midi2score.model.transcription import ChordSymbol, Harmony, Label, TempoWords
 from midi2score.writers import to_musicxml
 from midi2score.writers.pages import notebook, worker
 from tests.engraving.making import CLARINET, KIT, PIANO, engraved, part, piece
 from tests.music import midi
-from tests.pages.reading import groups, misprints, signs
+from tests.pages.reading import groups, misprints, numbers, signs
 from tests.writers import sample
 
 pytest.importorskip("verovio")
@@ -152,3 +154,31 @@ def test_a_bar_can_be_drawn_without_those_around_it(music):
         layout = Layout(etree.tostring(root), "a4")
         assert len(groups(layout.page(1).svg, "measure")) == layout.count == 1
         assert all(layout.page_of(name) == 1 for name in root.xpath("//note/@id"))
+
+
+def heights(drawn, kind):
+    """Of the baseline of each text of a kind, from the top of the page."""
+    return [numbers(g.xpath("*/@transform | */@y")[0])[-1] for g in groups(drawn, kind)]
+
+
+def test_every_tempo_mark_stands_over_the_chord_symbols():
+    chords = tuple(ChordSymbol(sample.at(2 * n), Harmony(n, "major", "")) for n in range(4))
+    tempos = tuple(TempoMark(sample.at(6 * n), sample.at(1), 90 + 30 * n) for n in range(2))
+    words = (TempoWords(sample.at(3), "rit."),)
+    drawn = page(engraved(piece("C5:2 " * 4, chords=chords, tempos=tempos, tempo_words=words)))
+    assert len(heights(drawn, "reh")) == 3
+    assert max(heights(drawn, "reh")) < min(heights(drawn, "harm"))
+
+
+def test_a_keyboards_dynamics_lie_midway_between_its_staves():
+    hands = part("C5:4", lower=["C3:4"], instrument=PIANO, dynamics=(Label(0, "p"),))
+    drawn = page(engraved(piece(hands)))
+    upper, lower = ([numbers(line.get("d"))[1] for line in s[:5]] for s in groups(drawn, "staff"))
+    [(_, _, y)] = signs(groups(drawn, "dynam")[0])
+    assert 0.4 < (y - upper[-1]) / (lower[0] - upper[-1]) < 0.7
+
+
+def test_tablature_has_no_rests_and_one_bracket():
+    guitar = part("r:4 r:2 G3:2", instrument=sample.GUITAR)
+    drawn = page(engraved(with_tablature(piece(guitar), ())[0]))
+    assert [len(groups(drawn, kind)) for kind in ("mRest", "rest", "grpSym")] == [1, 1, 1]

@@ -178,6 +178,19 @@ def pedalled():
     return piece(part("C5:4 C5", lower=lower, instrument=PIANO, pedal=presses))
 
 
+def swelling():
+    """Two hairpins within one note, and a pedal while the right hand visits the lower staff."""
+    swell = Hairpin(at(0.5), at(2), "crescendo"), Hairpin(at(2), at(3.5), "diminuendo")
+    visit = part(
+        "C5:1 G3 A3 C5 C5:4",
+        lower=["C2:4 C2"],
+        instrument=PIANO,
+        crossed=[0, 0, 1, 1, 0, 0, 0],
+        pedal=(Pedal(at(1), at(2)), Pedal(at(2), at(7))),
+    )
+    return piece(part("C5:4 D5", hairpins=swell), visit)
+
+
 def players_part():
     """A part that opens with a multi-bar rest, and has one that starts with a change of key."""
     flute = part("r:12 C5:4 r:16 D5:4")
@@ -187,4 +200,4 @@ def players_part():
     return engrave_parts(music, Options())[0][1]
 
 
-SAMPLES = (everything, song, nocturne, riff, plucked, pedalled)
+SAMPLES = (everything, song, nocturne, riff, plucked, pedalled, swelling)

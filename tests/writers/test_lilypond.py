@@ -9,7 +9,7 @@ import pytest
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
 from midi2score.model.signatures import Key
-from midi2score.model.transcription import KeyChange
+from midi2score.model.transcription import KeyChange, Repeat
 from midi2score.writers import to_lilypond
 from tests import rules
 from tests.engraving.generated import generate
@@ -152,3 +152,8 @@ def test_lilypond_plays_the_notes_of_the_musicxml(tmp_path):
         heard = played(tmp_path / f"{name}.midi")
         assert [pitch for pitch, _ in heard] == [pitch for pitch, _ in written]
         assert all(abs(a[1] - b[1]) < 0.003 for a, b in zip(heard, written, strict=True))  # a tick
+
+
+def test_the_number_of_passes_is_printed_once():
+    music = piece("C5:4 D5 E5", repeats=(Repeat(range(2), (), 3),))
+    assert lilypond(music).count("3 times") == 1

@@ -1,5 +1,6 @@
 import io
 import zipfile
+from dataclasses import replace
 
 import music21
 import pytest
@@ -7,12 +8,13 @@ from lxml import etree
 from music21.musicxml.m21ToXml import ScoreExporter
 
 import midi2score
+from midi2score.arranging.tablature import with_tablature
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
 from midi2score.writers import build_score, to_musicxml, to_mxl
 from tests import rules
 from tests.engraving.generated import generate
-from tests.engraving.making import KIT, built, engraved, found, musicxml, part, piece
+from tests.engraving.making import BASS, KIT, built, engraved, found, musicxml, part, piece
 from tests.music import midi
 from tests.writers import sample
 from tests.writers.sample import AWKWARD, everything
@@ -103,7 +105,7 @@ def test_an_ornament_has_its_accidentals():
 def test_a_players_part_has_its_name_and_multi_bar_rests():
     root = etree.fromstring(to_musicxml(sample.players_part()))
     assert root.xpath("//multiple-rest/text()") == ["3", "4"]
-    assert root.findtext("movement-title").startswith("Flute")
+    assert root.xpath("credit/*/text()") == ["title", "Duo", "part name", "Flute"]
 
 
 def test_an_octave_line_holds_its_notes_in_the_order_of_the_file_too():
@@ -237,3 +239,10 @@ def test_the_score_holds_the_marks_and_music21_can_write_it(music, kinds, tmp_pa
     assert {type(element).__name__ for element in score.recurse()} >= kinds
     again = music21.converter.parse(score.write("musicxml", tmp_path / "own.musicxml"))
     assert again.highestTime == score.highestTime
+
+
+def test_a_bass_is_tuned_at_written_pitch_so_that_string_and_fret_give_the_note():
+    bass = part("G1:4", instrument=replace(BASS, strings=(43, 38, 33, 28)))
+    music = with_tablature(piece(bass), ())[0]
+    assert found(music, "//staff-tuning[@line=1]/*/text()") == ["E", "2"]
+    assert found(music, "//note[staff=2]/pitch/*/text() | //technical/*/text()") == list("G243")

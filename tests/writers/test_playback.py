@@ -9,12 +9,15 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 
 import mido
+import numpy as np
 import pytest
+from lxml import etree
 
 import midi2score
 from midi2score.writers import to_musicxml
 from tests import rules
 from tests.engraving.making import engraved
+from tests.marks.making import slope
 from tests.music import midi
 from tests.writers import sample
 
@@ -65,12 +68,25 @@ def many_parts():
 
 INPUTS["many"] = many_parts()
 
+# The top staff holds long notes or rests, so that most changes of tempo fall between its notes.
+LONG_NOTES, BEATS = "C5:4 D5 E5 r:8 F5:4 G5 E5 D5 C5 r:4 C5", "C3:1 E3 G3 E3 "
+HELD = f"{BEATS * 2} C3:4 {BEATS * 2} G3:2 r:2 {BEATS * 2} C3:4"
+TIMED = {
+    "rit": (LONG_NOTES, BEATS * 12, {0: 100, **slope(12, 20, 100, 60), 20: 100}),
+    "accel": (LONG_NOTES, BEATS * 12, {0: 80, **slope(8, 28, 80, 140)}),
+    "closing": (LONG_NOTES, BEATS * 12, {0: 120, 16: 80, 24: 120, **slope(40, 48, 120, 70)}),
+    "fermata": ("C5:4 " * 5 + "D5:2 r C5:4 C5 C5", HELD, {0: 90, 8: 45, 12: 90, 22: 30, 24: 90}),
+}
+TIMED_INPUTS = {
+    name: midi(*lines, tempo=tempo, programs=[73, 42]) for name, (*lines, tempo) in TIMED.items()
+}
+
 
 @pytest.fixture(scope="module")
 def played(tmp_path_factory):
     """MuseScore's MIDI for each input and sample, and its log. It is slow to start."""
     folder = tmp_path_factory.mktemp("playback")
-    for name, source in INPUTS.items():
+    for name, source in (INPUTS | TIMED_INPUTS).items():
         midi2score.convert(source, folder / f"{name}.musicxml")
     for music in sample.SAMPLES:
         (folder / f"{music.__name__}.musicxml").write_bytes(to_musicxml(engraved(music())))
@@ -78,11 +94,14 @@ def played(tmp_path_factory):
         (folder / f"{score.__name__}.musicxml").write_bytes(to_musicxml(score()))
     scores = sorted(folder.glob("*.musicxml"))
     jobs = [{"in": str(path), "out": str(path.with_suffix(".mid"))} for path in scores]
+    for name in ("swelling", "riff", "players_part", "nocturne"):  # as MuseScore has read them
+        jobs.append({"in": str(folder / f"{name}.musicxml"), "out": str(folder / f"{name}.mscx")})
     (folder / "jobs.json").write_text(json.dumps(jobs))
     settings = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     command = ["mscore3", "-j", folder / "jobs.json"]
     log = subprocess.run(command, env=settings, capture_output=True, text=True, check=True).stderr
-    return {path.stem: mido.MidiFile(path.with_suffix(".mid")) for path in scores} | {"log": log}
+    files = {path.stem: mido.MidiFile(path.with_suffix(".mid")) for path in scores}
+    return files | {"log": log, "folder": folder}
 
 
 @pytest.mark.parametrize("name", INPUTS)
@@ -111,6 +130,27 @@ def test_it_slows_down_where_no_figure_is_printed(played):
     assert tempos[:3] == pytest.approx([120, 100.5, 120], abs=0.01)
 
 
+def strikes(file):
+    """The seconds at which notes begin."""
+    timed = zip(accumulate(message.time for message in file), file, strict=True)
+    return sorted({round(at, 3) for at, m in timed if m.type == "note_on" and m.velocity})
+
+
+@pytest.mark.parametrize(
+    ("name", "marks"),
+    [
+        ("rit", ["rit.", "a tempo"]),
+        ("accel", ["accel."]),
+        ("closing", ["rit."]),
+        ("fermata", ["<fermata"]),
+    ],
+)
+def test_it_plays_changes_of_tempo_and_fermatas_as_long_as_the_input(played, name, marks):
+    assert all(mark in (played["folder"] / f"{name}.musicxml").read_text() for mark in marks)
+    meant = strikes(mido.MidiFile(file=io.BytesIO(TIMED_INPUTS[name])))
+    assert np.diff(strikes(played[name])) == pytest.approx(np.diff(meant), rel=0.04)
+
+
 def test_it_plays_every_press_of_the_pedal(played):
     assert sum(m.is_cc(64) and m.value > 0 for m in played["pedalled"]) == 8
 
@@ -118,3 +158,22 @@ def test_it_plays_every_press_of_the_pedal(played):
 def test_it_logs_no_fault_of_ours(played):
     lines = played["log"].splitlines()
     assert [line for line in lines if not any(words in line for words in NOT_OURS)] == []
+
+
+def opened(played, name):
+    return etree.parse(played["folder"] / f"{name}.mscx")
+
+
+def test_it_keeps_a_swell_within_a_held_note(played):
+    assert len(opened(played, "swelling").findall(".//HairPin")) == 2
+
+
+def test_it_heads_a_part_with_the_title_and_the_player(played):
+    assert opened(played, "players_part").xpath("//VBox/Text/text/text()") == ["Flute", "Duo"]
+
+
+def test_it_shows_tablature_under_a_bracket_and_without_stems(played):
+    score = opened(played, "riff")
+    chords = score.xpath("Score/Staff[@id='2']//Chord")
+    assert [chord.findtext("noStem") for chord in chords] == ["1"] * 8
+    assert score.xpath("//Part/Staff/bracket[@span='2']/@type") == ["0"]

@@ -8,7 +8,7 @@ from music21 import instrument, interval, layout, metadata
 from music21.stream.enums import StaffType
 
 from midi2score.model.parts import Instrument
-from midi2score.model.score import Page, Part, Score, Staff
+from midi2score.model.score import Page, Part, Score
 from midi2score.parts.drums import drum
 
 DRUM_CHANNEL = 9  # counted from 0
@@ -28,7 +28,7 @@ class ListedPart(NamedTuple):
 class TabLayout(layout.StaffLayout):
     """A staff with a line for each string. music21 has no place for their tuning."""
 
-    tuning: tuple[int, ...] = ()  # sounding MIDI numbers, from the highest string
+    tuning: tuple[int, ...] = ()  # MIDI numbers at the notes' written pitch, the highest first
 
 
 def listed_parts(score: Score) -> Iterator[ListedPart]:
@@ -54,8 +54,13 @@ def make_metadata(score: Score) -> metadata.Metadata:
     return made
 
 
+def in_tenths(page: Page) -> list[int]:
+    """Its width, height and margin."""
+    return [round(mm * STAFF_TENTHS / page.staff_mm) for mm in page[:3]]
+
+
 def make_layout(page: Page) -> layout.ScoreLayout:
-    width, height, margin = (round(mm * STAFF_TENTHS / page.staff_mm) for mm in page[:3])
+    width, height, margin = in_tenths(page)
     sheet = layout.PageLayout(pageWidth=width, pageHeight=height)
     sheet.leftMargin = sheet.rightMargin = sheet.topMargin = sheet.bottomMargin = margin
     return layout.ScoreLayout(
@@ -71,9 +76,11 @@ def make_bracket(score: Score, members: range) -> layout.StaffGroup:
     return made
 
 
-def make_tablature(staff: Staff) -> TabLayout:
-    made = TabLayout(staffLines=len(staff.tuning), staffType=StaffType.ALTERNATE)
-    made.tuning = staff.tuning
+def make_tablature(part: Part) -> TabLayout:
+    """MuseScore and LilyPond find a fret from the written pitch, so a bass is tuned at that too."""
+    tuning = part.staves[-1].tuning
+    made = TabLayout(staffLines=len(tuning), staffType=StaffType.ALTERNATE)
+    made.tuning = tuple(pitch - part.instrument.semitones for pitch in tuning)
     return made
 
 

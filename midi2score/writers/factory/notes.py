@@ -70,9 +70,7 @@ def make_note(
     length = _duration(symbol)
     made: note.GeneralNote
     if heads:
-        on_strings = bool(
-            heads[0].marks and heads[0].marks.string
-        )  # the staff above has the rhythm
+        on_strings = bool(heads[0].marks and heads[0].marks.string)
         made = _sounding(symbol, [_head(head, length, drums) for head in heads], length, on_strings)
     else:
         made = note.Rest(duration=length, fullMeasure=not symbol.value.plain)
@@ -82,6 +80,13 @@ def make_note(
     if symbol.marks:
         _add_marks(made, symbol.marks)
     return made
+
+
+def heads_of(made: note.GeneralNote) -> Sequence[note.NotRest]:
+    """The notes of a chord, a note alone, or none for a rest."""
+    if isinstance(made, chord.ChordBase):
+        return made.notes
+    return (made,) if isinstance(made, note.NotRest) else ()
 
 
 def make_pitch(step: int, alter: int, accidental: Accidental = Accidental.NONE) -> Pitch:
@@ -139,8 +144,12 @@ def _sounding(
         made = chord.Chord(heads, duration=length)  # type: ignore[arg-type]
     else:
         made = percussion.PercussionChord(heads, duration=length)
-    made.stemDirection = symbol.stem or "noStem" * on_strings or None
-    if symbol.value.beams and not on_strings:
+    if on_strings:  # the staff above has the rhythm. MuseScore 3 asks each head for its stem.
+        for one in (made, *heads):
+            one.stemDirection = "noStem"
+        return made
+    made.stemDirection = symbol.stem
+    if symbol.value.beams:
         made.beams = make_beams(symbol.value.beams)
     return made
 

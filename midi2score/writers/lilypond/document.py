@@ -50,7 +50,13 @@ _LAYOUT = r"""\context {
   \override VerticalAxisGroup.nonstaff-nonstaff-spacing.minimum-distance = #3
 }"""
 _HIDE_EMPTY = r"\context { \Staff \RemoveEmptyStaves }"
-_LONG_RESTS = r"\context { \Score skipBars = ##t \override MultiMeasureRest.expand-limit = #1 }"
+_LONG_RESTS = r"""\context {
+  \Score
+  skipBars = ##t
+  \override MultiMeasureRest.expand-limit = #1
+  \override MultiMeasureRestNumber.outside-staff-priority = #10
+  \override MultiMeasureRestNumber.outside-staff-horizontal-padding = #3
+}"""
 _CHORD_NAMES = r'ChordNames \with { majorSevenSymbol = "maj7" additionalPitchPrefix = "add" }'
 
 
@@ -100,7 +106,9 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
     lines.append(f"indent = {room([_printed_name(player) for player in parts])}")
     if len(parts) > 1:
         lines.append(f"short-indent = {room([p.instrument.partAbbreviation for p in parts])}")
-    lines.append("system-system-spacing.padding = #3")
+    lines += [
+        f"{gap}-spacing.padding = #3" for gap in ("markup-system", "system-system", "last-bottom")
+    ]
     size = f"#(set-global-staff-size {round(staff_mm * POINTS_PER_MM)})\n"
     return size + _block(r"\paper", lines)
 
@@ -221,9 +229,8 @@ class _Music:
             lines.append(
                 rf"\transposition {_name(played.transposition.transposePitch(Pitch('C4')))}"
             )
-        if tuning:  # at written pitch, as the notes are
-            shift = 0 if played.transposition is None else played.transposition.semitones
-            strings = " ".join(_name(Pitch(midi=round(midi - shift))) for midi in reversed(tuning))
+        if tuning:
+            strings = " ".join(_name(Pitch(midi=midi)) for midi in reversed(tuning))
             settings.append(rf"stringTunings = \stringTuning <{strings}>")
         for number, voice in staff_voices(bars, self.leads, staff_ids):
             named = f' = "{voice_ids[number]}"' if voice_ids and number in voice_ids else ""

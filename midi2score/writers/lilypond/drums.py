@@ -6,7 +6,8 @@ from music21 import instrument, note
 
 from midi2score.model.score import MIDDLE_LINE
 from midi2score.parts.drums import GENERAL_MIDI, drum
-from midi2score.writers.lilypond.walk import StaffBar, heads_of, notes_of
+from midi2score.writers.factory.notes import heads_of
+from midi2score.writers.lilypond.walk import StaffBar, notes_of
 
 _HEADS = {"normal": "default", "x": "cross", "circle-x": "xcircle"}
 

@@ -9,10 +9,10 @@ from midi2score.engraving.beams import beam_count
 from midi2score.engraving.metre import VALUES
 from midi2score.model.signatures import QUARTER
 from midi2score.writers.bends import bend_words
-from midi2score.writers.factory.notes import DOUBT_COLOUR
+from midi2score.writers.factory.notes import DOUBT_COLOUR, heads_of
 from midi2score.writers.lilypond import words
 from midi2score.writers.lilypond.drums import drum_name
-from midi2score.writers.lilypond.walk import Timed, heads_of
+from midi2score.writers.lilypond.walk import Timed
 
 _BESIDE_ORNAMENT = r"""#(define-event-function (sign) (markup?) #{{
   -\tweak self-alignment-X #CENTER -\tweak parent-alignment-X #CENTER

@@ -59,9 +59,7 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
             for start, end in pairwise([*sorted(commands), bar.length])
         ]
         for _, mark in bar.marks:
-            if isinstance(mark, Repeat):
-                text += [rf'\textEndMark "{mark.times} times"'] * bool(mark.times)
-            elif isinstance(mark, Barline):
+            if isinstance(mark, Barline) and not isinstance(mark, Repeat):
                 text.append(rf"\bar {_BARLINES[mark.type]}")
         if index == len(bars) - 1:
             text += _repeat_command(bars, len(bars))

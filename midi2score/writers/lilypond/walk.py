@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from music21 import chord, instrument, meter, note, spanner, stream
+from music21 import instrument, meter, note, spanner, stream
 from music21.base import Music21Object
 
 from midi2score.model.signatures import QUARTER
@@ -106,13 +106,6 @@ def _with_long_rests(bars: Iterator[StaffBar]) -> Iterator[StaffBar]:
                     rest = {number: [notes[0]._replace(end=count * bar.length)]}
                     bar = StaffBar(bar.measure, count * bar.length, rest, bar.marks, count)
         yield bar
-
-
-def heads_of(made: note.GeneralNote) -> Sequence[note.NotRest]:
-    """The notes of a chord, a note alone, or none for a rest."""
-    if isinstance(made, chord.ChordBase):
-        return made.notes
-    return (made,) if isinstance(made, note.NotRest) else ()
 
 
 def notes_of(bars: Sequence[StaffBar]) -> Iterator[Timed]:

@@ -1,8 +1,8 @@
 """The whole MusicXML document: the credits, the list of parts, and then the parts."""
 
 import io
-from collections.abc import Sequence
-from xml.etree.ElementTree import Element, SubElement
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element
 
 from music21.instrument import Instrument
 
@@ -14,6 +14,8 @@ from midi2score.writers.musicxml.measures import PartWriter
 from midi2score.writers.musicxml.notes import NoteWriter
 from midi2score.writers.musicxml.text import leaf, lines
 
+HEADING_TENTHS = 75  # from the title down to the composer, as in MuseScore's own heading
+
 
 def document(score: Score) -> bytes:
     parts = list(heading.listed_parts(score))
@@ -21,7 +23,7 @@ def document(score: Score) -> bytes:
         heading.make_metadata(score), heading.make_layout(score.page)
     )
     _remove_stand_ins(root, score)
-    root.append(_part_list(score, parts))
+    root.extend([*_credits(score), _part_list(score, parts)])
     file = io.BytesIO()  # a long score is held once, and not also as pieces and as a string
     file.write(declaration + f'<score-partwise version="{root.get("version")}">\n'.encode())
     file.writelines(lines(element, 1).encode() for element in root)
@@ -36,28 +38,54 @@ def document(score: Score) -> bytes:
 
 def _remove_stand_ins(root: Element, score: Score) -> None:
     """Take out today's date, and the names that music21 gives to a score without any."""
-    unwanted = ["identification/encoding/encoding-date"]
-    unwanted += [] if score.subtitle else ["movement-title"]
+    unwanted = ["identification/encoding/encoding-date", "movement-title"]
     unwanted += [] if score.composer else ["identification/creator"]
     for path in unwanted:
         for parent in root.findall(f"{path}/.."):
             parent.remove(parent.findall(path.rpartition("/")[2])[0])
 
 
+def _credits(score: Score) -> Iterator[Element]:
+    """The heading of a player's part, whose name has no other place.
+
+    MuseScore 3 tells the credits apart by where they stand, and prints no others beside them.
+    """
+    width, height, margin = heading.in_tenths(score.page)
+    top, foot = height - margin, height - margin - HEADING_TENTHS
+    credits = (
+        ("title", score.title, width // 2, top, "center", "top"),
+        ("part name", score.subtitle, margin, foot, "left", "bottom"),
+        ("composer", score.composer, width - margin, foot, "right", "bottom"),
+    )
+    for kind, text, x, y, justify, valign in credits if score.subtitle else ():
+        if text:
+            credit, words = Element("credit", page="1"), leaf("credit-words", text)
+            words.attrib = {"default-x": str(x), "default-y": str(y)}
+            words.attrib |= {"justify": justify, "valign": valign}
+            credit.extend([leaf("credit-type", kind), words])
+            yield credit
+
+
 def _part_list(score: Score, parts: Sequence[heading.ListedPart]) -> Element:
     element = Element("part-list")
-    brackets = list(enumerate(score.brackets, 1))
     ported = any(listed.port for listed in parts)
     for index, listed in enumerate(parts):
-        for number, members in brackets:
+        for members in score.brackets:
             if index == members[0]:
                 element.append(internals.export_group(heading.make_bracket(score, members)))
-                element[-1].set("number", str(number))
-        element.append(_score_part(score, listed, ported))
-        for number, members in brackets:
-            if index == members[-1]:
-                element.append(Element("part-group", type="stop", number=str(number)))
+                element[-1].set("number", "1")
+        own = _score_part(score, listed, ported)
+        element.extend(_with_tablature(own) if listed.part.staves[-1].tuning else [own])
+        if any(index == members[-1] for members in score.brackets):
+            element.append(Element("part-group", type="stop", number="1"))
     return element
+
+
+def _with_tablature(score_part: Element) -> list[Element]:
+    """MuseScore 3 puts a brace on any two staves that have no group of their own."""
+    start = Element("part-group", type="start", number="2")
+    start.append(leaf("group-symbol", "bracket"))
+    return [start, score_part, Element("part-group", type="stop", number="2")]
 
 
 def _score_part(score: Score, listed: heading.ListedPart, ported: bool) -> Element:
@@ -73,13 +101,20 @@ def _score_part(score: Score, listed: heading.ListedPart, ported: bool) -> Eleme
             element[-1].set("print-object", "no")
     instruments: list[Instrument] = [*heading.make_drums(listed).values()]
     instruments = instruments or [heading.make_instrument(listed)]
+    element.extend(instrument_elements(instruments, listed.port if ported else None))
+    return element
+
+
+def instrument_elements(
+    instruments: Sequence[Instrument], port: int | None = None
+) -> list[Element]:
+    """What each is, and then how a synthesiser plays it. Ports count from 0."""
     exported = internals.export_instruments(instruments)
-    for made, (in_score, _) in zip(instruments, exported, strict=True):
+    elements = [in_score for in_score, _ in exported]
+    for made, (in_score, in_midi) in zip(instruments, exported, strict=True):
         if made.instrumentSound:
             in_score.append(leaf("instrument-sound", made.instrumentSound))
-        element.append(in_score)
-    for _, in_midi in exported:
-        if ported:
-            SubElement(element, "midi-device", id=in_midi.attrib["id"], port=str(listed.port + 1))
-        element.append(in_midi)
-    return element
+        if port is not None:
+            elements.append(Element("midi-device", id=in_midi.attrib["id"], port=str(port + 1)))
+        elements.append(in_midi)
+    return elements

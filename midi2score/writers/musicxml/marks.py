@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 from music21.bar import Barline
 from music21.pitch import Pitch
 
-from midi2score.model.score import Frame, Mark, Staff
+from midi2score.model.score import Frame, Mark
 from midi2score.model.signatures import QUARTER, Key, Metre
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
@@ -50,14 +50,14 @@ def clef_text(name: str, staff: int) -> str:
     return attribute(element)
 
 
-def tuning_text(staff: Staff, number: int) -> str:
-    element = internals.export_attribute(heading.make_tablature(staff))
-    element.attrib = {"number": str(number)} if number else {}
-    for line, midi in enumerate(reversed(staff.tuning), 1):
+def staff_details(tablature: heading.TabLayout, staff: int) -> Element:
+    element = internals.export_attribute(tablature)
+    element.attrib = {"number": str(staff)}
+    for line, midi in enumerate(reversed(tablature.tuning), 1):
         string = SubElement(element, "staff-tuning", line=str(line))
         named = internals.export_pitch(Pitch(midi=midi))
         string.extend([leaf(f"tuning-{child.tag}", child.text) for child in named])
-    return attribute(element)
+    return element
 
 
 def long_rest_text(bars: int) -> str:
@@ -145,7 +145,8 @@ def _line_end(fields: tuple[object, ...], context: Context) -> str:
             "bracket", {"type": end.role, "line-end": hook, "line-type": "solid"}
         )
         SubElement(direction, "sound", {"sostenuto-pedal": "yes" if end.role == "start" else "no"})
-    direction[0][0].set("number", str(context.staff or 1))  # a staff has one of a kind at a time
+    # A staff has one line of a kind at a time, but to MuseScore 3 dashes are brackets.
+    direction[0][0].set("number", str(3 if end.kind == "dashes" else context.staff or 1))
     if end.kind == "sostenuto" and end.role == "start":
         direction.insert(0, internals.export_mark(factory.make_words("sost.", above=False))[0])
     if end.text:

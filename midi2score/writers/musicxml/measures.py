@@ -53,7 +53,9 @@ class PartWriter:
             text += marks.attribute(leaf("part-symbol", "bracket"))
         text += self._clefs(0)
         if staves[-1].tuning:
-            text += marks.tuning_text(staves[-1], len(staves))
+            text += marks.attribute(
+                marks.staff_details(heading.make_tablature(self.part), len(staves))
+            )
         if (transposition := heading.make_transposition(self.part.instrument)) is not None:
             text += marks.attribute(internals.export_attribute(transposition))
         return text

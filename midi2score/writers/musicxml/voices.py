@@ -13,6 +13,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from midi2score.model.score import Event, Measure, Score
+from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import VOICES_PER_STAFF
 from midi2score.writers.factory import heading
 from midi2score.writers.factory.marks import dynamics_above
@@ -21,6 +22,8 @@ from midi2score.writers.musicxml.notes import KEPT, NoteWriter, Place
 from midi2score.writers.musicxml.text import leaf, lines
 from midi2score.writers.symbols import voice_number
 from midi2score.writers.timeline import LineEnd, Point, timeline
+
+ANCHOR = QUARTER // 4
 
 Texts = dict[int, str]  # of marks, by tick
 _Line = tuple[Sequence[Event], Place, Texts]  # one pass through a bar: a voice, or only marks
@@ -118,7 +121,10 @@ class VoiceWriter:
                 ticks = {point.offset}
                 if isinstance(point, LineEnd):  # all of a kind keep to one voice
                     ticks = {p.offset for p in points if _family(p) == _family(point)} - {length}
-                hosted[_host(voices, ticks)][point.offset] += point_text(point, staff.context)
+                text = point_text(point, staff.context)
+                if isinstance(point, LineEnd) and _family(point) == "crescendo":
+                    text = _anchored(text, point, voices, staff.places, length)
+                hosted[_host(voices, ticks)][point.offset] += text
         for number, events in voices.items():
             yield (events, staff.places[number], hosted[number])
         if hosted[None] or not voices:
@@ -165,6 +171,24 @@ def _host(voices: Mapping[int, Sequence[Event]], ticks: Collection[int]) -> int 
             if {0, *(tick for event in events for tick in event.figure[:edges])} >= set(ticks):
                 return number
     return None
+
+
+def _anchored(
+    text: str, end: LineEnd, voices: Mapping[int, Sequence[Event]], places: list[Place], length: int
+) -> str:
+    """The end of a hairpin, with a hidden rest in a spare voice if it lies within a held note.
+
+    MuseScore 3 drops a hairpin that does not start and stop with a note or rest.
+    """
+    stops = end.role == "stop"
+    spare = [place for number, place in enumerate(places) if number not in voices]
+    hung = any(event.figure[stops] == end.offset for own in voices.values() for event in own)
+    if hung or not spare or end.offset % ANCHOR or end.offset + ANCHOR * (not stops) > length:
+        return text
+    rest = Element("note", {"print-object": "no"})
+    rest.extend([Element("rest"), leaf("duration", ANCHOR), leaf("voice", spare[-1].voice)])
+    rest.extend([leaf("type", "16th"), leaf("staff", spare[-1].staff or 1)])
+    return _move(-ANCHOR) + lines(rest) + text if stops else text + lines(rest) + _move(-ANCHOR)
 
 
 def _gap(start: int, end: int, place: Place, marks: Texts) -> str:

@@ -10,6 +10,7 @@ from midi2score.engraving.layout import MARGIN_MM, PAPER_MM, STAFF_MM
 from midi2score.errors import OutputError
 from midi2score.writers.pages import mei_changes, musicxml_changes, note_signs, text, text_signs
 from midi2score.writers.pages.text import Credits, Usage
+from midi2score.writers.pages.times import with_staves
 
 STAFF_UNITS = 72  # the height of Verovio's staff
 STAFF_PITCH = 215  # units from one staff to the next, with room for ledger lines and lyrics
@@ -36,8 +37,7 @@ class Layout:
         score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
         self.credits = _credits(score)
         self.width, self.height = width, height = PAPER_MM[paper]
-        parts, depth = score.iter("part"), text.depth(self.credits)
-        staves = sum(int(part.findtext("measure/attributes/staves", 1)) for part in parts)
+        staves, depth = sum(len(own) for _, own in with_staves(score)), text.depth(self.credits)
         staff_mm = float(score.findtext("defaults/scaling[tenths='40']/millimeters", STAFF_MM))
         fitting = staves * STAFF_PITCH / (height - 2 * MARGIN_MM - depth)
         self._scale = scale = max(STAFF_UNITS / staff_mm, fitting)  # units to the millimetre
@@ -95,10 +95,9 @@ def _credits(score: Any) -> Credits:
     def first(*paths: str) -> str:
         return " ".join(next(filter(None, map(score.findtext, paths)), "").split())
 
-    title, subtitle = first("work/work-title", "movement-title"), first("movement-title")
     return Credits(
-        title,
-        "" if subtitle == title else subtitle,
+        first("work/work-title", "movement-title"),
+        first("credit[credit-type='part name']/credit-words"),
         first("identification/creator[@type='composer']"),
         first("identification/rights"),
     )
@@ -126,6 +125,8 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "footer": "none",
         "breaksNoWidow": True,
         "justifyVertically": True,
+        "justificationBraceGroup": 0,  # spare height goes between the systems, not the hands
+        "justificationBracketGroup": 0.3,
         # Verovio packs bars tighter than a publisher does. Margins are in half spaces.
         "spacingLinear": 0.3,
         "spacingNonLinear": 0.58,
@@ -134,6 +135,9 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "leftMarginChord": 1.2,
         "leftMarginRightBarLine": 1.6,
         "rightMarginLeftBarLine": 1.6,
+        "defaultTopMargin": 0.9,
+        "defaultBottomMargin": 0.9,
+        "spacingSystem": 8,
         "tieMinLength": 3.0,
         "measureMinWidth": 20,
         "multiRestStyle": "block",

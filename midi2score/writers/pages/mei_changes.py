@@ -4,6 +4,7 @@ A score that needs it is read, written as MEI, changed, and read again. Bars are
 and staves from 1 through the whole score.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -13,11 +14,13 @@ from typing import Any
 from lxml import etree
 
 from midi2score.writers.pages import octave_lines
+from midi2score.writers.pages.times import with_staves
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ACCIDENTALS = {"flat-flat": "ff", "flat": "f", "natural": "n", "sharp": "s", "double-sharp": "x"}
+_TEMPO_WORDS = re.compile(r"Swing|Play \d|rit\.|accel\.|a tempo")
 
 Change = Callable[[Any], None]  # to the root of the MEI
 
@@ -35,6 +38,8 @@ def needed(score: Any) -> list[Change]:
         changes.append(_bracket_tablature)
     if score.find("part/measure/harmony") is not None:
         changes.append(_raise_tempo)
+    if staves := _right_hands_with_dynamics(score):
+        changes.append(partial(_centre_dynamics, staves))
     if accidentals := _mordent_accidentals(score):
         changes.append(partial(_set_mordents, accidentals))
     if score.find("part/measure/direction/sound[@sostenuto-pedal]") is not None:
@@ -56,8 +61,7 @@ def _uneven_keys(score: Any) -> dict[int, dict[int, int]]:
     """
     changes: dict[int, dict[int, int]] = defaultdict(dict)
     staves = 0
-    for part in score.iter("part"):
-        own = range(staves + 1, staves + 1 + int(part.findtext("measure/attributes/staves", 1)))
+    for part, own in with_staves(score):
         staves = own[-1]
         for bar, measure in enumerate(part.iter("measure")):
             if bar and (fifths := measure.findtext("attributes/key/fifths")):
@@ -112,6 +116,8 @@ def _set_long_rests(counts: dict[str, str], root: Any) -> None:
             for rest in rests:
                 rest.tag = f"{MEI}multiRest"
                 rest.set("num", count)
+                if bar.find(f"{MEI}tempo") is not None:  # or its figure would run into the count
+                    rest.set("width", "30vu")
 
 
 def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:
@@ -132,12 +138,15 @@ def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:
 
 
 def _bracket_tablature(root: Any) -> None:
-    """Verovio braces any two staves of a part, and gives tablature a time signature."""
+    """Verovio braces any two staves of a part, and gives tablature a time signature and rests."""
     for staff in root.iterfind(f".//{MEI}staffDef[{MEI}tuning]"):
         for symbol in staff.getparent().iterfind(f"{MEI}grpSym"):
             symbol.set("symbol", "bracket")
         etree.strip_elements(staff, f"{MEI}meterSig")
         staff.set("spacing", "4vu")  # half spaces; it also keeps room for stems, which ours lacks
+        for bar in root.iterfind(f".//{MEI}staff[@n='{staff.get('n')}']"):
+            for rest in bar.iter(f"{MEI}rest", f"{MEI}mRest", f"{MEI}multiRest"):
+                rest.tag = f"{MEI}space" if rest.tag == f"{MEI}rest" else f"{MEI}mSpace"
 
 
 def _align_sostenuto(root: Any) -> None:
@@ -167,11 +176,34 @@ def _set_mordents(accidentals: dict[str, dict[str, str]], root: Any) -> None:
 
 
 def _raise_tempo(root: Any) -> None:
-    """Verovio puts tempo marks under chord symbols. It puts rehearsal marks over them.
+    """Verovio puts tempo marks and words under chord symbols, and rehearsal marks over them."""
+    for mark in root.iter(f"{MEI}tempo", f"{MEI}dir"):
+        words = "".join(mark.itertext()).strip()
+        if mark.tag == f"{MEI}tempo" or (_TEMPO_WORDS.match(words) and not mark.get("extender")):
+            for style in mark.iterfind(f"{MEI}rend[@fontstyle='italic']"):
+                style.set("fontweight", "normal")
+            mark.tag = f"{MEI}reh"
+            for name in ("mm", "mm.unit", "mm.dots", "midi.bpm", "vgrp"):
+                mark.attrib.pop(name, None)
+            left = etree.Element(f"{MEI}rend", halign="left")  # or it is centred on its note
+            left.text, mark.text = mark.text, None
+            left.extend(list(mark))
+            mark.append(left)
 
-    Only the first is made one, as a later one would move to the barline.
-    """
-    for tempo in root.find(f".//{MEI}measure").iterfind(f"{MEI}tempo[@tstamp='1']"):
-        tempo.tag = f"{MEI}reh"
-        for name in ("mm", "mm.unit", "mm.dots", "midi.bpm"):
-            tempo.attrib.pop(name, None)
+
+def _right_hands_with_dynamics(score: Any) -> list[str]:
+    return [
+        str(staves[0])
+        for part, staves in with_staves(score)
+        if len(staves) == 2
+        and part.find("measure/attributes/staff-details/staff-tuning") is None
+        and part.find("measure/note/lyric") is None
+        and part.find("measure/direction/direction-type/dynamics") is not None
+    ]
+
+
+def _centre_dynamics(staves: list[str], root: Any) -> None:
+    """Verovio hangs those of a grand staff close under the right hand."""
+    for mark in root.iter(f"{MEI}dynam", f"{MEI}hairpin", f"{MEI}dir"):
+        if (staff := mark.get("staff")) in staves and mark.get("place") == "below":
+            mark.attrib.update({"staff": f"{staff} {int(staff) + 1}", "place": "between"})

@@ -38,8 +38,15 @@ def _remove_the_unprinted(score: Any) -> None:
     twice = "part/measure/harmony[@print-object='no'][kind='none']/following-sibling::*[1]"
     hidden = f"{twice}[self::direction] | part/measure/harmony/degree[@print-object='no']"
     silent = "part/measure/direction[direction-type/words and not(normalize-space(direction-type))]"
+    own_bracket = "part-list/part-group[following-sibling::*[2][self::part-group][@type='stop']]"
+    for start in score.xpath(f"{own_bracket}[@type='start']"):  # Verovio would draw two
+        start.getparent().remove(start.getnext().getnext())
+        start.getparent().remove(start)
     for element in score.xpath(f"{hidden} | {silent}"):
         element.getparent().remove(element)
+    for anchor in score.xpath("part/measure/note[@print-object='no'][rest][not(@id)]"):
+        anchor.tag = "forward"  # in a voice of its own, it would push the others aside
+        etree.strip_elements(anchor, "rest", "voice", "type")
 
 
 def _close_gap(gap: Any) -> None:

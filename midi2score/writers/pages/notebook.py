@@ -1,17 +1,20 @@
-"""Scores shown inline in Jupyter."""
+"""The music21 Score that users get: Jupyter shows it, and its MusicXML leaves nothing out."""
 
 import base64
 import html
-import re
-from typing import Self
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
 
 from music21 import stream
-from music21.musicxml.m21ToXml import GeneralObjectExporter
+from music21.environment import Environment
 
 from midi2score import writers
 from midi2score.errors import OutputError
 from midi2score.model.score import Score
 from midi2score.writers import pages
+from midi2score.writers.musicxml.archive import compressed
+from midi2score.writers.musicxml.edited import exported
 
 MOST_PAGES = 8  # a notebook keeps every picture, at about 400 kB a page
 
@@ -31,14 +34,29 @@ class InlineScore(stream.Score):
 
     _original: _Original | None = None  # an excerpt has none
 
+    def write(self, fmt: str | None = None, fp: Any = None, **keywords: Any) -> Path:
+        """As music21's, but MusicXML also has what music21's exporter does not know."""
+        suffix = Path(fp).suffix if isinstance(fp, str | PathLike) else ""
+        kind = (fmt or Environment()["writeFormat"]).lower().lstrip(".")
+        if kind not in ("musicxml", "xml", "mxl") or keywords.keys() - {"compress"}:
+            return super().write(fmt, fp, **keywords)  # type: ignore[no-any-return]
+        path = Path(fp or Environment().getTempFile(".musicxml")).expanduser().absolute()
+        if keywords.get("compress", kind == "mxl" or suffix == ".mxl"):
+            (path := path.with_suffix(".mxl")).write_bytes(compressed(self._musicxml()))
+        else:
+            path = path.with_suffix(".musicxml") if suffix in ("", ".mxl") else path
+            path.write_bytes(self._musicxml())
+        return path
+
     def _repr_html_(self) -> str:
+        return _pictures(self._musicxml(), self._original.paper if self._original else "a4")
+
+    def _musicxml(self) -> bytes:
         """music21's exporter knows all that a Score can hold; ours prints an unedited one best."""
-        musicxml, original = _exported(self), self._original
-        if original is None:
-            return _pictures(musicxml, "a4")
-        if musicxml == _exported(writers.build_score(original.score)):
-            musicxml = writers.to_musicxml(original.score)
-        return _pictures(musicxml, original.paper)
+        musicxml, original = exported(self), self._original
+        if original is not None and musicxml == exported(writers.build_score(original.score)):
+            return writers.to_musicxml(original.score)
+        return musicxml
 
 
 def inline_score(score: Score, paper: str) -> stream.Score:
@@ -52,16 +70,6 @@ def inline_score(score: Score, paper: str) -> stream.Score:
 
 def to_html(score: Score, paper: str, caption: str = "") -> str:
     return _pictures(writers.to_musicxml(score), paper, caption)
-
-
-def _exported(score: stream.Score) -> bytes:
-    """Without the ids that music21 draws at random, so that equal scores give equal bytes."""
-    known: dict[bytes, bytes] = {}
-    return re.sub(
-        rb'(?<= id=")[IP][0-9a-f]{32}(?=")',
-        lambda found: known.setdefault(found[0], b"X%d" % len(known)),
-        GeneralObjectExporter(score).parse(),
-    )
 
 
 def _pictures(musicxml: bytes, paper: str, caption: str = "") -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from midi2score.writers.pages.times import timed
+from midi2score.writers.pages.times import timed, with_staves
 
 _DIRECTIONS = {"down": 1, "up": -1, "stop": 0}  # "down" is how an 8va moves the printed notes
 
@@ -20,12 +20,10 @@ class OctaveLine(NamedTuple):
 def find(score: Any) -> list[OctaveLine]:
     """Every note must have an id. A line without a stop runs to the end."""
     lines = []
-    above = 0
-    for part in score.iter("part"):
+    for part, staves in with_staves(score):
         if part.find("measure/direction/direction-type/octave-shift") is not None:
             for staff, octaves, notes in _lines(part):
-                lines.append(OctaveLine(above + staff, octaves, [n.get("id") for n in notes]))
-        above += int(part.findtext("measure/attributes/staves", 1))
+                lines.append(OctaveLine(staves[staff - 1], octaves, [n.get("id") for n in notes]))
     return lines
 
 

@@ -1,8 +1,17 @@
-"""When each thing in a MusicXML part happens."""
+"""Where and when each thing in a MusicXML score happens."""
 
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
+
+
+def with_staves(score: Any) -> Iterator[tuple[Any, range]]:
+    """Each part, and the numbers of its staves, from 1 through the whole score."""
+    first = 1
+    for part in score.iter("part"):
+        staves = range(first, first + int(part.findtext("measure/attributes/staves", 1)))
+        yield part, staves
+        first = staves.stop
 
 
 def timed(part: Any) -> Iterator[tuple[Fraction, int, Any]]:

@@ -182,3 +182,15 @@ def test_tablature_has_no_rests_and_one_bracket():
     guitar = part("r:4 r:2 G3:2", instrument=sample.GUITAR)
     drawn = page(engraved(with_tablature(piece(guitar), ())[0]))
     assert [len(groups(drawn, kind)) for kind in ("mRest", "rest", "grpSym")] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("chords", [(), (ChordSymbol(0, Harmony(0, "major", "")),)])
+def test_the_lines_of_the_musicxml_can_be_kept(chords):
+    from midi2score.writers.pages.layout import Layout
+
+    start = b'<measure number="2">'
+    musicxml = to_musicxml(engraved(piece("C5:4 D5 E5", chords=chords)))
+    musicxml = musicxml.replace(start, start + b'<print new-system="yes"/>')
+    for keep, bars in ((True, [1, 2]), (False, [3])):
+        systems = groups(Layout(musicxml, "a4", keep_lines=keep).page(1).svg, "system")
+        assert [len(groups(system, "measure")) for system in systems] == bars

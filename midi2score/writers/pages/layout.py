@@ -33,7 +33,8 @@ class Book(NamedTuple):
 class Layout:
     """A score that is broken into pages. Each is drawn when it is asked for."""
 
-    def __init__(self, musicxml: bytes, paper: str) -> None:
+    def __init__(self, musicxml: bytes, paper: str, *, keep_lines: bool = False) -> None:
+        """With `keep_lines`, systems break only where the MusicXML says so."""
         score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
         self.credits = _credits(score)
         self.width, self.height = width, height = PAPER_MM[paper]
@@ -47,7 +48,8 @@ class Layout:
         self._drawings = note_signs.find(score)
         for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
             words.text = text.padded(words.text or "")
-        self._engraver = _loaded(score, _settings(width * scale, height * scale, margin))
+        settings = _settings(width * scale, height * scale, margin)
+        self._engraver = _loaded(score, settings, "line" if keep_lines else "auto")
         self.count: int = self._engraver.getPageCount()
 
     def page(self, number: int) -> Page:
@@ -72,19 +74,19 @@ def lay_out(musicxml: bytes, paper: str, most_pages: int | None = None) -> Book:
     return Book(pages, layout.width, layout.height, layout.credits)
 
 
-def _loaded(score: Any, settings: dict[str, Any]) -> Any:
+def _loaded(score: Any, settings: dict[str, Any], breaks: str) -> Any:
     """Verovio, with the score laid out."""
     verovio.enableLog(verovio.LOG_OFF)
     engraver = verovio.toolkit(False)
     engraver.setResourcePath(str(files("verovio") / "data"))  # its default holds for one thread
     changes = mei_changes.needed(score)
     engraver.setOptions(
-        settings | {"inputFrom": "musicxml", "breaks": "none" if changes else "auto"}
+        settings | {"inputFrom": "musicxml", "breaks": "none" if changes else breaks}
     )
     loaded = engraver.loadData(etree.tostring(score, encoding="unicode"))
     if loaded and changes:
         mei = mei_changes.changed(engraver.getMEI(), changes)
-        engraver.setOptions({"inputFrom": "mei", "breaks": "auto"})
+        engraver.setOptions({"inputFrom": "mei", "breaks": breaks})
         loaded = engraver.loadData(mei)
     if not loaded:
         raise OutputError("Verovio cannot engrave this score; write MusicXML or LilyPond instead")

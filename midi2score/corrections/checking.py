@@ -3,7 +3,7 @@
 The stages only do their best. Judging by the result means that none can fail in silence.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from midi2score.corrections import places
@@ -92,29 +92,11 @@ def _reason(
     found: Mapping[int, Found],
     shown: Found,
 ) -> str:
-    """Empty if the correction holds."""
+    """Empty if the correction holds. `shown` is its note as printed, where it is."""
     own = found[one.note]
-    part, row, bar = own.part, own.row, music.bars[own.bar]
-    starts_bar = own.onset == bar.start and not bar.pickup
-    if one.kind in ("bar", "no-bar"):
-        if starts_bar == (one.kind == "bar"):
-            return ""
-        against = {*corrections.barlines, *corrections.metres}
-        against = against if starts_bar else set(corrections.non_barlines)
-        if any(found[note].onset == own.onset for note in against & found.keys()):
-            return "another correction of that chord says the opposite"
-        return f"{'every' if starts_bar else 'no'} reading has a barline there"
-    if one.kind == "metre":
-        opens = own.onset == min(part.notes.onset[0] for part in music.parts)
-        if bar.metre == corrections.metres[one.note]:
-            return "" if starts_bar or opens else "no reading has a barline there"
-        return _instead(bar.metre, corrections.metres, found, own.bar)
+    part, row = own.part, own.row
     if one.kind == "key":
-        key = key_at(music, own.bar)
-        if all(part.instrument.drums for part in music.parts):
-            return "drums have no key"
-        met = key.fifths == corrections.keys[one.note].fifths  # a mode alone is not printed
-        return "" if met else _instead(key, corrections.keys, found, own.bar)
+        return _key_reason(corrections.keys, one.note, music, found)
     if one.kind == "hand":
         if part.instrument.staves == 1:
             return "its part has one staff"
@@ -125,18 +107,48 @@ def _reason(
             return "a drum has no name"
         name = name_of(int(part.fifths[row]))
         return "" if name == one.value else f"the note sounds as {name}"
-    value = int(shown.part.notes.value[shown.row])
-    if not value:
-        return "it is a grace note"
-    written = fraction_of_whole(value)
-    return "" if written == one.value else f"it has to be written as {written}"
+    if one.kind == "value":
+        if not (value := int(shown.part.notes.value[shown.row])):
+            return "it is a grace note"
+        written = fraction_of_whole(value)
+        return "" if written == one.value else f"it has to be written as {written}"
+    return _bar_reason(one, corrections, music, found)
 
 
-def _instead(
-    written: object, said: Mapping[int, object], found: Mapping[int, Found], bar: int
+def _key_reason(
+    keys: Mapping[int, Key], note: int, music: Transcription, found: Mapping[int, Found]
 ) -> str:
-    rival = any(said[note] == written and found[note].bar == bar for note in said.keys() & found)
-    return f"another correction gives that bar {written}" if rival else f"the bar is in {written}"
+    if all(part.instrument.drums for part in music.parts):
+        return "drums have no key"
+    key = key_at(music, found[note].bar)
+    if key.fifths == keys[note].fifths:  # a change of mode alone is not printed
+        return ""
+    rivals = [keys[other] for other in keys.keys() & found if found[other].bar == found[note].bar]
+    if key.fifths in (rival.fifths for rival in rivals):
+        return f"another correction gives that bar {key}"
+    return f"the bar stays in {key}"
+
+
+def _bar_reason(
+    one: Correction, corrections: Corrections, music: Transcription, found: Mapping[int, Found]
+) -> str:
+    def said_at(tick: int, notes: Iterable[int]) -> bool:
+        return any(found[note].onset == tick for note in (found.keys() & notes) - {one.note})
+
+    onset, bar = found[one.note].onset, music.bars[found[one.note].bar]
+    starts_bar, fixed = onset == bar.downbeat, [*corrections.barlines, *corrections.metres]
+    opens = one.kind == "metre" and onset == min(part.notes.onset[0] for part in music.parts)
+    if starts_bar == (one.kind == "no-bar") and not opens:
+        if said_at(onset, fixed if starts_bar else corrections.non_barlines):
+            return "another correction of that chord says the opposite"
+        return f"{'every' if starts_bar else 'no'} reading has a barline there"
+    if one.kind != "metre" or bar.metre == corrections.metres[one.note]:
+        return ""
+    if said_at(onset, (note for note, metre in corrections.metres.items() if metre == bar.metre)):
+        return f"another correction gives that bar {bar.metre}"
+    if said_at(bar.end, fixed):
+        return f"another correction ends that bar after {bar.metre}"
+    return f"the bar stays in {bar.metre}"
 
 
 def warnings(unmet: Mapping[Correction, Unmet]) -> Iterator[str]:

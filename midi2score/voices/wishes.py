@@ -23,7 +23,7 @@ LEAST_LEAN = 0.1
 
 NEAR_ROWS, FIGURE_NOTES = 24, 12  # a note's figure is the closest few of the rows on either side
 CLOSE_INTERVAL = 7  # semitones at which a note counts half as part of another's figure
-OTHER_BAR_WEIGHT = 0.15
+OTHER_BAR_WEIGHT = 0.06
 _OFFSETS = np.delete(np.arange(-NEAR_ROWS, NEAR_ROWS + 1), NEAR_ROWS)
 
 

@@ -41,7 +41,7 @@ def add_marks(
     return replace(
         with_tempos(music, beat_clock(rhythm, performance.tempo_map), beats, options),
         parts=tuple(
-            _marked(*part, beats, clock, options)
+            _marked(*part, beats, rhythm, options)
             for part in zip(music.parts, parts, lyrics, marks, strict=True)
         ),
         rehearsal_marks=rehearsal_marks(performance, rhythm) if options.rehearsal_marks else (),
@@ -55,13 +55,13 @@ def _marked(
     lyrics: tuple[Lyric, ...],
     levels: Dynamics,
     beats: Beats,
-    clock: Clock,
+    rhythm: Rhythm,
     options: Options,
 ) -> WrittenPart:
     chords = chords_of(part.notes, played.notes)
     if lyrics:
         part = as_sung(part, with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics)
-    notes = part.notes
+    notes, live = part.notes, rhythm.timing != "sequenced"
     if options.accents and (accented := accents(played, notes, chords, beats)).any():
         notes = replace(notes, signs=notes.signs | Sign.ACCENT * accented)
     return replace(
@@ -69,7 +69,7 @@ def _marked(
         notes=notes,
         # Over words, a slur means a melisma and nothing else.
         slurs=slurs(played, notes, chords) if options.slurs and not lyrics else (),
-        pedal=pedal_marks(played, notes, clock) if options.pedal else (),
+        pedal=pedal_marks(played, notes, rhythm.clock, live=live) if options.pedal else (),
         dynamics=levels.levels,
         hairpins=levels.hairpins,
         expressions=levels.words,

@@ -19,9 +19,12 @@ EARLY_PRESS = QUARTER / 8  # a press this far ahead of a note belongs to it
 # A pianist dabs at the soft pedal. Only a passage gets words, and a brief lift does not end it.
 LEAST_SOFT_SECONDS, LEAST_LIFT_SECONDS = 3.0, 3.0
 FEW_PRESSES = 4  # so few are all meant, however short
+LEAST_PLAYED_SOFT_SECONDS = 20.0  # live, anything less is the player's shading of a phrase
 
 
-def pedal_marks(part: PlayedPart, notes: VoicedNotes, clock: Clock) -> tuple[Pedal, ...]:
+def pedal_marks(
+    part: PlayedPart, notes: VoicedNotes, clock: Clock, *, live: bool
+) -> tuple[Pedal, ...]:
     """In order of their starts. Marks of one kind never overlap."""
     if not (part.pedal or part.sostenuto or part.soft_pedal) or not _has_pedals(part.instrument):
         return ()
@@ -29,7 +32,7 @@ def pedal_marks(part: PlayedPart, notes: VoicedNotes, clock: Clock) -> tuple[Ped
     points = points[np.append(True, points[1:] > points[:-1])]
     marks = _held(part.pedal, "sustain", points, clock)
     marks += _held(part.sostenuto, "sostenuto", points, clock)
-    return tuple(sorted(marks + _soft(part.soft_pedal, points, clock)))
+    return tuple(sorted(marks + _soft(part.soft_pedal, points, clock, live)))
 
 
 def _has_pedals(instrument: Instrument) -> bool:
@@ -45,11 +48,12 @@ def _held(presses: Sequence[Pedalling], kind: PedalKind, points: Ints, clock: Cl
     return _in_turn(starts, ends, kind)
 
 
-def _soft(presses: Sequence[Pedalling], points: Ints, clock: Clock) -> list[Pedal]:
+def _soft(presses: Sequence[Pedalling], points: Ints, clock: Clock, live: bool) -> list[Pedal]:
     """The soft pedal moves ahead of the notes that it is meant for."""
-    dabbed = len(presses) > FEW_PRESSES
+    dabbed = live or len(presses) > FEW_PRESSES
     seconds = _merged(presses, LEAST_LIFT_SECONDS * dabbed)
     least = LEAST_SOFT_SECONDS if dabbed else LEAST_PRESS_SECONDS
+    least = LEAST_PLAYED_SOFT_SECONDS if live else least
     ticks = clock.to_ticks(seconds[seconds[:, 1] - seconds[:, 0] >= least]) - EARLY_PRESS
     starts, ends = points[np.searchsorted(points[:-1], ticks)].T
     return _in_turn(starts, ends, "una corda")

@@ -1,6 +1,8 @@
 """Slurs, where legato stands out against detached notes.
 
-A piece that is legato throughout gets none: the file then tells nothing of its phrasing.
+A piece that is legato throughout gets none: the file then tells nothing of its phrasing. Nor does
+a player whose touch shades from one to the other, or most of whose legato would be left unslurred:
+the few slurs would be accidents.
 """
 
 from typing import NamedTuple
@@ -24,11 +26,15 @@ class Touch(NamedTuple):
     detached_share: float
     least_notes: int
     least_detached: float  # of the joins around a slur
+    least_plain: float = 0.0  # of the part's joins, those that are either legato or detached
+    least_slurred: float = 0.0  # of its legato joins
 
 
 # Judgements. A machine's small gaps are meant; a player's must be plain to hear.
 EXACT = Touch(0.006, 0.02, 0.006, 0.04, least_notes=2, least_detached=0.2)
-PLAYED = Touch(0.005, 0.02, 0.05, 0.3, least_notes=3, least_detached=0.5)
+PLAYED = Touch(
+    0.005, 0.02, 0.05, 0.3, least_notes=3, least_detached=0.5, least_plain=0.85, least_slurred=0.5
+)
 # A machine's legato has neither gap nor overlap: so many of all joins, to so many that overlap.
 LEAST_TIGHT, MOST_OVERLAPPING = 0.05, 0.25
 NEARBY_JOINS = 8  # on each side
@@ -65,12 +71,14 @@ def slurs(part: PlayedPart, notes: VoicedNotes, chords: Chords) -> tuple[Slur, .
     around = local_mean(detached.astype(float), NEARBY_JOINS).tolist()
     joins = local_mean((legato | detached).astype(float), NEARBY_JOINS).tolist()
     row, onset = chords.row.tolist(), chords.onset.tolist()
-    return tuple(
-        sorted(
-            Slur(row[first], row[last])
-            for first, last in true_runs(legato)
-            if touch.least_notes <= last - first + 1 <= MOST_NOTES
-            and onset[last] - onset[first] <= LONGEST
-            and any(around[i] >= touch.least_detached * joins[i] for i in (first, last - 1))
-        )
-    )
+    runs = [
+        (first, last)
+        for first, last in true_runs(legato)
+        if touch.least_notes <= last - first + 1 <= MOST_NOTES
+        and onset[last] - onset[first] <= LONGEST
+        and any(around[i] >= touch.least_detached * joins[i] for i in (first, last - 1))
+    ]
+    plain_touch = np.sum(legato | detached) >= touch.least_plain * telling.sum()
+    if not plain_touch or sum(b - a for a, b in runs) < touch.least_slurred * legato.sum():
+        return ()
+    return tuple(sorted(Slur(row[first], row[last]) for first, last in runs))

@@ -8,9 +8,12 @@ import pytest
 
 from midi2score.marks.beats import beats_of
 from midi2score.marks.tempo import with_tempos
+from midi2score.marks.tempo.changes import lasting_tempos
+from midi2score.marks.tempo.pace import Pace
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER
 from midi2score.options import Options
+from tests.engraving.making import bars_for
 from tests.marks.making import SCALE, at_quarters, marked, scale, slope
 from tests.music import line, midi
 
@@ -144,3 +147,10 @@ def test_a_short_piece_that_is_full_of_changes_is_not_taken_for_rubato():
     music = with_map(tempo)
     assert [words.text for words in music.tempo_words] == ["rit.", "a tempo", "accel."]
     assert metronome(music) == [(0, 96), (40, 66), (48, 96)]
+
+
+def test_a_played_passage_that_is_on_the_whole_at_the_old_tempo_gets_no_mark():
+    by_bar = [0.0] * 12 + [0.2] * 4 + [0.1, 0.0, 0.0] * 8  # logarithms
+    beats = beats_of(bars_for(4 * QUARTER * len(by_bar)))
+    pace = Pace(beats, np.repeat(by_bar, 4), range(len(beats.bar)), wandering=0.01)
+    assert lasting_tempos(pace) == {0: 0.0}

@@ -6,7 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from midi2score.marks.pedals import pedal_marks
+from midi2score.midi import read
 from midi2score.model.rhythm import Sign
+from midi2score.options import Options
+from midi2score.pipeline import Draft
 from tests.marks.making import marked, scale, spans
 from tests.music import Note, control, line, midi
 
@@ -58,6 +62,16 @@ def test_one_touch_throughout_gets_no_slurs(gate):
     assert part(scale(16, gate=lambda _: gate)).slurs == ()
 
 
+def test_a_touch_that_shades_between_legato_and_detached_gets_no_slurs():
+    gates = [1.06, 1.06, 1.06, 0.55, 0.85, 0.55, 0.55, 0.85]
+    assert part(scale(48, gate=lambda index: gates[index % 8])).slurs == ()
+
+
+def test_a_player_who_is_mostly_legato_gets_no_stray_slur():
+    detached = (40, 41, 42, 43, 46, 47, 48, 49)
+    assert part(scale(96, gate=lambda index: 0.55 if index in detached else 1.06)).slurs == ()
+
+
 def test_a_fixed_gap_makes_no_slurs_of_the_long_notes():
     notes = line("C5:2 D5 E5 F5:1/4 G5 A5 G5 F5 E5 D5 E5 C5:2 D5 C5:4")
     assert part([note._replace(length=note.length - 0.02) for note in notes]).slurs == ()
@@ -88,6 +102,13 @@ def test_each_pedal_has_its_own_marks():
 def test_dabs_at_the_soft_pedal_make_one_passage_or_none():
     dabs = presses(67, 3.9, 6, 7, 9, 10, 11.9, 24, 25, 36, 37)
     assert spans(part([*scale(48), *dabs], PIANO).pedal) == [(4, 12, "una corda")]
+
+
+def test_a_live_players_soft_pedal_is_marked_only_for_a_long_passage():
+    draft = Draft(read(midi([*scale(96), *presses(67, 3.9, 15.9, 31.9, 79.9)])), Options())
+    [played], rhythm = draft.rhythm
+    marks = [pedal_marks(played, draft.voices[0], rhythm.clock, live=v) for v in (False, True)]
+    assert [[start for start, _, _ in spans(own)] for own in marks] == [[4, 32], [32]]
 
 
 @pytest.mark.parametrize("seed", range(3))

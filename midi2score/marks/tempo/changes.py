@@ -63,10 +63,19 @@ def lasting_tempos(pace: Pace) -> dict[int, float]:
                 start -= 1
             # One odd bar at the start is an upbeat or a count, not a tempo.
             levels[start if bar > bar_of[pace.sounding.start] + 1 else 0] = level
-    if pace.wandering:
-        for start, end in pairwise([*levels, len(tempo)]):
-            levels[start] = median(by_bar[bar_of[start] : bar_of[end - 1] + 1])
-    return levels
+    return _as_heard(list(levels), pace) if pace.wandering else levels
+
+
+def _as_heard(starts: list[int], pace: Pace) -> dict[int, float]:
+    """The usual tempo of each played passage. One that is after all like the last joins it."""
+    bar_of, by_bar = pace.beats.bar, pace.by_bar
+    while True:
+        spans = pairwise([*starts, len(bar_of)])
+        levels = [median(by_bar[bar_of[start] : bar_of[end - 1] + 1]) for start, end in spans]
+        steps = np.abs(np.diff(levels))
+        if steps.min(initial=np.inf) >= NEW_TEMPO.at(pace) / 2:
+            return dict(zip(starts, levels, strict=True))
+        del starts[int(steps.argmin()) + 1]
 
 
 def departures(pace: Pace, lasting: dict[int, float]) -> tuple[dict[int, float], list[Slope]]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from midi2score.engraving.pitches import ENHARMONIC, nameable
+from midi2score.engraving.pitches import moved_key, nameable
 from midi2score.errors import OptionError
 from midi2score.model.columns import Ints
 from midi2score.model.signatures import Key
@@ -22,20 +22,17 @@ def transposed(music: Transcription, to: Transposition) -> tuple[Transcription, 
     """A key is reached from the opening one, by the shorter way. Drums stay as they are."""
     opening = music.keys[0].key
     interval = _interval(opening, to)
-    keys = tuple(KeyChange(bar, _moved_key(key, interval.fifths)) for bar, key in music.keys)
-    changes = np.array([music.bars[bar].start for bar, _ in keys[1:]])
+    keys = tuple(
+        KeyChange(bar, moved_key(key, interval.fifths, MOST_ACCIDENTALS)) for bar, key in music.keys
+    )
     shifts = np.array(
         [new.key.fifths - old.key.fifths for old, new in zip(music.keys, keys, strict=True)]
     )
-
-    def shift(ticks: Ints) -> Ints:
-        return shifts[changes.searchsorted(ticks, "right")]
-
     parts = tuple(
-        part if part.instrument.drums else _moved(part, interval.semitones, shift(part.notes.onset))
+        _moved(part, interval.semitones, shifts[music.key_at(part.notes.onset)])
         for part in music.parts
     )
-    chord_shifts = shift(np.array([chord.onset for chord in music.chords])).tolist()
+    chord_shifts = shifts[music.key_at([chord.onset for chord in music.chords])].tolist()
     chords = tuple(
         ChordSymbol(onset, harmony.shifted(fifths))
         for (onset, harmony), fifths in zip(music.chords, chord_shifts, strict=True)
@@ -56,14 +53,9 @@ def _interval(opening: Key, to: Transposition) -> Interval:
     return Interval(fifths, (7 * fifths + 6) % 12 - 6)
 
 
-def _moved_key(key: Key, shift: int) -> Key:
-    fifths = key.fifths + shift
-    while abs(fifths) > MOST_ACCIDENTALS:
-        fifths -= ENHARMONIC if fifths > 0 else -ENHARMONIC
-    return Key(fifths, key.mode)
-
-
 def _moved(part: WrittenPart, semitones: int, shifts: Ints) -> WrittenPart:
+    if part.instrument.drums:
+        return part
     pitch, fifths = part.notes.pitch + semitones, part.fifths + shifts
     if pitch.min() < 0 or pitch.max() > HIGHEST_PITCH:
         raise OptionError(

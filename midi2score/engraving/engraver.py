@@ -77,15 +77,13 @@ def _score(music: Transcription, barring: Barring, options: Options) -> Score:
 
 
 def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Options) -> Part:
-    instrument = replace(
-        part.instrument.at_concert_pitch() if options.concert_pitch else part.instrument,
-        name=marks.printable(part.instrument.name),
-        abbreviation=marks.printable(part.instrument.abbreviation),
-    )
+    instrument = part.instrument.at_concert_pitch() if options.concert_pitch else part.instrument
+    name, abbreviation = map(marks.printable, (instrument.name, instrument.abbreviation))
+    instrument = replace(instrument, name=name, abbreviation=abbreviation)
     style = Style(ties=not instrument.drums)
     if options.tuplets is not None:
         style = style._replace(duplets=options.tuplets)
-    steps, alters = pitches.places(part, instrument, music.keys, music.bars)
+    steps, alters = pitches.places(part, instrument, music)
     chords = gather_chords(part.notes, steps, alters)
     steps, alters = steps[chords.rows], alters[chords.rows]
     while True:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from midi2score.engraving.metre import VALUES, Barring
-from midi2score.engraving.pitches import written_shift
+from midi2score.engraving.pitches import written_shifts
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Mark, Spanner, Staff
@@ -75,11 +75,10 @@ def part_marks(part: WrittenPart) -> list[Mark]:
 
 def chord_marks(music: Transcription, instrument: Instrument) -> list[Mark]:
     """The chord symbols, as the player of an instrument reads them."""
-    changes = [music.bars[change.bar].start for change in music.keys]
-    shifts = [written_shift(change.key, instrument) for change in music.keys]
+    shifts = written_shifts(music, instrument, [chord.onset for chord in music.chords])
     return [
-        Mark(onset, "chord", harmony=harmony.shifted(shifts[bisect_right(changes, onset, 1) - 1]))
-        for onset, harmony in music.chords
+        Mark(onset, "chord", harmony=harmony.shifted(fifths))
+        for (onset, harmony), fifths in zip(music.chords, shifts.tolist(), strict=True)
     ]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
-from midi2score.model.signatures import Bar, Key
-from midi2score.model.transcription import KeyChange, WrittenPart
+from midi2score.model.signatures import Key
+from midi2score.model.transcription import Transcription, WrittenPart
 from midi2score.parts.drums import STANDARD, Drum, drum, layout_of
 
 ENHARMONIC = 12  # fifths between two names of one pitch
@@ -23,13 +23,17 @@ def _fifths_up(instrument: Instrument) -> int:
     return 12 * instrument.steps - 7 * instrument.semitones
 
 
-def written_key(key: Key, instrument: Instrument) -> Key:
-    if not _fifths_up(instrument):
-        return key
-    fifths = key.fifths + _fifths_up(instrument)
-    if abs(fifths) > MOST_ACCIDENTALS:
+def moved_key(key: Key, shift: int, most_accidentals: int) -> Key:
+    """The key so many fifths up, or the enharmonic one if that would have too many accidentals."""
+    fifths = key.fifths + shift
+    while abs(fifths) > most_accidentals:
         fifths -= ENHARMONIC if fifths > 0 else -ENHARMONIC
     return Key(fifths, key.mode)
+
+
+def written_key(key: Key, instrument: Instrument) -> Key:
+    shift = _fifths_up(instrument)
+    return moved_key(key, shift, MOST_ACCIDENTALS) if shift else key
 
 
 def nameable(fifths: Ints) -> Ints:
@@ -41,6 +45,13 @@ def nameable(fifths: Ints) -> Ints:
 def written_shift(key: Key, instrument: Instrument) -> int:
     """The fifths from a sounding name to the written one, in a key."""
     return written_key(key, instrument).fifths - key.fifths
+
+
+def written_shifts(
+    music: Transcription, instrument: Instrument, ticks: Sequence[int] | Ints
+) -> Ints:
+    """`written_shift` at each time."""
+    return np.array([written_shift(key, instrument) for _, key in music.keys])[music.key_at(ticks)]
 
 
 def drums_as_drawn(part: WrittenPart) -> dict[int, Drum]:
@@ -55,19 +66,14 @@ def drums_as_drawn(part: WrittenPart) -> dict[int, Drum]:
     return {number: drum(stand_ins.get(number, number), kit) for number in used}
 
 
-def places(
-    part: WrittenPart, instrument: Instrument, keys: Sequence[KeyChange], bars: Sequence[Bar]
-) -> tuple[Ints, Ints]:
+def places(part: WrittenPart, instrument: Instrument, music: Transcription) -> tuple[Ints, Ints]:
     """Each note's written step, and its alteration in semitones."""
     pitch = part.notes.pitch
     if instrument.drums:
         step_of = {number: own.step for number, own in drums_as_drawn(part).items()}
         steps = np.array([step_of[number] for number in pitch.tolist()], np.int64)
         return steps, np.zeros_like(steps)
-    shifts = np.array([written_shift(key, instrument) for _, key in keys])
-    changes = [bars[change.bar].start for change in keys]
-    fifths = part.fifths + shifts[np.searchsorted(changes, part.notes.onset, "right") - 1]
-    fifths = nameable(fifths)
+    fifths = nameable(part.fifths + written_shifts(music, instrument, part.notes.onset))
     written = pitch - instrument.semitones
     written += 12 * np.maximum(0, -((written - LOWEST) // 12))
     written -= 12 * np.maximum(0, -((HIGHEST - written) // 12))

@@ -13,7 +13,7 @@ from midi2score.marks.pedals import pedal_marks
 from midi2score.marks.slurs import slurs
 from midi2score.marks.tempo import with_tempos
 from midi2score.marks.tempo.pace import beat_clock
-from midi2score.marks.voices import chords_of
+from midi2score.marks.touch import struck_chords
 from midi2score.marks.words import rehearsal_marks, techniques
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
@@ -58,7 +58,7 @@ def _marked(
     rhythm: Rhythm,
     options: Options,
 ) -> WrittenPart:
-    chords = chords_of(part.notes, played.notes)
+    chords = struck_chords(part.notes, played.notes)
     if lyrics:
         part = as_sung(part, with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics)
     notes, live = part.notes, rhythm.timing != "sequenced"

@@ -7,7 +7,7 @@ import numpy as np
 
 from midi2score.marks.beats import Beats
 from midi2score.marks.series import median
-from midi2score.marks.voices import Chords
+from midi2score.marks.touch import StruckChords
 from midi2score.model.columns import Bools, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Effect
@@ -25,7 +25,7 @@ FEW = 3  # accents are no pattern
 MOST_ACCENTED = 0.2  # of a part's chords; more are a pattern of the style
 
 
-def accents(part: PlayedPart, notes: VoicedNotes, chords: Chords, beats: Beats) -> Bools:
+def accents(part: PlayedPart, notes: VoicedNotes, chords: StruckChords, beats: Beats) -> Bools:
     """For each note, whether it has an accent."""
     accented = np.zeros(len(notes), bool)
     if part.instrument.drums:  # each drum has a loudness of its own

@@ -12,6 +12,7 @@ import numpy as np
 from midi2score.marks.beats import Beats
 from midi2score.marks.series import median
 from midi2score.model.columns import Bools, Floats, Ints, groups
+from midi2score.model.editing import runs
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import BREATH, EXPRESSION, MODULATION, VOLUME, Curve, Effect
 from midi2score.model.rhythm import Clock, Rhythm
@@ -70,8 +71,7 @@ def _balanced(velocity: Ints, drum: Ints) -> Ints:
 
 def _firsts(edges: Ints, onset: Ints) -> Ints:
     """The first note between each two edges that have any."""
-    span = edges.searchsorted(onset, "right")
-    return np.flatnonzero(np.append(True, span[1:] != span[:-1]))
+    return runs(edges.searchsorted(onset, "right"))[0]
 
 
 def _controlled(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from midi2score.marks.voices import Chords
+from midi2score.marks.touch import StruckChords
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Lyric, VoicedNotes
 
@@ -14,7 +14,9 @@ VOWELS = r"[aeiouyà-åè-ïò-öø-üаеёиоуыэюя]+"
 MUTE_ENDING = r"(?<=[^aeiouyl])e[sd]?\W*$|(?<=[aeiou]l)e[sd]?\W*$"  # as in "loved" and "smile"
 
 
-def with_melismas(lyrics: Sequence[Lyric], notes: VoicedNotes, chords: Chords) -> tuple[Lyric, ...]:
+def with_melismas(
+    lyrics: Sequence[Lyric], notes: VoicedNotes, chords: StruckChords
+) -> tuple[Lyric, ...]:
     """Carry each syllable over the wordless notes that follow it without a rest."""
     if not lyrics:
         return ()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.marks.voices import Chords
+from midi2score.marks.touch import StruckChords
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
@@ -44,7 +44,7 @@ ORNAMENTS = Sign.TRILL | Sign.MORDENT | Sign.SHORT_TRILL | Sign.TURN | Sign.TREM
 UNSLURRED = frozenset({"guitar", "bass", "percussion"})
 
 
-def slurs(part: PlayedPart, notes: VoicedNotes, chords: Chords) -> tuple[Slur, ...]:
+def slurs(part: PlayedPart, notes: VoicedNotes, chords: StruckChords) -> tuple[Slur, ...]:
     if part.instrument.drums or part.instrument.family in UNSLURRED:
         return ()
     gap = chords.onset_seconds[1:] - chords.release_seconds[:-1]

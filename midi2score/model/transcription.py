@@ -3,6 +3,7 @@
 Times are ticks from the start of the score. A *row* is a place in a part's `VoicedNotes`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
@@ -220,3 +221,8 @@ class Transcription:
     fermatas: tuple[int, ...] = ()  # each staff has one on the note or rest that holds that tick
     chords: tuple[ChordSymbol, ...] = ()
     repeats: tuple[Repeat, ...] = ()
+
+    def key_at(self, ticks: Sequence[int] | Ints) -> Ints:
+        """For each time, the place in `keys` of the one in force."""
+        changes = np.array([self.bars[change.bar].start for change in self.keys[1:]])
+        return changes.searchsorted(ticks, "right")

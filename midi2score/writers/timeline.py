@@ -21,18 +21,10 @@ Point: TypeAlias = Mark | LineEnd
 
 # What stands at one time is in the order that music21 would sort it into.
 _KINDS = (
-    *(
-        "technique",
-        "rehearsal",
-        "words",
-        "tempo words",
-        "expression",
-        "clef",
-        "tempo",
-        "playback tempo",
-    ),
-    *("dynamic", "chord", "octave", "crescendo", "dashes", "una corda", "sostenuto", "sustain"),
-)
+    "technique", "rehearsal", "words", "tempo words", "expression", "clef", "tempo",
+    "playback tempo", "dynamic", "chord", "octave", "crescendo", "dashes", "una corda",
+    "sostenuto", "sustain",
+)  # fmt: skip
 _ORDER = {kind: place for place, kind in enumerate(_KINDS)}
 _ORDER["diminuendo"] = _ORDER["crescendo"]
 

@@ -1,8 +1,10 @@
 """A score for each player, with multi-bar rests."""
 
+from dataclasses import replace
+
 import pytest
 
-from midi2score.engraving import engrave_parts
+from midi2score.engraving import engrave, engrave_parts
 from midi2score.model.rhythm import TempoMark
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import ChordSymbol, Harmony, Label, Repeat, TempoWords
@@ -50,3 +52,11 @@ def test_chord_symbols_go_to_those_who_play_chords():
     music = piece(RESTING, BUSY, chords=(ChordSymbol(0, Harmony(0, "major", "")),))
     marks = [s.parts[0].staves[0].measures[0].marks for _, s in engrave_parts(music, Options())]
     assert [any(mark.harmony for mark in own) for own in marks] == [False, True]
+
+
+def test_at_concert_pitch_the_name_says_no_key_but_the_players_part_does():
+    clarinet = replace(CLARINET, name="Clarinet in B♭", abbreviation="Cl. in B♭")
+    music, options = piece(part("C5:4", instrument=clarinet)), Options(concert_pitch=True)
+    shown = engrave(music, options).parts[0].instrument
+    assert (shown.name, shown.abbreviation) == ("Clarinet", "Cl.")
+    assert engrave_parts(music, options)[0][0] == "Clarinet in B♭"

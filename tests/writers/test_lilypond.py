@@ -9,7 +9,7 @@ import pytest
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
 from midi2score.model.signatures import Key
-from midi2score.model.transcription import KeyChange, Repeat
+from midi2score.model.transcription import ChordSymbol, Harmony, KeyChange, Repeat
 from midi2score.writers import to_lilypond
 from tests import rules
 from tests.engraving.generated import generate
@@ -157,3 +157,8 @@ def test_lilypond_plays_the_notes_of_the_musicxml(tmp_path):
 def test_the_number_of_passes_is_printed_once():
     music = piece("C5:4 D5 E5", repeats=(Repeat(range(2), (), 3),))
     assert lilypond(music).count("3 times") == 1
+
+
+def test_a_chord_that_lilypond_cannot_name_is_printed_as_the_file_has_it():
+    music = piece("C5:4", chords=(ChordSymbol(0, Harmony(-2, "other", "7alt", bass=2)),))
+    assert r'\once \override ChordName.text = "B♭7alt/D" bes1/d' in lilypond(music)

@@ -1,6 +1,5 @@
 """Chord symbols: those that the file names, or those that the notes make."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -70,8 +69,7 @@ def found_symbols(
 
 
 def _keys_at(onsets: Sequence[int], music: Transcription) -> list[Key]:
-    changes = [music.bars[change.bar].start for change in music.keys]
-    return [music.keys[bisect_right(changes, onset, 1) - 1].key for onset in onsets]
+    return [music.keys[place].key for place in music.key_at(onsets).tolist()]
 
 
 def _changes(chords: Iterable[tuple[int, Harmony]]) -> tuple[ChordSymbol, ...]:

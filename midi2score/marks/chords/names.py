@@ -30,9 +30,7 @@ PRINTED = {"69": "6/9", "mmaj7": "m(maj7)", "mmaj9": "m(maj9)", "m69": "m6/9"}
 PLAIN_NAMES = range(-6, 11)  # G flat to A sharp
 MIDDLE_OF_KEY = 2  # from the signature: D lies midway between F and B
 FARTHEST = 8  # a stated root further from the middle of the key is on its other enharmonic side
-NOTES_WEIGHT = (
-    4  # fifths of distance from the key that agreeing with all the written notes is worth
-)
+NOTES_WEIGHT = 4  # fifths from the key that agreeing with all the written notes is worth
 
 
 @lru_cache(maxsize=256)

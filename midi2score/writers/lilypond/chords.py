@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from music21 import harmony
+from music21.pitch import Pitch
 
 from midi2score.writers.lilypond.walk import StaffBar
-from midi2score.writers.lilypond.words import duration, pitch_name
+from midi2score.writers.lilypond.words import duration, pitch_name, quoted
 
 # By MusicXML's kind. LilyPond leaves the eleventh out of a thirteenth unless it is named.
 _MODIFIERS = {
@@ -72,4 +73,16 @@ def _chord(symbol: harmony.ChordSymbol | None, length: str) -> str:
             _AS_STEPS.get(modifier, modifier) + added + "^" * bool(removed) + ".".join(removed)
         )
     root, bass = (pitch_name(one.step, int(one.alter)) for one in (symbol.root(), symbol.bass()))
-    return f"{root}{length}" + f":{modifier}" * bool(modifier) + f"/{bass}" * (bass != root)
+    text = f"{root}{length}" + f":{modifier}" * bool(modifier) + f"/{bass}" * (bass != root)
+    if symbol.chordKind in _MODIFIERS:
+        return text
+    name = (
+        _printed(symbol.root())
+        + symbol.chordKindStr
+        + f"/{_printed(symbol.bass())}" * (bass != root)
+    )
+    return rf"\once \override ChordName.text = {quoted(name)} {text}"  # a kind that has no notes
+
+
+def _printed(pitch: Pitch) -> str:
+    return pitch.step + "♯" * int(pitch.alter) + "♭" * -int(pitch.alter)

@@ -10,14 +10,14 @@ from midi2score.writers.factory.notes import Extender
 from midi2score.writers.lilypond.walk import StaffBar, Timed
 from midi2score.writers.lilypond.words import duration, quoted
 
-Syllable = tuple[str, str]  # what comes before its duration, and after
+_Text = tuple[str, str]  # of a syllable: what comes before its duration, and after
 
 _BLANK = '""', ""
 
 
 def lyrics_lines(bars: Sequence[StaffBar]) -> Iterator[tuple[int, list[str]]]:
     """For each verse, the voice that sings most of it, and its bars."""
-    verses: dict[int, list[dict[int, Syllable]]] = defaultdict(lambda: [{} for _ in bars])
+    verses: dict[int, list[dict[int, _Text]]] = defaultdict(lambda: [{} for _ in bars])
     singers: dict[int, Counter[int]] = defaultdict(Counter)
     ended: dict[int, list[int]] = {}  # by voice, the verses whose extenders its last note ended
     for index, bar in enumerate(bars):
@@ -41,14 +41,14 @@ def _extenders(timed: Timed, end: str) -> list[int]:
     return [line.verse for line, role in timed.links if role == end and isinstance(line, Extender)]
 
 
-def _syllable(lyric: note.Lyric, extended: bool) -> Syllable:
+def _syllable(lyric: note.Lyric, extended: bool) -> _Text:
     text = quoted(lyric.text)
     if "~" in text:  # which would be printed as an elision
         text = rf"\markup {{ {text} }}"
     return text, " --" if lyric.syllabic in ("begin", "middle") else " __" * extended
 
 
-def _bar(syllables: dict[int, Syllable], length: int) -> str:
+def _bar(syllables: dict[int, _Text], length: int) -> str:
     ticks = sorted({0, length, *syllables}) if syllables else []
     return " ".join(
         duration(b - a).join(syllables.get(a, (r"\skip ", ""))) for a, b in pairwise(ticks)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.transcription import VoicedNotes
 
 
-class Chords(NamedTuple):
+class StruckChords(NamedTuple):
     """Single notes count as chords, and grace notes not at all. By voice, and then by onset."""
 
     row: Ints  # of the top note
@@ -23,18 +24,17 @@ class Chords(NamedTuple):
     of_row: Ints  # for each of the part's notes, its chord; -1 for a grace note
 
 
-def chords_of(notes: VoicedNotes, played: PlayedNotes) -> Chords:
+def struck_chords(notes: VoicedNotes, played: PlayedNotes) -> StruckChords:
     rows = np.flatnonzero(notes.grace == 0)
     rows = rows[np.argsort(notes.voice_number[rows], kind="stable")]
     voice, onset, source = notes.voice_number[rows], notes.onset[rows], notes.source[rows]
-    opens = np.append(True, (voice[1:] != voice[:-1]) | (onset[1:] != onset[:-1]))
-    firsts = np.flatnonzero(opens)
-    top = rows[np.append(firsts[1:], len(rows)) - 1]
+    firsts, stops = runs(voice, onset)
+    top = rows[stops - 1]
     voice, onset = voice[firsts], onset[firsts]
     end = onset + notes.value[top]
     of_row = np.full(len(notes), -1)
-    of_row[rows] = np.cumsum(opens) - 1
-    return Chords(
+    of_row[rows] = np.arange(len(firsts)).repeat(stops - firsts)
+    return StruckChords(
         row=top,
         voice=voice,
         onset=onset,

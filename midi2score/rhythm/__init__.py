@@ -12,7 +12,7 @@ from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
 from midi2score.options import Options
 from midi2score.rhythm.bars import Barring, stated_signatures
-from midi2score.rhythm.corrected import concern_bars, corrected_bars, without_doubt
+from midi2score.rhythm.corrected import concern_bars, corrected_bars, on_their_barlines
 from midi2score.rhythm.grid.delays import file_delay, without_own_delays
 from midi2score.rhythm.grid.own_beat import own_tempo_map
 from midi2score.rhythm.grid.recounting import counted_by, delayed, scaled
@@ -69,8 +69,8 @@ def find_rhythm(
         guessed = rhythm.guessed if options.tempo else rhythm.guessed | {"tempo"}
         rhythm = replace(rhythm, guessed=guessed, warnings=(warning, *rhythm.warnings))
         rivals.append(RunnerUp(chance=STATED_TEMPO_CHANCE, timing="grid"))
-    if concern_bars(options.corrections):
-        rhythm = without_doubt(rhythm, parts, options.corrections)
+    if barring and concern_bars(options.corrections):
+        rhythm = on_their_barlines(rhythm, parts, options.corrections)
     return tuple(parts), _with_rivals(rhythm, rivals, barring, performance.tempo_map, options)
 
 

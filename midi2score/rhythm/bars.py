@@ -6,7 +6,7 @@ here as short bars of the metre around them.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -95,7 +95,7 @@ def file_bars(
         check_pickup(pickup, changes[0][1])
     bars = _lay_out(with_barlines(changes, fixed), first, last)
     if not barring.found:
-        bars = _restore_short_bars(bars)
+        bars = _restore_short_bars(bars, {barline.tick for barline in fixed})
     bars[0] = _opening(bars[0], first, pickup)
     for number, metre in options.later_metres:
         if (row := bisect_left(bar_numbers(bars), number)) < len(bars):
@@ -141,12 +141,14 @@ def _lay_out(changes: Signatures, first: int, last: int) -> list[Bar]:
     return bars
 
 
-def _restore_short_bars(bars: list[Bar]) -> list[Bar]:
+def _restore_short_bars(bars: list[Bar], fixed: Container[int]) -> list[Bar]:
+    """No pickup starts at a `fixed` barline, and no bar is split there."""
     if len(bars) < 2:
         return bars
     # Where the metre changes from bar to bar, a short first bar is as good as any other.
     mixed = len(bars) > 3 and bars[1].metre != bars[2].metre != bars[3].metre
     short = not mixed or bars[0].length <= QUARTER or bars[0].length < bars[0].metre.length
+    short = short and bars[0].start not in fixed
     if short and bars[0].length < bars[1].metre.length and bars[0].start <= 0:
         bars[0] = replace(bars[0], metre=bars[1].metre, pickup=True)
     for i in range(1, len(bars) - 1):
@@ -154,6 +156,7 @@ def _restore_short_bars(bars: list[Bar]) -> list[Bar]:
         following = bars[i + 2].metre if i + 2 < len(bars) else None
         metre = before.metre
         splits = bar.length + after.length == metre.length and before.length == metre.length
+        splits = splits and after.start not in fixed
         if splits and not bar.pickup and following not in (bar.metre, after.metre):
             resumed = following if following and following.length > after.length else metre
             bars[i] = replace(bar, metre=metre)

@@ -1,4 +1,4 @@
-"""Find where in a file's grid the notes lie of which a user has said that they start a bar."""
+"""From the notes that a user has corrected to barlines in the file's grid, and back."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,6 +12,7 @@ from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
 from midi2score.rhythm.fixed_barlines import CorrectedBars, FixedBarline
 from midi2score.rhythm.metre.evidence import EIGHTH
+from midi2score.rhythm.timed import timed_notes
 
 
 def concern_bars(corrections: Corrections) -> bool:
@@ -42,11 +43,37 @@ def corrected_bars(
     return CorrectedBars(opening, fixed, tuple(sorted(forbidden)))
 
 
-def without_doubt(rhythm: Rhythm, parts: Sequence[PlayedPart], corrections: Corrections) -> Rhythm:
-    """The user has vouched for the onsets of these notes."""
-    said = [*corrections.barlines, *corrections.metres]
-    timed = (
-        replace(notes, doubt=notes.doubt * ~np.isin(part.notes.id[notes.source], said))
-        for part, notes in zip(parts, rhythm.parts, strict=True)
-    )
+def on_their_barlines(
+    rhythm: Rhythm, parts: Sequence[PlayedPart], corrections: Corrections
+) -> Rhythm:
+    """Write a note that starts a bar on it, with its chord, though it was played early or late."""
+    starts = np.array([bar.start for bar in rhythm.bars])
+    opening = min(notes.onset[0] for notes in rhythm.parts)
+    moves, vouched = {}, []
+    for part, notes in zip(parts, rhythm.parts, strict=True):
+        ids = part.notes.id[notes.source]
+        said = np.isin(ids, [*corrections.metres]) & (notes.onset > opening)
+        vouched.append(said | np.isin(ids, [*corrections.barlines]))
+        for onset in notes.onset[vouched[-1]].tolist():
+            barline = int(starts[np.abs(starts - onset).argmin()])
+            if abs(barline - onset) <= EIGHTH:
+                moves[onset] = barline
+
+    timed = []
+    for part, notes, sure in zip(parts, rhythm.parts, vouched, strict=True):
+        onsets = notes.onset.copy()
+        for onset, barline in moves.items():
+            onsets[(notes.onset - onset) * (notes.onset - barline) <= 0] = barline
+        moved = replace(notes, doubt=notes.doubt * ~sure)
+        if (onsets != notes.onset).any():
+            moved = timed_notes(
+                part.notes,
+                notes.source,
+                onsets,
+                notes.onset + notes.held,
+                grace=notes.grace > 0,
+                signs=notes.signs,
+                doubt=moved.doubt,
+            )
+        timed.append(moved)
     return replace(rhythm, parts=tuple(timed))

@@ -16,7 +16,7 @@ from midi2score.rhythm.bars import Barring, file_bars
 from midi2score.rhythm.fixed_barlines import FixedBarline
 from midi2score.rhythm.metre import music as grid_music
 from tests.music import Note, line, midi
-from tests.rhythm.planting import bar_lengths, evidence, jittered, later, metres, rhythm_of
+from tests.rhythm.planting import bar_lengths, evidence, jittered, later, metres, onsets, rhythm_of
 from tests.rhythm.tunes import JIG, MARCH, POP, WALTZ
 
 SCALES = line("C4:1 D4 E4 F4 G4 F4 E4 D4 " * 12)
@@ -164,6 +164,18 @@ def test_playing_to_a_click_is_corrected_too():
     rhythm = corrected(midi(played, tempo=84), [22], {38: "3/4"})
     assert (rhythm.timing, signatures(rhythm)) == ("click", ["4/4", "3/4"])
     assert {2, 18, 34, 37} <= set(barlines(rhythm))
+
+
+def test_a_late_downbeat_is_written_on_its_barline():
+    chance = random.Random(0)
+    late = [note._replace(onset=20.22) if note.onset == 20 else note for note in later(POP, 4)]
+    played = [n._replace(velocity=chance.randint(40, 100)) for n in jittered(late, 0.06)]
+    rhythm = corrected(midi(played, tempo=84), [20.22])
+    assert (rhythm.timing, onsets(rhythm).count(16)) == ("click", 4)
+
+
+def test_two_short_bars_that_are_fixed_are_no_split_bar():
+    assert {16, 18, 20} <= set(barlines(corrected(midi(SCALES, metre="2/2"), [16, 18, 20])))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,14 +1,18 @@
 """Count the marks that we add, and compare them with those of published scores.
 
-    python -m benchmarks.marks DATA SET...
+    python -m benchmarks.marks DATA SET... [--time]
 
 A piece is compared if its set has NAME.tsv, and the set or `DATA/published` has NAME.mxl. A mark is
 right if a published one of its kind, in any part, is within reach of its middle. `chance` is how
 often that is so at any onset. `found` is the share of the published marks that have one of ours.
+
+`--time` gives instead the CPU time that the marks add to a conversion to MusicXML: finding,
+engraving and writing them. Imports are left out, which makes the share larger.
 """
 
 import argparse
 import re
+import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -24,7 +28,8 @@ from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Transcription
 from midi2score.musicxml.file import Element
 from midi2score.options import Options
-from midi2score.pipeline import Draft
+from midi2score.pipeline import Draft, render
+from midi2score.system.resources import paused_gc
 
 Mark = tuple[str, float, float]  # kind, start and end, in ticks
 
@@ -38,6 +43,7 @@ WORDS = {
     "faster": "accel|string|stretto|anima", "una corda": "una corda",
 }  # fmt: skip
 WORDS_LAST = 8 * QUARTER  # published words are taken to hold so long
+UNMARKED = Options(dynamics=False, accents=False, slurs=False, tempo_changes=False, fermatas=False)
 STRESSES = ("sf", "sfz", "fz", "rf", "rfz", "fp", "sfp", "sffz")
 
 
@@ -161,15 +167,40 @@ def report(name: str, totals: Mapping[str, Counter]) -> None:
         print(f"  {kind:10} {total['marks']:7} {density:12.1f} {total['compared']:9}", *shown)
 
 
+def added_time(paths: list[Path]) -> float:
+    """As a share of the time without them. Of three runs of the last stages, the best counts."""
+    Draft(read(paths[0]), Options()).result()
+    plain = marked = 0.0
+    for path in paths:
+        start = time.process_time()
+        draft = Draft(read(path), Options())
+        _ = draft.spelling
+        earlier = time.process_time() - start
+        runs = [[_last_stages(draft, own) for own in (UNMARKED, Options())] for _ in range(3)]
+        plain, marked = np.add((plain, marked), earlier + np.min(runs, axis=0))
+    return marked / plain - 1
+
+
+def _last_stages(draft: Draft, options: Options) -> float:
+    start = time.process_time()
+    render(draft.revised(options).score, options, "musicxml")
+    return time.process_time() - start
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("sets", nargs="+")
+    parser.add_argument("--time", action="store_true")
     arguments = parser.parse_args()
     for name in arguments.sets:
         paths = sorted(p for p in (arguments.data / name).glob("*") if p.suffix in (".mid", ".kar"))
         if not paths:
             parser.error(f"no MIDI files in {arguments.data / name}")
+        if arguments.time:
+            with paused_gc():
+                print(f"{name:12} marks add {added_time(paths):.1%}")
+            continue
         totals: dict[str, Counter] = defaultdict(Counter)
         for path in paths:
             draft = Draft(read(path), Options())

@@ -43,7 +43,9 @@ def with_tablature(
 def _tuning(part: WrittenPart, asked: Sequence[Tuning]) -> Tuning:
     usual = part.instrument.strings
     for given in reversed(asked):
-        if (given[0] < LOWEST_GUITAR_TOP) == (usual[0] < LOWEST_GUITAR_TOP):
+        alike = (given[0] < LOWEST_GUITAR_TOP) == (usual[0] < LOWEST_GUITAR_TOP)
+        # A guitar's tuning is not meant for the banjo beside it.
+        if alike and (usual in map(tuning, LOWER_TUNINGS) or len(given) <= len(usual) + 1):
             return given
     lower = next((names for name, names in LOWER_TUNINGS.items() if tuning(name) == usual), ())
     choices = [usual, *map(tuning, lower)]

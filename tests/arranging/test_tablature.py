@@ -110,3 +110,12 @@ def test_any_chord_gets_strings_of_its_own_within_one_hand(seed):
 def test_what_is_no_tuning_is_refused(typed):
     with pytest.raises(ValueError, match="open strings from the lowest"):
         tunings(typed)
+
+
+def test_a_guitars_tuning_is_not_given_to_a_ukulele():
+    ukulele = replace(GUITAR, strings=(69, 64, 60, 67))
+    music = piece(part("A4:4", instrument=GUITAR), part("A4:4", instrument=ukulele))
+    tuned = with_tablature(music, [tuning("drop-d")])[0].parts
+    assert [own.tablature.tuning for own in tuned] == [tuning("drop-d"), ukulele.strings]
+    low_g = tuning("G3,C4,E4,A4")
+    assert with_tablature(music, [low_g])[0].parts[1].tablature.tuning == low_g

@@ -25,6 +25,7 @@ from midi2score.files.scores import Printed
 from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
 from midi2score.midi import Source, read, read_bytes
+from midi2score.model.corrections import by_row
 from midi2score.model.limits import check_staff_bars, check_ties
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
@@ -32,7 +33,7 @@ from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options, runners_up, unmet
-from midi2score.options.stages import changes, first_reader
+from midi2score.options.stages import changes, first_reader, voiced_alike
 from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
 from midi2score.spelling.naming import Naming, name_notes
@@ -91,6 +92,7 @@ class Draft:
         self.options = options
         self._file = file  # its bytes and stem, if the draft read it
         self._warnings: dict[str, tuple[str, ...]] = {}  # by stage
+        self._voiced: dict[int, VoicedNotes] = {}  # by part, those kept from an earlier draft
 
     @classmethod
     def of(cls, source: Source, options: Options, stem: str = "") -> Draft:
@@ -112,6 +114,13 @@ class Draft:
         for stage in takewhile(lambda stage: stage not in touched and stage in vars(self), STAGES):
             vars(draft)[stage] = vars(self)[stage]
             draft._warnings[stage] = self._warnings.get(stage, ())
+        if "rhythm" in vars(draft) and "voices" in vars(self):
+            voiced = enumerate(zip(self.rhythm[0], self.voices, strict=True))
+            draft._voiced = {
+                index: notes
+                for index, (part, notes) in voiced
+                if voiced_alike(self.options, options, part)
+            }
         return draft
 
     def result(self) -> Result:
@@ -188,16 +197,17 @@ class Draft:
     def voices(self) -> tuple[VoicedNotes, ...]:
         """Each note's staff, voice and value."""
         parts, rhythm = self.rhythm
-        voiced = tuple(
-            voice_drums(timed, rhythm.bars, part.instrument.program)
-            if part.instrument.drums
-            else voice_part(
-                part, timed, rhythm, self.options.for_part(part), live=rhythm.is_live(index)
-            )
-            for index, (part, timed) in enumerate(zip(parts, rhythm.parts, strict=True))
-        )
+        voiced = tuple(self._voiced.get(n) or self._voice(n) for n in range(len(parts)))
         _check_ties(VoicedNotes.join(voiced[: len(self.parts)]), rhythm)
         return voiced
+
+    def _voice(self, index: int) -> VoicedNotes:
+        (parts, rhythm), options = self.rhythm, self.options
+        part, timed = parts[index], rhythm.parts[index]
+        if part.instrument.drums:
+            values = by_row(options.corrections.values, part.notes.id[timed.source])
+            return voice_drums(timed, rhythm.bars, part.instrument.program, values)
+        return voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
 
     @cached_property
     def keys(self) -> Keys:

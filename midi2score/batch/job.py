@@ -3,7 +3,6 @@
 import functools
 import time
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 
 from midi2score.files.scores import Printed
@@ -33,6 +32,8 @@ class Outcome:
 
 @functools.cache
 def release() -> str:
+    from importlib import metadata  # slow to import, and no worker needs it
+
     try:
         return metadata.version("midi2score")
     except metadata.PackageNotFoundError:  # run from a checkout

@@ -42,8 +42,8 @@ def ids_of(part: WrittenPart) -> Ints:
     return part.notes.source if part.played is None else part.played.id[part.notes.source]
 
 
-def key_at(music: Transcription, bar: int) -> Key:
-    return [key for first, key in music.keys if first <= bar][-1]
+def key_of_bar(music: Transcription, bar: int) -> Key:
+    return music.keys[music.key_at([music.bars[bar].start])[0]].key
 
 
 def locate(music: Transcription, notes: Sequence[int]) -> dict[int, Found]:
@@ -120,7 +120,7 @@ def _key_reason(
 ) -> str:
     if all(part.instrument.drums for part in music.parts):
         return "drums have no key"
-    key = key_at(music, found[note].bar)
+    key = key_of_bar(music, found[note].bar)
     if key.fifths == keys[note].fifths:  # a change of mode alone is not printed
         return ""
     rivals = [keys[other] for other in keys.keys() & found if found[other].bar == found[note].bar]

@@ -7,11 +7,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from midi2score.corrections.checking import Found, key_at, locate
+from midi2score.arranging.transposition import MOST_ACCIDENTALS
+from midi2score.corrections.checking import Found, key_of_bar, locate
 from midi2score.corrections.kinds import HANDS, Correction, name_of
-from midi2score.engraving.pitches import DOUBLE_FLAT_F, DOUBLE_SHARP_B, ENHARMONIC, written_shift
+from midi2score.engraving.pitches import (
+    DOUBLE_FLAT_F,
+    DOUBLE_SHARP_B,
+    ENHARMONIC,
+    moved_key,
+    written_shift,
+)
 from midi2score.errors import OptionError
-from midi2score.model.signatures import Key
 from midi2score.model.transcription import Transcription
 from midi2score.options import values
 
@@ -36,7 +42,7 @@ def other_name(music: Transcription, notes: Sequence[int]) -> list[Correction]:
     corrections = []
     for note, (part, row, bar) in locate(music, notes).items():
         if not part.instrument.drums:
-            own, centre = int(part.fifths[row]), key_at(music, bar).fifths + CENTRE
+            own, centre = int(part.fifths[row]), key_of_bar(music, bar).fifths + CENTRE
             others = [name for name in NAMES if name != own and (name - own) % ENHARMONIC == 0]
             nearest = others[np.abs(np.subtract(others, centre)).argmin()]
             corrections.append(Correction(note, "name", name_of(nearest)))
@@ -56,12 +62,10 @@ def printed_key(
     wanted = values.key(Correction.checked(note, "key", key).value)
     part, _, bar = _find(score, note)
     instrument = part.instrument.at_concert_pitch() if concert_pitch else part.instrument
-    arranged = key_at(score, bar)
-    shift = arranged.fifths - key_at(music, _find(music, note).bar).fifths
-    fifths = wanted.fifths - shift - written_shift(arranged, instrument)
-    while abs(fifths) > 7:
-        fifths -= ENHARMONIC if fifths > 0 else -ENHARMONIC
-    return Correction(note, "key", str(Key(fifths, wanted.mode)))
+    arranged = key_of_bar(score, bar)
+    shift = arranged.fifths - key_of_bar(music, _find(music, note).bar).fifths
+    shift += written_shift(arranged, instrument)
+    return Correction(note, "key", str(moved_key(wanted, -shift, MOST_ACCIDENTALS)))
 
 
 def _find(music: Transcription, note: int) -> Found:

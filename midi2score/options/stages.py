@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import fields
 
+from midi2score.model.corrections import by_row
+from midi2score.model.parts import PlayedPart
 from midi2score.options import Options
 
 # A table of the corrections goes by its own name. What is not listed counts as read by `parts`.
@@ -45,3 +47,14 @@ def changes(old: Options, new: Options) -> Iterator[str]:
         for name in (field.name for field in fields(one) if field.name != "corrections"):
             if getattr(one, name) != getattr(other, name):
                 yield prefix + name
+
+
+def voiced_alike(old: Options, new: Options, part: PlayedPart) -> bool:
+    """Whether all that differs for the voices stage is corrections of other parts."""
+    for name in set(changes(old, new)).intersection(FIRST_READERS["voices"]):
+        if (table := name.removeprefix("corrections.")) == name:
+            return False
+        one, other = (by_row(getattr(o.corrections, table), part.notes.id) for o in (old, new))
+        if one != other:
+            return False
+    return True

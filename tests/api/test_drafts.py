@@ -103,6 +103,14 @@ def test_a_revision_keeps_all_the_stages_before_the_one_that_it_touches(change, 
     assert same == list(pipeline.STAGES[:kept])
 
 
+def test_a_correction_of_one_part_keeps_the_voices_of_the_others():
+    draft = pipeline.Draft.of(SONG, options_with())
+    clarinet, piano = draft.voices
+    for change, kept in (CORRECTIONS[6], (True, False)), ("max_voices", (False, False)):
+        revised = draft.revised(options_with(change)).voices
+        assert (revised[0] is clarinet, revised[1] is piano) == kept
+
+
 def test_a_revision_refuses_the_corrections_of_another_file():
     with pytest.raises(OptionError, match="another MIDI file"):
         pipeline.Draft.of(TUNE, Options()).revised(options_with())

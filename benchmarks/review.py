@@ -1,25 +1,27 @@
 """Time corrections on the review page, from the key press to the new drawing on the screen.
 
-Each kind is made on a note in the middle of each file, and undone. The figures are medians. "CPU"
-is that of the server, its engravers and the browser together, until the pages in view are in their
-final layout. It is the figure to trust on a busy machine. In a long score it overstates the wait,
-since an excerpt is on the screen before the whole layout is begun.
+Each kind is made on a note in the middle of each file, and undone. The figures are medians. Beside
+the clock is the CPU time of the server, with its engravers, and of the browser. On a busy machine
+their sum is the figure to trust. It is a little high, as it takes in work that follows the drawing.
 """
 
 import argparse
 import contextlib
-import statistics
 import sys
 import tempfile
+import time
 from pathlib import Path
 
+import numpy as np
 import psutil
+from numpy.typing import NDArray
 from playwright.sync_api import Page
 
 from benchmarks.browser import chromium, finished
 from benchmarks.serving import serving
 
 TARGET = 1.5  # seconds
+IDLE = 0.025  # seconds of CPU in half a second
 KEYS = {  # the last of which makes the correction
     "bar": ["b"],
     "metre": ["t", "ArrowDown", "Enter"],
@@ -53,33 +55,40 @@ _WATCH = """() => {
 }"""
 
 
-def cpu_seconds() -> float:
-    """Of all that this process has started."""
-    total = 0.0
+def cpu_seconds(server: psutil.Process) -> NDArray[np.float64]:
+    """Of the server and its children, and of all else that this process has started."""
+    own, seconds = {server, *server.children()}, np.zeros(2)
     for child in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            total += sum(child.cpu_times()[:4])
-    return total
+            seconds[int(child not in own)] += sum(child.cpu_times()[:4])
+    return seconds
 
 
-def time_correction(page: Page, keys: list[str]) -> tuple[float, float]:
-    """Seconds on the clock, and of CPU."""
+def wait_for_rest(server: psutil.Process) -> None:
+    """The neighbouring pages are drawn after those in view."""
+    before = -np.inf
+    while (now := cpu_seconds(server).sum()) > before + IDLE:
+        before = now
+        time.sleep(0.5)
+
+
+def time_correction(page: Page, server: psutil.Process, keys: list[str]) -> list[float]:
+    """Seconds on the clock, of the server and of the browser."""
     page.evaluate(_SELECT)
     page.locator(".ring").wait_for()
     for key in keys[:-1]:
         page.keyboard.press(key)
-    page.wait_for_timeout(1000)  # for the neighbouring pages to be drawn
     page.evaluate(_WATCH)
-    before = cpu_seconds()
+    wait_for_rest(server)
+    before = cpu_seconds(server)
     page.keyboard.press(keys[-1])
-    waited = page.evaluate("timed")
+    seconds = [page.evaluate("timed"), *(cpu_seconds(server) - before)]
     finished(page)
-    used = cpu_seconds() - before
     if page.get_attribute("#undo", "aria-disabled") == "true":
         raise RuntimeError(f"no correction was made: {page.text_content('#problem-text')}")
     page.keyboard.press("Control+z")
     finished(page)
-    return waited, used
+    return seconds
 
 
 def main() -> None:
@@ -96,13 +105,13 @@ def main() -> None:
                 page.goto(served.address)
                 finished(page)
                 print(f"{file.name}: {page.get_attribute('#score', 'aria-label')}")
-                print(f"  {'correction':10} {'seconds':>8} {'CPU':>6}")
-                has_hands = page.evaluate(_SELECT)
+                print(f"  {'correction':10} {'seconds':>8} {'server':>8} {'browser':>8}")
+                has_hands, server = page.evaluate(_SELECT), psutil.Process(served.process.pid)
                 for kind in (kind for kind in KEYS if has_hands or kind != "hand"):
-                    runs = [time_correction(page, KEYS[kind]) for _ in range(args.runs)]
-                    waited, used = map(statistics.median, zip(*runs, strict=True))
-                    slowest = max(slowest, waited)
-                    print(f"  {kind:10} {waited:8.2f} {used:6.2f}", flush=True)
+                    runs = [time_correction(page, server, KEYS[kind]) for _ in range(args.runs)]
+                    medians = np.median(runs, axis=0)
+                    slowest = max(slowest, float(medians[0]))
+                    print(f"  {kind:10}", *(f"{seconds:8.2f}" for seconds in medians), flush=True)
     print(f"The slowest took {slowest:.2f} s; the target is {TARGET} s.")
     sys.exit(slowest > TARGET)
 

@@ -13,9 +13,10 @@ from midi2score.options import Options
 OFFERED = frozenset(
     {"key", "time_signature", "tempo", "note_values", "pickup", "timing", "grid", "swing"}
     | {"chords", "repeats", "lead_sheet", "melody_track", "tab", "transpose", "concert_pitch"}
-    | {"title", "composer", "paper", "track_options"}
+    | {"title", "composer", "paper", "barlines", "doubles", "track_options"}
 )
 TRACK_SETTINGS = ("instrument", "grid", "voices", "keep")
+_DRUMS = "drums=yes"
 _LABELS = {"time_signature": "time signature", "track_options": "track"}
 
 
@@ -43,16 +44,24 @@ class Choices:
 
     def track_settings(self, track: str) -> dict[str, str]:
         """What is asked of a track, such as "2", or of a channel, such as "ch10"."""
-        texts = (text.partition(":") for text in self.keywords.get("track_options", ()))
-        return dict(setting.partition("=")[::2] for which, _, setting in texts if which == track)
+        given = map(_parsed, self.keywords.get("track_options", ()))
+        return {setting: value for which, setting, value in given if which == track}
 
     def with_track_setting(self, track: str, setting: str, value: str) -> Self:
         """An empty value takes the setting away."""
         if setting not in TRACK_SETTINGS:
             raise OptionError(f"a track has no setting {setting!r}")
-        start = f"{track}:{setting}="
-        texts = [t for t in self.keywords.get("track_options", ()) if not t.startswith(start)]
-        return self.with_keywords({"track_options": texts + [start + value] * bool(value)})
+        texts = self.keywords.get("track_options", ())
+        texts = [text for text in texts if _parsed(text)[:2] != (track, setting)]
+        said = _DRUMS if (setting, value) == ("instrument", "drums") else f"{setting}={value}"
+        return self.with_keywords({"track_options": texts + [f"{track}:{said}"] * bool(value)})
+
+
+def _parsed(text: str) -> tuple[str, str, str]:
+    """A track, a setting and its value. On the page, drums are an instrument like any other."""
+    track, _, said = text.partition(":")
+    setting, _, value = ("instrument=drums" if said == _DRUMS else said).partition("=")
+    return track, setting, value
 
 
 @dataclass(frozen=True)

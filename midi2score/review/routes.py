@@ -130,9 +130,10 @@ def _results(session: Session) -> Blueprint:
     def find(revision: int, note: int) -> Any:
         return session.pages.find(session.at(revision).sheet, note)
 
-    @routes.get("/revisions/<int:revision>/bars/<int:first>-<int:last>")
-    def excerpt(revision: int, first: int, last: int) -> Any:
-        return session.pages.excerpt(session.at(revision).sheet, range(first, last + 1))
+    @routes.get("/revisions/<int:revision>/bars/<int:first>-<int:last>/pages/<int:most>")
+    def excerpt(revision: int, first: int, last: int, most: int) -> Any:
+        bars, lines = range(first, last + 1), request.args.getlist("line", int)
+        return session.pages.excerpt(session.at(revision).sheet, bars, lines, most)
 
     @routes.get("/revisions/<int:revision>/sound")
     def sound(revision: int) -> Any:

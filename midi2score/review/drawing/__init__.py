@@ -14,9 +14,9 @@ from typing import Any
 from midi2score.errors import OutputError
 from midi2score.system import process
 
-# Bytes of MusicXML from which a layout takes over a third of a second. The bars that are in view
-# are then drawn first, and a layout that is no longer wanted is not waited for.
-LONG = 800_000
+# Bytes of MusicXML, of which Verovio lays out about two million a second.
+LONG = 300_000  # from here the bars that are in view are drawn first
+WORTH_ABANDONING = 2_000_000  # from here a new child is quicker than waiting for an old layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +45,9 @@ class Pages:
         """The page with a played note on it. Its number is 0 if the note is not written."""
         return dict(self._whole.ask(sheet, "find", f"n{note}"))
 
-    def excerpt(self, sheet: Sheet, bars: range) -> list[str]:
-        """The pages of these bars alone, counted from 0."""
-        return list(self._excerpts.ask(sheet, "excerpt", bars))
+    def excerpt(self, sheet: Sheet, bars: range, lines: list[int], most_pages: int) -> list[str]:
+        """The first pages of these bars alone. `lines`, if any, are the bars that start systems."""
+        return list(self._excerpts.ask(sheet, "excerpt", bars, lines, most_pages))
 
     def expect(self, sheet: Sheet) -> None:
         """Get ready for a sheet that replaces all earlier ones."""
@@ -75,7 +75,7 @@ class _Child:
         self._holds: Sheet | None = None
         self._loading: Sheet | None = None
 
-    def ask(self, sheet: Sheet, question: str, about: object) -> Any:
+    def ask(self, sheet: Sheet, question: str, *about: object) -> Any:
         with self._turn:
             if sheet is not self._wanted:
                 raise OutputError("the score has changed since")
@@ -108,7 +108,7 @@ class _Child:
 
     def expect(self, sheet: Sheet) -> None:
         self._wanted = sheet
-        if (loading := self._loading) and loading.is_long:
+        if (loading := self._loading) and len(loading.musicxml) > WORTH_ABANDONING:
             self.stop()
 
     def stop(self) -> None:

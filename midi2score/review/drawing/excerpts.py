@@ -1,5 +1,6 @@
 """Some bars of a MusicXML score as a score of their own, which is far quicker to lay out."""
 
+from collections.abc import Collection
 from typing import Any
 
 from lxml import etree
@@ -9,14 +10,16 @@ _LASTING = ("divisions", "key", "time", "staves", "clef", "staff-details", "tran
 _ONLY_ON_THE_FIRST_PAGE = ("work", "movement-title", "identification", "credit")
 
 
-def excerpt(musicxml: bytes, bars: range) -> bytes:
-    """Bars are counted from 0. The first looks as it does at the head of a page."""
+def excerpt(musicxml: bytes, bars: range, lines: Collection[int] = ()) -> bytes:
+    """Bars count from 0, and `lines` start systems. The first looks as at the head of a page."""
     score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
     for part in score.iterfind("part"):
         measures = part.findall("measure")
         start = min(bars.start, len(measures) - 1)
         if start:
             _restate(measures[:start], measures[start])
+        for bar in (bar for bar in lines if start < bar < len(measures)):
+            measures[bar].insert(0, etree.Element("print", {"new-system": "yes"}))
         del part[max(bars.stop, start + 1) :], part[:start]
     if bars.start:
         etree.strip_elements(score, *_ONLY_ON_THE_FIRST_PAGE)

@@ -14,8 +14,6 @@ from midi2score.writers.pages import fonts
 from midi2score.writers.pages.layout import Layout
 from midi2score.writers.pages.text import SVG
 
-_MOST_PAGES = 6  # of an excerpt: more than any window shows
-
 
 class Drawer:
     def __init__(self, sheet: Sheet) -> None:
@@ -32,15 +30,19 @@ class Drawer:
     def find(self, id: str) -> dict[str, Any]:
         return {"count": self._layout.count, "number": self._layout.page_of(id)}
 
-    def excerpt(self, bars: range) -> list[str]:
-        layout = Layout(excerpt(self._sheet.musicxml, bars), self._sheet.paper)
-        return [_svg(layout, number + 1) for number in range(min(layout.count, _MOST_PAGES))]
+    def excerpt(self, bars: range, lines: list[int], most_pages: int) -> list[str]:
+        musicxml = excerpt(self._sheet.musicxml, bars, lines)
+        layout = Layout(musicxml, self._sheet.paper, keep_lines=bool(lines))
+        numbers = range(1, min(layout.count, most_pages) + 1)
+        return [_svg(layout, number, headings=not bars.start) for number in numbers]
 
 
-def _svg(layout: Layout, number: int) -> str:
+def _svg(layout: Layout, number: int, *, headings: bool = True) -> str:
     """Without Verovio's style sheet, which the page's policy forbids: `score.css` has its rules."""
     svg = layout.page(number).svg
     etree.strip_elements(svg, f"{SVG}style", f"{SVG}desc", f"{SVG}title", with_tail=False)
+    for heading in () if headings else svg.findall(f"{SVG}text[@class='heading']"):
+        svg.remove(heading)  # an excerpt's page numbers would be wrong
     return str(etree.tostring(svg, encoding="unicode"))
 
 
@@ -52,7 +54,7 @@ def serve(questions: IO[bytes], answers: IO[bytes]) -> None:
         if sheet:
             drawer = Drawer(sheet)
         try:
-            answer = getattr(drawer, question)(about)
+            answer = getattr(drawer, question)(*about)
         except Exception as error:
             answer = process.explain(error)
         pickle.dump(answer, answers)

@@ -12,32 +12,51 @@ const group = (label, pairs) => make("optgroup", { label }, ...options(pairs));
 
 function switched(name, on) {
   if (name === "chords") return { chords: on }; // left open, they depend on the file
-  return name === "lead_sheet" && !on ? { lead_sheet: null, melody_track: null } : { [name]: on || null };
+  if (name === "doubles") return { doubles: on ? false : null };
+  return name === "lead_sheet" && !on
+    ? { lead_sheet: null, melody_track: null }
+    : { [name]: on || null };
 }
 
 function transpositions() {
   const keys = state.guesses.key.chosen.endsWith("minor") ? KEYS.Minor : KEYS.Major;
   return [
     new Option("No", ""),
-    group("Up", INTERVALS.map(([interval, words]) => [interval, `Up ${words}`])),
-    group("Down", INTERVALS.map(([interval, words]) => [`-${interval}`, `Down ${words}`])),
-    group("To a key", keys.map(({ value, tonic }) => [value, `To ${tonic} ${value.split(" ")[1]}`])),
+    group(
+      "Up",
+      INTERVALS.map(([interval, words]) => [interval, `Up ${words}`]),
+    ),
+    group(
+      "Down",
+      INTERVALS.map(([interval, words]) => [`-${interval}`, `Down ${words}`]),
+    ),
+    group(
+      "To a key",
+      keys.map(({ value, tonic }) => [value, `To ${tonic} ${value.split(" ")[1]}`]),
+    ),
   ];
 }
 
-for (const box of all("[type=checkbox]")) box.addEventListener("change", () => setOptions(switched(box.name, box.checked)));
-for (const menu of all("select")) menu.addEventListener("change", () => setOptions({ [menu.name]: menu.value || null }));
-for (const field of all("[type=text]")) onEntry(field, (typed) => setOptions({ [field.name]: typed }));
+for (const box of all("[type=checkbox]"))
+  box.addEventListener("change", () => setOptions(switched(box.name, box.checked)));
+for (const menu of all("select"))
+  menu.addEventListener("change", () => setOptions({ [menu.name]: menu.value || null }));
+for (const field of all("[type=text]"))
+  onEntry(field, (typed) => setOptions({ [field.name]: typed }));
 
 onState(() => {
   const kept = state.tracks.filter((track) => track.kept && !track.id.startsWith("ch"));
-  const melodies = [["", "The likeliest track"], ...kept.map((track) => [track.id, trackName(track)])];
+  const melodies = [
+    ["", "The likeliest track"],
+    ...kept.map((track) => [track.id, trackName(track)]),
+  ];
   control("melody_track").replaceChildren(...options(melodies));
   control("transpose").replaceChildren(...transpositions());
   for (const box of all("[type=checkbox]")) box.checked = Boolean(state.options[box.name]);
   for (const menu of all("select")) choose(menu, state.options[menu.name] ?? "");
   for (const field of all("[type=text]")) fill(field, state[field.name]);
   control("chords").checked = state.options.chords ?? state.chords;
+  control("doubles").checked = state.options.doubles === false;
   control("tab").disabled = !state.fretted && !state.options.tab;
   byId("melody").hidden = !state.options.lead_sheet || kept.length < 2;
 });

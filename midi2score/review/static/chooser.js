@@ -35,18 +35,25 @@ function row([heading, choices]) {
 
 /** Tab passes the rows in one step; the arrow keys move within them. */
 function moveTo(target) {
-  for (const button of byId("chooser-rows").querySelectorAll("button")) button.tabIndex = button === target ? 0 : -1;
+  for (const button of byId("chooser-rows").querySelectorAll("button"))
+    button.tabIndex = button === target ? 0 : -1;
   target.focus();
 }
 
 byId("chooser-rows").addEventListener("keydown", (event) => {
-  const [across, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+  const [across, down] =
+    { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ??
+    [];
   if (across === undefined) return;
   event.preventDefault();
-  const grid = [...event.currentTarget.children].map((group) => [...group.querySelectorAll("button")]);
+  const grid = [...event.currentTarget.children].map((group) => [
+    ...group.querySelectorAll("button"),
+  ]);
   const line = grid.findIndex((buttons) => buttons.includes(event.target));
   const buttons = grid[line + down] ?? grid[line];
-  moveTo(buttons[Math.min(Math.max(grid[line].indexOf(event.target) + across, 0), buttons.length - 1)]);
+  moveTo(
+    buttons[Math.min(Math.max(grid[line].indexOf(event.target) + across, 0), buttons.length - 1)],
+  );
 });
 
 form.addEventListener("submit", (event) => {

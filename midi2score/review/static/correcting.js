@@ -13,12 +13,16 @@ const HINT = "To correct something, click a note or drag across a passage.";
 const staffOf = (note) => notes.staves[note.staff];
 const pitched = (note) => !staffOf(note).drums;
 
-// For each kind of correction: the notes that it can be about, why else it cannot, and its question.
+// For each kind of correction: the notes that it suits, what is said of others, and its question.
 const ACTIONS = {
   bar: {},
   metre: { question: metreQuestion },
   key: { suits: pitched, refusal: "Drums have no key.", question: keyQuestion },
-  hand: { suits: (note) => staffOf(note).hand, refusal: "This part has only one staff.", question: handQuestion },
+  hand: {
+    suits: (note) => staffOf(note).hand,
+    refusal: "This part has only one staff.",
+    question: handQuestion,
+  },
   name: { suits: pitched, refusal: "A drum has no other name." },
   value: { question: valueQuestion },
   remove: {},
@@ -34,19 +38,24 @@ export function correct(action) {
   if (!about.length) return complain(selected.length ? ACTIONS[action].refusal : HINT);
   const kind = action === "bar" && startsBar(about) ? "no-bar" : action;
   const send = (value) =>
-    change("correct", { kind, value, notes: about.map((note) => note.id) }, () => confirmation(kind, about));
+    change("correct", { kind, value, notes: about.map((note) => note.id) }, () =>
+      confirmation(kind, about),
+    );
   viewport.focus();
   const question = ACTIONS[action].question?.(about);
   return question ? ask(question, send) : send("");
 }
 
 function confirmation(kind, about) {
-  const made = state.corrections.find((one) => one.kind === kind && one.notes.includes(about[0].id));
+  const made = state.corrections.find(
+    (one) => one.kind === kind && one.notes.includes(about[0].id),
+  );
   if (made?.unmet) complain(`This correction could not be followed: ${made.unmet}.`);
   return `${made?.words ?? "Done"}. ${describe().join(", ")}`;
 }
 
-const mapRows = (rows, choice) => Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, row.map(choice)]));
+const mapRows = (rows, choice) =>
+  Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, row.map(choice)]));
 
 function metreQuestion([note]) {
   return {
@@ -84,7 +93,10 @@ function valueQuestion(about) {
     VALUES.map(([count, name, sign]) => ({
       value: fraction(count),
       name: `${sort}${name} note`,
-      shown: [make("span", { className: "sign" }, sign + dot), ...more.map((text) => make("sup", {}, text))],
+      shown: [
+        make("span", { className: "sign" }, sign + dot),
+        ...more.map((text) => make("sup", {}, text)),
+      ],
     }));
   return {
     title: `Value of ${about.length > 1 ? counted(about.length, "note") : about[0].name}`,
@@ -104,17 +116,27 @@ function describe() {
     const [from, to] = [selected[0], selected.at(-1)].map((note) => notes.place(note));
     return [counted(selected.length, "note"), from === to ? from : `from ${from} to ${to}`];
   }
-  return current ? [`${current.name}, ${current.value}`, capital(notes.place(current)), notes.player(current)] : [];
+  return current
+    ? [`${current.name}, ${current.value}`, capital(notes.place(current)), notes.player(current)]
+    : [];
 }
 
 onSelection((byUser) => {
   const [chief, ...rest] = describe();
-  const details = make("span", { className: "quiet" }, chief ? rest.map((phrase) => ` · ${phrase}`).join("") : HINT);
+  const details = make(
+    "span",
+    { className: "quiet" },
+    chief ? rest.map((phrase) => ` · ${phrase}`).join("") : HINT,
+  );
   byId("selected").replaceChildren(make("b", {}, chief ?? ""), details);
-  for (const button of byId("actions").children) enable(button, suited(button.dataset.action).length > 0);
+  for (const button of byId("actions").children)
+    enable(button, suited(button.dataset.action).length > 0);
   byId("barline").textContent = startsBar(selected) ? "No barline here" : "Bar starts here";
-  const doubts = state.doubts.filter((doubt) => doubt.notes.includes(current?.id)).map((doubt) => doubt.reason);
+  const doubts = state.doubts
+    .filter((doubt) => doubt.notes.includes(current?.id))
+    .map((doubt) => doubt.reason);
   if (byUser) announce(chief ? [chief, ...rest, ...doubts].join(", ") : "Nothing is selected");
 });
 
-for (const button of byId("actions").children) button.addEventListener("click", () => correct(button.dataset.action));
+for (const button of byId("actions").children)
+  button.addEventListener("click", () => correct(button.dataset.action));

@@ -8,14 +8,27 @@ import { change, notes, onState, state } from "./store.js";
 function item({ bar, kind, words, notes: ids, unmet }) {
   const where = bar === null ? "Lost" : bar ? `Bar ${bar}` : "Pickup";
   const what = ids.length > 1 ? `${words} (${counted(ids.length, "note")})` : words;
-  const place = make("button", { className: "place plain" }, make("b", {}, where, " "), make("span", {}, what));
+  const place = make(
+    "button",
+    { className: "place plain" },
+    make("b", {}, where, " "),
+    make("span", {}, what),
+  );
   if (unmet) place.append(make("span", { className: "unmet" }, ` Not followed: ${unmet}`));
   place.addEventListener("click", () => {
     const written = ids.map((id) => notes.get(id)).filter(Boolean);
-    select(written.length ? written : notes.all.filter((note) => notes.bars[note.bar].number >= bar).slice(0, 1));
+    select(
+      written.length
+        ? written
+        : notes.all.filter((note) => notes.bars[note.bar].number >= bar).slice(0, 1),
+    );
     viewport.focus();
   });
-  const withdraw = make("button", { className: "icon plain", title: "Take back", ariaLabel: `Take back: ${where}, ${what}` }, "×");
+  const withdraw = make(
+    "button",
+    { className: "icon plain", title: "Take back", ariaLabel: `Take back: ${where}, ${what}` },
+    "×",
+  );
   withdraw.addEventListener("click", () => {
     byId("tab-corrections").focus();
     change("withdraw", { kind, notes: ids }, () => "Taken back");
@@ -26,7 +39,9 @@ function item({ bar, kind, words, notes: ids, unmet }) {
 /** Undo or redo. It is asked for even if it seems too early, since a change may be on its way. */
 export function travel(step) {
   const { revision } = state;
-  change(step, {}, () => (state.revision === revision ? `Nothing to ${step}` : { undo: "Undone", redo: "Redone" }[step]));
+  change(step, {}, () =>
+    state.revision === revision ? `Nothing to ${step}` : { undo: "Undone", redo: "Redone" }[step],
+  );
 }
 
 onState(() => {
@@ -38,4 +53,6 @@ onState(() => {
 });
 
 for (const step of ["undo", "redo"]) byId(step).addEventListener("click", () => travel(step));
-byId("reset").addEventListener("click", () => change("reset", {}, () => "Started again. Undo brings it all back."));
+byId("reset").addEventListener("click", () =>
+  change("reset", {}, () => "Started again. Undo brings it all back."),
+);

@@ -37,6 +37,7 @@ export function onEntry(input, use) {
 /** A button that is switched off this way keeps the focus, and can still be read. */
 export const enable = (button, enabled) => button.setAttribute("aria-disabled", !enabled);
 
-export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -24,15 +24,25 @@ export function stepDoubts(way) {
 function show() {
   const count = state.doubts.length;
   const chosen = (doubt) => selected.length === 1 && doubt.notes.includes(selected[0].id);
-  const doubt = state.doubts.find((one) => isVisited(one) && chosen(one)) ?? state.doubts.find(chosen);
-  let [chief, rest] = [`${counted(count, "place")} to check`, ", in orange. The arrows go to the most doubtful first."];
+  const doubt =
+    state.doubts.find((one) => isVisited(one) && chosen(one)) ?? state.doubts.find(chosen);
+  let [chief, rest] = [
+    `${counted(count, "place")} to check`,
+    ". The most doubtful are orange, and come first.",
+  ];
   if (doubt) {
     const where = capital(notes.barName(notes.get(doubt.note)));
-    [chief, rest] = [`${state.doubts.indexOf(doubt) + 1} of ${count}`, ` · ${where}: ${doubt.reason}.`];
+    [chief, rest] = [
+      `${state.doubts.indexOf(doubt) + 1} of ${count}`,
+      ` · ${where}: ${doubt.reason}.`,
+    ];
   } else if (!count) {
     [chief, rest] = ["", "No note is in much doubt. Listen, and check the guesses."];
   }
-  byId("doubt").replaceChildren(make("b", {}, chief), make("span", { className: doubt ? "" : "quiet" }, rest));
+  byId("doubt").replaceChildren(
+    make("b", {}, chief),
+    make("span", { className: doubt ? "" : "quiet" }, rest),
+  );
   byId("doubts").classList.toggle("some", count > 0);
   for (const id of ["earlier-doubt", "next-doubt"]) enable(byId(id), count > 0);
 }
@@ -45,7 +55,10 @@ onState((fresh) => {
   show();
 });
 
-for (const [id, way] of [["earlier-doubt", -1], ["next-doubt", 1]]) {
+for (const [id, way] of [
+  ["earlier-doubt", -1],
+  ["next-doubt", 1],
+]) {
   byId(id).addEventListener("click", (event) => {
     stepDoubts(way);
     if (event.detail) viewport.focus(); // after the mouse; a key may be pressed here again

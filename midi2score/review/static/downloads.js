@@ -15,7 +15,10 @@ async function save(what) {
   dismiss();
   try {
     await settled();
-    const file = await whileWorking(getFile(`revisions/${state.revision}/download/${what}`), "Making the file");
+    const file = await whileWorking(
+      getFile(`revisions/${state.revision}/download/${what}`),
+      "Making the file",
+    );
     const href = URL.createObjectURL(file);
     make("a", { href, download: file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), KEPT);
@@ -26,7 +29,8 @@ async function save(what) {
 }
 
 function showCommand() {
-  byId("command").textContent = `${state.command} --format ${format()}${withParts() ? " --parts" : ""}`;
+  byId("command").textContent =
+    `${state.command} --format ${format()}${withParts() ? " --parts" : ""}`;
   byId("copy").textContent = "Copy";
 }
 
@@ -39,10 +43,14 @@ onState(() => {
 dialog.addEventListener("change", showCommand);
 byId("show-download").addEventListener("click", () => dialog.showModal());
 byId("save-score").addEventListener("click", () => save(format() + (withParts() ? "?parts" : "")));
-for (const id of ["save-corrections", "save-corrections-too"]) byId(id).addEventListener("click", () => save("corrections"));
+for (const id of ["save-corrections", "save-corrections-too"])
+  byId(id).addEventListener("click", () => save("corrections"));
 
 byId("copy").addEventListener("click", async () => {
   getSelection().selectAllChildren(byId("command"));
-  const copied = await navigator.clipboard.writeText(byId("command").textContent).then(() => true, () => false);
+  const copied = await navigator.clipboard.writeText(byId("command").textContent).then(
+    () => true,
+    () => false,
+  );
   byId("copy").textContent = copied ? "Copied" : "Press Ctrl+C";
 });

@@ -7,7 +7,7 @@ import { change, open, state } from "./store.js";
 
 const MOST_BYTES = 32 * 2 ** 20; // the server's limit. One byte more is enough for it to refuse
 
-/** The contents are read here, so that a folder or an unreadable file is not taken for a fault of the server. */
+/** It is read here, so that a folder or an unreadable file is not blamed on the server. */
 async function send(file, use) {
   let data;
   try {
@@ -26,7 +26,9 @@ async function openMidi(file) {
 
 function addCorrections(file) {
   if (!state.piece) return complain(`${file.name}: open its MIDI file first`);
-  return send(file, (query, data) => change(`corrections-file${query}`, data, () => "The corrections were added"));
+  return send(file, (query, data) =>
+    change(`corrections-file${query}`, data, () => "The corrections were added"),
+  );
 }
 
 function offer(input, buttons, use) {
@@ -61,5 +63,6 @@ addEventListener("drop", async (event) => {
   if (midi.length > 1) return complain("Drop one MIDI file at a time.");
   const { revision } = state;
   if (midi.length) await openMidi(midi[0]);
-  if (!midi.length || state.revision !== revision) for (const file of corrections) await addCorrections(file);
+  if (!midi.length || state.revision !== revision)
+    for (const file of corrections) await addCorrections(file);
 });

@@ -8,13 +8,43 @@ const keyLabel = ({ value, signature }) => withSigns(value) + (signature && ` ($
 
 // By the option that each sets: its label, and its values with theirs. A tempo is typed.
 const GUESSES = {
-  key: ["Key", Object.values(KEYS).flat().map((key) => [key.value, keyLabel(key)])],
-  time_signature: ["Time signature", Object.values(METRES).flat().map((metre) => [metre, metre])],
+  key: [
+    "Key",
+    Object.values(KEYS)
+      .flat()
+      .map((key) => [key.value, keyLabel(key)]),
+  ],
+  time_signature: [
+    "Time signature",
+    Object.values(METRES)
+      .flat()
+      .map((metre) => [metre, metre]),
+  ],
   tempo: ["Tempo"],
   pickup: ["Pickup", PICKUPS],
-  timing: ["Timing", [["grid", "To the file's beat"], ["free", "Played freely"]]],
+  timing: [
+    "Timing",
+    [
+      ["grid", "To the file's beat"],
+      ["free", "Played freely"],
+    ],
+  ],
+  barlines: [
+    "Barlines",
+    [
+      ["auto", "Automatic"],
+      ["file", "As in the file"],
+      ["music", "From the music"],
+    ],
+  ],
   grid: ["Shortest notes", GRIDS],
-  swing: ["Swing", [["off", "Straight"], ["on", "Swung"]]],
+  swing: [
+    "Swing",
+    [
+      ["off", "Straight"],
+      ["on", "Swung"],
+    ],
+  ],
 };
 
 // The options that a row stands for, where they are more than its own.
@@ -22,17 +52,25 @@ const OPTIONS = { tempo: ["tempo", "note_values"] };
 
 function row(name, [label, values]) {
   const id = `guess-${name}`;
-  const control = values ? make("select", { id }, ...options(values)) : make("input", { id, type: "text", inputMode: "decimal" });
+  const control = values
+    ? make("select", { id }, ...options(values))
+    : make("input", { id, type: "text", inputMode: "decimal" });
   const origin = make("span", { className: "origin", id: `${id}-origin` });
   const unit = make("span");
-  const others = make("div", { className: "others", role: "group", ariaLabel: `Other choices: ${label}` });
+  const others = make("div", {
+    className: "others",
+    role: "group",
+    ariaLabel: `Other choices: ${label}`,
+  });
   const own = OPTIONS[name] ?? [name];
   const set = (changes) => {
     control.focus(); // the button that was pressed may not be there afterwards
     setOptions(changes);
   };
   const reset = make("button", { className: "link", ariaLabel: `Reset: ${label}` }, "reset");
-  reset.addEventListener("click", () => set(Object.fromEntries(own.map((option) => [option, null]))));
+  reset.addEventListener("click", () =>
+    set(Object.fromEntries(own.map((option) => [option, null]))),
+  );
   control.setAttribute("aria-describedby", origin.id);
   if (values) control.addEventListener("change", () => setOptions({ [name]: control.value }));
   else onEntry(control, (typed) => setOptions({ [name]: typed || null }));
@@ -46,13 +84,13 @@ function row(name, [label, values]) {
   );
 
   onState(() => {
-    const guess = state.guesses[name];
+    const guess = state.guesses[name] ?? { chosen: state.options[name] ?? "auto", others: [] };
     const given = own.some((option) => option in state.options);
     element.hidden = Boolean(values) && !guess.chosen;
     if (!values) fill(control, guess.chosen);
     else if (guess.chosen) choose(control, guess.chosen);
     unit.textContent = state.beat ? `${state.beat} notes a minute` : "beats a minute";
-    origin.classList.toggle("guessed", guess.guessed && !given);
+    origin.classList.toggle("guessed", Boolean(guess.guessed) && !given);
     origin.replaceChildren(...(given ? ["yours", reset] : [originOf(name, guess)]));
     others.replaceChildren(...guess.others.map((other) => offer(other, set)));
   });
@@ -61,13 +99,28 @@ function row(name, [label, values]) {
 
 function originOf(name, guess) {
   if (state.corrected.includes(name)) return "your correction";
+  if (guess.chosen === "auto") return "";
   return guess.guessed ? "guessed" : "from the file";
 }
 
+/** One option of a runner-up, in words. */
+function phrase([name, value]) {
+  const label = GUESSES[name]?.[1]?.find(([own]) => own === value)?.[1] ?? value;
+  if (name === "tempo") return `${value} a minute`;
+  if (name === "pickup")
+    return value === "none" ? "no pickup" : `a pickup of ${label.toLowerCase()}`;
+  return name === "key" ? withSigns(value) : label.toLowerCase();
+}
+
+/** A runner-up has a chance. Halving and doubling have none, and are always offered. */
 function offer({ label, keywords, chance }, set) {
-  const button = make("button", { onclick: () => set(keywords) }, chance === null ? capital(label) : `or ${withSigns(label)}`);
-  if (chance !== null) button.title = `About ${Math.round(100 * chance)}% likely`;
-  return button;
+  const words =
+    chance === null ? capital(label) : `or ${Object.entries(keywords).map(phrase).join(", ")}`;
+  const title =
+    chance === null
+      ? "The same sound in other note values"
+      : `About ${Math.round(100 * chance)}% likely`;
+  return make("button", { title, onclick: () => set(keywords) }, words);
 }
 
 byId("music").append(...Object.entries(GUESSES).map(([name, guess]) => row(name, guess)));

@@ -6,11 +6,16 @@ import { fetchNote, locate, onDrawn, pages, reveal } from "./score.js";
 import { current, onSelection, selected } from "./selection.js";
 import { state } from "./store.js";
 
+// Only so many doubtful places are coloured: in free playing, they may hold half of the notes.
+const FEWEST_DOUBTS = 12;
+const BARS_TO_A_DOUBT = 3;
+
 const ring = make("div", { className: "ring" });
 
 function highlight(drawn) {
+  const worst = state.doubts.slice(0, Math.max(FEWEST_DOUBTS, state.bars.length / BARS_TO_A_DOUBT));
   const tints = {
-    doubtful: new Set(state.doubts.flatMap((doubt) => doubt.notes)),
+    doubtful: new Set(worst.flatMap((doubt) => doubt.notes)),
     corrected: new Set(state.corrections.flatMap((correction) => correction.notes)),
     selected: new Set(selected.map((note) => note.id)),
   };

@@ -18,7 +18,10 @@ const move = (target) => (event) => {
 };
 
 const withCommand = (event) => event.ctrlKey || event.metaKey;
-const along = (way) => move((note, event) => (withCommand(event) ? notes.barBeside(note, way) : notes.beside(note, way)));
+const along = (way) =>
+  move((note, event) =>
+    withCommand(event) ? notes.barBeside(note, way) : notes.beside(note, way),
+  );
 const across = (way) => move((note) => notes.across(note, way));
 const toEnd = (place) => move((note) => notes.onStaff(note.staff).at(place));
 const say = (kind) => (event) => event.repeat || correct(kind);
@@ -31,13 +34,25 @@ function clear() {
 // The keys as they are listed, what they do, and their actions by `KeyboardEvent.key`.
 const SHORTCUTS = [
   ["← →", "The note before or after", { ArrowLeft: along(-1), ArrowRight: along(1) }],
-  ["↑ ↓", "Through a chord, and on to the next staff", { ArrowUp: across(-1), ArrowDown: across(1) }],
+  [
+    "↑ ↓",
+    "Through a chord, and on to the next staff",
+    { ArrowUp: across(-1), ArrowDown: across(1) },
+  ],
   ["Ctrl+← Ctrl+→", "The bar before or after"],
   ["Home End", "The first or last note", { Home: toEnd(0), End: toEnd(-1) }],
   ["Shift", "With any of those, select a passage"],
   ["Esc", "Select nothing", { Escape: clear }],
-  ["Space", "Play from the selected note, or pause", { " ": (event) => event.repeat || playOrPause() }],
-  ["D Shift+D", "The next or previous place to check", { d: (event) => stepDoubts(event.shiftKey ? -1 : 1) }],
+  [
+    "Space",
+    "Play from the selected note, or pause",
+    { " ": (event) => event.repeat || playOrPause() },
+  ],
+  [
+    "D Shift+D",
+    "The next or previous place to check",
+    { d: (event) => stepDoubts(event.shiftKey ? -1 : 1) },
+  ],
   ["B", "A bar starts here, or does not", { b: say("bar") }],
   ["T", "The time signature changes here", { t: say("metre") }],
   ["K", "The key changes here", { k: say("key") }],
@@ -46,7 +61,11 @@ const SHORTCUTS = [
   ["V", "Another value", { v: say("value") }],
   ["Delete", "Not a note", { Delete: say("remove"), Backspace: say("remove") }],
   ["Ctrl+Z Ctrl+Shift+Z", "Undo or redo"],
-  ["+ −", "Larger or smaller", { "+": () => resize(1), "=": () => resize(1), "-": () => resize(-1) }],
+  [
+    "+ −",
+    "Larger or smaller",
+    { "+": () => resize(1), "=": () => resize(1), "-": () => resize(-1) },
+  ],
   ["?", "This list", { "?": () => byId("help").showModal() }],
 ];
 const ACTIONS = new Map(SHORTCUTS.flatMap(([, , actions = {}]) => Object.entries(actions)));
@@ -61,7 +80,8 @@ viewport.addEventListener("keydown", (event) => {
 
 addEventListener("keydown", (event) => {
   const step = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
-  if (!step || !withCommand(event) || !state.piece || event.target.closest("[type=text], dialog")) return;
+  if (!step || !withCommand(event) || !state.piece || event.target.closest("[type=text], dialog"))
+    return;
   event.preventDefault();
   travel(step);
 });

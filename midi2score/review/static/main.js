@@ -9,6 +9,7 @@ import "./highlights.js";
 import "./keyboard.js";
 import "./pointer.js";
 import "./tabs.js";
+import "./warnings.js";
 
 import { byId } from "./dom.js";
 import { complain } from "./messages.js";

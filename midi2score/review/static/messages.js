@@ -58,4 +58,5 @@ function showProgress(doing, done) {
 }
 
 byId("dismiss").addEventListener("click", dismiss);
-for (const dialog of document.querySelectorAll("dialog")) dialog.addEventListener("close", bringForward);
+for (const dialog of document.querySelectorAll("dialog"))
+  dialog.addEventListener("close", bringForward);

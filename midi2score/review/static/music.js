@@ -1,6 +1,7 @@
 // The keys, time signatures, values and intervals on offer, as the server takes them and in words.
 
-export const withSigns = (text) => text.replace(/(?<=\b[A-G])(#|b\b)/g, (sign) => (sign === "#" ? "♯" : "♭"));
+export const withSigns = (text) =>
+  text.replace(/(?<=\b[A-G])(#|b\b)/g, (sign) => (sign === "#" ? "♯" : "♭"));
 
 function key(fifths, mode) {
   const place = fifths + (mode === "minor" ? 4 : 1) + 7; // along the line of fifths, from F flat

@@ -11,7 +11,15 @@ export class Notes {
     this.bars = bars;
     // By time, and then from the top of the system down.
     this.all = notes
-      .map(([id, staff, bar, onset, pitch, name, value]) => ({ id, staff, bar, onset, pitch, name, value }))
+      .map(([id, staff, bar, onset, pitch, name, value]) => ({
+        id,
+        staff,
+        bar,
+        onset,
+        pitch,
+        name,
+        value,
+      }))
       .sort((a, b) => a.onset - b.onset || a.staff - b.staff || b.pitch - a.pitch);
     this.byId = new Map(this.all.map((note) => [note.id, note]));
   }
@@ -28,7 +36,10 @@ export class Notes {
   beside(note, way) {
     const beyond = this.onStaff(note.staff).filter((other) => (other.onset - note.onset) * way > 0);
     const onset = beyond.at(way > 0 ? 0 : -1)?.onset;
-    return least(beyond.filter((other) => other.onset === onset), (other) => Math.abs(other.pitch - note.pitch));
+    return least(
+      beyond.filter((other) => other.onset === onset),
+      (other) => Math.abs(other.pitch - note.pitch),
+    );
   }
 
   /** The next note down the chord (way is 1) or up it, and then the nearest on the next staff. */
@@ -52,7 +63,8 @@ export class Notes {
   /** What takes the place of a note that is gone. */
   nearest(gone) {
     const own = this.onStaff(gone.staff);
-    const distance = (other) => Math.abs(other.onset - gone.onset) + Math.abs(other.pitch - gone.pitch);
+    const distance = (other) =>
+      Math.abs(other.onset - gone.onset) + Math.abs(other.pitch - gone.pitch);
     return least(own.length ? own : this.all, distance);
   }
 

@@ -32,12 +32,15 @@ export class Page {
 
   /** Give the class to the heads of these notes, and take it from all others. */
   tint(name, ids) {
-    for (const [id, heads] of this.heads) for (const head of heads) head.classList.toggle(name, ids.has(id));
+    for (const [id, heads] of this.heads)
+      for (const head of heads) head.classList.toggle(name, ids.has(id));
   }
 
   /** Each head's id and its box in the window. */
   boxes() {
-    return [...this.heads].flatMap(([id, heads]) => heads.map((head) => ({ id, box: boxOf(head) })));
+    return [...this.heads].flatMap(([id, heads]) =>
+      heads.map((head) => ({ id, box: boxOf(head) })),
+    );
   }
 
   /** Lay an element over a box of the window, so that it stays there when the page moves. */
@@ -51,13 +54,25 @@ export class Page {
     if (element.parentNode !== this.element) this.element.append(element);
   }
 
-  /** The first and last bar on it, counted from 0, by where the notes now are. */
+  /**
+   * Which bars of the latest notes it holds, counted from 0: the first, the last, and those that
+   * start its systems. There are no `lines` if its notes have since moved to other bars.
+   */
   bars(notes) {
     const measures = [...this.element.querySelectorAll("g.measure")];
-    const id = [...this.starts].find((one) => notes.get(one));
-    if (!id) return null;
-    const first = Math.max(0, notes.get(id).bar - measures.indexOf(this.heads.get(id)[0].closest(".measure")));
-    return [first, first + measures.length - 1];
+    const places = new Map(measures.map((measure, place) => [measure, place]));
+    const firsts = [...this.starts]
+      .filter((id) => notes.get(id))
+      .map((id) => notes.get(id).bar - places.get(this.heads.get(id)[0].closest(".measure")));
+    if (!firsts.length) return null;
+    const first = Math.max(0, firsts[0]);
+    const systems = [...this.element.querySelectorAll("g.system")];
+    const lines = systems.map((system) => first + places.get(system.querySelector(".measure")));
+    return {
+      first,
+      last: first + measures.length - 1,
+      lines: firsts.every((one) => one === first) ? lines : null,
+    };
   }
 }
 
@@ -68,5 +83,10 @@ export function columnOf(head) {
   const lines = head.closest(".measure").querySelectorAll(":scope > .staff > path");
   const { left, width } = boxOf(head);
   const { top } = lines[0].getBoundingClientRect();
-  return new DOMRect(left, top, width, lines[lines.length - 1].getBoundingClientRect().bottom - top);
+  return new DOMRect(
+    left,
+    top,
+    width,
+    lines[lines.length - 1].getBoundingClientRect().bottom - top,
+  );
 }

@@ -2,7 +2,7 @@
 
 import { Synthesiser } from "./synthesiser.js";
 
-const AHEAD = 1.2; // seconds: enough to outlast the drawing of a page, or a hidden tab's slow timers
+const AHEAD = 1.2; // seconds: enough to outlast a page's drawing, or a hidden tab's slow timers
 const LEAD = 0.12; // seconds from pressing play to the first note
 const EARLY = 0.1; // seconds by which a grace note, or a note of a spread chord, may come early
 const TICK = 30; // milliseconds
@@ -24,7 +24,8 @@ export class Player {
       for (const [start, length, pitch, velocity, part] of dueNotes(now + AHEAD)) {
         this.#synthesiser.note(part, parts[part], zero + start, length, pitch, velocity);
       }
-      for (const [start, strong] of dueBeats(now + AHEAD)) this.#synthesiser.tick(CLICK, zero + start, strong);
+      for (const [start, strong] of dueBeats(now + AHEAD))
+        this.#synthesiser.tick(CLICK, zero + start, strong);
       onTime(now > end ? null : Math.max(from, now - (context.outputLatency || 0)));
     };
     this.stop();

@@ -16,13 +16,19 @@ const adds = (event) => event.ctrlKey || event.metaKey;
 function headsInView() {
   return pagesInView()
     .flatMap((page) => page.boxes())
-    .map(({ id, box }) => ({ note: notes.get(id), x: box.x + box.width / 2, y: box.y + box.height / 2 }))
+    .map(({ id, box }) => ({
+      note: notes.get(id),
+      x: box.x + box.width / 2,
+      y: box.y + box.height / 2,
+    }))
     .filter((head) => head.note);
 }
 
 function click(event) {
   const distance = (head) => Math.hypot(head.x - event.x, head.y - event.y);
-  const [head] = headsInView().filter((one) => distance(one) < REACH).sort((a, b) => distance(a) - distance(b));
+  const [head] = headsInView()
+    .filter((one) => distance(one) < REACH)
+    .sort((a, b) => distance(a) - distance(b));
   if (head && event.shiftKey) extendTo(head.note);
   else if (head && adds(event)) toggle(head.note);
   else if (head) select([head.note]);
@@ -31,7 +37,9 @@ function click(event) {
 
 function enclose(event) {
   const { left, right, top, bottom } = lasso.getBoundingClientRect();
-  const inside = headsInView().filter(({ x, y }) => left <= x && x <= right && top <= y && y <= bottom);
+  const inside = headsInView().filter(
+    ({ x, y }) => left <= x && x <= right && top <= y && y <= bottom,
+  );
   select([...inside.map((head) => head.note), ...(event.shiftKey || adds(event) ? selected : [])]);
 }
 
@@ -47,7 +55,8 @@ viewport.addEventListener("pointerdown", (event) => {
 });
 
 viewport.addEventListener("pointermove", (event) => {
-  if (!start || (!lasso.isConnected && Math.hypot(event.x - start.x, event.y - start.y) < DRAG)) return;
+  if (!start || (!lasso.isConnected && Math.hypot(event.x - start.x, event.y - start.y) < DRAG))
+    return;
   lasso.style.left = `${Math.min(start.x, event.x)}px`;
   lasso.style.top = `${Math.min(start.y, event.y)}px`;
   lasso.style.width = `${Math.abs(start.x - event.x)}px`;

@@ -4,6 +4,7 @@
 // looking at keeps its height in the window.
 
 import { byId } from "./dom.js";
+import { opening, redrawn } from "./excerpts.js";
 import { complain, whileWorking } from "./messages.js";
 import { Page, boxOf } from "./page.js";
 import { current } from "./selection.js";
@@ -12,7 +13,6 @@ import { notes, onState, state } from "./store.js";
 
 const ZOOMS = [0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3];
 const MARGIN = 40; // pixels kept between a revealed note and the window's edge
-const SPARE_BARS = 6; // after an excerpt, so that its last page is as full as it will be
 
 export const viewport = byId("score");
 export const pages = [];
@@ -20,7 +20,7 @@ export const pages = [];
 const column = byId("pages");
 const listeners = [];
 const near = new Set(); // of elements
-const fetching = new Map(); // promises, by revision and page number
+const fetching = new Map(); // promises, by path
 let wanted = 0; // the revision that is being drawn
 let laidOut = 0; // the revision whose pages are counted
 let layout = Promise.resolve();
@@ -40,7 +40,8 @@ export function locate(id) {
 export async function fetchNote(id) {
   if (!locate(id)) await layout;
   const revision = wanted;
-  if (!locate(id)) await reporting(revision, async () => drawPage(revision, (await find(revision, id)).number));
+  if (!locate(id))
+    await reporting(revision, async () => drawPage(revision, (await find(revision, id)).number));
   return locate(id);
 }
 
@@ -52,7 +53,8 @@ export function reveal(box) {
   const hidden = tall
     ? box.top > frame.top + frame.height / 2 || box.bottom < frame.top + frame.height / 2
     : box.top < frame.top + margin - 1 || box.bottom > frame.bottom - margin + 1;
-  if (hidden) viewport.scrollTop += box.top - frame.top - Math.max(margin, (frame.height - box.height) / 4);
+  if (hidden)
+    viewport.scrollTop += box.top - frame.top - Math.max(margin, (frame.height - box.height) / 4);
   if (box.left < frame.left + MARGIN || box.right > frame.right - MARGIN) {
     viewport.scrollLeft += box.left - frame.left - frame.width / 4;
   }
@@ -66,7 +68,8 @@ export function pagesInView() {
 export function firstInView() {
   const frame = viewport.getBoundingClientRect();
   for (const page of pagesInView()) {
-    for (const id of page.starts) if (notes.get(id) && overlaps(boxOf(page.heads.get(id)[0]), frame)) return id;
+    for (const id of page.starts)
+      if (notes.get(id) && overlaps(boxOf(page.heads.get(id)[0]), frame)) return id;
   }
   return undefined;
 }
@@ -97,9 +100,10 @@ function returnTo(mark) {
 const find = (revision, id) => get(`revisions/${revision}/notes/${id}`);
 
 function fetchPage(revision, number) {
-  const key = `${revision}/pages/${number}`;
-  if (!fetching.has(key)) fetching.set(key, get(`revisions/${key}`).finally(() => fetching.delete(key)));
-  return fetching.get(key);
+  const path = `revisions/${revision}/pages/${number}`;
+  const forget = () => fetching.delete(path);
+  if (!fetching.has(path)) fetching.set(path, get(path).finally(forget));
+  return fetching.get(path);
 }
 
 async function drawPage(revision, number) {
@@ -126,30 +130,24 @@ function setCount(count) {
   }
 }
 
-/** Laying out a long score takes a while, so the bars in view are first drawn on their own. */
-async function drawExcerpt(revision) {
+/** A failure is of no account, since the whole layout follows. */
+async function drawExcerpt(revision, fresh) {
   const inView = pagesInView();
-  const spans = inView.map((page) => page.bars(notes));
-  if (!spans.length || spans.includes(null)) return;
-  const first = inView[0] === pages[0] ? 0 : spans[0][0];
-  const svgs = await get(`revisions/${revision}/bars/${first}-${spans.at(-1)[1] + SPARE_BARS}`);
-  if (revision !== wanted) return;
+  const svgs = await (fresh ? opening() : redrawn(inView, inView[0] === pages[0])).catch(() => []);
+  if (revision !== wanted || !svgs.length) return;
   const mark = landmark();
   inView.forEach((page, place) => (svgs[place] ? draw(page, svgs[place], 0) : page.clear()));
   returnTo(mark);
   viewport.dataset.shown = revision;
 }
 
-async function drawOpening(revision) {
-  const bars = Math.ceil(80 / state.staves.length) + SPARE_BARS; // about a page
-  const [svg] = await get(`revisions/${revision}/bars/0-${bars}`);
-  if (revision === wanted) draw(pages[0], svg, 0);
-}
-
 async function drawWhole(revision) {
   const id = landmark()?.id;
   const top = Math.max(1, pages.indexOf(pagesInView()[0]) + 1);
-  const { count, number, svg } = await fetchPage(revision, (id && (await find(revision, id)).number) || top);
+  const { count, number, svg } = await fetchPage(
+    revision,
+    (id && (await find(revision, id)).number) || top,
+  );
   if (revision !== wanted) return;
   const mark = landmark();
   setCount(count);
@@ -159,7 +157,7 @@ async function drawWhole(revision) {
   await Promise.all(pagesInView().map((page) => drawPage(revision, pages.indexOf(page) + 1)));
   if (revision !== wanted) return;
   for (const page of pages) if (page.revision !== revision) page.clear();
-  viewport.dataset.shown = viewport.dataset.finished = revision;
+  viewport.dataset.shown = revision;
   drawNear();
 }
 
@@ -181,11 +179,11 @@ async function reporting(revision, work) {
 
 async function show(revision, fresh) {
   viewport.ariaBusy = true;
-  if (state.long) await (fresh ? drawOpening : drawExcerpt)(revision).catch(() => {}); // the whole follows
-  if (revision === wanted) {
-    const whole = reporting(revision, () => drawWhole(revision));
-    await (viewport.dataset.shown === `${revision}` ? whole : whileWorking(whole, "Laying out the pages"));
-  }
+  if (state.long) await whileWorking(drawExcerpt(revision, fresh), "Drawing the score");
+  if (revision !== wanted) return;
+  const whole = reporting(revision, () => drawWhole(revision));
+  const unnoticed = !fresh && viewport.dataset.shown === `${revision}`;
+  await (unnoticed ? whole : whileWorking(whole, "Laying out the pages"));
   if (revision !== wanted) return;
   if (laidOut !== revision) for (const page of pages) page.clear(); // never leave an old score up
   viewport.ariaBusy = false;

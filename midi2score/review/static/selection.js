@@ -36,7 +36,8 @@ export function toggle(note) {
 
 onState((fresh) => {
   const kept = fresh ? [] : selected.map((note) => notes.get(note.id)).filter(Boolean);
-  const note = fresh || !current ? null : (notes.get(current.id) ?? kept[0] ?? notes.nearest(current));
+  const note =
+    fresh || !current ? null : (notes.get(current.id) ?? kept[0] ?? notes.nearest(current));
   anchor = notes.get(anchor?.id) ?? note;
   set(note ? [...kept, note] : [], note, false);
 });

@@ -12,7 +12,9 @@ async function request(path, settings) {
   try {
     response = await fetch(path, settings);
   } catch {
-    throw new Refusal("midi2score has stopped. Start it again and open the file: your corrections were saved.");
+    throw new Refusal(
+      "midi2score has stopped. Start it again and open the file: your corrections were saved.",
+    );
   }
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
@@ -24,7 +26,9 @@ export const get = async (path) => (await request(path)).json();
 /** Send a file as it is, or anything else as JSON. */
 export async function post(path, data = {}) {
   const json = { headers: { "Content-Type": "application/json" }, body: JSON.stringify(data) };
-  return (await request(path, { method: "POST", ...(data instanceof Blob ? { body: data } : json) })).json();
+  return (
+    await request(path, { method: "POST", ...(data instanceof Blob ? { body: data } : json) })
+  ).json();
 }
 
 /** A download, under the name that the server gives it. */

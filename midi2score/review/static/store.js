@@ -29,19 +29,21 @@ function adopt(next) {
 function enqueue(request, done) {
   waiting += 1;
   document.body.dataset.waiting = waiting;
-  queue = queue.then(async () => {
-    try {
-      adopt(await whileWorking(request()));
-      if (done) announce(done());
-    } catch (error) {
-      complain(error.message);
-      // Either way, the controls go back to what is true.
-      adopt(error.outdated ? await get("state").catch(() => state) : state);
-    } finally {
-      waiting -= 1;
-      document.body.dataset.waiting = waiting;
-    }
-  }).catch(reportError); // a fault in one panel must not block all later changes
+  queue = queue
+    .then(async () => {
+      try {
+        adopt(await whileWorking(request()));
+        if (done) announce(done());
+      } catch (error) {
+        complain(error.message);
+        // Either way, the controls go back to what is true.
+        adopt(error.outdated ? await get("state").catch(() => state) : state);
+      } finally {
+        waiting -= 1;
+        document.body.dataset.waiting = waiting;
+      }
+    })
+    .catch(reportError); // a fault in one panel must not block all later changes
   return queue;
 }
 
@@ -55,7 +57,10 @@ export async function refresh() {
 
 export function open(path, body) {
   dismiss();
-  return enqueue(() => post(path, body), () => `Opened ${state.name}: ${state.summary}`);
+  return enqueue(
+    () => post(path, body),
+    () => `Opened ${state.name}: ${state.summary}`,
+  );
 }
 
 /** Change the file that is shown now. `done` gives the words that confirm it. */

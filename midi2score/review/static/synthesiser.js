@@ -36,13 +36,19 @@ const OTHER_DRUM = [[], 320, 0, 0.04];
 export class Synthesiser {
   context = new AudioContext();
   #master = new DynamicsCompressorNode(this.context);
-  #noise = new AudioBuffer({ length: this.context.sampleRate, sampleRate: this.context.sampleRate });
+  #noise = new AudioBuffer({
+    length: this.context.sampleRate,
+    sampleRate: this.context.sampleRate,
+  });
   #channels = new Map();
   #sounding = new Set();
 
   constructor() {
     this.#master.connect(this.context.destination);
-    this.#noise.copyToChannel(this.#noise.getChannelData(0).map(() => 2 * Math.random() - 1), 0);
+    this.#noise.copyToChannel(
+      this.#noise.getChannelData(0).map(() => 2 * Math.random() - 1),
+      0,
+    );
   }
 
   /** Times are on the context's clock. `channel` is any name, by which the sound can be muted. */
@@ -56,7 +62,9 @@ export class Synthesiser {
     const filter = new BiquadFilterNode(this.context, { frequency: cutoff, Q: 0 });
     const end = start + Math.max(fade ? Math.min(length, 6 * fade) : length, attack);
     const envelope = new GainNode(this.context, { gain: 0 });
-    envelope.gain.setValueAtTime(0, start).linearRampToValueAtTime(fade ? level : level / 2, start + attack);
+    envelope.gain
+      .setValueAtTime(0, start)
+      .linearRampToValueAtTime(fade ? level : level / 2, start + attack);
     if (fade) envelope.gain.setTargetAtTime(0, start + attack, fade);
     envelope.gain.setTargetAtTime(0, end, RELEASE);
     const wave = new OscillatorNode(this.context, { type, frequency });

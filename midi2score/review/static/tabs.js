@@ -15,7 +15,9 @@ function show(chosen) {
 tabs.forEach((tab, place) => {
   tab.addEventListener("click", () => show(tab));
   tab.addEventListener("keydown", (event) => {
-    const to = { ArrowLeft: place - 1, ArrowRight: (place + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+    const to = { ArrowLeft: place - 1, ArrowRight: (place + 1) % tabs.length, Home: 0, End: -1 }[
+      event.key
+    ];
     if (to === undefined) return;
     event.preventDefault();
     show(tabs.at(to));

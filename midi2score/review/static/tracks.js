@@ -4,17 +4,26 @@ import { byId, capital, choose, counted, make, options } from "./dom.js";
 import { GRIDS } from "./music.js";
 import { change, onState, state } from "./store.js";
 
-const VOICES = [["", "Automatic"], ["1", "One"], ...["2", "3", "4"].map((most) => [most, `Up to ${most}`])];
+const VOICES = [
+  ["", "Automatic"],
+  ["1", "One"],
+  ...["2", "3", "4"].map((most) => [most, `Up to ${most}`]),
+];
 
 let updates = [];
 
-export const trackName = (track) => (track.name.trim() ? `${track.id}. ${track.name}` : track.label);
+export const trackName = (track) =>
+  track.name.trim() ? `${track.id}. ${track.name}` : track.label;
 
 function row(track) {
   const name = trackName(track);
   const set = (setting, value) => change("tracks", { track: track.id, setting, value });
   const menu = (setting, label, choices) => {
-    const select = make("select", { name: setting, title: label, ariaLabel: `${label}: ${name}` }, ...choices);
+    const select = make(
+      "select",
+      { name: setting, title: label, ariaLabel: `${label}: ${name}` },
+      ...choices,
+    );
     select.addEventListener("change", () => set(setting, select.value));
     return select;
   };
@@ -23,7 +32,7 @@ function row(track) {
     make("optgroup", { label: capital(family) }, ...options(names.map((one) => [one, one]))),
   );
   const menus = [
-    menu("instrument", "Instrument", [found, ...families]),
+    menu("instrument", "Instrument", [found, new Option("Drums", "drums"), ...families]),
     menu("grid", "Shortest notes", options([["", "Automatic"], ...GRIDS])),
     menu("voices", "Voices on a staff", options(VOICES)),
   ];
@@ -38,9 +47,20 @@ function row(track) {
       select.disabled = !kept;
     }
   });
-  const heading = make("label", { className: "check" }, keep, make("span", {}, name), make("span", {}, counted(track.notes, "note")));
+  const heading = make(
+    "label",
+    { className: "check" },
+    keep,
+    make("span", {}, name),
+    make("span", {}, counted(track.notes, "note")),
+  );
   const labelled = menus.slice(1).map((select) => make("label", {}, select.title, select));
-  return make("div", { className: "track" }, heading, make("div", { className: "settings" }, menus[0], ...labelled));
+  return make(
+    "div",
+    { className: "track" },
+    heading,
+    make("div", { className: "settings" }, menus[0], ...labelled),
+  );
 }
 
 onState((fresh) => {

@@ -75,7 +75,8 @@ async function moveCursor() {
   const system = found.head.closest(".system");
   const box = columnOf(found.head);
   found.page.cover(cursor, box);
-  if (playing && (system !== lastSystem || viewport.scrollWidth > viewport.clientWidth)) reveal(box);
+  if (playing && (system !== lastSystem || viewport.scrollWidth > viewport.clientWidth))
+    reveal(box);
   lastSystem = system;
 }
 
@@ -89,18 +90,30 @@ function showPlaying(on) {
   playing = on;
   lastSystem = null;
   byId("play").ariaLabel = on ? "Pause" : "Play";
-  byId("play").querySelector("use").setAttribute("href", on ? "#i-pause" : "#i-play");
+  byId("play")
+    .querySelector("use")
+    .setAttribute("href", on ? "#i-pause" : "#i-play");
 }
 
 function applyMutes() {
-  byId("mixer-parts").querySelectorAll("input").forEach((box, part) => player?.mute(part, !box.checked));
+  byId("mixer-parts")
+    .querySelectorAll("input")
+    .forEach((box, part) => player?.mute(part, !box.checked));
   player?.mute(CLICK, !byId("click").checked);
 }
 
 function showMixer(fresh) {
   const list = byId("mixer-parts");
-  const muted = fresh ? [] : [...list.querySelectorAll("input:not(:checked)")].map((box) => box.value);
-  const row = (value) => make("label", { className: "check" }, make("input", { type: "checkbox", value, checked: !muted.includes(value) }), value);
+  const muted = fresh
+    ? []
+    : [...list.querySelectorAll("input:not(:checked)")].map((box) => box.value);
+  const row = (value) =>
+    make(
+      "label",
+      { className: "check" },
+      make("input", { type: "checkbox", value, checked: !muted.includes(value) }),
+      value,
+    );
   list.replaceChildren(...state.players.map(row));
 }
 

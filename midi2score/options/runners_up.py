@@ -39,9 +39,12 @@ def label_of(keywords: Mapping[str, str]) -> str:
 def warnings(rivals: Sequence[RunnerUp]) -> Iterator[str]:
     """A line for the likeliest other reading of the rhythm, if it is close.
 
+    A coarser grid gets none: it is a plainer page rather than another reading.
+
     >>> list(warnings([RunnerUp(chance=0.4, tempo=47.2, pickup=0), RunnerUp(chance=0.1, tempo=94)]))
     ['another reading is nearly as likely: try --tempo 47 --pickup none']
     """
-    best = max(rivals, key=lambda rival: rival.chance, default=None)
+    readings = (rival for rival in rivals if rival.grid is None)
+    best = max(readings, key=lambda rival: rival.chance, default=None)
     if best and best.chance >= NEARLY_AS_LIKELY and (flags := command_line(keywords_of(best))):
         yield f"another reading is nearly as likely: try {' '.join(flags)}"

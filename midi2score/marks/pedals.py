@@ -15,6 +15,7 @@ VIBES = 11  # the vibraphone's program
 
 # Judgements.
 LEAST_PRESS_SECONDS = 0.25
+LEAST_PLAYED_SECONDS = 0.6  # live, a shorter press only helps the fingers to join two notes
 EARLY_PRESS = QUARTER / 8  # a press this far ahead of a note belongs to it
 # A pianist dabs at the soft pedal. Only a passage gets words, and a brief lift does not end it.
 LEAST_SOFT_SECONDS, LEAST_LIFT_SECONDS = 3.0, 3.0
@@ -30,8 +31,9 @@ def pedal_marks(
         return ()
     points = np.append(notes.onset, (notes.onset + notes.value).max())
     points = points[np.append(True, points[1:] > points[:-1])]
-    marks = _held(part.pedal, "sustain", points, clock)
-    marks += _held(part.sostenuto, "sostenuto", points, clock)
+    least = LEAST_PLAYED_SECONDS if live else LEAST_PRESS_SECONDS
+    marks = _held(part.pedal, "sustain", points, clock, least)
+    marks += _held(part.sostenuto, "sostenuto", points, clock, least)
     return tuple(sorted(marks + _soft(part.soft_pedal, points, clock, live)))
 
 
@@ -39,10 +41,12 @@ def _has_pedals(instrument: Instrument) -> bool:
     return instrument.staves == 2 or instrument.family == "keyboard" or instrument.program == VIBES
 
 
-def _held(presses: Sequence[Pedalling], kind: PedalKind, points: Ints, clock: Clock) -> list[Pedal]:
+def _held(
+    presses: Sequence[Pedalling], kind: PedalKind, points: Ints, clock: Clock, least: float
+) -> list[Pedal]:
     """A player presses after the note and lifts with the next, so both ends go to onsets."""
     seconds = _merged(presses, 0)
-    down, up = clock.to_ticks(seconds[seconds[:, 1] - seconds[:, 0] >= LEAST_PRESS_SECONDS]).T
+    down, up = clock.to_ticks(seconds[seconds[:, 1] - seconds[:, 0] >= least]).T
     starts = points[np.maximum(np.searchsorted(points, down + EARLY_PRESS, "right") - 1, 0)]
     ends = points[np.searchsorted((points[1:] + points[:-1]) / 2, up)]
     return _in_turn(starts, ends, kind)

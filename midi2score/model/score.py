@@ -177,7 +177,7 @@ class Mark(NamedTuple):
         "clef", "dynamic", "expression", "technique", "chord",
         "rehearsal", "words", "tempo words", "tempo", "playback tempo",
     ]  # fmt: skip
-    text: str = ""  # of a clef: a `Clef`, or "tab"
+    text: str = ""  # of a clef: a `Clef`, or "tab". Of a tempo: words before its figure.
     beat: int = 0  # of a tempo, as in `TempoMark`
     per_minute: int = 0
     harmony: Harmony | None = None  # at written pitch

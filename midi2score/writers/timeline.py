@@ -42,6 +42,8 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
     for bar, frame in enumerate(score.frames if top else ()):
         if frame.marks:
             points[bar] += frame.marks
+    if top and score.swing:
+        _join_swing(points[0])
     lines: list[Spanner] = staff.spanners + score.spanners if top else staff.spanners
     starts = [bar.start for bar in score.bars] if lines else []
     for start, end, kind, octaves in sorted(lines):
@@ -50,7 +52,7 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
         if kind == "una corda" and end < score.bars[-1].end:  # it ends with words, on the next note
             last = bisect_right(starts, end) - 1
         offset = start - starts[first]
-        text = _take_words(points[first], offset) if kind == "dashes" else ""
+        text = _take_words(points[first], offset, "tempo words") if kind == "dashes" else ""
         points[first].append(LineEnd(offset, kind, "start", octaves, text))
         points[last].append(LineEnd(end - starts[last], kind, "stop", octaves))
     for own in points.values():
@@ -59,9 +61,16 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
     return dict(points)
 
 
-def _take_words(points: list[Point], offset: int) -> str:
+def _join_swing(points: list[Point]) -> None:
+    """The word stands in one line with the opening tempo, as its text."""
+    if any(point[:2] == (0, "tempo") for point in points):
+        text = _take_words(points, 0, "words")
+        points[:] = [p._replace(text=text) if p[:2] == (0, "tempo") else p for p in points]
+
+
+def _take_words(points: list[Point], offset: int, kind: str) -> str:
     for point in points:
-        if point[:2] == (offset, "tempo words"):
+        if point[:2] == (offset, kind):
             points.remove(point)
             return point.text
     return ""

@@ -104,8 +104,11 @@ def test_dabs_at_the_soft_pedal_make_one_passage_or_none():
     assert spans(part([*scale(48), *dabs], PIANO).pedal) == [(4, 12, "una corda")]
 
 
-def test_a_live_players_soft_pedal_is_marked_only_for_a_long_passage():
-    draft = Draft(read(midi([*scale(96), *presses(67, 3.9, 15.9, 31.9, 79.9)])), Options())
+@pytest.mark.parametrize(
+    "pedal", [presses(67, 3.9, 15.9, 31.9, 79.9), presses(64, 4.1, 4.9, 32.1, 34)]
+)
+def test_a_live_players_pedal_is_marked_only_if_it_is_held_for_long(pedal):
+    draft = Draft(read(midi([*scale(96), *pedal])), Options())
     [played], rhythm = draft.rhythm
     marks = [pedal_marks(played, draft.voices[0], rhythm.clock, live=v) for v in (False, True)]
     assert [[start for start, _, _ in spans(own)] for own in marks] == [[4, 32], [32]]

@@ -27,7 +27,7 @@ from tests.writers.sample import AWKWARD, everything
         ("//group-symbol/text()", ["bracket"]),
         ("//staves/text()", ["2"]),
         ("//lyric/syllabic/text()", ["begin", "end", "single"]),
-        ("//words/text()", ["Swing"]),
+        ("//words[1]/text()", ["Swing"]),
         ("//rehearsal/text()", ["Song"]),
         ("//sound/@tempo", ["120", "90"]),
         ("//pedal/@type", ["start", "stop"] * 3),
@@ -246,3 +246,9 @@ def test_a_bass_is_tuned_at_written_pitch_so_that_string_and_fret_give_the_note(
     music = with_tablature(piece(bass), ())[0]
     assert found(music, "//staff-tuning[@line=1]/*/text()") == ["E", "2"]
     assert found(music, "//note[staff=2]/pitch/*/text() | //technical/*/text()") == list("G243")
+
+
+def test_swing_stands_in_one_line_with_the_tempo():
+    [direction] = found(everything(), "//direction[sound/swing]")
+    assert direction.xpath(".//words[1]/text() | .//per-minute/text()") == ["Swing", "120"]
+    assert found(piece("C5:4", swing=sample.at(0.5)), "//direction[sound/swing]//words") != []

@@ -118,8 +118,13 @@ def _mark(fields: tuple[object, ...], context: Context) -> str:
         element.set("print-object", "no")
         words = internals.export_mark(factory.make_words(mark.harmony.suffix or "N.C.", above=True))
         return _on_staff(element, context.staff) + _on_staff(words, context.staff)
-    if mark.kind == "words" and context.swing:
-        swing = SubElement(SubElement(element, "sound"), "swing")
+    if mark.kind == "tempo" and mark.text:
+        words = internals.export_mark(factory.make_mark(mark._replace(kind="words"), True))[0]
+        words.append(leaf("words", "\N{NO-BREAK SPACE}"))  # Verovio would drop a plain one
+        element.insert(0, words)
+    if mark.kind in ("words", "tempo") and mark.text.startswith("Swing"):
+        sounds = element.findall("sound") or [SubElement(element, "sound")]
+        swing = SubElement(sounds[0], "swing")
         value = "eighth" if context.swing == QUARTER // 2 else "16th"
         swing.extend([leaf("first", 2), leaf("second", 1), leaf("swing-type", value)])
     if mark.program is not None:

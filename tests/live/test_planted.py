@@ -13,7 +13,7 @@ from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
 from midi2score.rhythm import find_rhythm
 from midi2score.rhythm.bars import Barring
-from midi2score.rhythm.live.gestures import place_filling
+from midi2score.rhythm.live.filling import place_filling
 from midi2score.rhythm.live.played import live_rhythm
 from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line

@@ -6,27 +6,32 @@ from functools import partial
 import numpy as np
 
 from midi2score.errors import OptionError
-from midi2score.model.columns import Floats, Ints
+from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.bars import Barring, bars_in_use
+from midi2score.rhythm.gestures import PLAYER, find_gestures
 from midi2score.rhythm.grid.quantize import quantize
+from midi2score.rhythm.live.division.dividing import Undivided, divide
+from midi2score.rhythm.live.division.hands import lower_hand
+from midi2score.rhythm.live.division.strikes import Beats
 from midi2score.rhythm.live.events import Events, gather
-from midi2score.rhythm.live.gestures import gestures, place_filling, unwritten
+from midi2score.rhythm.live.filling import place_filling, unwritten
 from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
-from midi2score.rhythm.live.positions import FILLING, WRITTEN
+from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
 from midi2score.rhythm.live.sections import in_sections
 from midi2score.rhythm.ornaments import find_ornaments
 from midi2score.rhythm.ornaments.signed import Signed
-from midi2score.rhythm.swing import Swing, find_swing, long_triplets, pairs_of
+from midi2score.rhythm.swing import Swing, long_triplets, pairs_of, weigh_swing
 from midi2score.rhythm.timed import timed_notes
 
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
 SAME_TAP_SECONDS = 0.1
+GRACE_CHANCE = 0.3  # that a note is out of time, for it to be taken for a grace note by ear
 SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece that swings
 
 
@@ -38,43 +43,51 @@ def live_rhythm(
     together = PlayedNotes.join(played)
     order = np.lexsort((together.pitch, together.onset_seconds))
     events = gather(together.take(order))
-    event_of = np.split(events.of_note[np.argsort(order)], np.cumsum([len(n) for n in played])[:-1])
     pedal = np.array([press[:2] for part in parts for press in part.pedal]).reshape(-1, 2)
     if barring:
         placing = on_grid(RhythmNetwork(events, pedal), performance, barring, options)
     else:
         placing = _without_click(events, pedal, performance, options)
 
-    bars, role = placing.bars, np.exp(placing.heard.role, dtype=float)
-    waiting = np.diff(placing.onset, prepend=-1) == 0
-    filling = waiting & (role.argmax(axis=1) == FILLING)
+    bars = placing.bars
+    beats = Beats(placing.beat_ticks, placing.compound, placing.beats, placing.steady)
+    lower = lower_hand(parts, events, order)
+    undivided = Undivided(events, lower, placing.heard, placing.onset, beats)
+    divided = divide(undivided, bars, options)
+    # From here on, arrays have a row for each note of the events. Each part has its own rows.
+    rows_of = np.split(np.argsort(order), np.cumsum([len(notes) for notes in played])[:-1])
+    role = np.exp(placing.heard.role, dtype=float)[events.of_note]
+    role[divided.in_run] = np.eye(role.shape[1])[WRITTEN]
+    filling = undivided.filling[events.of_note] & ~divided.in_run
     solid = ~filling & (role.argmax(axis=1) == WRITTEN)
     solid = solid if solid.any() else ~filling
-    heard = [np.unique(rows[solid[rows]]) for rows in event_of]
-    swing = find_swing(
-        [placing.beats.to_ticks(events.seconds[rows]) for rows in heard],
+    seconds = events.seconds[events.of_note]
+
+    swing, runners_up = weigh_swing(
+        [placing.beats.to_ticks(np.unique(seconds[rows[solid[rows]]])) for rows in rows_of],
         [part.instrument.drums for part in parts],
         bars,
         options.swing,
     )
-    onset = _straighten(placing.onset, bars, swing) if swing else placing.onset
+    onset = _straighten(divided.onset, bars, swing) if swing else divided.onset
     pace = np.diff(placing.beats.to_seconds(np.array([0.0, 1.0])))[0]
-    clock = onset_clock(events.seconds[solid], onset[solid], pace)
-    # Each part swings by itself, so that another's triplet does not hold it back.
-    onsets = [place_filling(onset, events.seconds, filling, clock)[rows] for rows in event_of]
-    if swing and len(parts) > 1:
+    clock = onset_clock(seconds[solid], onset[solid], pace)
+    onset = _with_filling(onset, events, filling, clock)
+    onsets = [onset[rows] for rows in rows_of]
+    if swing and len(parts) > 1:  # each by itself, so that another's triplet does not hold it back
         onsets = [_straighten(own, bars, swing) for own in onsets]
 
+    doubt = np.maximum(placing.doubt[events.of_note], divided.doubt)
     timed = tuple(
         _time(
             part.notes,
             _signed(part, placing, role[rows], options),
             _on_users_grid(own, clock, bars, options.for_part(part)),
             role[rows],
-            placing.doubt[rows],
+            doubt[rows],
             clock,
         )
-        for part, own, rows in zip(parts, onsets, event_of, strict=True)
+        for part, own, rows in zip(parts, onsets, rows_of, strict=True)
     )
     bars = bars_in_use(bars, timed, OVERHANG)
     return Rhythm(
@@ -85,6 +98,7 @@ def live_rhythm(
         swing=swing.value if swing else 0,
         guessed=_guessed(barring, options),
         warnings=barring.warnings if barring else (),
+        runners_up=runners_up,
     )
 
 
@@ -102,6 +116,16 @@ def _without_click(
     if len(taps) < 2:
         raise OptionError(f"{source} must mark two or more beats, over a tenth of a second apart")
     return in_sections(events, pedal, options, partial(on_taps, taps=taps))
+
+
+def _with_filling(onset: Ints, events: Events, filling: Bools, clock: Clock) -> Ints:
+    """Each note's onset, once the filling has left the onset at which it waited."""
+    waiting = np.logical_and.reduceat(filling, events.first)
+    latest = np.maximum.reduceat(onset, events.first)
+    latest = np.maximum.accumulate(np.where(waiting, 0, latest))
+    return np.where(
+        filling, place_filling(latest, events.seconds, waiting, clock)[events.of_note], onset
+    )
 
 
 def _on_users_grid(onset: Ints, clock: Clock, bars: Sequence[Bar], options: Options) -> Ints:
@@ -143,7 +167,8 @@ def _time(
     whole = ornaments.spanning(notes)
     source = np.flatnonzero(ornaments.kept)
     first, kept = ornaments.first[source], whole.take(source)
-    grace, rolled = gestures(kept, onset[first], role[first])
+    out_of_time = role[first, GRACE] + role[first, FILLING] > GRACE_CHANCE
+    grace, rolled = find_gestures(kept, onset[first], PLAYER, out_of_time)
     signs = ornaments.signs[source]
     return timed_notes(
         whole,

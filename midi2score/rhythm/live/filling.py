@@ -1,4 +1,4 @@
-"""From events back to notes: ornaments, grace notes, rolled chords and stray notes."""
+"""The notes that the network hears as out of time: the filling of ornaments, and strays."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,19 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.model.windows import true_runs
-from midi2score.rhythm.gestures import PLAYER, find_gestures
-from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
+from midi2score.rhythm.live.positions import WRITTEN
 from midi2score.rhythm.ornaments.signed import Ornament
 
 NEIGHBOURS = Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE
 # Judgements.
 ORNAMENT_CHANCE = 0.35  # that the hidden notes are out of time, in the mean, for a sign to stand
 LONGEST_FLOURISH = 3  # events of filling in a row that may still become grace notes
-GRACE_CHANCE = 0.3
 
 
 def unwritten(found: Sequence[Ornament], role: Floats) -> list[Ornament]:
@@ -58,8 +55,3 @@ def place_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) ->
         ):
             onset[start:stop] = after
     return onset
-
-
-def gestures(notes: PlayedNotes, onset: Ints, role: Floats) -> tuple[Bools, Bools]:
-    """Which notes are grace notes, and which belong to rolled chords."""
-    return find_gestures(notes, onset, PLAYER, role[:, GRACE] + role[:, FILLING] > GRACE_CHANCE)

@@ -1,0 +1,1 @@
+"""The rhythm of each hand inside beats that are known."""

@@ -1,0 +1,1 @@
+"""Fit the models of the rhythm of each hand inside the beats."""

@@ -51,7 +51,7 @@ class CorrectionsFile:
             typed = map(values.as_typed, text_files.lines_of(data))
         except ValueError as error:
             raise OptionError(str(error)) from None
-        lines = {number: line for number, line in enumerate(typed, 1) if line[:1] not in "#"}
+        lines = {number: line for number, line in enumerate(typed, 1) if line and line[0] != "#"}
         _check_version(lines.pop(min(lines)) if lines else "")
         origin, said, warnings = None, dict[tuple[int, str], Correction](), []
         for number, line in lines.items():

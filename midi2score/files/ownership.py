@@ -3,19 +3,20 @@
 import contextlib
 import itertools
 import os
-from codecs import BOM_UTF8
+import re
 from pathlib import Path
 
 from midi2score.files import names
 from midi2score.files.seals import read_seal, seal_of
 
 _MIDI_HEADER = b"MThd\0\0\0"
-_CORRECTIONS = b"midi2score corrections, version"
+_CORRECTIONS = re.compile(rb"(?im)^[\s\x80-\xff]*midi2score\s+corrections,?\s+version")
 _REACH = 4096  # bytes in which a header is sought: RIFF and MacBinary put theirs first
 
 
 def is_corrections(path: Path) -> bool:
-    return os.path.isfile(path) and _opening(path).removeprefix(BOM_UTF8).startswith(_CORRECTIONS)
+    """Whether it has the heading of a corrections file, in UTF-8 or UTF-16."""
+    return os.path.isfile(path) and bool(_CORRECTIONS.search(_opening(path).replace(b"\0", b"")))
 
 
 def _opening(path: Path) -> bytes:

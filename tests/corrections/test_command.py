@@ -63,6 +63,14 @@ def test_a_refusal_is_one_line_and_writes_nothing(words, status, error):
     assert Path("c.txt").read_bytes() == FILE
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("remark", ["", "# mine\r\n"])
+def test_a_score_does_not_replace_corrections_that_were_edited(encoding, remark):
+    Path("c.txt").write_bytes((remark + FILE.decode()).encode(encoding))
+    with pytest.raises(midi2score.OutputError, match="it holds corrections"):
+        midi2score.convert("in.mid", "c.txt", format="ly")
+
+
 def test_the_keyword_refuses_what_is_no_file():
     with pytest.raises(midi2score.OptionError, match="give the path of a corrections file"):
         midi2score.transcribe("in.mid", corrections={"bar": 3})

@@ -1,6 +1,9 @@
 """How sure the signatures are, and which other keys the piece may open in."""
 
+import numpy as np
+
 from midi2score.fitted.weights import Matrix
+from midi2score.keys.chain import state_chances
 from midi2score.keys.guessing import Search
 from midi2score.keys.line import SIGNATURES
 from midi2score.keys.signatures import minor_share
@@ -9,13 +12,17 @@ from midi2score.model.guesses import CLOSE, RunnerUp
 from midi2score.model.signatures import Key
 
 MOST_RUNNERS_UP = 3
-# The search is too sure of itself. Its costs are multiplied by this, chosen on held-back scores.
-TEMPER = 0.5
+# The search is too sure of itself. These weigh the notes and the tolls; chosen on held-back scores.
+NOTES_WEIGHT, TOLL_WEIGHT = 0.35, 0.7
 
 
 def signature_chances(search: Search) -> Floats:
     """For each span, the chance that an editor would give it each of `SIGNATURES`."""
-    return search._replace(costs=TEMPER * search.costs).chances()
+    costs = NOTES_WEIGHT * search.costs
+    costs[0] += search.opening
+    changes = search.moves + TOLL_WEIGHT * search.tolls[1:, None, None]
+    chances = state_chances(costs, changes * (1 - np.eye(len(SIGNATURES))))
+    return np.repeat(chances, search.lengths, 0)
 
 
 def other_openings(chosen: Key, chances: Floats, sounds: Matrix) -> tuple[RunnerUp, ...]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from midi2score.fitted.paths import best_path
 from midi2score.fitted.weights import Matrix, load_weights
-from midi2score.keys.chain import Chain, Paths
 from midi2score.keys.line import SIGNATURES
 from midi2score.keys.network import Evidence
 from midi2score.keys.spans import Spans
@@ -17,6 +16,7 @@ from midi2score.model.columns import Floats, Ints
 # Costs are in nats. These were chosen on the held-back scores; the tables are counts.
 EVIDENCE_WEIGHT = 0.12  # of a span's log chance: neighbouring spans say much the same
 LEAST_CHANCE = 0.01  # added to a span's chances, so that no span is sure
+FEWEST_SPANS = 24  # a shorter piece counts as this many, or else the usual keys would always win
 CHANGE_COST = -1.0  # below 0, as the counts and the network both charge for a change
 OPENING_SPANS = 32  # that tell the mode of the opening
 # A corrected key is taken to fit this many spans better than any other, by this much for each.
@@ -38,30 +38,29 @@ class Search(NamedTuple):
 
     points: Ints
     lengths: Ints  # in spans
+    opening: Floats  # of each of `SIGNATURES`
     costs: Floats  # points x signatures
     moves: Matrix  # old x new
     tolls: Floats  # added to a change at each point
 
     def signatures(self) -> Ints:
         """The signature of each span, on the cheapest path."""
-        path = best_path(self.costs, self.moves, self.tolls[1:])
-        return np.repeat(SIGNATURES[path], self.lengths)
-
-    def chances(self) -> Floats:
-        """For each span, the chance of each of `SIGNATURES`, over all paths."""
-        change = self.tolls[:, None, None]
-        paths = Paths(Chain(self.costs[:, None, None], 0 * change, change, self.moves))
-        return np.repeat(paths.chances[:, 0, 0], self.lengths, 0)
+        costs = np.vstack([self.costs[0] + self.opening, self.costs[1:]])
+        totals = costs.sum(0)
+        cheapest_change = self.tolls.min() + self.moves[self.moves > 0].min()
+        if totals.min() < costs.min(1).sum() + max(cheapest_change, 0):  # so no change can pay
+            return np.full(self.lengths.sum(), SIGNATURES[totals.argmin()])
+        return np.repeat(SIGNATURES[best_path(costs, self.moves, self.tolls[1:])], self.lengths)
 
 
 def free_search(evidence: Evidence, spans: Spans) -> Search:
     """By the notes alone. Where bars are known, the signature changes only at barlines."""
     points = np.flatnonzero(spans.downbeat) if spans.downbeat.any() else np.arange(len(spans))
     costs = _misfits(evidence.signatures, points)
-    costs[0] += _opening_cost(evidence)
     tolls = CHANGE_COST - np.log(evidence.change[points] + 1e-9, dtype=np.float64)
     moves = load_weights("key_counts")["change_cost"][int(evidence.popular)]
-    return Search(points, np.diff(points, append=len(spans)), costs, moves, tolls)
+    lengths = np.diff(points, append=len(spans))
+    return Search(points, lengths, _opening_costs(evidence), costs, moves, tolls)
 
 
 def bound_search(
@@ -99,8 +98,7 @@ def _after_correction(search: Search, evidence: Evidence, rows: slice, said: int
     are a sample of the corrected key, which beats its rival wherever the music is like them.
     Sections that the search had given other signatures keep their costs.
     """
-    local = evidence.sounds[:, ::2] + np.roll(evidence.sounds[:, 1::2], -3, 1)
-    chances = (1 - LOCAL_SHARE) * evidence.signatures + LOCAL_SHARE * local
+    chances = (1 - LOCAL_SHARE) * evidence.signatures + LOCAL_SHARE * evidence.local_signatures()
     points, lengths = search.points[rows], search.lengths[rows]
     costs = _misfits(chances, search.points)[rows]
     sampled = points < points[0] + CORRECTED_SPANS
@@ -115,7 +113,8 @@ def _after_correction(search: Search, evidence: Evidence, rows: slice, said: int
 
 def _misfits(chances: Matrix, points: Ints) -> Floats:
     """From each span's chances of 12 signatures to each point's costs of `SIGNATURES`."""
-    misfit = -EVIDENCE_WEIGHT * np.log(chances + LEAST_CHANCE)
+    weight = EVIDENCE_WEIGHT * max(1, FEWEST_SPANS / len(chances))
+    misfit = -weight * np.log(chances + LEAST_CHANCE)
     return np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
 
 
@@ -123,18 +122,18 @@ def opens_minor(evidence: Evidence) -> bool:
     return bool(evidence.sounds[:OPENING_SPANS, 1::2].sum(1).mean() > 0.5)
 
 
-def _opening_cost(evidence: Evidence) -> Matrix:
+def _opening_costs(evidence: Evidence) -> Floats:
     """By mode, since editors tend to write F sharp major but E flat minor."""
-    cost: Matrix = load_weights("key_counts")["opening_cost"][int(opens_minor(evidence))]
-    return cost
+    costs = load_weights("key_counts")["opening_cost"][int(opens_minor(evidence))].astype(float)
+    twins = np.concatenate([costs[12:], np.full(9, np.inf), costs[:3]])
+    return np.minimum(costs, twins + np.log(SUREST_SIDE / (1 - SUREST_SIDE)))
 
 
-def opening_chances(signature: Ints, evidence: Evidence) -> Floats:
+def opening_chances(signature: Ints, search: Search) -> Floats:
     """For each span in the opening signature, its chance against the one that sounds alike.
 
     Nothing in the notes tells six sharps from six flats: only the counts can.
     """
-    chances = np.exp(-_opening_cost(evidence).astype(float))
-    alike = chances[(SIGNATURES - signature[0]) % 12 == 0].sum()
-    sure = min(chances[signature[0] + 7] / alike, SUREST_SIDE) if abs(signature[0]) >= 5 else 1
+    chances = np.exp(-search.opening)
+    sure = chances[signature[0] + 7] / chances[(SIGNATURES - signature[0]) % 12 == 0].sum()
     return np.where(signature == signature[0], sure, 1.0)

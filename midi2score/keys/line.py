@@ -15,6 +15,7 @@ KEY_TONIC = KEY_FIFTHS + 3 * KEY_MINOR
 # How a key sounds, from 0 to 23: twice its tonic's place on the circle of fifths, plus 1 if minor.
 # Rows that are 24 apart sound alike: they are the flat and the sharp *side* of one key.
 KEY_SOUND = 2 * (KEY_TONIC % 12) + KEY_MINOR
+_BOTH_SIDES = np.argsort(KEY_SOUND[:24])[:, None] + [0, 24]
 
 
 def circle(pitch: Ints) -> Ints:
@@ -27,3 +28,14 @@ def candidates(pitch: Ints) -> Ints:
     flattest = (circle(pitch) - FLATTEST) % 12 + FLATTEST
     names: Ints = flattest[:, None] + np.array([0, 12, 24])
     return names
+
+
+def both_sides(sound: Ints) -> Ints:
+    """For each sound, the rows of its key on the flat side and on the sharp."""
+    rows: Ints = _BOTH_SIDES[sound]
+    return rows
+
+
+def keys_around(key: Ints) -> Ints:
+    """For each key, the rows of all 24 sounds, each on the side that is nearest to that key."""
+    return np.clip(key // 2 * 2 - 12, 0, 24)[:, None] + np.arange(24)

@@ -20,6 +20,10 @@ class Evidence(NamedTuple):
     change: Matrix  # that a new signature starts here
     popular: bool  # whether the whole piece is likelier to be popular music than classical
 
+    def local_signatures(self) -> Matrix:
+        """The chances of the signature that each span's local key would have by itself."""
+        return self.sounds[:, ::2] + np.roll(self.sounds[:, 1::2], -3, 1)
+
 
 def weigh_evidence(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -> Evidence:
     """Run the key network over notes sorted by onset."""

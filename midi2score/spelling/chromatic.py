@@ -17,9 +17,10 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.spelling.context import HeldNotes, neighbours
 
-SETTLED_CHANCE = (
-    0.995  # a name that the speller chose and the counts give this much is not in doubt
-)
+SETTLED_CHANCE = 0.995  # a speller's name is not in doubt if the counts give it this much
+# Editors seldom give a pitch class two names in one bar. So this much of a note's log odds is the
+# mean for its pitch class there; chosen on held-back scores.
+BAR_SHARE = 0.8
 CHORDS_AROUND = np.arange(-2, 3)
 MOST_LOG_ODDS = 8.0
 NAME_PLACES = 24  # of the flatter name, counted from `line.FLATTEST`
@@ -54,6 +55,12 @@ def weigh_names(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> tuple[Ints, 
             state += np.maximum(linear(weights, f"layers.{layer}", state), 0)
         corrections.append(linear(weights, "sharper", state)[:, 0])
     log_odds = doubtful.log_odds + np.concatenate(corrections)
+    in_bar = np.unique(
+        NAME_PLACES * notes.bar[doubtful.rows] + doubtful.flatter, return_inverse=True
+    )[1]
+    log_odds += BAR_SHARE * (
+        (np.bincount(in_bar, log_odds) / np.bincount(in_bar))[in_bar] - log_odds
+    )
     return doubtful.flatter + 12 * (log_odds > 0), logistic(np.abs(log_odds)).astype(float)
 
 

@@ -63,7 +63,7 @@ def _with_passages_turned(fifths: Ints, notes: Pitched, rows: Ints, names: Ints)
 def _keys_given(notes: Pitched, rows: Ints, names: Ints) -> Ints:
     """Each span's local key, with these names as evidence of its side."""
     costs = np.zeros((len(notes.spans), 2))
-    for side, key in enumerate(fitting.both_sides(notes)):
+    for side, key in enumerate(line.both_sides(notes.evidence.sounds.argmax(1)).T):
         chances = fitting.chances_in(key, notes)[rows, (names - line.FLATTEST) // 12]
         np.add.at(costs[:, side], notes.spans.span[rows], -NAME_WEIGHT * np.log(chances + 1e-4))
     return fitting.local_keys(notes, costs)[0]

@@ -49,21 +49,13 @@ def local_keys(notes: Pitched, costs: Floats | None = None) -> tuple[Ints, Float
     """Each span's key and the chance of its side. `costs` are extra ones, by span and side."""
     spans, evidence = notes.spans, notes.evidence
     shares, signature = sides.class_shares(notes.pitch, spans.span), notes.signature[spans.firsts]
-    return sides.choose_sides(
-        evidence.sounds, shares, evidence, signature, printed=True, extra=costs
-    )
-
-
-def both_sides(notes: Pitched) -> Ints:
-    """Each span's local key on the flat side, and on the sharp."""
-    keys: Ints = sides.FLAT_SIDE[notes.evidence.sounds.argmax(1)] + sides.SIDES[:, None]
-    return keys
+    return sides.choose_sides(evidence, shares, signature, printed=True, extra_costs=costs)
 
 
 def chances_in(key: Ints, notes: Pitched) -> Matrix:
     """For each note, the chances of its `line.candidates` on the side of its span's key."""
     spans, sounds = notes.spans, notes.evidence.sounds
-    keys, rows = sides.keys_around(key), np.arange(len(spans))[:, None]
+    keys, rows = line.keys_around(key), np.arange(len(spans))[:, None]
     key_chances = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
     key_chances[rows, keys] = sounds[rows, line.KEY_SOUND[keys]]
     by_span = key_chances @ load_weights("key_counts")["name_chances"]

@@ -76,8 +76,8 @@ class Ps1303(Ps13):
         times = sliding_window_view(
             np.pad(notes.onset, (before, after), constant_values=np.inf), width
         )
-        size = PAIRS_AT_ONCE // width + 1
-        for rows in (slice(first, first + size) for first in range(0, len(notes), size)):
+        size, movable = PAIRS_AT_ONCE // width + 1, _far_from_a_neighbour(fifths, before, after)
+        for rows in (movable[first : first + size] for first in range(0, len(movable), size)):
             weight = unit / np.maximum(unit, np.abs(times[rows] - notes.onset[rows, None]))
             weight[:, before] = 0  # the note itself
             above = places[rows] - places[rows, before, None]
@@ -85,6 +85,17 @@ class Ps1303(Ps13):
             sharper[rows] += whole - 2 * np.vecdot(weight, above.clip(0, 12))
             flatter[rows] += whole + 2 * np.vecdot(weight, above.clip(-12, 0))
         return fifths + np.where(sharper < -MARGIN, 12, np.where(flatter < -MARGIN, -12, 0))
+
+
+def _far_from_a_neighbour(fifths: Ints, before: int, after: int) -> Ints:
+    """The rows with a note in their window that lies more than 6 fifths away. No other can move."""
+    extremes = np.pad([fifths, -fifths], [(0, 0), (before, after)], "edge")
+    width, covered = before + 1 + after, 1
+    while covered < width:
+        reach = min(covered, width - covered)
+        extremes = np.maximum(extremes[:, :-reach], extremes[:, reach:])
+        covered += reach
+    return np.flatnonzero((extremes[0] - fifths > 6) | (extremes[1] + fifths > 6))
 
 
 def _places(notes: Notes, letters: Ints) -> Ints:

@@ -1,20 +1,22 @@
 import itertools
 
 import numpy as np
+import pytest
 
-from midi2score.keys.chain import Chain, Paths
+from midi2score.keys.chain import state_chances
 
 
-def test_the_chain_sums_every_path():
+@pytest.mark.parametrize("steps", [1, 4])
+def test_the_chain_sums_every_path(steps):
     random = np.random.default_rng(0)
-    costs = Chain(*map(random.random, ((3, 2, 2, 3), (3, 2, 2), (3, 2, 2), (3, 3))))
-    expected = np.zeros(costs.states.shape)
-    states = list(itertools.product(range(2), range(3)))
-    for home, *path in itertools.product(range(2), states, states, states):
-        cost = sum(costs.states[step, home, *state] for step, state in enumerate(path))
-        for step, ((old_side, old), (side, new)) in enumerate(itertools.pairwise(path), 1):
-            changed = costs.change[step, side, old_side] + costs.signatures[old, new]
-            cost += costs.keep[step, side, old_side] if old == new else changed
-        for step, state in enumerate(path):
-            expected[step, home, *state] += np.exp(-cost)
-    assert np.allclose(Paths(costs).chances, expected / expected[0].sum())
+    costs, moves = random.random((steps, 3)), random.random((steps - 1, 3, 3))
+    expected, rows = np.zeros((steps, 3)), np.arange(steps)
+    for path in map(np.array, itertools.product(range(3), repeat=steps)):
+        cost = costs[rows, path].sum() + moves[rows[:-1], path[:-1], path[1:]].sum()
+        expected[rows, path] += np.exp(-cost)
+    assert np.allclose(state_chances(costs, moves), expected / expected[0].sum())
+
+
+def test_costs_too_dear_for_a_float_still_give_chances():
+    costs, moves = np.array([[0, 5e3], [5e3, 0]] * 50), np.full((99, 2, 2), 5e3) * (1 - np.eye(2))
+    assert np.allclose(state_chances(costs, moves).sum(1), 1)

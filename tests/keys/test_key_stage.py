@@ -18,6 +18,12 @@ def test_infers_signature_and_mode():
     assert name(music(MINOR * 4, 2)).keys == ((0, Key(2, "minor")),)
 
 
+@pytest.mark.parametrize("semitones", range(12))
+def test_four_bars_of_a_tune_are_enough_for_any_key(semitones):
+    ((_, key),) = name(music("C4:1 D4 E4 F4 | G4 A4 B4 C5 | G4 E4 D4 B3 | C4:4", semitones)).keys
+    assert (key.fifths % 12, key.mode) == (7 * semitones % 12, "major")
+
+
 def test_default_c_major_is_tested():
     wrong, right = (name(music(MAJOR * 4, shift), [(0, Key(0))]) for shift in (4, 0))
     assert (wrong.keys, wrong.guessed) == (((0, Key(4)),), True)

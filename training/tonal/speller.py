@@ -9,7 +9,6 @@ from torch.nn import functional
 
 from midi2score.keys import line
 from midi2score.keys.chords import group_chords
-from midi2score.keys.sides import keys_around
 from midi2score.spelling.learned.features import CELL_FEATURES, NOTE_FEATURES, chord_features
 from midi2score.spelling.learned.network import DEGREES, degree_entries
 from training import loop
@@ -56,7 +55,7 @@ class SpellingNetwork(nn.Module):
         hidden = functional.relu(self.note(torch.cat([own, features.to(own.dtype)], 1)))
 
         # Each of the 24 keys is taken on the side that is nearest to the labelled key.
-        keys = keys_around(notes["key"])
+        keys = line.keys_around(notes["key"])
         names = line.candidates(notes["pitch"])
         index = degree_entries(names, keys)
         scores = self.degrees(hidden).float().gather(1, torch.from_numpy(index).flatten(1))

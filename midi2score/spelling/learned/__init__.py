@@ -32,15 +32,16 @@ def spell_from_evidence(notes: Notes, spans: Spans, evidence: Evidence) -> Spell
     """The learned speller's answer, for notes that the key network has already read."""
     pitch = notes.pitch
     if notes.signature is None:
-        signature = guessing.free_search(evidence, spans).signatures()
-        sure = guessing.opening_chances(signature, evidence)
+        search = guessing.free_search(evidence, spans)
+        signature = search.signatures()
+        sure = guessing.opening_chances(signature, search)
     else:
         signature, sure = notes.signature[spans.firsts], np.ones(len(spans))
     outputs = run_network(pitch, notes.onset, notes.duration, spans.chord)
-    sounds = np.add.reduceat(outputs.sounds, spans.chord[spans.firsts])
+    evidence = evidence._replace(sounds=outputs.span_sounds(spans))
     shares = sides.class_shares(pitch, spans.span)
     printed = notes.signature is not None
-    key, side = sides.choose_sides(sounds, shares, evidence, signature, printed=printed)
+    key, side = sides.choose_sides(evidence, shares, signature, printed=printed)
     chances = name_chances(outputs, pitch, spans.chord, key[spans.span])
     fifths = line.candidates(pitch)[np.arange(len(pitch)), chances.argmax(1)]
     return Spelling(fifths, np.minimum(chances.max(1) * (sure * side)[spans.span], 1))

@@ -7,7 +7,7 @@ import numpy as np
 from midi2score.fitted.network import convolve_circle, linear, softmax
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import line
-from midi2score.keys.sides import keys_around
+from midi2score.keys.spans import Spans
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.spelling.learned.features import chord_features
@@ -20,6 +20,12 @@ NOTES_AT_ONCE = 4096
 class Outputs(NamedTuple):
     sounds: Matrix  # chords x 24: the chance of each local key, numbered as `line.KEY_SOUND`
     notes: Matrix  # what the network makes of each note
+
+    def span_sounds(self, spans: Spans) -> Matrix:
+        """The chance of each local key in each span."""
+        sums = np.add.reduceat(self.sounds, spans.chord[spans.firsts])
+        sounds: Matrix = sums / sums.sum(1, keepdims=True)
+        return sounds
 
 
 def run_network(pitch: Ints, onset: Floats, duration: Floats, chord: Ints) -> Outputs:
@@ -54,7 +60,7 @@ def name_chances(outputs: Outputs, pitch: Ints, chord: Ints, key: Ints) -> Matri
         rows = slice(first, first + NOTES_AT_ONCE)
         names, keys, notes = (
             line.candidates(pitch[rows]),
-            keys_around(key[rows]),
+            line.keys_around(key[rows]),
             outputs.notes[rows],
         )
         note = np.arange(len(names))[:, None]

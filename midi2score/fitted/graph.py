@@ -21,7 +21,8 @@ def pass_messages(
     """
     state = linear(weights, f"{name}.entry", inputs)
     state = linear(weights, f"{name}.start", np.maximum(state, 0, out=state))
-    grouped = [_Groups(labels) for labels in groups]
+    message = weights[f"{name}.layers.0.send.weight"].shape[1]
+    grouped = [_Groups(labels, message) for labels in groups]
     for layer in (f"{name}.layers.{index}" for index in range(depth)):
         normal = _standardised(state)
         sent = linear(weights, f"{layer}.send", normal)
@@ -45,12 +46,11 @@ def _standardised(state: Matrix) -> Matrix:
 
 
 class _Groups:
-    def __init__(self, labels: Ints) -> None:
-        sizes = np.bincount(labels)
-        self._order, self._firsts = labels.argsort(kind="stable"), sizes.cumsum() - sizes
-        self._sizes = sizes[:, None].astype(np.float32)
+    def __init__(self, labels: Ints, width: int) -> None:
+        self._cells = (labels[:, None] * width + np.arange(width)).ravel()
+        self._sizes = np.bincount(labels)[:, None].astype(np.float32)
 
     def means(self, rows: Matrix) -> Matrix:
-        means: Matrix = np.add.reduceat(rows.take(self._order, axis=0), self._firsts)
-        means /= self._sizes
+        sums = np.bincount(self._cells, rows.ravel()).astype(np.float32)
+        means: Matrix = sums.reshape(len(self._sizes), -1) / self._sizes
         return means

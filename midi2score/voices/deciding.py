@@ -14,6 +14,7 @@ from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.model.signatures import QUARTER
 from midi2score.voices import crossing
 from midi2score.voices.answers import chance_of_other, choose_answers
+from midi2score.voices.evident import TOLERANCE, evident_values, in_bars_of
 from midi2score.voices.features import Layout
 from midi2score.voices.lines import Costs, Lines, choose_lines
 from midi2score.voices.network import IMPOSSIBLE, Beliefs, ValueBeliefs
@@ -25,11 +26,15 @@ SECTION, CONTEXT = 2400, 150  # notes
 RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
 # For a value that goes against the passage's pattern of rests; chosen on held-back works.
 PATTERN_COST = 2.0
+LENGTHENING_COST = 4.0  # for a value that outlasts a sequencer's note; likewise
+LIVE_COSTS = Costs(rest=0.5)  # likewise
 SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those that may
 # With a `plain` touch rests and voices cost more: above all in the left hand, and where the pedal
 # holds the notes anyway. Judgements.
 PLAIN_COSTS = Costs(rest=1.5, voice=(1.5, 3.0))
 PEDALLED_COSTS = Costs(rest=1.5, voice=(2.0, 8.0))
+# There a rest costs more again, after a note that sounds for most of the time until the next.
+HEARD_SHARE, SHORT_REST_COST, PEDALLED_REST_COST = 0.55, 3.0, 5.0
 TRACK_LEAN = 2.0  # nats for a note near a correction to stay in its track's hand; a judgement
 
 
@@ -59,6 +64,27 @@ def decide(
     notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
 ) -> Decisions:
     """`notes` is in order of onset and pitch, and so is the result."""
+    if touch.by_hand or request.layout == "merged" or request.steps is not None:
+        return _decide_sections(notes, bars, touch, request, wishes)
+    value = evident_values(notes, bars, touch, grand=request.layout == "hands")
+    doubtful = (value == 0) | (wishes.value > 0) | (wishes.lower != 0)
+    asked, heard = in_bars_of(
+        doubtful, replace(notes, held=np.maximum(notes.held, wishes.value)), bars
+    )
+    zeros = np.zeros(len(notes), np.int64)
+    decided = Decisions(
+        notes.pitch, notes.hand.copy(), zeros, value, zeros > 0, *np.zeros((3, len(notes)))
+    )
+    if asked.any():
+        found = _decide_sections(notes.take(heard), bars, touch, request, wishes.take(heard))
+        for name in vars(found).keys() - {"pitch"}:
+            getattr(decided, name)[asked] = getattr(found, name)[asked[heard]]
+    return _without_overlaps(decided, notes.onset)
+
+
+def _decide_sections(
+    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
+) -> Decisions:
     if len(notes) <= SECTION + CONTEXT:
         return _decide_section(notes, bars, touch, request, wishes)
     onset, sections = notes.onset, []
@@ -73,7 +99,7 @@ def decide(
 
 
 def _without_overlaps(decided: Decisions, onset: Ints) -> Decisions:
-    """Where two sections disagree, a chord may last past the next one of its voice."""
+    """Where two readings meet, a chord may last past the next one of its voice."""
     times, chord = np.unique(
         onset + HAND_GAP * (8 * decided.hand + decided.voice), return_inverse=True
     )
@@ -142,8 +168,11 @@ def _lines(notes: Relations, beliefs: Beliefs, request: Request, wishes: Wishes)
     if touch.by_hand:
         lean = np.where(wishes.value < notes.room, wishes.value_lean, -wishes.value_lean)
         values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest"), lean))
-    costs = Costs()
+    else:
+        values = _true_to_length(values, notes)
+    costs = LIVE_COSTS if touch.live else Costs()
     if touch.plain:
+        values = _without_unheard_rests(values, notes)
         costs = PEDALLED_COSTS if notes.notes.pedalled.mean() > 0.5 else PLAIN_COSTS
     if wishes.value.any():
         values = values.favouring(wishes.value, wishes.value_lean)
@@ -164,11 +193,29 @@ def _allowed(values: ValueBeliefs, notes: Relations, steps: Floats | None) -> Va
     if steps is not None:
         phase = end - bars.downbeats[bars.bar_of(end)]
         ruled_out |= (phase[:, None] % steps != 0).all(axis=1) & (end != bars.ends[-1])
-    ruled_out[ruled_out] = ~np.isin(end[ruled_out], onset)
+    if ruled_out.any():
+        onsets, ends = np.sort(onset), end[ruled_out]
+        ruled_out[ruled_out] = onsets.take(onsets.searchsorted(ends), mode="clip") != ends
     return values.without(ruled_out)
+
+
+def _true_to_length(values: ValueBeliefs, notes: Relations) -> ValueBeliefs:
+    """A sequencer's note is written no longer than it was held, unless it was halved."""
+    share = notes.meant[values.row] / values.value
+    halved = np.abs(share * notes.touch.gate - 0.5) < 2 * TOLERANCE
+    longer = (share < 1 - 2 * TOLERANCE) & ~halved
+    return values.costing(LENGTHENING_COST, longer)
+
+
+def _without_unheard_rests(values: ValueBeliefs, notes: Relations) -> ValueBeliefs:
+    passage = notes.notes
+    heard = notes.meant + passage.sustained > HEARD_SHARE * notes.room
+    needless = values.value < (heard * notes.room)[values.row]
+    values = values.costing(SHORT_REST_COST, needless & (notes.room < 2 * QUARTER)[values.row])
+    return values.costing(PEDALLED_REST_COST, needless & passage.pedalled[values.row])
 
 
 def _in_pattern(values: ValueBeliefs, notes: Relations, rests: Ints) -> ValueBeliefs:
     """A figure is written with rests throughout, or with none, however its touch wavers."""
     against = (values.value < notes.room[values.row]) != rests[values.row]
-    return replace(values, score=values.score - np.float32(PATTERN_COST) * against)
+    return values.costing(PATTERN_COST, against)

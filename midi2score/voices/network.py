@@ -33,7 +33,7 @@ QUESTIONS = {
 # How many of each: answers alone and in turn, then the three tables of four in `VoiceBeliefs`.
 ANSWERS = (len(QUESTIONS), len(QUESTIONS), 4, 4, 4)
 _ANSWER_STARTS = (0, *accumulate(ANSWERS))
-LAYERS, FEW_LAYERS = 8, 8
+LAYERS, FEW_LAYERS = 11, 7
 
 
 def depth(touch: Touch, layout: Layout) -> int:
@@ -86,6 +86,10 @@ class ValueBeliefs:
         order = np.lexsort((values, row))
         score -= total[row]
         return ValueBeliefs(row[order], values[order], score[order], self.worst + total)
+
+    def costing(self, nats: float, choices: Bools) -> "ValueBeliefs":
+        """The beliefs with some values less likely."""
+        return replace(self, score=self.score - np.float32(nats) * choices)
 
     def without(self, choices: Bools) -> "ValueBeliefs":
         """The beliefs with some values ruled out."""

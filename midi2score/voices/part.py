@@ -9,7 +9,7 @@ from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.options import Options
-from midi2score.rhythm.grid.quantize import allowed_steps
+from midi2score.rhythm.steps import allowed_steps
 from midi2score.voices.deciding import Request, decide
 from midi2score.voices.features import Layout
 from midi2score.voices.followers import with_followers

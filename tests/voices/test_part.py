@@ -96,6 +96,27 @@ def test_a_chord_that_is_held_for_many_bars_keeps_its_length():
     assert written(voiced(midi("C4+E4:120", metre="1/16"), barlines="file")) == meant("C4+E4:120")
 
 
+def test_a_note_that_is_held_under_several_bars_of_a_line_keeps_its_length():
+    upper = "E5:1 F5 G5 E5 | D5 E5 F5 D5 | " * 3
+    notes = voiced(midi(line(upper) + line("G4:22"), "C3:4 " * 6))
+    assert written(notes, notes.staff == 0) == sorted(meant(upper) + meant("G4:22"))
+
+
+def test_evident_bars_are_written_without_the_network(monkeypatch):
+    monkeypatch.setattr(deciding, "Beliefs", None)
+    left = "C3+G3:2 r | G2:4 | A2:2 E3 | F2:1 G2 C3:2 | " * 2
+    notes = voiced(midi(line(TUNE, gate=0.9), line(left, gate=0.9)))
+    assert written(notes) == sorted(meant(TUNE) + meant(left))
+
+
+def test_short_rests_that_the_pedal_covers_are_left_out_of_a_pop_accompaniment():
+    chance, words = random.Random(4), "C3:1/2 G3:3/2 C3:1/2 G3:3/2 | " * 8
+    left = [n._replace(length=chance.uniform(0.3, 0.7)) for n in line(words)]
+    tune = [n._replace(length=n.length * chance.uniform(0.6, 1)) for n in line(TUNE)]
+    notes = voiced(midi([*tune, *left, *PEDAL]))
+    assert written(notes, notes.staff == 1) == meant(words)
+
+
 def test_one_voice_cuts_the_held_note_and_loses_none():
     data = midi(line("E5:1 F5 G5 E5") + line("G4:4"), "C3:4")
     notes = voiced(data, max_voices=1)

@@ -15,13 +15,14 @@ from tests.voices.test_searches import BARS, passage
 torch = pytest.importorskip("torch")
 
 
-def test_numpy_and_pytorch_agree():
+@pytest.mark.parametrize("layout", ["merged", "one staff"])  # all the layers, or the first few
+def test_numpy_and_pytorch_agree(layout):
     from training import weights
     from training.voices.examples import Take, batch, example
     from training.voices.model import Voices
 
     notes = passage(line("C3+E4:1/2 G3 C4 G3+F4 | " * 6, gate=0.9) + line("G4:3 A4:1 C5:2 B4"))
-    inputs = example(Take(notes, BARS, False, "real", None), "merged")
+    inputs = example(Take(notes, BARS, False, "real", None), layout)
     other = example(Take(replace(notes, pitch=notes.pitch + 5), BARS, True, "real", None), "merged")
     model = Voices(inputs).eval()
     weights.read_into(model, weights_path("voices"))
@@ -29,7 +30,7 @@ def test_numpy_and_pytorch_agree():
         drawn = {name: torch.from_numpy(a) for name, a in batch([other, inputs]).items()}
         outputs = {name: tensor.numpy() for name, tensor in model(drawn).items()}
 
-    beliefs = Beliefs(Relations(notes, BARS, measure_touch(notes, live=False)), "merged")
+    beliefs = Beliefs(Relations(notes, BARS, measure_touch(notes, live=False)), layout)
     values, hands = beliefs.values().score, beliefs.odds("hand")
     answers, ties = (outputs[name][len(notes) :] for name in ("answers", "ties"))
     np.testing.assert_allclose(values, outputs["values"][-len(values) :], atol=2e-3)

@@ -13,7 +13,7 @@ from midi2score.model.transcription import Doubt
 from midi2score.options.parsing import make_options
 from midi2score.voices import deciding
 from tests.music import line, midi
-from tests.voices.test_part import random_piano
+from tests.voices.test_part import TUNE, random_piano
 
 # One bar on three degrees, then another figure, and then the first bar again.
 RIGHT = "E4+C5:2 G5 | F4+D5 A5 | G4+E5 B5 | C5:1 D5 E5 F5 | E4+C5:2 G5 |"
@@ -102,3 +102,17 @@ def test_any_few_corrections_hold(seed, timing):
     after = part_of(data, *said, **options).notes
     assert {row: after.printed_staff[row] for row in hands} == hands
     assert {row: after.value[row] for row in values} == values
+
+
+def test_a_grace_note_can_be_given_to_the_other_hand():
+    data = midi("G4:1 E4:19/20 D4:1/20 E4:2 | " + TUNE, "C3:2 C4 | " + "C3:4 " * 8)
+    before = part_of(data)
+    (row,) = np.flatnonzero(before.notes.grace)
+    other = 1 - int(before.notes.printed_staff[row])
+    assert part_of(data, hands={id_of(before, row): other}).notes.printed_staff[row] == other
+
+
+def test_a_drum_takes_a_value():
+    data = midi("D2:1 D2 D2 D2 | D2 D2 D2 D2", programs=[0], channels=[9])
+    after = part_of(data, values={id_of(part_of(data), 1): QUARTER // 2}).notes
+    assert after.value[:3].tolist() == [QUARTER, QUARTER // 2, QUARTER]

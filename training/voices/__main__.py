@@ -2,8 +2,8 @@
 
     python -m training.voices DATA
 
-DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about 40
-minutes of one core.
+DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about two
+hours of one core.
 """
 
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from training.voices import check, music
 from training.voices.examples import Take, batch, example
 from training.voices.model import Tensors, Voices, losses
 
-STEPS, BATCH_NOTES = 9000, 2600
+STEPS, BATCH_NOTES = 21000, 2600
 RATE, DECAY = 3e-3, 0.08
 MERGED_SHARE = {False: 0.6, True: 0.45}  # by whether a take is live; the rest have their hands
 

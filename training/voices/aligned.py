@@ -31,18 +31,18 @@ FEWEST_NOTES = 80
 SKIP = 6  # times the usual pace: the player took a repeat, or made a cut
 
 
-def aligned_takes(data: Path) -> dict[str, list[Take]]:
-    """By the name of the score."""
+def aligned_takes(data: Path) -> list[Take]:
+    """Each stretch of a score that its performance follows closely."""
     pairs = [line.split("\t") for line in folders.COPIES.read_text("utf-8").splitlines()]
     played = {score: first for first, score in pairs if first.startswith(f"{PERFORMANCES}/")}
-    found = {}
+    found: list[Take] = []
     for kind, folder in SCORES.items():
         for piece in corpus.load(data / folder):
             if name := played.get(f"{folder}/{piece.name}"):
                 (part,), _ = find_parts(midi.read(data / f"{name}.mid"), Options())
                 texture = textures(piece, kind, np.random.default_rng(0))[0]
-                found[piece.name] = list(_takes(texture, part))
-    return {name: takes for name, takes in found.items() if takes}
+                found += _takes(texture, part)
+    return found
 
 
 def _takes(texture: Texture, part: PlayedPart) -> Iterator[Take]:

@@ -46,11 +46,7 @@ def perform(texture: Texture, player: str, length: int, rng: np.random.Generator
     # Music in short values is played with shorter gaps, but not in proportion.
     seconds = np.exp(rng.normal(np.log(0.27), 0.42)) * (2 * usual_gap / QUARTER) ** 0.55
     pace = np.clip(seconds / usual_gap, 0.15 / QUARTER, 2.5 / QUARTER)
-    bar = table.bar_of(notes["onset"])
-    halves = 2 if rng.random() < 0.5 else 1
-    span = table.lengths[bar] // np.where(table.lengths // table.beats % 2, 1, halves)[bar]
-    harmony_end = notes["onset"] + span - (notes["onset"] - table.downbeats[bar]) % span
-    keys = PLAYERS[player](touch.Written(notes, pace, harmony_end), rng)
+    keys = PLAYERS[player](as_read(notes, table, pace, rng), rng)
     if player == "pianist":
         notes, keys = _with_slips(notes, keys, rng)
     held, sustained = keys.held / pace, keys.sustained / pace
@@ -66,6 +62,16 @@ def perform(texture: Texture, player: str, length: int, rng: np.random.Generator
     paces = np.full(len(notes), pace)
     passage = Passage(notes["pitch"], notes["onset"], held, paces, sustained, notes["hand"])
     return Take(passage, table, player == "pianist", texture.kind, notes)
+
+
+def as_read(
+    notes: np.ndarray, bars: BarTable, pace: float, rng: np.random.Generator
+) -> touch.Written:
+    """The notes as a player sees them, with a harmony for each bar or for each half."""
+    bar, halves = bars.bar_of(notes["onset"]), 2 if rng.random() < 0.5 else 1
+    span = bars.lengths[bar] // np.where(bars.lengths // bars.beats % 2, 1, halves)[bar]
+    harmony_end = notes["onset"] + span - (notes["onset"] - bars.downbeats[bar]) % span
+    return touch.Written(notes, pace, harmony_end)
 
 
 def _with_slips(

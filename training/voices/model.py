@@ -12,7 +12,7 @@ from training.voices.examples import UNKNOWN, Example
 WIDTH, MESSAGE, HIDDEN, HEAD_WIDTH = 96, 24, 144, 32
 DROPOUT = 0.08
 # For each layer, the links that it hears, both before and after where they go both ways, and the
-# groups.
+# groups. There are `network.LAYERS` of them.
 PLAN = (
     (("row", "line", "chord", "release"), ("chord",)),
     (("row", "2 chords", "beat", "other hand"), ("figure",)),

@@ -180,9 +180,9 @@ def _pedal(music: Written, share: float, rng: np.random.Generator) -> Pedal:
     downs = starts + np.minimum(rng.uniform(0.05, 0.22, len(first)), (ups - starts) / 2)
 
     press = first.searchsorted(np.arange(len(notes)), "right") - 1
-    heeded = np.where(_before_rest(notes, notes["hand"]), HEEDED_IN_ONE_HAND, 0)
+    heeded = np.where(before_rest(notes, notes["hand"]), HEEDED_IN_ONE_HAND, 0)
     heeded = np.where(notes["signs"] & Sign.STACCATO, HEEDED_STACCATO, heeded)
-    heeded = np.where(_before_rest(notes, 0 * notes["hand"]), 1, heeded) * rng.beta(2, 1.2)
+    heeded = np.where(before_rest(notes, 0 * notes["hand"]), 1, heeded) * rng.beta(2, 1.2)
     lifts = rng.random(len(notes))[press] < heeded
     lifted = music.onsets + music.values * np.exp(rng.normal(0.1, 0.35, len(notes)))
     lifted = np.where(notes["signs"] & Sign.STACCATO, music.onsets, lifted)
@@ -191,7 +191,7 @@ def _pedal(music: Written, share: float, rng: np.random.Generator) -> Pedal:
     return Pedal(downs[used], ups[used])
 
 
-def _before_rest(notes: np.ndarray, hand: np.ndarray) -> np.ndarray:
+def before_rest(notes: np.ndarray, hand: np.ndarray) -> np.ndarray:
     """Whether the hand has nothing to hold or to strike as each note ends."""
     onsets = notes["onset"] + (hand << 44)
     ends = onsets + notes["value"]

@@ -67,7 +67,7 @@ def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
     """A speller's names, with each span moved by diminished seconds to where its key has it."""
     usual, spans = line.candidates(notes.pitch)[:, 0] + 12 * chances.argmax(1), notes.spans
     moves = np.add.reduceat(usual - fifths, spans.firsts) / np.bincount(spans.span)
-    return _folded(fifths + 12 * np.rint(moves / 12).astype(np.int64)[spans.span])
+    return folded(fifths + 12 * np.rint(moves / 12).astype(np.int64)[spans.span])
 
 
 def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
@@ -76,7 +76,7 @@ def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
     sizes = ends - firsts
     distance = np.add.reduceat(signature + 2 - fifths, firsts) / sizes
     moves = np.where(np.abs(distance) > FURTHEST_MEAN, np.rint(distance / 12), 0)
-    return _folded(fifths + 12 * np.repeat(moves.astype(np.int64), sizes))
+    return folded(fifths + 12 * np.repeat(moves.astype(np.int64), sizes))
 
 
 def plainer(fifths: Ints, notes: Pitched) -> Ints:
@@ -95,7 +95,7 @@ def plainer(fifths: Ints, notes: Pitched) -> Ints:
     return np.where((fifths >= F_DOUBLE_SHARP) & ~leading, fifths - 12, fifths)
 
 
-def _folded(fifths: Ints) -> Ints:
+def folded(fifths: Ints) -> Ints:
     """The nearest names that have two sharps or flats at most."""
     fifths = np.maximum(fifths, (fifths - line.FLATTEST) % 12 + line.FLATTEST)
     return np.minimum(fifths, line.SHARPEST - (line.SHARPEST - fifths) % 12)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from midi2score.model.corrections import Corrections
 from midi2score.model.signatures import Key
 from midi2score.spelling import Name, get_speller
+from midi2score.spelling.names import plain_place
 from midi2score.spelling.protocol import Spelling
 from tests.keys.stages import CHROMATIC, MAJOR, music, name
 from tests.music import Note
@@ -47,7 +48,17 @@ def test_name_passes_to_the_figures_returns_and_to_no_other_note(speller):
 
 def test_name_passes_to_a_return_in_another_key():
     notes = music(MAJOR + CHROMATIC + MAJOR) + music(MAJOR + CHROMATIC + MAJOR, 7, start=24)
-    assert changes(notes, row_of(notes, 73), key=Key(0)) == ["Db5", "Ab5"]
+    assert changes(notes, row_of(notes, 73), key=Key(0), later_keys=((7, Key(1)),)) == [
+        "Db5",
+        "Ab5",
+    ]
+
+
+def test_doubtful_notes_of_the_chord_follow_so_that_it_stays_a_chord():
+    notes = music(f"{MAJOR * 2} C3+E4+G4:2 Ab2+Eb4+Ab4+C5 | {MAJOR * 2}")
+    row = row_of(notes, 44)
+    flats = SimpleNamespace(spell=lambda n: Spelling(plain_place(n.pitch), np.full(len(n), 0.75)))
+    assert changes(notes, row, key=Key(0), speller=flats) == ["G#2", "D#4", "G#4", "B#4"]
 
 
 def test_name_passes_to_doublings_and_repetitions():

@@ -34,7 +34,7 @@ SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those tha
 PLAIN_COSTS = Costs(rest=1.5, voice=(1.5, 3.0))
 PEDALLED_COSTS = Costs(rest=1.5, voice=(2.0, 8.0))
 # There a rest costs more again, after a note that sounds for most of the time until the next.
-HEARD_SHARE, SHORT_REST_COST, PEDALLED_REST_COST = 0.55, 3.0, 5.0
+HEARD_SHARE, SHORT_REST_COST, PEDALLED_REST_COST = 0.55, 3.0, 10.0
 TRACK_LEAN = 2.0  # nats for a note near a correction to stay in its track's hand; a judgement
 
 

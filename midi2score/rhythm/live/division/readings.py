@@ -29,10 +29,11 @@ from midi2score.rhythm.live.positions import GAPS, nearest
 PLACES_TRIED = 9  # for each strike
 READINGS_FIRST, READINGS_TOGETHER, READINGS_ALONE = 6, 16, 3
 HOPELESS = 9.0  # a reading that costs so much more than the best is not listed
-PHASE_WEIGHT, GAP_WEIGHT, PATTERN_WEIGHT = 0.35, 0.45, 0.6
-ALONE_TRUST = 0.4  # in the network, which has heard the hands as one
+PHASE_WEIGHT, GAP_WEIGHT, PATTERN_WEIGHT = 0.2, 0.3, 0.6
+FIRST_TRUST = 2.0  # in the network, where no judge comes after the search
+ALONE_TRUST = 0.4  # and for one hand, since the network has heard the two as one
 LEAST_LOG_CHANCE = -11.0
-ERROR_SECONDS, ERROR_SHARE = 0.025, 0.05  # a usual error is so long, plus so much of the beat
+ERROR_SECONDS, ERROR_SHARE = 0.025, 0.09  # a usual error is so long, plus so much of the beat
 GAP_ERROR = 0.3  # of the logarithm of a gap
 GAP_SOFTENING = 0.05  # seconds added to the gaps that are compared
 ODD_GAP_COST = 2.0
@@ -72,7 +73,7 @@ class _Found(NamedTuple):
 
 def likeliest(strikes: Strikes, heard: Predictions, allowed: Bools, *, alone: bool) -> Ints:
     """The place of each strike in the search's first reading: of one hand `alone`, or of both."""
-    known, trust = (patterns("hand"), 0) if alone else (patterns("both"), 1)
+    known, trust = (patterns("hand"), 0) if alone else (patterns("both"), FIRST_TRUST)
     return _search(strikes, heard, allowed, known, trust, READINGS_FIRST).places[:, 0]
 
 

@@ -24,7 +24,8 @@ class Choice:
     @cached_property
     def best(self) -> Ints:
         """Each beat's cheapest reading."""
-        return self.costs.argmin(axis=0)
+        best: Ints = self.costs.argmin(axis=0)
+        return best
 
     @cached_property
     def chances(self) -> Floats:

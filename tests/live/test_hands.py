@@ -167,6 +167,12 @@ def test_the_grid_and_the_tuplets_bind_runs(limits, step):
     assert not np.any(notes.onset % step)
 
 
+def test_a_plain_run_is_not_in_doubt():
+    take = Take(*with_runs(11, 2), 0, error=0.008)
+    notes = take.hear().parts[0]
+    assert np.median(notes.doubt[notes.onset % (QUARTER // 2) > 0]) < 0.2
+
+
 def test_an_allowed_run_stays():
     take = Take(*with_runs(7, 2), 0, error=0.008)
     assert take.share_right(tuplets=frozenset({7}), grid=QUARTER // 4) == 1

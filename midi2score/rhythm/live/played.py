@@ -77,7 +77,7 @@ def live_rhythm(
     if swing and len(parts) > 1:  # each by itself, so that another's triplet does not hold it back
         onsets = [_straighten(own, bars, swing) for own in onsets]
 
-    doubt = np.maximum(placing.doubt[events.of_note], divided.doubt)
+    doubt = np.maximum(placing.doubt[events.of_note] * ~divided.in_run, divided.doubt)
     timed = tuple(
         _time(
             part.notes,

@@ -58,22 +58,24 @@ class Divided:
 
 
 def divide(playing: Undivided, bars: Sequence[Bar], options: Options) -> Divided:
-    """The first event stays where it was guessed, since the bars were laid out from it."""
+    """Read each beat, and then even out the runs."""
     strikes, of_note = playing.strikes()
     onset, doubt = read_beats(playing, strikes, options)
     barlines = np.array([bar.start for bar in bars])
     runs, evidence = propose_runs(strikes, onset, playing.heard, playing.beats, barlines)
     in_run, beside = np.zeros((2, len(strikes)), bool)
+    pinned = _pinned(playing.events, options)[strikes.event]
     for run, cost in _likely(runs, evidence, options):
         notes = run.strikes[run.onsets < run.onsets[-1]]
-        if not in_run[notes].any():
+        moved = run.strikes[onset[run.strikes] != run.onsets]
+        if not in_run[notes].any() and not pinned[moved].any():
             beside |= (onset > run.onsets[0]) & (onset < run.onsets[-1])
             onset[run.strikes], in_run[notes] = run.onsets, True
             doubt[notes] = 1 / (1 + np.exp(-cost))
 
     # The other hand was read together with the run, so it is read again alone.
     beats = playing.beats
-    beside &= ~in_run & ~playing.filling[strikes.event] & beats.whole[strikes.beat]
+    beside &= ~in_run & ~pinned & ~playing.filling[strikes.event] & beats.whole[strikes.beat]
     for hand in (False, True):
         if (rows := np.flatnonzero(beside & (strikes.lower == hand))).size:
             own = strikes.take(rows)
@@ -88,7 +90,7 @@ def read_beats(playing: Undivided, strikes: Strikes, options: Options) -> tuple[
     own = strikes.take(counted)
     readings = list_readings(own, playing.heard, _allowed(own, beats, options))
     place, doubt = judge(Cells(own, readings), playing.heard, steady=beats.steady)
-    movable = beats.whole[own.beat] & (own.event > 0)
+    movable = beats.whole[own.beat] & ~_pinned(playing.events, options)[own.event]
     onset = np.where(movable, beats.written(own.beat, place), playing.guess[own.event])
     latest = np.cumsum(counted) - 1
     return np.maximum(onset, playing.guess.min())[latest], doubt[latest]
@@ -107,17 +109,20 @@ def _likely(runs: Sequence[Run], evidence: Features, options: Options) -> list[t
     """The runs that beat the reading so far, with what they cost beside it; the best first."""
     if not runs:
         return []
-    priced = list(zip(runs, (price(RUNS, evidence) + RUN_COST).tolist(), strict=True))
-    if options.grid or options.tuplets is not None:
-        priced = [
-            (r, cost) for r, cost in priced if is_allowed(r.onsets - r.onsets[0], options).all()
-        ]
-    sure = {(run.count, run.length) for run, cost in priced if cost < -AGAIN_BONUS}
-    return sorted(
-        (
-            (run, cost)
-            for run, cost in priced
-            if cost < AGAIN_BONUS * ((run.count, run.length) in sure)
-        ),
-        key=lambda pair: pair[1] - LONGER_BONUS * pair[0].count,
-    )
+    limited = options.grid or options.tuplets is not None
+    priced = [
+        (run, cost)
+        for run, cost in zip(runs, (price(RUNS, evidence) + RUN_COST).tolist(), strict=True)
+        if not limited or is_allowed(run.onsets - run.onsets[0], options).all()
+    ]
+    sure = {run.kind for run, cost in priced if cost < -AGAIN_BONUS}
+    likely = [(run, cost) for run, cost in priced if cost < AGAIN_BONUS * (run.kind in sure)]
+    return sorted(likely, key=lambda pair: pair[1] - LONGER_BONUS * pair[0].notes)
+
+
+def _pinned(events: Events, options: Options) -> Bools:
+    """The events from which the bars were laid out: the first, and those that the user marked."""
+    marked = [*options.corrections.barlines, *options.corrections.metres]
+    pinned: Bools = np.logical_or.reduceat(np.isin(events.notes.id, marked), events.first)
+    pinned[0] = True
+    return pinned

@@ -11,7 +11,7 @@ import numpy as np
 
 from midi2score.fitted.weights import load_weights
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.rhythm.live.positions import Pulse
+from midi2score.rhythm.live.positions import Pulse, nearest
 
 _KINDS = (Pulse(1, compound=False), Pulse(1, compound=True))
 # The places of a simple beat and then those of a compound one. Each kind ends on the next beat.
@@ -35,7 +35,7 @@ def place_of(ticks: Ints, compound: Ints) -> Ints:
     apart = 2 * TICKS.max()
     line = TICKS + apart * COMPOUND
     wanted = np.clip(ticks, 0, BEAT_TICKS[compound]) + apart * compound
-    return np.searchsorted((line[1:] + line[:-1]) / 2, wanted).astype(np.int64)
+    return nearest(line, wanted)
 
 
 class Patterns(NamedTuple):

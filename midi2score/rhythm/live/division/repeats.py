@@ -14,7 +14,7 @@ from midi2score.rhythm.live.division.places import INSIDE, TICKS
 
 NEAR_BEATS = (1, 4, 16)
 HABIT_WEIGHT = 2.0  # a player counts as having played each place so often in exact time
-_SALT = np.random.default_rng(0).integers(1, 1 << 62, 256)
+_SALT = np.random.default_rng(0).integers(1, 1 << 56, len(TICKS))  # their sum names a pattern
 _MIXER = 1_000_003
 
 
@@ -38,15 +38,38 @@ class _Poll:
         return np.subtract(total, np.bincount(self.here, weight)[self.here], dtype=float)
 
 
+def _figure_keys(cells: Cells, phase: Ints) -> list[Ints]:
+    """Keys that two cells share where a like figure has a like place, or like values too."""
+    strikes, strike, hand = cells.strikes, cells.readings.strike, cells.own.lower.astype(np.int64)
+    steps = [strikes.pitch[strikes.neighbour(step)] - strikes.pitch for step in (-2, -1, 1, 2)]
+    turns = [np.sign(step) * (1 + (np.abs(step) > 2)) for step in steps]
+    sizes = [strikes.size[strikes.neighbour(step)] for step in (-1, 0, 1)]
+    # A figure returns with the same intervals, with the same shape, or on the same keys.
+    returns = (_key(*steps), _key(*turns, *sizes), _key(strikes.pitch, *steps[1:3]))
+    figures = [_key(figure[strike], hand) for figure in returns]
+    # Which hands play around each strike, and how many notes.
+    kinds = 2 * np.minimum(strikes.size, 3) + strikes.lower
+    texture = _key(*(np.roll(kinds, step) for step in range(-2, 3)))
+    before = cells.ticks - cells.ticks_of(cells.before)
+    after = cells.ticks_of(cells.after) - cells.ticks
+    return [
+        *(_key(figure, phase) for figure in figures),
+        *(_key(figure, phase, before, after) for figure in figures),
+        _key(hand, phase, before, after),
+        phase,
+        _key(texture[strike], phase, cells.ticks - cells.ticks_of(strike - 1)),
+    ]
+
+
 class Repeats:
     """What the readings of one piece have in common. `describe` may be asked again and again."""
 
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
-        strikes, readings, own = cells.strikes, cells.readings, cells.own
+        readings, own = cells.readings, cells.own
         span, hand = readings.span[readings.reading], own.lower.astype(np.int64)
-        of_hands = cells.struck @ _SALT[: len(TICKS)]
-        self.pattern = cells.struck.any(axis=1) @ _SALT[: len(TICKS)]
+        of_hands = cells.struck @ _SALT
+        self.pattern = cells.struck.any(axis=1) @ _SALT
         self.of_readings = [
             _Poll(self.pattern, readings.span),
             _Poll(_key(*of_hands.T), readings.span),
@@ -55,25 +78,8 @@ class Repeats:
             _key(of_hands.ravel(), np.resize([0, 1], of_hands.size)), np.repeat(readings.span, 2)
         )
 
-        steps = [strikes.pitch[strikes.neighbour(step)] - strikes.pitch for step in (-2, -1, 1, 2)]
-        turns = [np.sign(step) * (1 + (np.abs(step) > 2)) for step in steps]
-        sizes = [strikes.size[strikes.neighbour(step)] for step in (-1, 0, 1)]
-        figures = [_key(*steps), _key(*turns, *sizes), _key(strikes.pitch, *steps[1:3])]
-        figures = [_key(figure[readings.strike], hand) for figure in figures]
         phase = np.where(INSIDE, TICKS, 0)[readings.place]
-        before = cells.ticks - cells.ticks_of(cells.before)
-        after = cells.ticks_of(cells.after) - cells.ticks
-        # Which hands play around each strike, and how many notes.
-        kinds = 2 * np.minimum(strikes.size, 3) + strikes.lower
-        texture = _key(*(np.roll(kinds, step) for step in range(-2, 3)))
-        since = cells.ticks - cells.ticks_of(readings.strike - 1)
-        self.of_cells = [
-            *(_Poll(_key(figure, phase), span) for figure in figures),
-            *(_Poll(_key(figure, phase, before, after), span) for figure in figures),
-            _Poll(_key(hand, phase, before, after), span),
-            _Poll(phase, span),
-            _Poll(_key(texture[readings.strike], phase, since), span),
-        ]
+        self.of_cells = [_Poll(key, span) for key in _figure_keys(cells, phase)]
         self.habits = [
             _Poll(_key(phase, hand), span),
             _Poll(_key(phase, hand, of_hands[readings.reading, hand]), span),
@@ -96,6 +102,7 @@ class Repeats:
         """How far the beats around keep to the reading's division, and to its pattern."""
         cells, span = self.cells, self.cells.readings.span
         used = cells.families
+        # 0 for a hand with no note inside the beat; else its rarest family, counted from 1.
         division = np.select([used[..., OTHER], used[..., TRIPLET], used.any(axis=2)], [3, 2, 1])
         columns = []
         rows, hands = span[:, None], np.arange(2)

@@ -33,8 +33,12 @@ SAME_HAND_SEMITONES = 7  # a neighbour this near may have been given to the wron
 class Run(NamedTuple):
     strikes: Ints  # those of its notes and of its goal, which is the note after it
     onsets: Ints  # for each of them, at the nearest tick
-    count: int
-    length: int  # ticks
+    notes: int
+
+    @property
+    def kind(self) -> tuple[int, int]:
+        """So many notes in so many ticks."""
+        return self.notes, int(self.onsets[-1] - self.onsets[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +96,7 @@ def propose_runs(
         evidence.append(np.column_stack([*columns, np.full(len(found.first), len(hands))]))
         for first, count, onsets in zip(found.first, found.count, found.onsets, strict=True):
             own = slice(*np.searchsorted(step, [first, first + count + 1]))
-            length = int(onsets[-1] - onsets[0])
-            runs.append(Run(rows[own], onsets[step[own] - first], int(count), length))
+            runs.append(Run(rows[own], onsets[step[own] - first], int(count)))
     return runs, np.vstack(evidence or [np.zeros((0, 0))]).astype(np.float32)
 
 

@@ -95,6 +95,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--kinds", nargs="+", choices=KEYS, default=KEYS)
     args = parser.parse_args()
     slowest = 0.0
     with tempfile.TemporaryDirectory() as store, chromium() as browser:
@@ -107,7 +108,7 @@ def main() -> None:
                 print(f"{file.name}: {page.get_attribute('#score', 'aria-label')}")
                 print(f"  {'correction':10} {'seconds':>8} {'server':>8} {'browser':>8}")
                 has_hands, server = page.evaluate(_SELECT), psutil.Process(served.process.pid)
-                for kind in (kind for kind in KEYS if has_hands or kind != "hand"):
+                for kind in (kind for kind in args.kinds if has_hands or kind != "hand"):
                     runs = [time_correction(page, server, KEYS[kind]) for _ in range(args.runs)]
                     medians = np.median(runs, axis=0)
                     slowest = max(slowest, float(medians[0]))

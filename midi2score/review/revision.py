@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from midi2score import engraving, writers
+from midi2score.corrections.findings import Findings
 from midi2score.model.score import Score
+from midi2score.model.summary import Summary
 from midi2score.pipeline import STAGES, Draft
 from midi2score.review.choices import Choices
 from midi2score.review.drawing import Sheet
@@ -37,6 +39,8 @@ class Revision:
     draft: Draft
     score: Score
     sheet: Sheet
+    summary: Summary
+    findings: Findings
 
 
 def transcribe(
@@ -59,6 +63,7 @@ def transcribe(
             done += share
         report(Progress(_WRITING[0], done / total))
         score = engraving.engrave(draft.score, options)
+        sheet = Sheet(writers.to_musicxml(score), options.paper)
         return Revision(
-            upload, choices, draft, score, Sheet(writers.to_musicxml(score), options.paper)
+            upload, choices, draft, score, sheet, draft.result().summary, draft.findings
         )

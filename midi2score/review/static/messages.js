@@ -4,6 +4,7 @@ import { byId } from "./dom.js";
 import { get } from "./server.js";
 
 const PATIENCE = 400; // milliseconds before progress is shown, and between looks at it
+const NEARLY = 0.9; // of the work, once the server has transcribed the piece
 const box = document.querySelector(".messages");
 const spoken = byId("spoken");
 const jobs = new Set();
@@ -34,7 +35,7 @@ export function announce(line) {
 export async function whileWorking(work, label) {
   const job = {};
   const look = async () => {
-    const { doing, done } = label ? { doing: label } : await get("progress").catch(() => ({}));
+    const { doing, done } = label ? { doing: label, done: NEARLY } : await get("progress").catch(() => ({}));
     if (jobs.has(job) && doing) showProgress(doing, done);
   };
   const timer = setInterval(look, PATIENCE);
@@ -53,8 +54,7 @@ function showProgress(doing, done) {
   if (byId("working").hidden) announce(`${doing}…`);
   byId("working").hidden = false;
   byId("doing").textContent = `${doing}…`;
-  if (done === undefined) byId("progress").removeAttribute("value");
-  else byId("progress").value = done;
+  byId("progress").value = done;
 }
 
 byId("dismiss").addEventListener("click", dismiss);

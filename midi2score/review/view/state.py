@@ -17,7 +17,7 @@ from midi2score.review.view import corrections, notes, tracks
 def describe(revision: Revision, history: History, warnings: Sequence[str]) -> dict[str, Any]:
     """`warnings` come before those of the transcription. Ids of notes are text."""
     draft, score, upload = revision.draft, revision.score, revision.upload
-    summary, found = draft.result().summary, draft.findings
+    summary, found = revision.summary, revision.findings
     return {
         "piece": upload.checksum,
         "name": upload.name,

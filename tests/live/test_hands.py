@@ -6,13 +6,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from midi2score.model.corrections import Corrections
 from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import MetreEvent, Performance, PlayedNotes, TempoMap
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
 from midi2score.rhythm.bars import Barring
+from midi2score.rhythm.live.division.dividing import Undivided, divide
 from midi2score.rhythm.live.division.hands import guess_left
+from midi2score.rhythm.live.division.strikes import Beats
 from midi2score.rhythm.live.events import gather
+from midi2score.rhythm.live.network import RhythmNetwork
+from midi2score.rhythm.live.placing import on_grid
 from midi2score.rhythm.live.played import live_rhythm
 from tests.music import Note, line
 from tests.rhythm.tunes import POP
@@ -229,3 +234,17 @@ def test_hands_that_the_file_gives_are_used(given):
 def test_hands_are_guessed():
     take = Take(tune(3), [note._replace(pitch=note.pitch + 7) for note in broken_chords(4)], 0)
     assert np.mean(guess_left(gather(take.notes)) == take.lower) > 0.98
+
+
+def test_a_note_marked_as_a_barline_keeps_its_guess():
+    take = Take(tune(4), [], 0)
+    notes = replace(take.notes, id=np.arange(len(take.notes)))
+    events, click = gather(notes), Barring([(0, COMMON_TIME)])
+    placing = on_grid(RhythmNetwork(events, np.zeros((0, 2))), take.performance, click, Options())
+    beats = Beats(placing.beat_ticks, placing.compound, placing.beats, placing.steady)
+    guess = placing.onset.copy()
+    guess[17] = 4 * QUARTER  # a sixteenth early
+    playing = Undivided(events, take.lower, placing.heard, guess, beats)
+    marked = Options(corrections=Corrections(barlines={17: True}))
+    assert divide(playing, placing.bars, Options()).onset[17] == take.planted[17]
+    assert divide(playing, placing.bars, marked).onset[17] == 4 * QUARTER

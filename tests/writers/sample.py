@@ -144,12 +144,12 @@ def nocturne():
 
 def riff():
     """A guitar with tablature, bends and slides, and drums with a ghost note."""
-    effects = [0, 0, 0, 0, Effect.SLIDE, 0, Effect.SCOOP, Effect.FALL, Effect.GHOST, 0]
+    effects = [0, 0, 0, 0, Effect.SLIDE, 0, Effect.SCOOP, Effect.FALL, Effect.GHOST]
     guitar = part(
         "E2+B2+E3:2 D5:2 G4:1 A4 C5 E5 A3:2 D5",
         instrument=GUITAR,
         bend=[0, 0, 0, 2, 0, 0, 0, 0, 0, 1],
-        effects=effects,
+        effects=[*effects, Effect.BEND_RELEASE],
     )
     kit = part("D2:1 D2 G#3 D2+G#3 D2:4", instrument=KIT, effects=[0, Effect.GHOST, 0, 0, 0, 0])
     return with_tablature(piece(guitar, kit), ())[0]

@@ -6,7 +6,7 @@ from math import gcd, lcm
 
 from midi2score.model.score import ROUNDED_TUPLETS, SHORTEST
 
-_TIME = re.compile(rb'(<duration>|<divisions>|<release offset=")([\d/]+)')
+_TIME = re.compile(rb"(<duration>|<divisions>)([\d/]+)")
 
 
 def in_whole_divisions(musicxml: bytes) -> bytes:

@@ -166,6 +166,8 @@ def _exported(symbol: Symbol, head: Notehead | None, later: bool, kit: int = 0) 
     for link, end in links:
         internals.holding(link, [made, note.Rest()] if end == "start" else [note.Rest(), made])
     element = internals.export_note(made, int(later), [link for link, _ in links])
+    for release in element.iter("release"):  # its time is a guess, and not valid for MuseScore 3
+        release.attrib.clear()
     if (ratio := symbol.value.ratio) and ratio.actual in ROUNDED_TUPLETS:
         for duration in element.iterfind("duration"):  # a fraction, until `in_whole_divisions`
             duration.text = str(made.duration.quarterLength * QUARTER).removesuffix(".0")

@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from midi2score.model.signatures import Metre
+from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.metre import music as grid_music
 from midi2score.rhythm.metre.claims import Claim, judge
 from midi2score.rhythm.metre.decoding import place_costs, readings
-from tests.music import line, midi
+from tests.music import line, midi, text
 from tests.rhythm.planting import bar_lengths, evidence, later, metres, onsets, planted, rhythm_of
 from tests.rhythm.tunes import JIG, MARCH, MINUET, POP, WALTZ
 
@@ -70,6 +70,44 @@ def test_one_slip_does_not_spoil_the_rest(extra, odd):
     rhythm = rhythm_of(midi(music))
     assert [length for length in bar_lengths(rhythm) if length != 4] == [odd]
     assert UNDO in rhythm.warnings[0]
+
+
+def test_a_late_slip_counts_only_where_the_model_is_sure_of_the_bars_before_it():
+    waltz, claim = Metre(3, 4), Claim(metre=Metre(3, 4), binding=True, barline=0, stated=True)
+    after = evidence((waltz, 0, 0.98), count=36)
+    sure, unsure = (np.vstack([evidence((waltz, 0, p), count=124), after]) for p in (0.98, 0.5))
+    assert judge(sure, claim).reading.signatures() == [(0, waltz), (120, Metre(2, 4)), (124, waltz)]
+    assert judge(unsure, claim).reading is None
+
+
+@pytest.mark.parametrize(
+    ("metre", "bass", "tune", "tempo"),
+    [
+        ("5/4", "{0}2:1 {0}3 {0}3 {0}2 {0}3", "{0}5:2 {0}4:1 {0}5:3/2 {0}4:1/2", 140),
+        ("7/8", "{0}2:1 {0}3 {0}3:3/2", "{0}5:1 {0}4:1/2 {0}5 {0}4 {0}5 {0}4", 140),
+        ("3/8", "{0}2:1/2 {0}3 {0}3", "{0}5:1 {0}4:1/4 {0}5", 90),
+        ("2/2", "{0}2:2 {0}3", "{0}5:2 {0}4:1 {0}5", 220),
+        ("3/2", "{0}2:4 {0}3:2", "{0}5:3 {0}4:1 {0}5:2", 170),
+        ("6/4", "{0}2:3 {0}3", "{0}5:2 {0}4:1 {0}5 {0}4 {0}5", 170),
+    ],
+    ids=lambda value: value if str(value)[1] == "/" else "",
+)
+def test_the_rarer_metres_can_be_found(metre, bass, tune, tempo):
+    roots = "CAFGCEDGAFDGCFGC"
+    hands = [" ".join(bar.format(root) for root in roots * 2) for bar in (tune, bass)]
+    rhythm = rhythm_of(midi(*hands, metre=None, tempo=tempo))
+    assert metre in metres(rhythm) | {str(rival.time_signature) for rival in rhythm.runners_up}
+
+
+@pytest.mark.parametrize("upbeat", [0, 1])
+def test_lyrics_place_the_barlines_where_the_notes_cannot(upbeat):
+    line_of = {
+        1: "The |day |is |done, |and |night |has |come |a|gain, |and |all |the |world |is |still. ",
+        0: "Sweet|ly |sing|ing |in |the |morn|ing, |lit|tle |birds |are |call|ing, |call|ing. ",
+    }
+    sung = [text(beat, "lyrics", s) for beat, s in enumerate(line_of[upbeat].split("|") * 4)]
+    rhythm = rhythm_of(midi(line("G4:1 " * 64) + sung, metre=None))
+    assert (rhythm.bars[1].start - rhythm.parts[0].onset[0]) // QUARTER % 2 == upbeat
 
 
 def test_a_few_displaced_bars_are_syncopation():

@@ -4,7 +4,7 @@ Times are in eighths, counted from a barline.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -14,12 +14,15 @@ from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import Metre
 from midi2score.rhythm.metre.evidence import DOWNBEATS, EIGHTH, EIGHTH_OF, LENGTHS, METRE_OF, METRES
 from midi2score.rhythm.metre.features import EARLY, GridNotes
+from midi2score.rhythm.metre.lyrics import Sung, traits_of
 from training import corpus, performances, pop
+from training.metre import lyrics
 from training.metre.chord_bars import eighths_in_bar
 
 UNKNOWN = -100  # the place of an eighth in a metre that is not told apart, or in an overfull bar
 FEWEST_EIGHTHS, FEWEST_NOTES = 24, 12
 SHARES = {"score": 0.79, "pop": 0.18, "drums": 0.03}  # of the excerpts
+SYLLABLE = np.dtype([("eighth", "f8"), *lyrics.TEXT])
 SAME_BARS = {Metre(4, 8): Metre(2, 4), Metre(4, 2): Metre(2, 2), Metre(2, 1): Metre(2, 2)}
 # The scores have few bars of five or seven, so some are made by cutting eighths from others:
 # from which metre, into which, and the eighths that are kept, over one bar or two.
@@ -42,6 +45,8 @@ class Barred:
     places: np.ndarray
     eighth_seconds: float  # 0 where the tempo is unknown
     pedal: np.ndarray
+    syllables: np.ndarray = field(default_factory=lambda: np.zeros(0, SYLLABLE))  # all the piece's
+    sung: Sung | None = None  # those of this excerpt, once `with_lyrics` has described them
 
 
 def load(folders: Sequence[Path]) -> list[Barred]:
@@ -53,12 +58,20 @@ def load(folders: Sequence[Path]) -> list[Barred]:
         elif any(folder.glob("*.mid")):
             music += map(_drumming, performances.load_drums(folder))
         else:
-            music += (movement for piece in corpus.load(folder) for movement in _movements(piece))
+            for piece, words in zip(corpus.load(folder), lyrics.load(folder), strict=True):
+                music += _movements(piece, words)
     return [
         barred
         for barred in music
         if np.sum(barred.places >= 0) >= FEWEST_EIGHTHS and len(barred.notes) >= FEWEST_NOTES
     ]
+
+
+def with_lyrics(music: Barred) -> Barred:
+    """The music with its syllables described, by the table of stress that is in use."""
+    if not len(table := music.syllables):
+        return music
+    return replace(music, sung=Sung(table["eighth"], traits_of(lyrics.as_syllables(table))))
 
 
 def _places(bars: np.ndarray, scale: int = 1) -> tuple[np.ndarray, int]:
@@ -82,7 +95,7 @@ def _places(bars: np.ndarray, scale: int = 1) -> tuple[np.ndarray, int]:
     return places, origin
 
 
-def _movements(piece: corpus.Piece) -> Iterator[Barred]:
+def _movements(piece: corpus.Piece, words: np.ndarray) -> Iterator[Barred]:
     for first, end in pairwise([0, *piece.openings, len(piece.bars)]):
         bars = piece.bars[first:end]
         start, stop = bars["start"][0], bars["start"][-1] + bars["length"][-1]
@@ -95,6 +108,9 @@ def _movements(piece: corpus.Piece) -> Iterator[Barred]:
         )
         held = value * np.where(notes["signs"] & Sign.STACCATO, 0.5, 1)
         tempos = piece.tempos[piece.tempos["onset"] <= (start + stop) / 2]["quarters_per_minute"]
+        own = words[(words["bar"] >= first) & (words["bar"] < end)]
+        sung = scale * (piece.bars["start"][own["bar"]] + own["ticks"] - origin) / EIGHTH
+        rows = zip(sung.tolist(), own["text"].tolist(), own["ends_word"].tolist(), strict=True)
         yield Barred(
             f"{piece.name}:{first}",
             "score",
@@ -103,6 +119,7 @@ def _movements(piece: corpus.Piece) -> Iterator[Barred]:
             places,
             30 / tempos[-1] / scale if len(tempos) and tempos[-1] > 0 else 0.0,
             np.zeros(0),
+            np.array(list(rows), SYLLABLE),
         )
 
 
@@ -168,30 +185,38 @@ def cut(music: Barred, first: int, count: int) -> Barred:
     """So many eighths from the `first`, or as many as there are."""
     places = music.places[first : first + count]
     rows = np.searchsorted(music.notes.onset + EARLY, (first, first + len(places) - 1e-6))
-    return _retimed(
-        replace(music, notes=music.notes.take(slice(*rows))), lambda t: t - first, places
-    )
+    eighth = np.arange(len(music.places))
+    sung = _sung_in(music.sung, (eighth >= first) & (eighth < first + count))
+    kept = replace(music, notes=music.notes.take(slice(*rows)), sung=sung)
+    return _retimed(kept, lambda t: t - first, places)
+
+
+def _sung_in(sung: Sung | None, eighths: np.ndarray) -> Sung | None:
+    if sung is None:
+        return None
+    kept = eighths.take((sung.onset + EARLY).astype(int), mode="clip") if len(eighths) else []
+    return Sung(sung.onset[kept], sung.traits[kept]) if np.any(kept) else None
 
 
 def _retimed(music: Barred, move: Callable[[np.ndarray], np.ndarray], places: np.ndarray) -> Barred:
     notes = replace(music.notes, onset=move(music.notes.onset), release=move(music.notes.release))
-    return replace(music, notes=notes, places=places, pedal=move(music.pedal))
+    sung = music.sung and music.sung._replace(onset=move(music.sung.onset))
+    return replace(music, notes=notes, places=places, pedal=move(music.pedal), sung=sung)
 
 
 def without(music: Barred, kept: np.ndarray) -> Barred:
     """The music with only the eighths that are `kept`, closed up."""
     struck = music.notes.take(kept[(music.notes.onset + EARLY).astype(int)])
     edges, times = np.arange(len(kept) + 1), np.append(0, np.cumsum(kept))
-    return _retimed(
-        replace(music, notes=struck), lambda t: np.interp(t, edges, times), music.places[kept]
-    )
+    left = replace(music, notes=struck, sung=_sung_in(music.sung, kept))
+    return _retimed(left, lambda t: np.interp(t, edges, times), music.places[kept])
 
 
 def usual_metre(music: Barred) -> Metre:
     return METRES[np.bincount(METRE_OF[music.places[music.places >= 0]], minlength=1).argmax()]
 
 
-def _in_odd_metre(music: Barred, random: np.random.Generator) -> Barred:
+def in_odd_metre(music: Barred, random: np.random.Generator) -> Barred:
     ways = [way for way in ODD_METRES if way[0] == usual_metre(music)]
     if not ways or np.ptp(music.places) >= ways[0][0].length // EIGHTH:
         return music
@@ -203,18 +228,31 @@ def _in_odd_metre(music: Barred, random: np.random.Generator) -> Barred:
 
 
 def with_slip(music: Barred, random: np.random.Generator) -> Barred:
-    """The music with the last beat or two cut from one bar."""
+    """The music with the last beats of one bar cut, held for longer, or played again."""
     barlines = np.flatnonzero(np.isin(music.places, DOWNBEATS))[2:-1]
     metre = usual_metre(music)
     beats = metre.length // metre.beat
     if not len(barlines) or beats < 2:
         return music
-    barline, lost = random.choice(barlines), random.integers(1, beats) * metre.beat // EIGHTH
-    eighth = np.arange(len(music.places))
-    return without(music, (eighth < barline - lost) | (eighth >= barline))
+    barline, span = random.choice(barlines), random.integers(1, beats) * metre.beat // EIGHTH
+    eighth, way = np.arange(len(music.places)), random.random()
+    if way < 0.5:
+        return without(music, (eighth < barline - span) | (eighth >= barline))
+    # The added eighths count as a short bar.
+    places = np.insert(music.places, barline, DOWNBEATS[METRES.index(metre)] + np.arange(span))
+    longer = _retimed(music, lambda t: t + span * (t + EARLY >= barline), places)
+    ending = (music.notes.onset + EARLY >= barline - span) & (music.notes.onset + EARLY < barline)
+    again = music.notes.take(ending & (way < 0.75))
+    again = replace(again, onset=again.onset + span, release=again.release + span)
+    return replace(longer, notes=_together(longer.notes, again))
 
 
-def _doubled(music: Barred) -> Barred:
+def _together(*tables: GridNotes) -> GridNotes:
+    notes = GridNotes.join(tables)
+    return notes.take(np.argsort(notes.onset, kind="stable"))
+
+
+def doubled(music: Barred) -> Barred:
     """In values twice as long, where that gives a metre that is told apart."""
     table = np.full((len(METRE_OF) + 1, 2), UNKNOWN)
     for row, metre in enumerate(METRES):
@@ -236,8 +274,7 @@ def _with_drums(music: Barred, drums: Barred, random: np.random.Generator) -> Ba
     first += EIGHTH_OF[music.places[entry]]
     hits = cut(drums, first, len(music.places) - entry).notes
     hits = replace(hits, onset=hits.onset + entry, release=hits.release + entry)
-    both = GridNotes.join([music.notes, hits])
-    return replace(music, notes=both.take(np.argsort(both.onset, kind="stable")))
+    return replace(music, notes=_together(music.notes, hits))
 
 
 def _thinned(notes: GridNotes, random: np.random.Generator) -> GridNotes:
@@ -315,7 +352,7 @@ class Excerpts:
             music = _with_drums(music, self.drums[random.integers(len(self.drums))], random)
         luck = random.random()
         if luck < 0.04 and music.places.min() >= 0:
-            return _in_odd_metre(music, random)
+            return in_odd_metre(music, random)
         if luck < 0.10 and music.kind == "score":
-            return cut(_doubled(music), 0, count)
+            return cut(doubled(music), 0, count)
         return with_slip(music, random) if luck > 0.9 else music

@@ -49,6 +49,10 @@ def batch(drawn: list[Barred]) -> tuple[torch.Tensor, torch.Tensor]:
     )
 
 
+def loss(scores: torch.Tensor, places: torch.Tensor) -> torch.Tensor:
+    return functional.cross_entropy(scores.flatten(0, 1), places.flatten(), ignore_index=UNKNOWN)
+
+
 def main() -> None:
     parser = loop.parser(__doc__)
     parser.add_argument("folders", type=Path, nargs="+")
@@ -59,11 +63,6 @@ def main() -> None:
     openings = [excerpts.cut(m, 0, CHECKED_EIGHTHS) for m in music if m.held_back]
     inputs, answers = batch([m for m in openings if len(m.notes) and m.kind != "drums"])
     model = Network(inputs.shape[-1])
-
-    def loss(scores: torch.Tensor, places: torch.Tensor) -> torch.Tensor:
-        return functional.cross_entropy(
-            scores.flatten(0, 1), places.flatten(), ignore_index=UNKNOWN
-        )
 
     def losses() -> dict[str, torch.Tensor]:
         count, eighths = SHAPES[run.random.integers(len(SHAPES))]

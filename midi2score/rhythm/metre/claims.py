@@ -12,6 +12,7 @@ from midi2score.fitted.paths import Costs
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.signatures import Metre
 from midi2score.rhythm.metre.decoding import (
+    BEATS,
     Reading,
     agreement,
     likely_metres,
@@ -29,10 +30,14 @@ OVERRULING_COST = 60.0  # once, for leaving the stated metre or bars from the st
 STATED_STEADINESS = 1.5  # times the usual costs of a slip or a change
 REST_BONUS = 0.6  # and more again, if the file opens with a rest that somebody must have meant
 SURE_COST = 0.5  # for each eighth, at most, where only the stated barlines are to move
+HOPELESS_COST = 4.0  # for each eighth: stated barlines that cost more yield to unsure ones
 SHORT_EIGHTHS = 96  # and for another metre, in music no longer than this
 SURE_SHARE = 0.9  # of the evidence, for 2/4 to take the place of 4/4 or the other way round
 ZERO_BONUS = 12.0  # once, where only time zero speaks for a barline
 CLOSE_COST = 0.15  # for each eighth: a runner-up within this is worth a mention
+# A slip is clear if the bars on each side of it, at least so many, cost no more than this for each
+# eighth; and if those after it gain this much in all, beyond a margin for each eighth.
+CLEAR_BARS, CLEAR_COST, CLEAR_GAIN, CLEAR_MARGIN = 4, 0.3, 20.0, 1.0
 # Stated bars are taken on trust where their first beat bears the most weight by this factor.
 PLAIN_WEIGHT = 1.25
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
@@ -138,10 +143,33 @@ def _against_stated_bars(
     best = next(readings(costs, metres, np.inf if claim.regular else STATED_STEADINESS))
     # Music that leaves the barlines and comes back to them is syncopated.
     if np.all(best.places[[0, -1]] == stated[[0, -1]]):
-        return None if claim.binding else _regrouped(chances, stated)
+        slipped = None if claim.regular else _one_clear_slip(shared, stated)
+        return slipped or (None if claim.binding else _regrouped(chances, stated))
     moved = np.flatnonzero((best.places != stated) & (METRE_OF[best.places] == row))
     unsure = shared[moved, EIGHTH_OF[best.places[moved]]].sum() > SURE_COST * len(moved)
-    return None if unsure and best.metre == metres[0] else best
+    hopeless = shared[moved, in_bar[moved]].sum() > HOPELESS_COST * len(moved)
+    return None if unsure and not hopeless and best.metre == metres[0] else best
+
+
+def _one_clear_slip(shared: Floats, stated: Ints) -> Reading | None:
+    """A slip that is too late to pay for itself, where the model is sure on both sides of it.
+
+    `shared` has the cost of each eighth at each place in a bar of the stated metre.
+    """
+    row, eighths = METRE_OF[stated[0]], np.arange(len(stated))
+    length, least = LENGTHS[row], CLEAR_BARS * LENGTHS[row]
+    shifts = np.arange(BEATS[row], length, BEATS[row])[:, None]
+    in_bar = (EIGHTH_OF[stated] + shifts) % length
+    kept, moved = shared[eighths, EIGHTH_OF[stated]], shared[eighths, in_bar]
+    gains = np.cumsum((kept - moved - CLEAR_MARGIN)[:, ::-1], axis=1)[:, ::-1]
+    gains *= (in_bar == 0) & (eighths >= least) & (eighths <= len(stated) - least)
+    if gains.max(initial=0) < CLEAR_GAIN:
+        return None
+    shift, slip = np.unravel_index(gains.argmax(), gains.shape)
+    if max(kept[:slip].mean(), moved[shift, slip:].mean()) > CLEAR_COST:
+        return None
+    places = np.where(eighths < slip, stated, DOWNBEATS[row] + in_bar[shift])
+    return Reading(places, float(kept[:slip].sum() + moved[shift, slip:].sum()))
 
 
 def _regrouped(chances: Costs, stated: Ints) -> Reading | None:

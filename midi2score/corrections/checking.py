@@ -43,7 +43,7 @@ def ids_of(part: WrittenPart) -> Ints:
 
 
 def key_of_bar(music: Transcription, bar: int) -> Key:
-    return music.keys[music.key_at([music.bars[bar].start])[0]].key
+    return music.keys[int(music.key_at([music.bars[bar].start])[0])].key
 
 
 def locate(music: Transcription, notes: Sequence[int]) -> dict[int, Found]:

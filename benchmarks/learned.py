@@ -44,9 +44,9 @@ def run(folder: Path, jitter: float = 0) -> tuple[np.ndarray, np.ndarray, float]
     return np.concatenate(kinds), np.concatenate(confidence), time.process_time() - start
 
 
-def print_calibration(right: np.ndarray, confidence: np.ndarray) -> None:
+def print_calibration(right: np.ndarray, confidence: np.ndarray, unit: str = "notes") -> None:
     band = np.searchsorted(CONFIDENCE_BANDS, confidence)
-    print("\n   notes  mean confidence  share right")
+    print(f"\n{unit:>8}  mean confidence  share right")
     for rows in (band == index for index in np.unique(band)):
         print(f"{rows.sum():8}{confidence[rows].mean():17.3f}{right[rows].mean():13.3f}")
 
@@ -66,6 +66,8 @@ def main() -> None:
     print(align(rows))
     kinds, confidence = (np.concatenate([results[name][n] for name in SETS]) for n in (0, 1))
     print_calibration(kinds == 0, confidence)
+    flipped = confidence[kinds == KINDS.index("whole piece")]
+    print(f"\nmean confidence where the whole piece is on the other side: {flipped.mean():.2f}")
 
 
 if __name__ == "__main__":

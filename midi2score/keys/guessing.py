@@ -19,7 +19,7 @@ LEAST_CHANCE = 0.01  # added to a span's chances, so that no span is sure
 FEWEST_SPANS = 24  # a shorter piece counts as this many, or else the usual keys would always win
 CHANGE_COST = -1.0  # below 0, as the counts and the network both charge for a change
 OPENING_SPANS = 32  # that tell the mode of the opening
-# A corrected key is taken to fit this many spans better than any other, by this much for each.
+# After a correction: the spans that are a sample of its key, and that key's margin for each span.
 CORRECTED_SPANS, CORRECTED_MARGIN = 8, 0.2
 MOST_TOLL_OF_RETURN = 4.0  # for a change that follows a corrected change
 LOCAL_SHARE = 0.8  # of the local keys in the evidence after a correction
@@ -84,8 +84,8 @@ def bound_search(
             tolls[first:stop] = np.minimum(tolls[first:stop], MOST_TOLL_OF_RETURN)
         barred[first:stop, said] = False
         barred[first] = np.arange(len(SIGNATURES)) != said
-    sides = list(corrected.values())
-    twins = np.isin(SIGNATURES % 12, np.mod(sides, 12)) & ~np.isin(SIGNATURES, sides)
+    chosen = [*corrected.values()]
+    twins = np.isin(SIGNATURES % 12, np.mod(chosen, 12)) & ~np.isin(SIGNATURES, chosen)
     costs += lengths[:, None] * (BARRED_COST * barred + TWIN_COST * twins)
     tolls[starts] = tolls[places] = CHANGE_COST
     return search._replace(costs=costs, tolls=tolls)

@@ -76,25 +76,31 @@ def settle_keys(
     changes = {start: key for start, key in passages if key}
     search = None
     if said or len(changes) < len(passages):
-        fifths = [key.fifths if key else UNKNOWN for _, key in passages]
-        known = np.repeat(fifths, np.diff(firsts, append=len(spans)))
         search = free_search(evidence, spans)
         if said or changes:
-            search = bound_search(
-                search, evidence, known, {span: c.key.fifths for span, c in said.items()}
-            )
-        signature = search.signatures()
+            fifths = [key.fifths if key else UNKNOWN for _, key in passages]
+            known = np.repeat(fifths, np.diff(firsts, append=len(spans)))
+            held = {span: key.fifths for span, (_, key) in said.items()}
+            search = bound_search(search, evidence, known, held)
         heads = dict(zip(firsts.tolist(), passages, strict=True))
-        passage = np.searchsorted(firsts, np.arange(len(spans)), "right")
-        for first, end in zip(*(edge.tolist() for edge in runs(signature, passage)), strict=True):
-            start, key = heads.get(first, (int(bar[first]), None))
-            if not key or key.fifths != signature[first]:
-                changes[start] = with_mode(int(signature[first]), evidence.sounds[first:end])
-        # Where a correction stands in bars without notes, nothing may come between it and them.
-        for span, (start, key) in said.items():
-            changes |= {other: key for other in changes if start < other <= bar[span]}
+        changes |= _inferred(search.signatures(), heads, evidence.sounds, bar)
+    # Where a correction stands in bars without notes, nothing may come between it and them.
+    for span, (start, key) in said.items():
+        changes |= {other: key for other in changes if start < other <= bar[span]}
     changes |= dict(corrected)
     return [KeyChange(*change) for change in sorted(changes.items())], search
+
+
+def _inferred(
+    signature: Ints, heads: dict[int, Passage], sounds: Matrix, bar: Ints
+) -> dict[int, Key]:
+    """By bar, the keys of a search that no passage has. `heads` are by their first span."""
+    passage, keys = np.searchsorted([*heads], np.arange(len(signature)), "right"), {}
+    for first, end in zip(*(edge.tolist() for edge in runs(signature, passage)), strict=True):
+        start, key = heads.get(first, (int(bar[first]), None))
+        if not key or key.fifths != signature[first]:
+            keys[start] = with_mode(int(signature[first]), sounds[first:end])
+    return keys
 
 
 def without_early(changes: list[KeyChange], by_user: list[KeyChange]) -> list[KeyChange]:

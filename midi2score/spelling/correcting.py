@@ -14,7 +14,7 @@ from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.spelling import fitting
 from midi2score.spelling.context import figures
-from midi2score.spelling.names import CENTRE
+from midi2score.spelling.names import CENTRE, fold
 
 # Chosen by correcting the names of held-back scores.
 NAME_WEIGHT = 0.5  # of a corrected name's log chance, as evidence of its passage's side
@@ -32,7 +32,7 @@ def correct_names(
     turned = _with_passages_turned(fifths, notes, rows, names)
     mended, followed = turned.copy(), turned != fifths
     for kin, moves in _followers(turned, chances < DOUBTFUL_CHANCE, notes, said):
-        mended[kin] = fitting.folded(turned + moves)[kin]
+        mended[kin] = fold(turned + moves, line.FLATTEST, line.SHARPEST)[kin]
         followed |= kin
     chances = np.where(followed, np.maximum(chances, FOLLOWER_CHANCE), chances)
     mended[rows], chances[rows] = names, 1

@@ -7,6 +7,7 @@ from midi2score.keys import Pitched, line, sides
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.spelling import chromatic
+from midi2score.spelling.names import fold
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
 LEAST_CHANCE_OF_NAME = 0.1
@@ -67,7 +68,8 @@ def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
     """A speller's names, with each span moved by diminished seconds to where its key has it."""
     usual, spans = line.candidates(notes.pitch)[:, 0] + 12 * chances.argmax(1), notes.spans
     moves = np.add.reduceat(usual - fifths, spans.firsts) / np.bincount(spans.span)
-    return folded(fifths + 12 * np.rint(moves / 12).astype(np.int64)[spans.span])
+    turns = np.rint(moves / 12).astype(np.int64)[spans.span]
+    return fold(fifths + 12 * turns, line.FLATTEST, line.SHARPEST)
 
 
 def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
@@ -76,7 +78,9 @@ def fit_to_signatures(fifths: Ints, signature: Ints) -> Ints:
     sizes = ends - firsts
     distance = np.add.reduceat(signature + 2 - fifths, firsts) / sizes
     moves = np.where(np.abs(distance) > FURTHEST_MEAN, np.rint(distance / 12), 0)
-    return folded(fifths + 12 * np.repeat(moves.astype(np.int64), sizes))
+    return fold(
+        fifths + 12 * np.repeat(moves.astype(np.int64), sizes), line.FLATTEST, line.SHARPEST
+    )
 
 
 def plainer(fifths: Ints, notes: Pitched) -> Ints:
@@ -93,9 +97,3 @@ def plainer(fifths: Ints, notes: Pitched) -> Ints:
         fifths = fifths + 12 * moves
     leading = notes.minor & (fifths == notes.signature + 8)
     return np.where((fifths >= F_DOUBLE_SHARP) & ~leading, fifths - 12, fifths)
-
-
-def folded(fifths: Ints) -> Ints:
-    """The nearest names that have two sharps or flats at most."""
-    fifths = np.maximum(fifths, (fifths - line.FLATTEST) % 12 + line.FLATTEST)
-    return np.minimum(fifths, line.SHARPEST - (line.SHARPEST - fifths) % 12)

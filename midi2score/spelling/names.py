@@ -25,11 +25,15 @@ def plain_place(pitch: Whole) -> Whole:
     return place_from(pitch, -5)
 
 
-def fold(fifths: int, flattest: int, sharpest: int) -> int:
-    """The nearest name of the same pitch class within a stretch of the line."""
-    if fifths < flattest:
-        return flattest + (fifths - flattest) % 12
-    return fifths if fifths <= sharpest else sharpest - (sharpest - fifths) % 12
+def fold(fifths: Whole, flattest: int, sharpest: int) -> Whole:
+    """The nearest name of the same pitch class within a stretch of the line.
+
+    >>> fold(-9, -8, 12), fold(3, -8, 12), fold(25, -8, 12)
+    (3, 3, 1)
+    """
+    turns = (fifths - flattest) // 12 * (fifths < flattest)
+    turns = turns - (sharpest - fifths) // 12 * (fifths > sharpest)
+    return fifths - 12 * turns
 
 
 def alteration_of(fifths: Whole) -> Whole:

@@ -13,7 +13,7 @@ from midi2score.model.signatures import Key
 
 MOST_RUNNERS_UP = 3
 # The search is too sure of itself. These weigh the notes and the tolls; chosen on held-back scores.
-NOTES_WEIGHT, TOLL_WEIGHT = 0.35, 0.7
+NOTES_WEIGHT, TOLL_WEIGHT = 0.35, 0.5
 
 
 def signature_chances(search: Search) -> Floats:

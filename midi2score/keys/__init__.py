@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -73,16 +73,12 @@ class Keys:
         """For each of `changes`, its spans and their mean chances of `SIGNATURES`."""
         bar = self.notes.bar[self.notes.spans.firsts] if self.notes else np.zeros(0)
         bounds = [*np.searchsorted(bar, [start for start, _ in self.changes]).tolist(), len(bar)]
-        chances = self.search and doubts.signature_chances(self.search)
-        return [
-            (
-                slice(first, end),
-                1.0 * (key.fifths == SIGNATURES)
-                if chances is None or first == end
-                else chances[first:end].mean(0),
-            )
-            for (_, key), (first, end) in zip(self.changes, pairwise(bounds), strict=True)
-        ]
+        chances = doubts.signature_chances(self.search) if self.search else np.zeros(0)
+        sections = []
+        for (_, key), spans in zip(self.changes, starmap(slice, pairwise(bounds)), strict=True):
+            own, sure = chances[spans], np.equal(SIGNATURES, key.fifths).astype(float)
+            sections.append((spans, own.mean(0) if len(own) else sure))
+        return sections
 
 
 def find_keys(

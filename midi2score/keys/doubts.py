@@ -27,7 +27,7 @@ def signature_chances(search: Search) -> Floats:
 
 def other_openings(chosen: Key, chances: Floats, sounds: Matrix) -> tuple[RunnerUp, ...]:
     """The likeliest keys but the chosen one, from the opening's `chances` of `SIGNATURES`."""
-    keys = {}
+    keys: dict[Key, float] = {}
     for fifths, chance in zip(SIGNATURES.tolist(), chances.tolist(), strict=True):
         minor = minor_share(fifths, sounds)
         keys |= {Key(fifths): chance * (1 - minor), Key(fifths, "minor"): chance * minor}

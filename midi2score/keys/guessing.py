@@ -115,7 +115,8 @@ def _misfits(chances: Matrix, points: Ints) -> Floats:
     """From each span's chances of 12 signatures to each point's costs of `SIGNATURES`."""
     weight = EVIDENCE_WEIGHT * max(1, FEWEST_SPANS / len(chances))
     misfit = -weight * np.log(chances + LEAST_CHANCE)
-    return np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
+    costs: Floats = np.add.reduceat(misfit, points, dtype=np.float64)[:, SIGNATURES % 12]
+    return costs
 
 
 def opens_minor(evidence: Evidence) -> bool:

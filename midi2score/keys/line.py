@@ -15,7 +15,7 @@ KEY_TONIC = KEY_FIFTHS + 3 * KEY_MINOR
 # How a key sounds, from 0 to 23: twice its tonic's place on the circle of fifths, plus 1 if minor.
 # Rows that are 24 apart sound alike: they are the flat and the sharp *side* of one key.
 KEY_SOUND = 2 * (KEY_TONIC % 12) + KEY_MINOR
-_BOTH_SIDES = np.argsort(KEY_SOUND[:24])[:, None] + [0, 24]
+_BOTH_SIDES = np.argsort(KEY_SOUND, kind="stable").reshape(24, 2)
 
 
 def circle(pitch: Ints) -> Ints:

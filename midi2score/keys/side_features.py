@@ -56,8 +56,7 @@ def describe_runs(evidence: Evidence, shares: Matrix, signature: Ints, *, printe
     lengths = np.diff(firsts, append=len(spans))
 
     def mean(table: Matrix) -> Matrix:
-        means: Matrix = (np.add.reduceat(table, firsts).T / lengths.astype(np.float32)).T
-        return means
+        return (np.add.reduceat(table, firsts).T / lengths).T.astype(np.float32)
 
     rows = line.both_sides(sound[firsts])
     key, minor, signature = line.KEY_FIFTHS[rows], line.KEY_MINOR[rows[:, 0]], signature[firsts]

@@ -131,6 +131,13 @@ def test_default_speller_names_a_chromatic_note_by_its_chord(chords, expected):
     assert expected in written(notes, name(notes, key=Key(0)))
 
 
+def test_a_pitch_class_keeps_one_name_through_a_bar(monkeypatch):
+    notes = music(f"{MAJOR * 2} C3+E4+G4:1 G#4 A4:1/2 Ab4 G4:1 | {MAJOR}")
+    assert len(written(notes, name(notes, key=Key(0))) & {"G#4", "Ab4"}) == 1
+    monkeypatch.setattr("midi2score.spelling.chromatic.BAR_SHARE", 0)
+    assert written(notes, name(notes, key=Key(0))) > {"G#4", "Ab4"}
+
+
 def test_rising_chromatic_notes_are_sharps_though_the_default_speller_alone_has_flats():
     notes = music(f"{MAJOR * 2} C3+G3+C5:1/2 D5 D#5 E5 G5 A5 A#5 B5 | {MAJOR}")
     alone = SimpleNamespace(spell=get_speller("ps1303").spell)

@@ -127,7 +127,8 @@ def _opening_costs(evidence: Evidence) -> Floats:
     """By mode, since editors tend to write F sharp major but E flat minor."""
     costs = load_weights("key_counts")["opening_cost"][int(opens_minor(evidence))].astype(float)
     twins = np.concatenate([costs[12:], np.full(9, np.inf), costs[:3]])
-    return np.minimum(costs, twins + np.log(SUREST_SIDE / (1 - SUREST_SIDE)))
+    capped: Floats = np.minimum(costs, twins + np.log(SUREST_SIDE / (1 - SUREST_SIDE)))
+    return capped
 
 
 def opening_chances(signature: Ints, search: Search) -> Floats:

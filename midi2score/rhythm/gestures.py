@@ -57,7 +57,8 @@ def ending_together(notes: PlayedNotes, earlier: Ints, later: Ints) -> Bools:
     gap, length = onset[later] - onset[earlier], release[earlier] - onset[earlier]
     together = np.abs(release[later] - release[earlier]) < 0.6 * gap + MACHINE.lead + length / 50
     held: Bools = (gap > MACHINE.lead) & (length > ROLL_HOLD * gap) & together
-    return held & (notes.pitch[later] != notes.pitch[earlier])
+    held &= notes.pitch[later] != notes.pitch[earlier]
+    return held
 
 
 def _chords(onset: Ints) -> tuple[Ints, Ints]:
@@ -92,14 +93,15 @@ def _rolls(notes: PlayedNotes, onset: Ints, precision: Precision) -> Bools:
         np.diff(onset, append=onset[-1] + 1) == 0
     )
     rises = np.diff(notes.pitch, append=0) > 0
-    rising = (in_chord(apart & rises) >= 2) & (in_chord(apart & ~rises) == 0)
+    rising: Bools = (in_chord(apart & rises) >= 2) & (in_chord(apart & ~rises) == 0)
     rising &= width > RISING_SECONDS
     if not precision.exact:
         return rising
     rows, later = _pairs(onset)
     held = ending_together(notes, rows, later) & (width[rows] > HELD_SECONDS)
-    rolled = np.isin(np.arange(len(notes)), (rows[held], later[held]))
-    return rolled | rising & (in_chord(rolled) == 0)
+    rolled: Bools = np.isin(np.arange(len(notes)), (rows[held], later[held]))
+    rolled |= rising & (in_chord(rolled) == 0)
+    return rolled
 
 
 def _pairs(onset: Ints) -> tuple[Ints, Ints]:

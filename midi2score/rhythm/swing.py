@@ -37,17 +37,13 @@ class Swing(NamedTuple):
         return self.pair // 2
 
 
-def find_swing(
-    onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], choice: str
-) -> Swing | None:
-    """From each part's onsets, and whether it is drums. `choice` is "auto", "on" or "off"."""
-    return weigh_swing(onsets, drums, bars, choice)[0]
-
-
 def weigh_swing(
     onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], choice: str
 ) -> tuple[Swing | None, tuple[RunnerUp, ...]]:
-    """What `find_swing` gives, and the other choice if that was close."""
+    """The swing, and the other choice if that was close. `choice` is "auto", "on" or "off".
+
+    It is told from each part's onsets, and whether it is drums.
+    """
     if choice == "off":
         return None, ()
     eighths, margin = _measure(onsets, drums, bars, QUARTER)

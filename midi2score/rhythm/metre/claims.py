@@ -158,7 +158,9 @@ def _one_clear_slip(shared: Floats, stated: Ints) -> Reading | None:
     """
     row, eighths = METRE_OF[stated[0]], np.arange(len(stated))
     length, least = LENGTHS[row], CLEAR_BARS * LENGTHS[row]
-    shifts = np.arange(BEATS[row], length, BEATS[row])[:, None]
+    shifts = np.arange(BEATS[row], length, BEATS[row])
+    # In a bar of four a theme may well come back half a bar out, as a fugue's does.
+    shifts = shifts[(2 * shifts != length) | (length < 4 * BEATS[row]), None]
     in_bar = (EIGHTH_OF[stated] + shifts) % length
     kept, moved = shared[eighths, EIGHTH_OF[stated]], shared[eighths, in_bar]
     gains = np.cumsum((kept - moved - CLEAR_MARGIN)[:, ::-1], axis=1)[:, ::-1]

@@ -164,7 +164,9 @@ def _hands(
 
 def _lines(notes: Relations, beliefs: Beliefs, request: Request, wishes: Wishes) -> Lines:
     touch, most = notes.touch, request.most_voices
-    voices, values = beliefs.voices(), _allowed(beliefs.values(), notes, request.steps)
+    exact = not touch.by_hand and request.steps is None
+    settled = evident_values(notes.notes, notes.bars, touch, grand=False) if exact else None
+    voices, values = beliefs.voices(), _allowed(beliefs.values(settled), notes, request.steps)
     if touch.by_hand:
         lean = np.where(wishes.value < notes.room, wishes.value_lean, -wishes.value_lean)
         values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest"), lean))

@@ -127,8 +127,8 @@ class Beliefs:
         alone, in_turn, unheard = self._answers[2:]
         return VoiceBeliefs(log_softmax(alone), in_turn, self._ties[0], unheard)
 
-    def values(self) -> ValueBeliefs:
-        row, value, follower, features = value_choices(self._notes)
+    def values(self, settled: Ints | None = None) -> ValueBeliefs:
+        row, value, follower, features = value_choices(self._notes, settled)
         ending, following, taste = self._for_values
         hidden = linear(self._weights, "choice", features)
         hidden += ending.take(row, axis=0)

@@ -27,8 +27,11 @@ class Choices(NamedTuple):
     features: Matrix
 
 
-def value_choices(notes: Relations) -> Choices:
+def value_choices(notes: Relations, settled: Ints | None = None) -> Choices:
+    """A note that has a `settled` value, and not 0, is offered no other."""
     ends = np.sort(_possible_ends(notes), axis=1)
+    if settled is not None:
+        ends = np.where(settled[:, None], (notes.notes.onset + settled)[:, None], ends)
     fresh = np.ones(ends.shape, bool)
     fresh[:, 1:] = ends[:, 1:] != ends[:, :-1]
     row, end = np.nonzero(fresh)[0], ends[fresh]

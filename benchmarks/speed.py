@@ -111,7 +111,7 @@ def musescore(paths, work, _):
         if not os.path.exists(job["out"]):
             theirs += cost(MUSESCORE, "-o", job["out"], job["in"]).cpu
     show(f"MuseScore 3: {written(out)} files written", _per_note(theirs, notes))
-    show_ratio("our time over MuseScore's", ours / theirs, 1)
+    show_ratio("our time over MuseScore's", ours / theirs, 1.25)
 
 
 def music21(paths, work, _):

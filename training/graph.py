@@ -26,23 +26,13 @@ class Graph(nn.Module):
         self.layers = nn.ModuleList(_Layer(width, message, hidden, *s, dropout) for s in plan)
 
     def forward(
-        self, inputs: torch.Tensor, links: torch.Tensor, groups: torch.Tensor, depths: torch.Tensor
+        self, inputs: torch.Tensor, links: torch.Tensor, groups: torch.Tensor
     ) -> torch.Tensor:
-        """Each node passes through as many layers as its depth. The deepest must come first."""
-        state, done = self.start(self.entry(inputs).relu_()), []
-        for index, layer in enumerate(self.layers):
-            count = int((depths > index).sum())
-            if count < len(state):
-                state, links, groups, left = (
-                    state[:count],
-                    links[:, :count],
-                    groups[:, :count],
-                    state[count:],
-                )
-                done.insert(0, left)
-            if count:
-                state = state + layer(_standardised(state), links.where(links >= 0, count), groups)
-        return _standardised(torch.cat([state, *done]))
+        state = self.start(self.entry(inputs).relu_())
+        links = torch.where(links < 0, len(inputs), links)
+        for layer in self.layers:
+            state = state + layer(_standardised(state), links, groups)
+        return _standardised(state)
 
 
 def _standardised(state: torch.Tensor) -> torch.Tensor:

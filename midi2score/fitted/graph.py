@@ -12,10 +12,8 @@ from midi2score.fitted.weights import Matrix, Weights
 from midi2score.model.columns import Ints
 
 
-def pass_messages(
-    weights: Weights, name: str, inputs: Matrix, links: Ints, groups: Ints, depth: int
-) -> Matrix:
-    """Apply the first `depth` layers of a `Graph`: from (nodes, features) to (nodes, width).
+def pass_messages(weights: Weights, name: str, inputs: Matrix, links: Ints, groups: Ints) -> Matrix:
+    """Apply a `Graph`: from (nodes, features) to (nodes, width).
 
     `links` is (kinds, nodes), with -1 for none. `groups` is (kinds, nodes), counted from 0.
     """
@@ -23,7 +21,8 @@ def pass_messages(
     state = linear(weights, f"{name}.start", np.maximum(state, 0, out=state))
     message = weights[f"{name}.layers.0.send.weight"].shape[1]
     grouped = [_Groups(labels, message) for labels in groups]
-    for layer in (f"{name}.layers.{index}" for index in range(depth)):
+    index = 0
+    while f"{(layer := f'{name}.layers.{index}')}.links" in weights:
         normal = _standardised(state)
         sent = linear(weights, f"{layer}.send", normal)
         table, rows = [sent], [links[weights[f"{layer}.links"].astype(int)]]
@@ -35,6 +34,7 @@ def pass_messages(
         hidden = linear(weights, f"{layer}.heard", heard.reshape(len(state), -1))
         hidden += linear(weights, f"{layer}.own", normal)
         state += linear(weights, f"{layer}.out", np.maximum(hidden, 0, out=hidden))
+        index += 1
     return _standardised(state)
 
 

@@ -14,7 +14,6 @@ from midi2score.fitted.network import linear, log_softmax
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.voices.features import Layout, note_features, pair_features
-from midi2score.voices.passage import Touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
 
@@ -33,12 +32,6 @@ QUESTIONS = {
 # How many of each: answers alone and in turn, then the three tables of four in `VoiceBeliefs`.
 ANSWERS = (len(QUESTIONS), len(QUESTIONS), 4, 4, 4)
 _ANSWER_STARTS = (0, *accumulate(ANSWERS))
-LAYERS, FEW_LAYERS = 11, 7
-
-
-def depth(touch: Touch, layout: Layout) -> int:
-    """Where the staves are known and the lengths exact, the first layers are enough."""
-    return LAYERS if layout == "merged" or touch.by_hand else FEW_LAYERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +93,12 @@ class Beliefs:
     """What the network makes of a passage."""
 
     def __init__(self, notes: Relations, layout: Layout) -> None:
-        self._weights = weights = load_weights("voices")
+        # Where the staves are known and the lengths exact, a small network is enough.
+        exact = layout != "merged" and not notes.touch.by_hand
+        self._weights = weights = load_weights("exact_voices" if exact else "voices")
         self._notes = notes
         features = note_features(notes, layout)
-        state = pass_messages(
-            weights, "body", features, notes.links, notes.groups, depth(notes.touch, layout)
-        )
+        state = pass_messages(weights, "body", features, notes.links, notes.groups)
         answers, heads = linear(weights, "answers", state), linear(weights, "heads", state)
         self._answers = [answers[:, start:end] for start, end in pairwise(_ANSWER_STARTS)]
         earlier, later, *self._for_values = (

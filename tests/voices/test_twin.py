@@ -15,19 +15,21 @@ from tests.voices.test_searches import BARS, passage
 torch = pytest.importorskip("torch")
 
 
-@pytest.mark.parametrize("layout", ["merged", "one staff"])  # all the layers, or the first few
-def test_numpy_and_pytorch_agree(layout):
+@pytest.mark.parametrize(
+    ("layout", "name", "layers"), [("merged", "voices", 11), ("one staff", "exact_voices", 4)]
+)
+def test_numpy_and_pytorch_agree(layout, name, layers):
     from training import weights
-    from training.voices.examples import Take, batch, example
+    from training.voices.examples import Take, example, join_examples
     from training.voices.model import Voices
 
     notes = passage(line("C3+E4:1/2 G3 C4 G3+F4 | " * 6, gate=0.9) + line("G4:3 A4:1 C5:2 B4"))
     inputs = example(Take(notes, BARS, False, "real", None), layout)
     other = example(Take(replace(notes, pitch=notes.pitch + 5), BARS, True, "real", None), "merged")
-    model = Voices(inputs).eval()
-    weights.read_into(model, weights_path("voices"))
+    model = Voices(inputs, layers).eval()
+    weights.read_into(model, weights_path(name))
     with torch.no_grad():
-        drawn = {name: torch.from_numpy(a) for name, a in batch([other, inputs]).items()}
+        drawn = {name: torch.from_numpy(a) for name, a in join_examples([other, inputs]).items()}
         outputs = {name: tensor.numpy() for name, tensor in model(drawn).items()}
 
     beliefs = Beliefs(Relations(notes, BARS, measure_touch(notes, live=False)), layout)

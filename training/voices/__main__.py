@@ -6,19 +6,17 @@ DATA holds the folders train, train-piano, train-keyboard and train-hands. The f
 hours of one core.
 """
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import torch
 
 from midi2score.voices.features import Layout
 from training import loop
 from training.voices import check, music
-from training.voices.examples import Take, batch, example
-from training.voices.model import Tensors, Voices, losses
+from training.voices.examples import Take, example
+from training.voices.model import Tensors, Voices, draw_batch, losses
 
-STEPS, BATCH_NOTES = 21000, 2600
+STEPS = 21000
 RATE, DECAY = 3e-3, 0.08
 MERGED_SHARE = {False: 0.6, True: 0.45}  # by whether a take is live; the rest have their hands
 
@@ -29,15 +27,6 @@ def _layout(take: Take, rng: np.random.Generator) -> Layout:
     return "merged" if take.kind == "real" or rng.random() < MERGED_SHARE[take.live] else "hands"
 
 
-def _batch(takes: Iterator[Take], rng: np.random.Generator) -> Tensors:
-    examples, count = [], 0
-    while count < BATCH_NOTES:
-        take = next(takes)
-        examples.append(example(take, _layout(take, rng)))
-        count += len(take.passage)
-    return {name: torch.from_numpy(array) for name, array in batch(examples).items()}
-
-
 def main() -> None:
     parser = loop.parser(__doc__)
     parser.add_argument("data", type=Path)
@@ -45,10 +34,11 @@ def main() -> None:
     run = loop.start(arguments, music.data_folders(arguments.data))
     fitted, held_back = music.load(arguments.data)
     takes, checked = music.takes(fitted, run.random), check.held_back_takes(held_back)
-    model = Voices(example(next(takes), "merged"))
+    examples = (example(take, _layout(take, run.random)) for take in takes)
+    model = Voices(next(examples))
 
     def batch_losses() -> Tensors:
-        drawn = _batch(takes, run.random)
+        drawn = draw_batch(examples)
         return losses(model(drawn), drawn)
 
     def held_back_figures() -> dict[str, float]:

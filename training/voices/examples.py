@@ -6,7 +6,6 @@ import numpy as np
 
 from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.voices.features import Layout, note_features, pair_features
-from midi2score.voices.network import depth
 from midi2score.voices.passage import BarTable, Passage, measure_touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
@@ -132,7 +131,6 @@ def example(take: Take, layout: Layout) -> Example:
         short = written["value"] < related.room
     return {
         "notes": note_features(related, layout),
-        "depth": np.full(count, depth(held, layout)),
         "links": related.links.T,
         "groups": related.groups.T,
         "pairs": pair_features(before).transpose(1, 0, 2),
@@ -163,10 +161,10 @@ def example(take: Take, layout: Layout) -> Example:
     }
 
 
-def batch(examples: list[Example]) -> Example:
-    """Examples end to end, the deepest first."""
+def join_examples(examples: list[Example]) -> Example:
+    """Examples end to end."""
     moved, rows, groups = [], 0, 0
-    for e in sorted(examples, key=lambda e: -e["depth"][0]):
+    for e in examples:
         links = {name: np.where(e[name] < 0, -1, e[name] + rows) for name in ROW_NUMBERS}
         moved.append(e | links | {"groups": e["groups"] + groups})
         rows, groups = rows + len(e["notes"]), groups + e["groups"].max(axis=0) + 1

@@ -1,5 +1,7 @@
 """The PyTorch twin of `midi2score.voices.network`, and its losses."""
 
+from collections.abc import Iterator
+
 import torch
 from torch import nn
 from torch.nn import functional
@@ -7,12 +9,13 @@ from torch.nn import functional
 from midi2score.voices.network import ANSWERS, QUESTIONS
 from midi2score.voices.relations import GROUPS, LINKS, REMEMBERED
 from training.graph import Graph
-from training.voices.examples import UNKNOWN, Example
+from training.voices.examples import UNKNOWN, Example, join_examples
 
 WIDTH, MESSAGE, HIDDEN, HEAD_WIDTH = 96, 24, 144, 32
 DROPOUT = 0.08
+BATCH_NOTES = 2600
 # For each layer, the links that it hears, both before and after where they go both ways, and the
-# groups. There are `network.LAYERS` of them.
+# groups.
 PLAN = (
     (("row", "line", "chord", "release"), ("chord",)),
     (("row", "2 chords", "beat", "other hand"), ("figure",)),
@@ -32,12 +35,12 @@ Tensors = dict[str, torch.Tensor]
 
 
 class Voices(nn.Module):
-    def __init__(self, example: Example) -> None:
+    def __init__(self, example: Example, layers: int = len(PLAN)) -> None:
         super().__init__()
         kinds = [link.removesuffix(" before").removesuffix(" after") for link in LINKS]
         plan = [
             ([i for i, kind in enumerate(kinds) if kind in links], list(map(GROUPS.index, groups)))
-            for links, groups in PLAN
+            for links, groups in PLAN[:layers]
         ]
         self.body = Graph(example["notes"].shape[-1], WIDTH, MESSAGE, HIDDEN, plan, DROPOUT)
         self.answers = nn.Linear(WIDTH, sum(ANSWERS))
@@ -47,7 +50,7 @@ class Voices(nn.Module):
         self.choice = nn.Linear(example["choices"].shape[-1], HEAD_WIDTH, bias=False)
 
     def forward(self, batch: Tensors) -> Tensors:
-        state = self.body(batch["notes"], batch["links"].T, batch["groups"].T, batch["depth"])
+        state = self.body(batch["notes"], batch["links"].T, batch["groups"].T)
         earlier, later, ending, following, taste = self.heads(state).chunk(5, dim=1)
 
         before = batch["before"]
@@ -62,6 +65,14 @@ class Voices(nn.Module):
         scores = scores - top[row]
         values = scores - torch.zeros_like(top).index_add(0, row, scores.exp()).log()[row]
         return {"answers": self.answers(state).float(), "ties": ties.float(), "values": values}
+
+
+def draw_batch(examples: Iterator[Example]) -> Tensors:
+    drawn, count = [], 0
+    while count < BATCH_NOTES:
+        drawn.append(next(examples))
+        count += len(drawn[-1]["notes"])
+    return {name: torch.from_numpy(array) for name, array in join_examples(drawn).items()}
 
 
 def losses(outputs: Tensors, batch: Tensors) -> Tensors:

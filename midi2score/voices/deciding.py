@@ -139,7 +139,7 @@ def _hands(
     printed = beliefs.odds("staff")
     if layout == "hands":
         # The given hands stand, but for what the corrections change in the network's own reading.
-        tracks = TRACK_LEAN * (2.0 * given - 1)
+        tracks: Floats = np.where(given, TRACK_LEAN, -TRACK_LEAN)
         hand = choose_answers(printed, tracks + lower)
         moved = (hand != choose_answers(printed, tracks)) | (lower * (2 * hand - 1) > TRACK_LEAN)
         hand = np.where(moved, hand, given)

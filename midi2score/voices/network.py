@@ -82,7 +82,7 @@ class ValueBeliefs:
 
     def costing(self, nats: float, choices: Bools) -> "ValueBeliefs":
         """The beliefs with some values less likely."""
-        return replace(self, score=self.score - np.float32(nats) * choices)
+        return replace(self, score=self.score - nats * choices.astype(np.float32))
 
     def without(self, choices: Bools) -> "ValueBeliefs":
         """The beliefs with some values ruled out."""

@@ -63,7 +63,9 @@ def find_wishes(
 def with_chords(wishes: Wishes, notes: Relations) -> Wishes:
     """The notes that a hand holds with a corrected one follow it, unless it is to outlast them."""
     value, lean = wishes.value.copy(), wishes.value_lean.copy()
-    for row in np.flatnonzero((value > 0) & (value <= np.maximum(notes.room, notes.meant))):
+    for row in np.flatnonzero(
+        (value > 0) & (value <= np.maximum(notes.room, notes.meant))
+    ).tolist():
         chord = notes.firsts[notes.chord[row]] + np.arange(notes.size[row])
         own = min(wishes.value_lean[row], VALUE_LEAN) * _held_alike(
             notes.notes, notes.touch, chord, row

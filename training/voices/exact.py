@@ -2,7 +2,7 @@
 
     python -m training.voices.exact DATA
 
-It starts from the first layers of the full network, so fit that first. It takes three minutes.
+It starts from the first layers of the full network, so fit that first. It takes five minutes.
 """
 
 from dataclasses import replace

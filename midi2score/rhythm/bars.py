@@ -21,8 +21,6 @@ from midi2score.model.signatures import QUARTER, Bar, Metre, Signatures, bar_num
 from midi2score.options import Options
 from midi2score.rhythm.fixed_barlines import FixedBarline, with_barlines
 
-__all__ = ["Signatures"]
-
 COMMON_TIME = Metre(4, 4)
 FINEST_BARLINE = QUARTER // 8  # a time signature off this grid is moved onto it
 

@@ -15,6 +15,7 @@ Timing = Literal["sequenced", "click", "free"]
 
 DIVISIONS = (1, 2, 3, 4, 6, 8, 12)  # of the quarter note
 EXACT_DIVISIONS = (5, 7, 8, 12)
+EXACT_POINTS = len({step / parts for parts in EXACT_DIVISIONS for step in range(parts)})
 
 # The thresholds lie between the figures of rendered scores and those of concert performances.
 EXACT_SECONDS = 0.0012  # what rounding to ticks can explain
@@ -47,7 +48,9 @@ def judge_timing(performance: Performance, parts: Sequence[PlayedPart], options:
     pace = performance.tempo_map.to_seconds(quarters + 0.01) - notes.onset_seconds
     pace = np.maximum(100 * pace, 1e-3)  # seconds a quarter note
     exact = _seconds_off_grid(quarters, pace, 0, EXACT_DIVISIONS) < EXACT_SECONDS
-    if np.mean(exact) >= EXACT_SHARE + 0.5 / np.sqrt(len(notes)):
+    # At a very quick tempo, many times lie that near the grid by chance.
+    by_chance = 2 * EXACT_SECONDS * EXACT_POINTS / float(np.median(pace))
+    if np.mean(exact) >= np.clip(2 * by_chance, EXACT_SHARE, 0.8) + 0.5 / np.sqrt(len(notes)):
         return "sequenced"
     chords = quarters[np.diff(notes.onset_seconds, prepend=-np.inf) > CHORD_SECONDS]
     locking, lateness = _locking(chords)

@@ -38,7 +38,7 @@ TIMINGS = {
 }
 
 
-@pytest.fixture(params=["sequenced", "click"])
+@pytest.fixture(params=TIMINGS)
 def piece(request):
     """A function that gives a draft in which all corrections hold, and one that finds a note."""
     data, at = TIMINGS[request.param]

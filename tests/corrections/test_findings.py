@@ -37,7 +37,7 @@ def test_each_guess_says_what_was_chosen():
     assert not any(guesses[name].guessed for name in ("key", "time_signature", "tempo"))
 
 
-@pytest.mark.parametrize("timing", ["sequenced", "click"])
+@pytest.mark.parametrize("timing", TIMINGS)
 def test_halving_and_doubling_change_the_values_and_not_the_sound(timing):
     data, _ = TIMINGS[timing]
     draft = drafted(data)

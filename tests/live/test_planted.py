@@ -24,9 +24,11 @@ PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
 CLICK = Barring([(0, Metre(4, 4))])
 
 
-def play(music, *, tempo=96, rubato=0.0, error=0.018, click=False, drum=False, metre=(4, 4)):
+def play(
+    music, *, tempo=96, rubato=0.0, error=0.018, click=False, drum=False, metre=(4, 4), seed=5
+):
     """The performance, its one part, and the planted ticks of its notes."""
-    rng = np.random.default_rng(5)
+    rng = np.random.default_rng(seed)
     onset, length, pitch, _ = np.array(music, float).T
 
     def seconds(quarters):
@@ -80,11 +82,12 @@ def test_timing_is_judged(how, timing):
     assert judge_timing(replace(performance, has_grid=False), [part], Options()) == "free"
 
 
-def test_one_finger_tune():
-    performance, part, planted = play(TUNE, rubato=0.1, error=0.035)
-    rhythm = hear(performance, part)
-    assert share_right(rhythm, planted) > 0.95
-    assert rhythm.guessed == {"metre", "tempo"}
+def test_a_beginners_tune_is_in_quarters():
+    takes = [play(TUNE, rubato=0.1, error=0.035, seed=seed) for seed in range(1, 7)]
+    rhythms = [hear(performance, part) for performance, part, _ in takes]
+    shares = [share_right(rhythm, take[2]) for rhythm, take in zip(rhythms, takes, strict=True)]
+    assert min(shares) > 0.9 and np.mean(shares) > 0.95
+    assert rhythms[0].guessed == {"metre", "tempo"}
 
 
 @pytest.mark.parametrize(
@@ -179,7 +182,7 @@ def test_a_stray_note_is_more_doubtful_than_the_tune():
 
 def test_uneven_playing_is_more_doubtful():
     steady, uneven = (hear(*play(MINUET, rubato=0.05, error=e)[:2]).parts[0] for e in (0.01, 0.06))
-    assert uneven.doubt.mean() > max(0.1, 2 * steady.doubt.mean())
+    assert uneven.doubt.mean() > max(0.05, 5 * steady.doubt.mean())
 
 
 def test_quick_notes_in_time_are_no_trill():

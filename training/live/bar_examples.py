@@ -24,8 +24,8 @@ from training.live.textures import vary_lightly
 UNKNOWN = -100
 # All are judgements.
 SHARES = {
-    **{"piano": 0.33, "keyboard": 0.27, "quartets": 0.12},
-    **{"songs": 0.14, "pop": 0.12, "drums": 0.02},
+    **{"piano": 0.33, "keyboard": 0.22, "quartets": 0.15},
+    **{"songs": 0.16, "pop": 0.12, "drums": 0.02},
 }
 OPENING_SHARE = 0.35
 STEP_SPREAD = 0.24  # in log seconds

@@ -20,10 +20,12 @@ from training.network import Stack
 
 WIDTH = 96
 REACHES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 1, 32, 48)  # steps, chosen to match beats and bars
-STEPS, ROWS, ROW_LENGTH = 8000, 12, 224
+STEPS, ROWS, ROW_LENGTH = 7000, 14, 192
+RATE, REFINING_RATE = 4e-3, 1e-3
 POOL, RENEWED = 3000, 4  # the examples that batches are drawn from, and those new at each step
 HELD_BACK_BATCHES = 16
 METRE_IMPORTANCE = 0.4
+DROPPED = 0.15  # of the features, through a whole row: there are few pieces, and it learns them
 COUNT_OF = torch.from_numpy(np.repeat(np.arange(len(COUNTS)), COUNTS))  # for each place
 
 Batch = tuple[torch.Tensor, torch.Tensor]
@@ -41,6 +43,9 @@ class Network(nn.Module):
     def forward(self, batch: Batch) -> dict[str, Batch]:
         """For each question, the scores and the answers of the steps where those are known."""
         features, answers = batch
+        features = features * functional.dropout(
+            torch.ones_like(features[:, :1]), DROPPED, self.training
+        )
         known = answers[..., 0] != UNKNOWN
         state, (place, metre) = self.body(features)[known], answers[known].T
         fits = (place != MISFIT) & (metre != UNKNOWN)
@@ -92,7 +97,8 @@ def main() -> None:
             figures[f"{name} right"] = (scores.argmax(1) == answers).float().mean().item()
         return figures
 
-    loop.fit(run, "live_bars", model, losses, check, steps=STEPS, decay=0.1)
+    rate = REFINING_RATE if run.refine else RATE
+    loop.fit(run, "live_bars", model, losses, check, steps=STEPS, rate=rate, decay=0.1)
 
 
 if __name__ == "__main__":

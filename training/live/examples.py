@@ -1,6 +1,6 @@
 """Simulated performances with their answers, in the form that the network is fitted to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,11 @@ SHARES = {
     **{"songs": 0.14, "pop": 0.11, "drums": 0.04},
 }
 UNKNOWN = -100
+# The search may count in another beat than the score does, and the network must then keep to it.
+# So some examples are counted otherwise. By the kind of beat: the factor, and the new kind.
+RECOUNTINGS = {False: ((2, False), (2, False), (0.5, False)), True: ((2, False), (2 / 3, False))}
+RECOUNTED_SHARE = 0.2
+RECOUNTED_SECONDS = (0.3, 1.3)  # a beat
 
 
 @dataclass(frozen=True)
@@ -44,10 +49,12 @@ class Example:
         """The features of some events, with a random choice of hints."""
         seconds, known = self.seconds[rows], {}
         draw = rng.random()
-        with_beats, with_tempo = draw < 0.23, draw < 0.55
-        if rng.random() < (0.85 if with_tempo else 0.33):
+        with_beats, with_tempo = draw < 0.25, draw < 0.6
+        if recounted := self.pulse.beats == 1:
+            with_beats, with_tempo = draw < 0.1, True
+        if recounted or rng.random() < (0.92 if with_tempo else 0.45):
             known["compound"] = np.full(len(seconds), self.pulse.compound)
-            if rng.random() < 0.9:
+            if not recounted and rng.random() < (0.8 if with_tempo else 0.3):
                 known["beats_in_bar"] = np.full(len(seconds), self.pulse.beats)
         if with_beats:
             clock = self._beat_clock(rng)
@@ -55,7 +62,7 @@ class Example:
             ticks = known["beats"] * self.pulse.beat
             later, earlier = (clock.to_seconds(ticks + way * self.pulse.beat) for way in (1, -1))
             known["period"] = (later - earlier) / 2
-            if "compound" in known and rng.random() < 0.8:
+            if "beats_in_bar" in known:
                 known["bars"] = known["beats"] / self.pulse.beats
         elif with_tempo:
             smooth = local_mean(self.log_period, rng.choice([15, 40, 100, 400]))[rows]
@@ -81,11 +88,25 @@ def draw(shelf: Shelf) -> Example:
     while True:
         excerpt = vary(cut(shelf.draw(), shelf.rng), shelf.rng)
         if len(np.unique(excerpt.notes["onset"])) >= FEWEST_ONSETS:
-            return example_of(play(excerpt, shelf.rng))
+            return example_of(*_recounted(play(excerpt, shelf.rng), shelf.rng))
 
 
-def example_of(playing: Playing) -> Example:
-    pulse = playing.pulse
+def _recounted(playing: Playing, rng: np.random.Generator) -> tuple[Playing, Pulse]:
+    """Now and then, in another beat and without bars."""
+    ways = RECOUNTINGS[playing.pulse.compound]
+    factor, compound = ways[rng.integers(len(ways))]
+    pulse = Pulse(1, compound)
+    period = np.ptp(playing.notes.onset_seconds) / np.ptp(playing.onset) / factor * pulse.beat
+    plausible = RECOUNTED_SECONDS[0] < period < RECOUNTED_SECONDS[1]
+    if factor == 0.5 and playing.pulse.beats % 2:
+        plausible = False
+    if playing.click or not plausible or rng.random() > RECOUNTED_SHARE:
+        return playing, playing.pulse
+    return replace(playing, onset=np.rint(factor * playing.onset).astype(int)), pulse
+
+
+def example_of(playing: Playing, pulse: Pulse | None = None) -> Example:
+    pulse = pulse or playing.pulse
     events = gather(playing.notes)
     role = np.minimum.reduceat(playing.role, events.first)
     # An event stands where its earliest note of the weightiest role is written; filling stays put.
@@ -97,7 +118,8 @@ def example_of(playing: Playing) -> Example:
     ticks, rows = np.unique(playing.onset[written], return_inverse=True)
     times = np.bincount(rows, playing.notes.onset_seconds[written]) / np.bincount(rows)
     clock = Clock(np.maximum.accumulate(times) + 1e-4 * np.arange(len(ticks)), ticks.astype(float))
-    before, after = (np.clip(onset + way * 2 * pulse.beat, ticks[0], ticks[-1]) for way in (-1, 1))
+    within = onset.clip(ticks[0], ticks[-1])
+    before, after = (np.clip(within + way * 2 * pulse.beat, ticks[0], ticks[-1]) for way in (-1, 1))
     period = (clock.to_seconds(after) - clock.to_seconds(before)) / (after - before) * pulse.beat
     beat, phase = np.divmod(onset, pulse.beat)
     answers = np.column_stack(

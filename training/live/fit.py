@@ -29,7 +29,7 @@ HELD_BACK_BATCHES = 6
 LENGTHS = {256: 0.72, 96: 0.2, 24: 0.08}  # events in a window, and the share of such batches
 POOL = 1500  # performances that batches are drawn from
 RENEWED = 4  # of them, at each step
-IMPORTANCE = {"gap": 1.5, "phase": 1.0, "beat": 0.9, "period": 0.3, "role": 1.0}
+IMPORTANCE = {"gap": 1.5, "phase": 1.0, "beat": 0.7, "period": 0.35, "role": 1.0}
 
 Batch = tuple[torch.Tensor, torch.Tensor]
 
@@ -93,7 +93,9 @@ def main() -> None:
         right = dict.fromkeys(HEADS, 0.0)
         for batch in held_back:
             for head, (scores, answers) in scores_and_answers(model, batch):
-                right[head] += (scores.argmax(1) == answers).float().mean() / len(held_back)
+                right[head] += (scores.argmax(1) == answers)[answers >= 0].float().mean() / len(
+                    held_back
+                )
         return right
 
     rate = REFINING_RATE if run.refine else RATE

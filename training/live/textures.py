@@ -39,11 +39,13 @@ ODD_METRES = {
     Metre(6, 8): (Metre(5, 8), 6),
 }
 ODD_SHARE = 0.04
+# In log tempo. The pianists of train-hands play all their pieces slower than the scores say.
+USUAL_SLOWING = 0.15
 
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
-    way = rng.choice([-0.7, 0, 1], p=[0.11, 0.76, 0.13]) * (not excerpt.popular)
+    way = rng.choice([-0.7, 0, 1], p=[0.13, 0.67, 0.2]) * (not excerpt.popular)
     excerpt = _at_tempo(excerpt, rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85), rng)
     draw = rng.random()
     if draw < 0.1 and not excerpt.popular:
@@ -59,8 +61,8 @@ def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
 
 def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary`, but so that its values and tempo still tell how it was written."""
-    spread = 0.1 if excerpt.popular else 0.24
-    excerpt = _at_tempo(excerpt, spread * rng.standard_t(8), rng)
+    slowing, spread = (0, 0.1) if excerpt.popular else (USUAL_SLOWING, 0.36)
+    excerpt = _at_tempo(excerpt, rng.normal(slowing, spread), rng)
     if rng.random() < 0.03 and excerpt.pulse.beats > 2 and not excerpt.popular:
         excerpt = _popularise(excerpt, rng)
     return _for_one_keyboard(_make_playable(_in_odd_metre(excerpt, rng), rng), rng)
@@ -69,7 +71,7 @@ def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
 def _at_tempo(excerpt: Excerpt, log_slowing: float, rng: np.random.Generator) -> Excerpt:
     usual = np.median(excerpt.period_at(excerpt.notes["onset"]))
     periods = np.clip(excerpt.periods, usual / 1.6, usual * 1.8) if rng.random() < 0.5 else [usual]
-    periods = np.clip(np.multiply(periods, np.exp(log_slowing)), 0.15, 3.2)
+    periods = np.clip(np.multiply(periods, np.exp(log_slowing)), 0.15, 3.8)
     return replace(excerpt, periods=periods, tempo_ticks=excerpt.tempo_ticks[: len(periods)])
 
 

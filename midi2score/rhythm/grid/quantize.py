@@ -18,7 +18,6 @@ from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
 from midi2score.rhythm.recounting import Choice, choose, recounted
-from midi2score.rhythm.steps import allowed_steps as allowed_steps
 from midi2score.rhythm.steps import coarsened, priced_steps
 
 # The families that may share a beat, and the cost of each choice.

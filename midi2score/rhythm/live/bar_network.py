@@ -48,12 +48,17 @@ def weigh_bars(notes: PlayedNotes, onset: Floats, clock: Clock, pedal: Floats) -
     return BarEvidence(log_softmax(linear(weights, "places", state)), log_softmax(metre))
 
 
+def on_grid(notes: PlayedNotes, onset: Floats, clock: Clock) -> GridNotes:
+    """The notes, counted in steps."""
+    release = np.maximum(clock.to_ticks(notes.release_seconds), onset + 0.05)
+    return GridNotes(notes.pitch, onset, release, notes.velocity, notes.track, notes.drum)
+
+
 def describe_steps(
     notes: PlayedNotes, onset: Floats, clock: Clock, pedal: Floats, *, opening: bool
 ) -> Features:
     """A row for each step up to the last onset. `onset` and `clock` count in steps, from 0."""
-    release = np.maximum(clock.to_ticks(notes.release_seconds), onset + 0.05)
-    grid = GridNotes(notes.pitch, onset, release, notes.velocity, notes.track, notes.drum)
+    grid = on_grid(notes, onset, clock)
     count = count_eighths(grid)
     steps, step = np.arange(count), (onset + EARLY).astype(np.int64)
     lengths = np.log(np.maximum(np.diff(clock.to_seconds(np.arange(count + 1.0))), 0.02))

@@ -4,7 +4,7 @@ One network serves every case, because any hint may be missing: it hears the met
 the tempo given the metre, and the rhythm given both or given the beats themselves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,15 @@ class Hints:
     period: Floats | None = None  # seconds a beat, roughly
     beats: Floats | None = None  # beats since some beat, unrounded
     bars: Floats | None = None  # bars since some barline, unrounded
+
+    @classmethod
+    def at_tempo(cls, period: float | None, count: int) -> "Hints":
+        """For so many events, with a beat of so many seconds if that is known."""
+        return cls(period=np.full(count, period) if period else None)
+
+    def in_kind(self, compound: bool, count: int) -> "Hints":
+        """With one kind of beat for so many events."""
+        return replace(self, compound=np.full(count, compound))
 
     def encode(self, seconds: Floats) -> Features:
         table = np.zeros((len(seconds), HINTS), np.float32)

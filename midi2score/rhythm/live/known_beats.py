@@ -10,9 +10,7 @@ from midi2score.rhythm.live.network import Predictions
 from midi2score.rhythm.live.positions import FILLING
 
 
-def snap(
-    heard: Predictions, beats: Floats, period: Floats, compound: Bools, *, steady: bool = False
-) -> tuple[Ints, Ints]:
+def snap(heard: Predictions, beats: Floats, period: Floats, compound: Bools) -> tuple[Ints, Ints]:
     """Each event's beat and its plain ticks into that beat, from its unrounded count of beats.
 
     The filling of an ornament waits at the onset before it.

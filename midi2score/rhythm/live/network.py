@@ -5,17 +5,19 @@ the beat forwards and backwards. A piece is read in overlapping windows as long 
 network was fitted to, so time and memory grow in step with its length.
 """
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from midi2score.fitted.network import convolve, linear, log_softmax, recur
 from midi2score.fitted.weights import Matrix, Weights, load_weights
-from midi2score.model.columns import Floats
+from midi2score.model.columns import Floats, Ints
 from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.features import describe
 from midi2score.rhythm.live.hints import Hints
-from midi2score.rhythm.live.positions import HEADS
+from midi2score.rhythm.live.positions import GAPS, HEADS, nearest
 
 WINDOW = 256  # events
 HOP = 144
@@ -32,13 +34,38 @@ class Predictions:
     period: Matrix
     role: Matrix
 
+    def gap_doubts(self, gaps: Ints) -> Floats:
+        """For each event, the chance that it is not so many plain ticks after the one before."""
+        chance: Floats = np.exp(self.gap[np.arange(len(gaps)), nearest(GAPS, gaps)], dtype=float)
+        chance[0] = 1
+        return 1 - chance
+
+    def take(self, rows: slice) -> "Predictions":
+        return Predictions(*(getattr(self, head)[rows] for head in HEADS))
+
 
 class RhythmNetwork:
-    """The network on one performance. Ask it again whenever there are better hints."""
+    """The network on one performance. Ask it again whenever there are better hints.
+
+    Two that hear the same playing are equal.
+    """
 
     def __init__(self, events: Events, pedal: Floats) -> None:
-        self.events = events
-        self._features = describe(events, pedal)
+        self.events, self.pedal = events, pedal
+        notes, digest = events.notes, hashlib.sha256(pedal.tobytes())
+        for column in ("onset_seconds", "release_seconds", "pitch", "velocity", "track", "drum"):
+            digest.update(getattr(notes, column).tobytes())
+        self._digest = digest.digest()
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RhythmNetwork) and self._digest == other._digest
+
+    @cached_property
+    def _features(self) -> Matrix:
+        return describe(self.events, self.pedal)
 
     def predict(self, hints: Hints) -> Predictions:
         weights, count = load_weights("live_rhythm"), len(self.events)

@@ -15,13 +15,15 @@ from midi2score.options import Options
 from midi2score.rhythm.bars import Barring, bars_in_use
 from midi2score.rhythm.gestures import PLAYER, find_gestures
 from midi2score.rhythm.grid.quantize import quantize
+from midi2score.rhythm.live.by_ear import by_ear, on_taps
+from midi2score.rhythm.live.clock import onset_clock
 from midi2score.rhythm.live.division.dividing import Undivided, divide
 from midi2score.rhythm.live.division.hands import lower_hand
 from midi2score.rhythm.live.division.strikes import Beats
 from midi2score.rhythm.live.events import Events, gather
 from midi2score.rhythm.live.filling import place_filling, unwritten
 from midi2score.rhythm.live.network import RhythmNetwork
-from midi2score.rhythm.live.placing import Placing, by_ear, on_grid, on_taps, onset_clock
+from midi2score.rhythm.live.placing import Placing, on_grid
 from midi2score.rhythm.live.positions import FILLING, GRACE, WRITTEN
 from midi2score.rhythm.live.sections import in_sections
 from midi2score.rhythm.ornaments import find_ornaments
@@ -98,7 +100,8 @@ def live_rhythm(
         swing=swing.value if swing else 0,
         guessed=_guessed(barring, options),
         warnings=barring.warnings if barring else (),
-        runners_up=runners_up,
+        runners_up=(*placing.runners_up, *runners_up),
+        bar_doubts=(*placing.bar_doubts, *[0.0] * len(bars))[: len(bars) * (not barring)],
     )
 
 

@@ -72,4 +72,6 @@ def _joined(whole: Placing, row: int, first: int, section: Placing, empty_bars: 
         np.append(whole.beat_ticks[earlier], section.beat_ticks[later] + shift),
         np.append(whole.compound[earlier], section.compound[later]),
         np.append(whole.doubt[:first], section.doubt),
+        bar_doubts=(*whole.bar_doubts[:row], *[0.0] * (empty_bars + 1), *section.bar_doubts[1:]),
+        runners_up=whole.runners_up,
     )

@@ -25,9 +25,7 @@ from midi2score.rhythm.metre.claims import Claim, Verdict, judge, lowness, plain
 from midi2score.rhythm.metre.evidence import EIGHTH, METRES
 from midi2score.rhythm.metre.features import EARLY, GridNotes
 from midi2score.rhythm.metre.following import forbidding, opening_metre, reaching_back
-from midi2score.rhythm.metre.music import GridMusic, worth_weighing
-
-__all__ = ["worth_weighing"]
+from midi2score.rhythm.metre.music import GridMusic
 
 DEFAULTS = (Metre(4, 4), Metre(2, 4))  # what sequencers state until they are told otherwise
 NO_METRE = Metre(1, 4)  # what beat trackers state

@@ -1,0 +1,111 @@
+"""Follow playing through the places of a bar, which gives every event its written onset."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from midi2score.fitted.paths import Costs, best_sparse_path
+from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.windows import local_mean
+from midi2score.rhythm.live.network import Predictions
+from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
+
+# Weights of the network's log probabilities, and costs in the same unit.
+PHASE_WEIGHT = 0.4
+BEAT_WEIGHT = 0.1
+ASTRAY_COST = 0.2  # for each event that is not near its expected place
+EVIDENCE_WEIGHT = 0.6
+ODD_BAR_COST = 20.0
+PAUSE_COST = 2.0  # the most for writing a long gap shorter than it is heard, but a beat or more
+BOUND_COST = 1e4  # for going against the user
+FLOOR = 1e-3  # no one event rules a beat out
+NEAR_BEATS = 0.2
+# The network's places count only where, over so many events to each side, they agree this well
+# with those that are expected.
+AGREEMENT_RADIUS, LEAST_AGREEMENT = 12, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Each event's plain ticks since the first, and since the barline before it."""
+
+    onset: Ints
+    in_bar: Ints
+
+
+class Expected(NamedTuple):
+    """What is known of each event's place in its bar."""
+
+    in_bar: Floats  # plain ticks since the barline
+    evidence: Floats  # the cost of being later than that by each of some even parts of the bar
+    bound: Mapping[int, int]  # the ticks that some events must have
+    unbarred: Bools  # whether no barline may come since the event before
+
+
+def follow_beats(heard: Predictions, *, compound: bool) -> Ints:
+    """Each event's plain ticks since the beat before the first, with no regard for bars."""
+    pulse = Pulse(1, compound)
+    costs = -PHASE_WEIGHT * heard.phase[:, pulse.phase_classes]
+    track = _walk(pulse, -heard.gap, costs, np.full(len(costs), np.inf), np.zeros(len(costs), bool))
+    return track.onset + int(track.in_bar[0])
+
+
+def follow_bars(heard: Predictions, pulse: Pulse, known: Expected, *, regular: bool) -> Track:
+    """The likeliest walk through the bars. `regular` ones are cut short only by the user."""
+    expected, evidence, bound, unbarred = known
+    places, rows = _places(pulse), np.arange(len(expected))
+    distance = np.abs(
+        (places - expected[:, None] + pulse.length / 2) % pulse.length - pulse.length / 2
+    )
+    costs = ASTRAY_COST * (distance > NEAR_BEATS * pulse.beat).astype(np.float32)
+    parts = evidence.shape[1]
+    later = np.rint((places - expected[:, None]) * parts / pulse.length).astype(np.int64) % parts
+    costs += EVIDENCE_WEIGHT * np.take_along_axis(evidence, later, axis=1)
+    by_beat = costs.reshape(len(costs), pulse.beats, -1)
+    beat, phase = np.divmod(distance.argmin(axis=1), len(pulse.phases))
+
+    def where_agreed(scores: Costs, answer: Ints) -> Costs:
+        agreement = local_mean(np.exp(scores[rows, answer]), AGREEMENT_RADIUS)
+        result: Costs = scores * (agreement > LEAST_AGREEMENT)[:, None]
+        return result
+
+    by_beat -= PHASE_WEIGHT * where_agreed(heard.phase[:, pulse.phase_classes], phase)[:, None]
+    if pulse in PULSES:
+        beats = np.log(np.exp(heard.beat[:, pulse.beat_classes]) + FLOOR)
+        by_beat -= BEAT_WEIGHT * where_agreed(beats, beat)[:, :, None]
+    costs[unbarred] = 0
+    slips = np.where(unbarred | regular, np.inf, ODD_BAR_COST)
+    for event, ticks in bound.items():
+        costs[event] += BOUND_COST * (np.arange(len(places)) != nearest(places, np.array(ticks)))
+        slips[event] = ODD_BAR_COST
+    paused = (pulse.beat <= GAPS) & (GAPS[heard.gap.argmax(axis=1), None] > GAPS)
+    gaps = np.where(paused, np.minimum(-heard.gap, PAUSE_COST), -heard.gap)
+    return _walk(pulse, gaps, costs, slips, unbarred)
+
+
+def _places(pulse: Pulse) -> Ints:
+    return (pulse.beat * np.arange(pulse.beats)[:, None] + pulse.phases).ravel()
+
+
+def _walk(
+    pulse: Pulse, gap_costs: Costs, place_costs: Costs, slip_costs: Floats, unbarred: Bools
+) -> Track:
+    """A step adds one of `GAPS`. It may also slip to another beat, which makes an odd bar."""
+    places = _places(pulse)
+    state_at = np.full(pulse.length, -1)
+    state_at[places] = np.arange(len(places))
+    by_gap = state_at[(places[:, None] - GAPS) % pulse.length]
+    within_bar = np.where(places[:, None] >= GAPS, by_gap, -1)
+    # A state is its own first source. The others have its phase, in each other beat of the bar.
+    by_slip = state_at[(places[:, None] + pulse.beat * np.arange(pulse.beats)) % pulse.length]
+    slipped = np.arange(pulse.beats) > 0
+
+    def steps() -> Iterator[tuple[Ints, Costs]]:
+        for event in range(1, len(gap_costs)):
+            yield within_bar if unbarred[event] else by_gap, gap_costs[event]
+            yield by_slip, place_costs[event, :, None] + np.where(slipped, slip_costs[event], 0)
+
+    states, ways, _ = best_sparse_path(place_costs[0], steps())
+    return Track(np.cumsum(np.append(0, GAPS[ways[::2]])), places[states[::2]])

@@ -19,13 +19,13 @@ from midi2score.rhythm.live.positions import WRITTEN, Pulse
 from training.live.excerpts import FEWEST_ONSETS, cut
 from training.live.music import Shelf
 from training.live.player import Playing, play
-from training.live.textures import vary_lightly
+from training.live.textures import vary_for_bars
 
 UNKNOWN = -100
 # All are judgements.
 SHARES = {
-    **{"piano": 0.33, "keyboard": 0.22, "quartets": 0.15},
-    **{"songs": 0.16, "pop": 0.12, "drums": 0.02},
+    **{"piano": 0.29, "keyboard": 0.24, "quartets": 0.18},
+    **{"songs": 0.17, "pop": 0.1, "drums": 0.02},
 }
 OPENING_SHARE = 0.35
 STEP_SPREAD = 0.24  # in log seconds
@@ -42,7 +42,7 @@ class BarExample:
 def draw(shelf: Shelf) -> BarExample:
     rng = shelf.rng
     while True:
-        excerpt = vary_lightly(cut(shelf.draw(), rng, OPENING_SHARE), rng)
+        excerpt = vary_for_bars(cut(shelf.draw(), rng, OPENING_SHARE), rng)
         if len(np.unique(excerpt.notes["onset"])) >= FEWEST_ONSETS // 2:
             return _example(play(excerpt, rng), rng)
 

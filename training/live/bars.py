@@ -78,7 +78,7 @@ def main() -> None:
     unseen = music.Shelf(kept_back, SHARES, np.random.default_rng(0))
     checked = [draw(unseen) for _ in range(ROWS * HELD_BACK_BATCHES)]
     held_back = [batch(checked, unseen.rng) for _ in range(HELD_BACK_BATCHES)]
-    pool = [draw(shelf) for _ in range(POOL // 20)]
+    pool = [draw(shelf) for _ in range(POOL // 4)]
     model = Network(pool[0].features.shape[1])
 
     def losses() -> dict[str, torch.Tensor]:

@@ -50,7 +50,7 @@ class Network(nn.Module):
 class Batches:
     def __init__(self, shelf: music.Shelf) -> None:
         self.shelf, self.rng = shelf, shelf.rng
-        self.pool = [draw(shelf) for _ in range(POOL // 10)]
+        self.pool = [draw(shelf) for _ in range(POOL // 3)]
 
     def draw(self) -> Batch:
         self.pool = self.pool[RENEWED - POOL :] + [draw(self.shelf) for _ in range(RENEWED)]

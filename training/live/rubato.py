@@ -6,6 +6,7 @@ The ranges are judgements. `training.live.compare` sets them beside real playing
 import numpy as np
 
 from midi2score.model.signatures import QUARTER
+from midi2score.model.windows import local_mean
 from training.live.excerpts import Excerpt
 
 
@@ -45,7 +46,7 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     plain = np.diff(onsets) / pulse.beat * excerpt.period_at(onsets[:-1])
     times = np.cumsum(plain) - plain / 2
     middles = (onsets[1:] + onsets[:-1]) / 2
-    freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.7, 0.6))
+    freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.6, 0.85))
     freedom *= np.clip(np.median(plain) / 0.2, 0.6, 1.2)  # quick notes leave less room for it
 
     def amount(most: float) -> float:
@@ -84,11 +85,9 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     stretch += snapped * (rng.normal(0, 0.2) + 0.1 * rng.normal(size=count))
     stretch += (amount(0.06) + 0.012) * rng.standard_t(3.5, count)
     stretch += (plain > 0.9) * amount(0.15) * rng.standard_t(4, count)
-    # Slowing into a few places, and going on in time.
-    for end in rng.choice(count, rng.poisson(freedom * times[-1] / 90)):
-        before = np.maximum(times[end] - times, 0) / rng.uniform(0.5, 2.5)
-        stretch += rng.uniform(0.2, 0.8) * np.exp(-before) * (np.arange(count) <= end)
-    gaps = plain * np.exp(np.clip(stretch, -0.9, 1.3))
+    stretch += _lingering(excerpt, onsets, plain, freedom, rng)
+    stretch += _slowings(times, onsets[1:] % pulse.length == 0, freedom, rng)
+    gaps = plain * np.exp(np.clip(stretch, -0.9, 1.4))
     # Time taken for leaps and big chords, for grace notes, for breath and for pauses.
     row = np.searchsorted(onsets, notes["onset"])
     weight = np.bincount(row, minlength=count + 1)
@@ -103,3 +102,42 @@ def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np
     if rng.random() < 0.06:  # a beginner looks for the next key
         gaps += (rng.random(count) < 0.04) * rng.exponential(0.4, count) * plain
     return np.append(0, np.cumsum(np.maximum(gaps, np.minimum(plain, 0.05))))
+
+
+def _lingering(
+    excerpt: Excerpt,
+    onsets: np.ndarray,
+    plain: np.ndarray,
+    freedom: float,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """In log time: more for notes that are long among their neighbours, and for rests.
+
+    Schooled players wait there, and broaden the upbeat that follows. Others hurry on.
+    """
+    notes, count = excerpt.notes, len(plain)
+    ends = np.maximum.accumulate(notes["onset"] + notes["value"])
+    rest = ends[np.searchsorted(notes["onset"], onsets[:-1], "right") - 1] < onsets[1:]
+    size = np.log(plain)
+    length = np.clip((size - local_mean(size, 10)) / 0.7 - 0.25, 0, 1.5)
+    length *= np.where(rest, 1.3, 1) * (0.3 + 0.7 * (onsets[:-1] % excerpt.pulse.beat == 0))
+    patience = rng.uniform(-0.1, 0.34) * np.sqrt(freedom)
+    # The same figure gets much the same pause.
+    habit = np.exp(0.5 * _habit(onsets[:-1], 2 * excerpt.pulse.length, rng))
+    waits = patience * length * habit * rng.gamma(1.6, 1 / 1.6, count)
+    return waits + rng.uniform(0, 0.8) * np.append(0, waits[:-1].clip(0))
+
+
+def _slowings(
+    times: np.ndarray, barline: np.ndarray, freedom: float, rng: np.random.Generator
+) -> np.ndarray:
+    """In log time: slowing into some places, most of them barlines, and getting back in time."""
+    stretch, chances = np.zeros(len(times)), barline + 0.05
+    count = rng.poisson(freedom * times[-1] / 32)
+    for end in rng.choice(times, count, p=chances / chances.sum()):
+        before, after = np.exp(rng.uniform(-0.8, 1.3)), rng.exponential(0.5) + 1e-3
+        away = np.where(times <= end, (end - times) / before, (times - end) / after)
+        stretch += rng.uniform(0.15, 0.8) * np.exp(-(away ** rng.uniform(1, 2)))
+    for middle in rng.choice(times, rng.poisson(freedom * times[-1] / 120)):  # pressing forward
+        stretch -= rng.uniform(0.1, 0.4) * np.exp(-(((times - middle) / rng.uniform(1, 5)) ** 2))
+    return stretch

@@ -41,6 +41,9 @@ ODD_METRES = {
 ODD_SHARE = 0.04
 # In log tempo. The pianists of train-hands play all their pieces slower than the scores say.
 USUAL_SLOWING = 0.15
+# Most scores have an editor's stock tempo, or none. Players go further from the middle.
+USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
+FIGURED_SHARE = 0.22
 
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
@@ -66,6 +69,24 @@ def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     if rng.random() < 0.03 and excerpt.pulse.beats > 2 and not excerpt.popular:
         excerpt = _popularise(excerpt, rng)
     return _for_one_keyboard(_make_playable(_in_odd_metre(excerpt, rng), rng), rng)
+
+
+def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
+    if excerpt.popular:
+        return vary_lightly(excerpt, rng)
+    bar = np.median(excerpt.period_at(excerpt.notes["onset"])) * excerpt.pulse.beats
+    further = rng.uniform(0, TEMPO_CONTRAST) * np.log(bar / USUAL_BAR_SECONDS)
+    excerpt = _at_tempo(excerpt, rng.normal(USUAL_SLOWING + further, 0.42), rng)
+    draw = rng.random()
+    if draw < FIGURED_SHARE:
+        excerpt = _figurate(excerpt, rng)
+    elif draw > 0.97 and excerpt.pulse.beats > 2:
+        excerpt = _popularise(excerpt, rng)
+    excerpt = _make_playable(_in_odd_metre(excerpt, rng), rng)
+    for _ in range(rng.choice(3, p=[0.75, 0.17, 0.08]) * (not excerpt.swung)):
+        excerpt = _diminish(excerpt, rng)
+    return _for_one_keyboard(excerpt, rng)
 
 
 def _at_tempo(excerpt: Excerpt, log_slowing: float, rng: np.random.Generator) -> Excerpt:

@@ -92,7 +92,8 @@ def called_for(music: Transcription, published: dict[int, Note]) -> Iterator[Cor
         if not chord.starts_bar:
             yield Correction(chord.note, "bar")
         elif following < len(every) and every[following].starts_bar:
-            inner = every[index + 1 : following]
+            ends = chord.bar, every[following].bar
+            inner = [one for one in every[index + 1 : following] if one.bar not in ends]
             yield from (Correction(one.note, "no-bar") for one in inner if one.starts_bar)
 
 

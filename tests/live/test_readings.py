@@ -62,6 +62,12 @@ def test_a_pause_makes_no_odd_bar():
     assert [str(bar.metre) for bar in rhythm.bars] == ["3/4"] * 32
 
 
+def test_an_added_half_bar_changes_no_note():
+    music = POP + line("G2+G4:1/2 G3+A4 G2+B4 G3+D5", start=64) + later(POP, 66)
+    performance, part, planted = played(music, tempo=90)
+    assert share_right(hear(performance, part), planted) == 1
+
+
 def test_a_close_reading_is_offered_with_its_tempo():
     performance, part, _ = played(MARCH, tempo=112)
     rhythm = hear(performance, part)
@@ -99,11 +105,12 @@ def test_an_opening_metre_leaves_the_pickup_open():
     assert (bars[0].pickup, bars[0].length) == (True, QUARTER)
 
 
-def test_a_barline_too_many_doubles_the_bars():
-    performance, part, planted = played(WALTZ, tempo=150)
-    corrections = Corrections(non_barlines={note_at(planted, 3): True})
+@pytest.mark.parametrize(("music", "beats", "tempo"), [(WALTZ, 3, 150), (POP, 4, 80)])
+def test_a_barline_too_many_doubles_the_bars(music, beats, tempo):
+    performance, part, planted = played(music, tempo=tempo)
+    corrections = Corrections(non_barlines={note_at(planted, beats): True})
     rhythm = hear(performance, part, corrections=corrections)
-    assert downbeats(rhythm, planted) == list(range(0, 48, 6))
+    assert downbeats(rhythm, planted) == list(range(0, 16 * beats, 2 * beats))
 
 
 @pytest.mark.parametrize("seed", range(6))

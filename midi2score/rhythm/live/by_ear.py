@@ -184,7 +184,9 @@ def _unbarred(share: Floats, hearing: Hearing, demands: Demands) -> Bools:
     for event in demands.non_barlines:
         if shares[event] < ON_BARLINE and bar[event]:
             events = np.flatnonzero((bar == bar[event]) | (bar == bar[event] - 1))[1:]
-            unbarred[events] = hearing.doubt[hearing.step[events]].max() > MISCOUNTED_DOUBT
+            steps = hearing.step[events]
+            doubtful = hearing.doubt[steps].max() > MISCOUNTED_DOUBT
+            unbarred[events] = doubtful or not hearing.is_ordinary(steps[0], steps[-1] + 1)
     unbarred[list(demands.barlines)] = False
     return unbarred
 

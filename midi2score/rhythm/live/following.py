@@ -15,9 +15,12 @@ from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
 BEAT_WEIGHT = 0.1
-ASTRAY_COST = 0.2  # for each event that is not near its expected place
-EVIDENCE_WEIGHT = 0.6
+ASTRAY_COST = 0.05  # for each event that is not near its expected place
+EVIDENCE_WEIGHT = 0.35
 ODD_BAR_COST = 20.0
+# Neighbours repeat each other's evidence for the bars, and could outvote a gap that is plain to
+# hear. So beyond this cost, a gap's own evidence counts several times.
+DOUBTFUL_COST, PLAIN_WEIGHT = 2.5, 3.0
 PAUSE_COST = 2.0  # the most for writing a long gap shorter than it is heard, but a beat or more
 BOUND_COST = 1e4  # for going against the user
 FLOOR = 1e-3  # no one event rules a beat out
@@ -81,7 +84,8 @@ def follow_bars(heard: Predictions, pulse: Pulse, known: Expected, *, regular: b
         costs[event] += BOUND_COST * (np.arange(len(places)) != nearest(places, np.array(ticks)))
         slips[event] = ODD_BAR_COST
     paused = (pulse.beat <= GAPS) & (GAPS[heard.gap.argmax(axis=1), None] > GAPS)
-    gaps = np.where(paused, np.minimum(-heard.gap, PAUSE_COST), -heard.gap)
+    gaps = -heard.gap + (PLAIN_WEIGHT - 1) * (-heard.gap - DOUBTFUL_COST).clip(0)
+    gaps = np.where(paused, np.minimum(gaps, PAUSE_COST), gaps)
     return _walk(pulse, gaps, costs, slips, unbarred)
 
 

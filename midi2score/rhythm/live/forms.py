@@ -25,6 +25,7 @@ ODD_PULSE_CHANCE = 0.1  # for a pulse that it does not know
 # The networks lean to bars that are too short. Within these numbers of onsets, fewer cost more.
 BAR_ONSETS = (6, 16)
 SHORT_BAR_COST = 1.2  # for each unit of their log
+SAME_BEAT_SHARE = 0.3  # of the evidence for other metres, for a stated one that keeps their beat
 MOST_FORMS = 6  # in one search; twice as many after a correction
 FORM_RADIUS = 40  # steps: a form is tried first if it is the likeliest over so many to each side
 
@@ -56,10 +57,14 @@ def likely_forms(hearing: Hearing, demands: Demands) -> tuple[list[Form], Floats
     open_to = permitted(hearing, demands, forms)
     costs: Floats = np.column_stack([_taste(hearing, form, demands) for form in forms])
     costs[~open_to] += BOUND_COST
-    for share, chances in (
-        (1 - RHYTHM_NETWORK_SHARE, _by_bar_network(hearing, forms)),
-        (RHYTHM_NETWORK_SHARE, _by_rhythm_network(hearing, forms)),
+    for share, weigh in (
+        (1 - RHYTHM_NETWORK_SHARE, _by_bar_network),
+        (RHYTHM_NETWORK_SHARE, _by_rhythm_network),
     ):
+        chances = weigh(hearing, forms)
+        if demands.metres or len(demands.allowed) == 1:
+            usual = [Form(metre, steps) for metre in METRES for steps in _counts(metre, Demands())]
+            chances += SAME_BEAT_SHARE * weigh(hearing, usual) @ _same_beat(usual, forms)
         among = chances * open_to + 1e-9
         costs -= share * np.log(among / among.sum(axis=1, keepdims=True) + FORM_FLOOR)
 
@@ -70,8 +75,23 @@ def likely_forms(hearing: Hearing, demands: Demands) -> tuple[list[Form], Floats
         wins = np.bincount(local_mean(passage, FORM_RADIUS).argmin(axis=1), minlength=len(forms))
         order = np.lexsort((passage.mean(axis=0), -wins))[:most]
         kept.update(order[passage[0, order] < BOUND_COST / 2].tolist())
+        if demands.non_barlines:
+            doubled = np.array([form.steps == 2 * forms[order[0]].steps for form in forms])
+            means = np.where(doubled, passage.mean(axis=0), np.inf)
+            if means.min() < BOUND_COST / 2:
+                kept.add(int(means.argmin()))
     rows = sorted(kept)
     return [forms[row] for row in rows], costs[:, rows]
+
+
+def _same_beat(forms: list[Form], others: list[Form]) -> Bools:
+    """For each pair, whether their beats are as long as each other and divide alike."""
+    one, other = (
+        np.array([(f.steps / Pulse.of(f.metre).beats, Pulse.of(f.metre).compound) for f in side])
+        for side in (forms, others)
+    )
+    same: Bools = (one[:, None] == other).all(axis=2)
+    return same
 
 
 def permitted(hearing: Hearing, demands: Demands, forms: list[Form]) -> Bools:
@@ -89,6 +109,8 @@ def _counts(metre: Metre, demands: Demands) -> list[int]:
     beats = Pulse.of(metre).beats
     counts = [beats * steps for steps in (1, 2, 3, 4, 6, 8, 12, 16)]
     known = [count for count in counts if count in COUNTS]
+    if demands.non_barlines:
+        known += [2 * count for count in known if 2 * count > COUNTS[-1]]
     return known or counts[:4]
 
 
@@ -128,13 +150,21 @@ def _taste(hearing: Hearing, form: Form, demands: Demands) -> Floats:
 
 
 def place_costs(hearing: Hearing, form: Form) -> Floats:
-    """At each step, of each place of a form, given that it is the right one."""
-    if form.steps not in COUNTS:
-        chances = np.zeros((len(hearing.place), form.steps))
-        chances[:, 0] = np.exp(hearing.place[:, DOWNBEATS]).sum(axis=1)
-        return -chances
-    first = DOWNBEATS[COUNTS.tolist().index(form.steps)]
-    scores = hearing.place[:, first : first + form.steps].astype(float)
-    chances = np.exp(scores - np.logaddexp.reduce(scores, axis=1, keepdims=True))
-    result: Floats = -np.log(chances + PLACE_FLOOR)
+    """At each step, of each place of a form, given that it is the right one.
+
+    The network knows best the bars that it believes in. So where those are longer or shorter by a
+    whole factor, their places count too.
+    """
+    steps, rows = form.steps, len(hearing.place)
+    tables = np.split(np.exp(hearing.place[:, : COUNTS.sum()].astype(float)), DOWNBEATS[1:], axis=1)
+    by_count = dict(zip(COUNTS.tolist(), tables, strict=True))
+    own = by_count.get(steps, np.zeros((rows, steps))) + 1e-12
+    chances = own.copy()
+    for count, table in by_count.items():
+        if count > steps and count % steps == 0:
+            chances += table.reshape(rows, -1, steps).sum(axis=1)
+        elif count < steps and steps % count == 0:
+            parts = own.reshape(rows, -1, count)
+            chances += (table[:, None] * parts / parts.sum(axis=1, keepdims=True)).reshape(rows, -1)
+    result: Floats = -np.log(chances / chances.sum(axis=1, keepdims=True) + PLACE_FLOOR)
     return result

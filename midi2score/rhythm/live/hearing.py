@@ -39,6 +39,7 @@ CLEAR_BARS_WEIGHT = 1.0
 STEP_SPREAD = 0.24  # in log seconds
 STEP_CHANGE_COST = 150.0  # the misfit of a step's length is counted for each second
 TRIPLET_SHARE = 0.45  # of the onsets; two thirds if all the notes are triplets
+ORDINARY_PACE, ORDINARY_ONSETS, ORDINARY_RADIUS = 0.9, 0.62, 32  # two shares, and steps
 SHORT_GAP = 0.1  # steps
 HALVINGS = np.arange(5)
 
@@ -50,7 +51,8 @@ class Hearing:
     onset: Floats  # of each event, in steps; the first lies within step 0
     notes: GridNotes  # in steps, without graces and the filling of ornaments
     # The rest have a row for each step.
-    seconds: Floats  # its length, without the rubato
+    played: Floats  # its length in seconds
+    seconds: Floats  # the same without the rubato
     doubt: Floats  # the chance that the time since the step before is miscounted
     place: Matrix  # as in `BarEvidence`
     metre: Matrix
@@ -71,6 +73,20 @@ class Hearing:
         """Around each step."""
         steps = (np.unique(self.notes.onset) + EARLY).astype(np.int64)
         return local_mean(np.bincount(steps, minlength=len(self.seconds)), TEMPO_RADIUS)
+
+    def is_ordinary(self, start: int, stop: int) -> bool:
+        """Whether those steps have about the pace and the notes of the music around them.
+
+        A pause or a slow passage that was counted too long has not.
+        """
+        start, reach = max(start, 0), ORDINARY_RADIUS + stop - start
+        around = slice(max(0, start - reach), stop + reach)
+        onsets = np.unique(self.notes.onset) + EARLY
+        count = np.count_nonzero((onsets >= start) & (onsets < stop))
+        return bool(
+            self.played[start:stop].mean() > ORDINARY_PACE * np.median(self.played[around])
+            and count > ORDINARY_ONSETS * (stop - start) * self.onsets_a_step[around].mean()
+        )
 
 
 def hear(network: RhythmNetwork, metres: Sequence[Metre], stated: float | None) -> Hearing:
@@ -171,7 +187,14 @@ def on_steps(
     )
     views = _pulse_chances(unaided)[event], unaided.period[event]
     return Hearing(
-        onset, on_grid(*written_notes), seconds, doubts, evidence.place, evidence.metre, *views
+        onset,
+        on_grid(*written_notes),
+        np.exp(lengths),
+        seconds,
+        doubts,
+        evidence.place,
+        evidence.metre,
+        *views,
     )
 
 
@@ -190,6 +213,6 @@ def _spliced(hearings: list[Hearing], chosen: Ints) -> Hearing:
         count += last + 1 - first
     tables = (
         np.concatenate([getattr(hearing, name)[steps] for hearing, steps in rows])
-        for name in ("seconds", "doubt", "place", "metre", "pulse", "period")
+        for name in ("played", "seconds", "doubt", "place", "metre", "pulse", "period")
     )
     return Hearing(np.maximum.accumulate(np.concatenate(onsets)), GridNotes.join(notes), *tables)

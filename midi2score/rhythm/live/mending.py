@@ -13,12 +13,16 @@ from midi2score.rhythm.live.walk import Walk
 
 # Judgements. Costs are in nats for each step.
 OTHER_LENGTH_COST = 3.0  # for bars of another length than a correction suggests
+PLAIN_LENGTH_COST = 15.0  # the same, where no miscounting explains the correction
+KEPT_FORM_COST = 0.7  # for another form, once a barline has been moved
 READ_BARS_BONUS = 1.0  # for keeping the places well before a correction
 ON_STEP = 0.1  # of a step
 OPENING_BARS = 2  # of a section
-MISLED_WEIGHT = 0.15  # of the evidence that a corrected barline contradicts
+NEAR_BARS = 4.5  # between two corrections of the same fault
+# The weight that is left to the evidence after a barline that contradicts it: once, and again.
+DOUBTED_WEIGHT, MISLED_WEIGHT = 0.3, 0.15
 ASTRAY_COST = 2.0
-RETURN_DOUBT, RETURN_BARS = 0.3, 2  # where the search may still go back to that evidence
+RETURN_DOUBT = 0.1  # of the rhythm, where the search may go back to that evidence
 
 
 class Mark(NamedTuple):
@@ -36,11 +40,12 @@ class Mending:
     """
 
     def __init__(self, walk: Walk, hearing: Hearing, costs: Floats, evidence: Floats) -> None:
-        self.walk, self.doubt, self.costs, self.evidence = walk, hearing.doubt, costs, evidence
+        self.walk, self.hearing, self.costs, self.evidence = walk, hearing, costs, evidence
         self.path = self.unbound = walk.best(costs + evidence)
         self.misled = np.zeros(len(costs), bool)
         self.barline: int | None = None  # the step of the latest that was marked
         self.lag: int | None = None  # the place that the unbound path gave it
+        self.joined: int | None = None  # the step of the latest taken out of ordinary bars
 
     def after(self, marks: list[Mark]) -> Ints:
         for mark in marks:
@@ -51,7 +56,7 @@ class Mending:
                 if wrong and not self._shorten_bars(mark):
                     self._move_bars(mark)
                 self.barline = mark.step
-            elif wrong:
+            elif wrong or self.barline == mark.step - self.walk.count[self.path[mark.step]]:
                 self._lengthen_bars(mark)
         # Where the user has overruled the evidence, the path takes its place.
         astray = np.arange(len(self.walk.form)) != self.path[self.misled, None]
@@ -78,16 +83,19 @@ class Mending:
         return True
 
     def _lengthen_bars(self, mark: Mark) -> None:
-        """A barline too many as a section opens says that all its bars may be too short.
+        """A barline too many says that all bars may be too short: as a section opens, or twice.
 
         Any other is left for the rhythm to mend.
         """
         walk, step = self.walk, mark.step
         count = walk.count[self.path[step]]
         start = int(np.flatnonzero(np.diff(walk.form[self.path[: step + 1]], prepend=-1))[-1])
-        if step - start <= OPENING_BARS * count:
+        ordinary = self.hearing.is_ordinary(step - count, step + count)
+        again = ordinary and _near(self.joined, step, count)
+        self.joined = step if ordinary else None
+        if again or step - start <= OPENING_BARS * count:
             longer = walk.count == 2 * count
-            self._prefer(start, step, longer, OTHER_LENGTH_COST)
+            self._prefer(start, step, longer, PLAIN_LENGTH_COST if ordinary else OTHER_LENGTH_COST)
             self.costs[step] += BOUND_COST * (longer & (walk.place != count))
             self.path = self.unbound = self._search()
 
@@ -98,19 +106,27 @@ class Mending:
         if step > count:
             before = np.arange(step - walk.place[self.path[step]] - count // 2 + 1)
             self.costs[before, self.path[before]] -= READ_BARS_BONUS
+        if mark.kind == "barline":
+            self._prefer(0, step, walk.form == walk.form[self.path[step]], KEPT_FORM_COST)
         # Wrong evidence goes on up to its next slip or change.
         breaks = np.append(
             np.flatnonzero(walk.onward[unbound[:-1]] != unbound[1:]) + 1, len(unbound)
         )
-        end = breaks[breaks > step][0]
-        self.evidence[step:end] *= MISLED_WEIGHT
-        self.misled[step:end] = True
-        # The search may soon go back to it, unless it has been wrong in the same way before.
-        again, self.lag = self.lag == walk.place[unbound[step]], walk.place[unbound[step]]
-        doubtful = (self.doubt > RETURN_DOUBT) & (mark.kind == "barline" and not again)
-        doubtful[step + RETURN_BARS * count :] = False
-        walk.hold(np.setdiff1d(np.arange(step + 1, end), np.flatnonzero(doubtful)))
+        end, lag = breaks[breaks > step][0], walk.place[unbound[step]]
+        again = lag == self.lag and _near(self.barline, step, count)
+        self.lag = lag
+        # The search may go back to it where the rhythm is in doubt: but not if it has just been
+        # wrong in the same way, or if the barline is the first, or one of two that sound alike.
+        misled = again or not step or 2 * lag == count
+        self.evidence[step:end] *= MISLED_WEIGHT if misled else DOUBTED_WEIGHT
+        later = np.arange(step + 1, end)
+        walk.hold(later if misled else later[self.hearing.doubt[later] < RETURN_DOUBT])
         self.path = self._search()
+        self.misled[step:end] |= self.path[step:end] != unbound[step:end]
+
+
+def _near(earlier: int | None, step: int, count: int) -> bool:
+    return earlier is not None and step - earlier <= NEAR_BARS * count
 
 
 def find_marks(walk: Walk, hearing: Hearing, demands: Demands) -> Iterator[Mark]:

@@ -17,12 +17,14 @@ from midi2score.rhythm.live.following import BOUND_COST
 from midi2score.rhythm.live.forms import Demands, Form, likely_forms, permitted, place_costs
 from midi2score.rhythm.live.hearing import Hearing
 from midi2score.rhythm.live.mending import ON_STEP, Mending, find_marks
+from midi2score.rhythm.live.positions import Pulse
 from midi2score.rhythm.live.walk import Walk
 
 # These are paid once, in nats, and settle music of a few notes.
 UNCOMMON_COST = 3.0  # for opening in another metre than 4/4
 UPBEAT_COST = 3.0  # for opening before a barline
 HALF_BAR_COST = 20.0  # more, for opening half a bar before it: the two halves sound much alike
+HALVES_ALIKE = 0.85  # the share of the evidence for one half of a bar of four that is dropped
 OPINIONS_SCALE = 0.5  # of the summed costs of several networks, against those of slips
 SHARPNESS = 1.5  # from a form's mean cost to the log of its chance; a judgement
 CHANGE_RADIUS = 12  # steps by which a second reading may move a change of form
@@ -77,7 +79,8 @@ def _search(
     hearing: Hearing, demands: Demands, forms: list[Form], by_form: Floats, by_place: list[Floats]
 ) -> tuple[Ints, Ints, Floats, dict[Form, Floats]]:
     """The last four fields of a `Reading`."""
-    walk, evidence = Walk(forms, hearing, demands), np.hstack(by_place)
+    walk = Walk(forms, hearing, demands)
+    evidence = np.hstack([_halves_alike(*pair) for pair in zip(forms, by_place, strict=True)])
     costs = by_form[:, walk.form] + _opening_costs(walk, hearing, demands)
     if demands.beat_steps:
         beats = np.arange(len(costs))[:, None] - demands.first_beat - walk.place
@@ -89,6 +92,15 @@ def _search(
     barline_chance[[mark.step for mark in marks]] = 1
     left = {form: evidence[:, walk.form == row] for row, form in enumerate(forms)}
     return walk.form[path], walk.place[path], barline_chance, left
+
+
+def _halves_alike(form: Form, costs: Floats) -> Floats:
+    """A theme may return on the third of four beats. The barlines do not move with it."""
+    if Pulse.of(form.metre).beats != 4 or form.steps % 2:
+        return costs
+    either = np.minimum(costs, np.roll(costs, form.steps // 2, axis=1))
+    result: Floats = costs + HALVES_ALIKE * (either - costs)
+    return result
 
 
 def _opening_costs(walk: Walk, hearing: Hearing, demands: Demands) -> Floats:

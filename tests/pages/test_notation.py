@@ -194,3 +194,11 @@ def test_the_lines_of_the_musicxml_can_be_kept(chords):
     for keep, bars in ((True, [1, 2]), (False, [3])):
         systems = groups(Layout(musicxml, "a4", keep_lines=keep).page(1).svg, "system")
         assert [len(groups(system, "measure")) for system in systems] == bars
+
+
+def test_the_rest_of_an_inner_voice_is_clear_of_the_outer_ones():
+    drawn = page(engraved(piece(part("C6:4", "A4:4", "r:1/2 D5 F5 D5 F5 D5 F5 D5"))))
+    [(_, x, rest)] = [sign for group in groups(drawn, "rest") for sign in signs(group)]
+    heads = [y for head in groups(drawn, "notehead") for _, at, y in signs(head) if at < x + 100]
+    assert len(heads) == 2
+    assert min(heads) + 250 < rest < max(heads) - 250  # a space of the staff is 180

@@ -6,6 +6,7 @@ from typing import Any
 from lxml import etree
 
 from midi2score.writers.bends import bend_words
+from midi2score.writers.pages import crowded_rests
 from midi2score.writers.pages.times import timed
 
 _SIGNS = {"b": "♭", "#": "♯"}
@@ -20,6 +21,7 @@ def prepare(score: Any) -> None:
     _remove_the_unprinted(score)
     for number, note in enumerate(score.xpath("part/measure/note[not(@id or rest)]")):
         note.set("id", f"note{number}")  # by which to find it again
+    crowded_rests.place(score)
     for part in score.xpath("part[measure/harmony]"):
         _gather_chords(part)
     for gap in score.xpath(_GAP_BEFORE_A_CLEF):

@@ -6,6 +6,7 @@ form. Costs are in nats for each step.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from midi2score.model.columns import Bools, Floats
 from midi2score.model.signatures import Metre
 from midi2score.model.windows import local_mean
-from midi2score.rhythm.live.bar_network import COUNTS, DOWNBEATS, METRES
+from midi2score.rhythm.live.bar_network import COUNTS, METRES
 from midi2score.rhythm.live.following import BOUND_COST
 from midi2score.rhythm.live.hearing import Hearing
 from midi2score.rhythm.live.positions import LOG_PERIODS, PULSES, Pulse
@@ -115,25 +116,30 @@ def _counts(metre: Metre, demands: Demands) -> list[int]:
 
 
 def _by_bar_network(hearing: Hearing, forms: list[Form]) -> Floats:
-    by_count = np.add.reduceat(np.exp(hearing.place[:, : COUNTS.sum()]), DOWNBEATS, axis=1)
-    chances = np.zeros((len(by_count), len(forms)))
+    by_count = [table.sum(axis=1) for table in hearing.place_chances.values()]
+    chances = np.zeros((len(hearing.place), len(forms)))
     for row, (metre, steps) in enumerate(forms):
         if steps in COUNTS:
             count = COUNTS.tolist().index(steps)
             known = [METRES.index(m) for m in (metre, Pulse.of(metre).metre) if m in METRES]
             signed = np.exp(hearing.metre[:, count, known[0]]) if known else 1
-            chances[:, row] = by_count[:, count] * signed
+            chances[:, row] = by_count[count] * signed
     return chances
 
 
 def _by_rhythm_network(hearing: Hearing, forms: list[Form]) -> Floats:
     periods, columns = np.exp(hearing.period), []
+
+    @cache
+    def at_tempo(beat_steps: float) -> Floats:
+        apart = (LOG_PERIODS - np.log(hearing.seconds * beat_steps)[:, None]).astype(np.float32)
+        chances: Floats = (np.exp(-((apart / RUBATO_SPREAD) ** 2) / 2) * periods).sum(axis=1)
+        return chances
+
     for metre, steps in forms:
         pulse = Pulse.of(metre)
-        apart = LOG_PERIODS - np.log(hearing.seconds * steps / pulse.beats)[:, None]
-        at_tempo = (np.exp(-((apart / RUBATO_SPREAD) ** 2) / 2) * periods).sum(axis=1)
         in_pulse = hearing.pulse[:, PULSES.index(pulse)] if pulse in PULSES else ODD_PULSE_CHANCE
-        columns.append(at_tempo * in_pulse)
+        columns.append(at_tempo(steps / pulse.beats) * in_pulse)
     return np.column_stack(columns)
 
 
@@ -156,11 +162,9 @@ def place_costs(hearing: Hearing, form: Form) -> Floats:
     whole factor, their places count too.
     """
     steps, rows = form.steps, len(hearing.place)
-    tables = np.split(np.exp(hearing.place[:, : COUNTS.sum()].astype(float)), DOWNBEATS[1:], axis=1)
-    by_count = dict(zip(COUNTS.tolist(), tables, strict=True))
-    own = by_count.get(steps, np.zeros((rows, steps))) + 1e-12
+    own = hearing.place_chances.get(steps, np.zeros((rows, steps))) + 1e-12
     chances = own.copy()
-    for count, table in by_count.items():
+    for count, table in hearing.place_chances.items():
         if count > steps and count % steps == 0:
             chances += table.reshape(rows, -1, steps).sum(axis=1)
         elif count < steps and steps % count == 0:

@@ -17,6 +17,8 @@ from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.model.windows import local_mean, true_runs
 from midi2score.rhythm.live.bar_network import (
+    COUNTS,
+    DOWNBEATS,
     MISFIT,
     STEP_SECONDS,
     TEMPO_RADIUS,
@@ -73,6 +75,12 @@ class Hearing:
         """Around each step."""
         steps = (np.unique(self.notes.onset) + EARLY).astype(np.int64)
         return local_mean(np.bincount(steps, minlength=len(self.seconds)), TEMPO_RADIUS)
+
+    @cached_property
+    def place_chances(self) -> dict[int, Floats]:
+        """For each number of steps in a bar, the chance of each of its places."""
+        tables = np.split(np.exp(self.place[:, :MISFIT].astype(float)), DOWNBEATS[1:], axis=1)
+        return dict(zip(COUNTS.tolist(), tables, strict=True))
 
     def is_ordinary(self, start: int, stop: int) -> bool:
         """Whether those steps have about the pace and the notes of the music around them.

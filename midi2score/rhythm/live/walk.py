@@ -6,7 +6,6 @@ many times what its rarity alone would ask.
 
 import numpy as np
 
-from midi2score.fitted.paths import best_sparse_path
 from midi2score.model.columns import Floats, Ints
 from midi2score.rhythm.live.following import BOUND_COST
 from midi2score.rhythm.live.forms import Demands, Form
@@ -30,16 +29,13 @@ class Walk:
         self.place = np.concatenate([np.arange(count) for count in counts])
         self.count = counts[self.form]
         self.onward = np.arange(len(self.form)) - self.place + (self.place + 1) % self.count
-        # Each table is by the new state and then the old.
-        new, old = self.count[:, None], self.count
+        # By the new form, which begins with a barline, and then by the old state.
+        new, old = counts[:, None], self.count
         kindred = np.maximum(new, old) % np.minimum(new, old) == 0
         change = CHANGE_COST + KINDRED_COST * kindred + CUT_BAR_COST * (self.place + 1 < old)
-        same = self.form[:, None] == self.form
         self._changes: Floats = np.where(
-            same, 0, np.where(self.place[:, None] == 0, change, np.inf)
+            np.arange(len(forms))[:, None] == self.form, np.inf, change
         )
-        self._slips: Floats = same.astype(float)
-        self._slips[self.onward, np.arange(len(self.form))] = 0
         self._slip_costs = SLIP_COST - SURE_WEIGHT * np.log(np.clip(hearing.doubt, LEAST_DOUBT, 1))
         self._stated = {hearing.nearest_step(event) for event in demands.metres}
         self._held = np.full(len(hearing.doubt), demands.regular)
@@ -52,15 +48,27 @@ class Walk:
         self._held[steps] = True
 
     def best(self, costs: Floats) -> Ints:
-        sources = np.broadcast_to(np.arange(len(self.form)), self._slips.shape)
-        stated = np.where(np.isfinite(self._changes), SLIP_COST * self._slips, np.inf)
-        held: Floats = self._changes + BOUND_COST * (self._slips + (self._changes > 0))
-        slip_costs: list[float] = self._slip_costs.tolist()
+        """The cheapest path. All slips into a step cost the same, so they start from one state."""
+        firsts, before = np.flatnonzero(self.place == 0), np.argsort(self.onward)
+        slips = np.where(self._held, BOUND_COST, self._slip_costs)
+        slips[list(self._stated)] = SLIP_COST
+        held, stated = self._changes + BOUND_COST, np.where(self._changes < np.inf, 0, np.inf)
+        changes = [
+            stated if step in self._stated else held if is_held else self._changes
+            for step, is_held in enumerate(self._held.tolist())
+        ]
+        totals = costs.astype(float)
+        for old, new, slip, change in zip(totals, totals[1:], slips[1:], changes[1:], strict=False):
+            slipped = np.minimum.reduceat(old, firsts) + slip
+            arrivals = np.minimum(old[before], slipped[self.form])
+            arrivals[firsts] = np.minimum(arrivals[firsts], (old + change).min(axis=1))
+            new += arrivals
 
-        def moves(step: int) -> Floats:
-            if step in self._stated:
-                return stated
-            return held if self._held[step] else self._changes + self._slips * slip_costs[step]
-
-        steps = ((sources, moves(step) + costs[step, :, None]) for step in range(1, len(costs)))
-        return best_sparse_path(costs[0], steps).states
+        path = [state := int(totals[-1].argmin())]
+        for step in range(len(costs) - 1, 0, -1):
+            form = self.form[state]
+            other = np.inf if self.place[state] else changes[step][form]
+            moves = np.where(self.form == form, slips[step], other)
+            moves[before[state]] = 0
+            path.append(state := int((totals[step - 1] + moves).argmin()))
+        return np.array(path[::-1])

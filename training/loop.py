@@ -44,6 +44,7 @@ class Run:
     record: Mapping[str, Any]  # the data, seed, command and credits
     random: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     steps: int | None = None  # in place of the model's own number
+    rate: float | None = None  # likewise
     resume: bool = False
     refine: bool = False
     install: bool = False
@@ -61,6 +62,7 @@ def parser(description: str) -> argparse.ArgumentParser:
     add = made.add_argument
     add("--seed", type=int, default=0)
     add("--steps", type=int, help="batches to fit to, in place of the model's own number")
+    add("--rate", type=float, help="the highest learning rate, in place of the model's own")
     add("--build", type=Path, default=BUILD, help="the folder for weights and checkpoints")
     add("--resume", action="store_true", help="go on from the last checkpoint")
     add("--refine", action="store_true", help="start from the shipped weights")
@@ -92,6 +94,7 @@ def start(arguments: argparse.Namespace, folders: Sequence[Path]) -> Run:
         },
         random=np.random.default_rng(arguments.seed),
         steps=arguments.steps,
+        rate=arguments.rate,
         resume=arguments.resume,
         refine=arguments.refine,
         install=arguments.install,
@@ -134,7 +137,7 @@ def fit(
     after the weights so far have been written to the build folder, so it may call midi2score.
     The rate warms up, holds, and falls to zero over the second half of the steps.
     """
-    steps = run.steps or steps
+    steps, rate = run.steps or steps, run.rate or rate
     optimisers = _optimisers(model, rate, decay)
     checkpoint = _Checkpoint(run.build / f"{name}.checkpoint", [model, *optimisers], run.random)
     facts: dict[str, Any] = {"steps": 0}

@@ -73,3 +73,12 @@ def test_every_example_has_finite_features_and_hints(minuet):
     drawn = [examples.draw(shelf) for _ in range(70)]
     assert all(np.isfinite(example.hinted(rng, slice(None))).all() for example in drawn)
     assert {example.pulse.beats for example in drawn} >= {1, 3}
+
+
+def test_a_beginners_tune_moves_in_quarters(minuet):
+    [stretch] = stretches(minuet)
+    plain = for_a_beginner(stretch, np.random.default_rng(0))
+    tune = plain.notes[plain.notes["line"] == 0]
+    gaps, counts = np.unique(np.diff(tune["onset"]), return_counts=True)
+    assert (gaps[counts.argmax()], plain.metre.lower) == (QUARTER, 4)
+    assert len(np.unique(tune["onset"])) == len(tune)

@@ -16,11 +16,12 @@ from midi2score.rhythm.live.bar_network import COUNTS, METRES, MISFIT
 from training import loop
 from training.live import music
 from training.live.bar_examples import SHARES, UNKNOWN, BarExample, draw
-from training.network import Stack
+from training.network import Recurrent, Stack
 
 WIDTH = 96
 REACHES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 1, 32, 48)  # steps, chosen to match beats and bars
-STEPS, ROWS, ROW_LENGTH = 7000, 14, 192
+RECURRENT_LAYERS = 2
+STEPS, ROWS, ROW_LENGTH = 16000, 14, 192
 RATE, REFINING_RATE = 4e-3, 1e-3
 POOL, RENEWED = 3000, 4  # the examples that batches are drawn from, and those new at each step
 HELD_BACK_BATCHES = 16
@@ -37,6 +38,8 @@ class Network(nn.Module):
     def __init__(self, features: int) -> None:
         super().__init__()
         self.body = Stack(features, WIDTH, REACHES)
+        self.memory = Recurrent(WIDTH, RECURRENT_LAYERS)
+        nn.init.constant_(self.memory.norms[-1].weight, 0.1)
         self.places = nn.Linear(WIDTH, MISFIT + 1)
         self.metres = nn.Linear(WIDTH, len(COUNTS) * len(METRES))
 
@@ -47,7 +50,8 @@ class Network(nn.Module):
             torch.ones_like(features[:, :1]), DROPPED, self.training
         )
         known = answers[..., 0] != UNKNOWN
-        state, (place, metre) = self.body(features)[known], answers[known].T
+        state = self.body(features)
+        state, (place, metre) = (state + self.memory(state))[known], answers[known].T
         fits = (place != MISFIT) & (metre != UNKNOWN)
         metres = self.metres(state[fits]).view(-1, len(COUNTS), len(METRES))
         given = metres[torch.arange(len(metres)), COUNT_OF[place[fits]]]

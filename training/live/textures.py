@@ -9,6 +9,7 @@ import numpy as np
 
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.live.positions import Pulse
+from training.live.beginners import for_a_beginner
 from training.live.excerpts import FEWEST_ONSETS, MOST_ONSETS, NOTE, Excerpt
 
 KICK, SNARE, HAT, RIDE, CRASH, TOM = 36, 38, 42, 51, 49, 45
@@ -38,16 +39,19 @@ ODD_METRES = {
     Metre(3, 4): (Metre(5, 4), 12),
     Metre(6, 8): (Metre(5, 8), 6),
 }
-ODD_SHARE = 0.04
+ODD_SHARE = 0.07
 # In log tempo. The pianists of train-hands play all their pieces slower than the scores say.
 USUAL_SLOWING = 0.15
 # Most scores have an editor's stock tempo, or none. Players go further from the middle.
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
 FIGURED_SHARE = 0.22
+BEGINNERS_SHARE = 0.35  # are tried, and about a fifth of those will do
 
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
+    if rng.random() < BEGINNERS_SHARE and (plain := for_a_beginner(excerpt, rng)):
+        return _for_one_keyboard(plain, rng)
     way = rng.choice([-0.7, 0, 1], p=[0.13, 0.67, 0.2]) * (not excerpt.popular)
     excerpt = _at_tempo(excerpt, rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85), rng)
     draw = rng.random()
@@ -56,8 +60,8 @@ def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     elif draw > 0.95 and excerpt.pulse.beats > 2 and not excerpt.popular:
         excerpt = _popularise(excerpt, rng)
     excerpt = _make_playable(_in_odd_metre(excerpt, rng), rng)
-    plain = excerpt.swung or excerpt.notes["drum"].all()
-    for _ in range(rng.choice(4, p=[0.76, 0.14, 0.07, 0.03]) * (not plain)):
+    fixed = excerpt.swung or excerpt.notes["drum"].all()
+    for _ in range(rng.choice(4, p=[0.76, 0.14, 0.07, 0.03]) * (not fixed)):
         excerpt = _diminish(excerpt, rng)
     return _for_one_keyboard(excerpt, rng)
 
@@ -75,6 +79,8 @@ def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
     if excerpt.popular:
         return vary_lightly(excerpt, rng)
+    if rng.random() < BEGINNERS_SHARE and (plain := for_a_beginner(excerpt, rng)):
+        return _for_one_keyboard(plain, rng)
     bar = np.median(excerpt.period_at(excerpt.notes["onset"])) * excerpt.pulse.beats
     further = rng.uniform(0, TEMPO_CONTRAST) * np.log(bar / USUAL_BAR_SECONDS)
     excerpt = _at_tempo(excerpt, rng.normal(USUAL_SLOWING + further, 0.42), rng)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from midi2score.fitted.network import convolve, linear, log_softmax
+from midi2score.fitted.network import convolve, linear, log_softmax, recur
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Floats
 from midi2score.model.performance import PlayedNotes
@@ -44,6 +44,7 @@ def weigh_bars(notes: PlayedNotes, onset: Floats, clock: Clock, pedal: Floats) -
     """The arguments are those of `describe_steps`, for music that is heard from its start."""
     weights = load_weights("live_bars")
     state = convolve(weights, "body", describe_steps(notes, onset, clock, pedal, opening=True))
+    state += recur(weights, "memory", state[:, None])[:, 0]
     metre = linear(weights, "metres", state).reshape(len(state), len(COUNTS), len(METRES))
     return BarEvidence(log_softmax(linear(weights, "places", state)), log_softmax(metre))
 

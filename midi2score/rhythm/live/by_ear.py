@@ -1,5 +1,6 @@
 """Place playing that has no click: among beats that were tapped, or with no beat given."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -17,7 +18,7 @@ from midi2score.rhythm.live.bar_network import METRES
 from midi2score.rhythm.live.clock import onset_clock
 from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.following import Expected, Track, follow_bars
-from midi2score.rhythm.live.forms import Demands
+from midi2score.rhythm.live.forms import Demands, Form
 from midi2score.rhythm.live.hearing import Hearing, halving_costs, hear, kind_chances, on_steps
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.known_beats import snap
@@ -226,9 +227,15 @@ def _runners_up(hearing: Hearing, reading: Reading, options: Options) -> Iterato
         reading.form[0],
         float(np.median(hearing.seconds[reading.form == reading.form[0]])),
     )
+    own = reading.forms[chosen]
     for row in np.argsort(-reading.chances)[:4].tolist():
         (metre, steps), chance = reading.forms[row], float(reading.chances[row])
-        if row != chosen and chance >= CLOSE:
+        if row != chosen and chance >= CLOSE and _can_be_asked_for(reading.forms[row], own):
             tempo = round(60 * metre.length / metre.beat / steps / seconds)
             free = not (options.tempo or options.beats or options.beat_track)
             yield RunnerUp(chance=chance, time_signature=metre, tempo=tempo if free else None)
+
+
+def _can_be_asked_for(rival: Form, chosen: Form) -> bool:
+    """A stated tempo doubles or halves the bars of a metre, and gives them no other length."""
+    return rival.metre != chosen.metre or math.log2(rival.steps / chosen.steps).is_integer()

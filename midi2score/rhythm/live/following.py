@@ -15,7 +15,7 @@ from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
 BEAT_WEIGHT = 0.1
-ASTRAY_COST = 0.05  # for each event that is not near its expected place
+ASTRAY_COST = 0.1  # for each event that is `NEAR_BEATS` or more from its expected place
 EVIDENCE_WEIGHT = 0.35
 ODD_BAR_COST = 20.0
 # Neighbours repeat each other's evidence for the bars, and could outvote a gap that is plain to
@@ -62,7 +62,7 @@ def follow_bars(heard: Predictions, pulse: Pulse, known: Expected, *, regular: b
     distance = np.abs(
         (places - expected[:, None] + pulse.length / 2) % pulse.length - pulse.length / 2
     )
-    costs = ASTRAY_COST * (distance > NEAR_BEATS * pulse.beat).astype(np.float32)
+    costs = ASTRAY_COST * np.minimum(distance / (NEAR_BEATS * pulse.beat), 1, dtype=np.float32)
     parts = evidence.shape[1]
     later = np.rint((places - expected[:, None]) * parts / pulse.length).astype(np.int64) % parts
     costs += EVIDENCE_WEIGHT * np.take_along_axis(evidence, later, axis=1)

@@ -18,15 +18,21 @@ from midi2score.rhythm.live.bar_network import COUNTS, METRES
 from midi2score.rhythm.live.following import BOUND_COST
 from midi2score.rhythm.live.hearing import Hearing
 from midi2score.rhythm.live.positions import LOG_PERIODS, PULSES, Pulse
-from midi2score.rhythm.live.tempo import RUBATO_SPREAD, STATED_SPREAD, slow_beat_costs
+from midi2score.rhythm.live.tempo import (
+    RUBATO_SPREAD,
+    SLOW_BEAT_COST,
+    STATED_SPREAD,
+    slow_beat_costs,
+)
 
 PLACE_FLOOR, FORM_FLOOR = 0.02, 0.002  # no one step rules a place or a form out
-RHYTHM_NETWORK_SHARE = 0.3  # of the evidence for a form, from its views on pulse and tempo
+RHYTHM_NETWORK_SHARE = 0.6  # of the evidence for a form, from its views on pulse and tempo
 ODD_PULSE_CHANCE = 0.1  # for a pulse that it does not know
 # The networks lean to bars that are too short. Within these numbers of onsets, fewer cost more.
 BAR_ONSETS = (6, 16)
 SHORT_BAR_COST = 1.2  # for each unit of their log
 SAME_BEAT_SHARE = 0.3  # of the evidence for other metres, for a stated one that keeps their beat
+SLOW_EIGHTH_SECONDS = 0.35  # beyond this, a bar of five or seven is rather counted in quarters
 MOST_FORMS = 6  # in one search; twice as many after a correction
 FORM_RADIUS = 40  # steps: a form is tried first if it is the likeliest over so many to each side
 
@@ -152,6 +158,8 @@ def _taste(hearing: Hearing, form: Form, demands: Demands) -> Floats:
         return away.clip(max=BOUND_COST / 100)
     onsets = np.clip(form.steps * hearing.onsets_a_step, *BAR_ONSETS)
     costs: Floats = SHORT_BAR_COST * np.log(BAR_ONSETS[1] / onsets)
+    if form.metre.lower == 8 and not form.metre.compound:
+        costs += SLOW_BEAT_COST * np.log(beat / SLOW_EIGHTH_SECONDS).clip(0)
     return costs + slow_beat_costs(beat, beat_steps * hearing.onsets_a_step, form.metre.compound)
 
 

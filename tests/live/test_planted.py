@@ -246,6 +246,13 @@ def test_swing_is_written_straight():
     assert not hear(performance, part, swing="off").swing
 
 
+def test_a_slow_dotted_figure_that_is_played_lazily_is_no_swing():
+    music = line("C4:7/10 E4:3/10 G4:7/10 A4:3/10 " * 16)
+    performance, part, _ = play(music, tempo=50, click=True)
+    assert not hear(performance, part).swing
+    assert hear(performance, part, swing="on").swing
+
+
 def test_stated_metre_tempo_and_pickup():
     performance, part, planted = play(line("G4:1") + later(WALTZ, 1))
     rhythm = hear(performance, part, time_signature=Metre(3, 4), tempo=96, pickup=QUARTER)

@@ -14,6 +14,7 @@ from tests.rhythm.tunes import MINUET
 from training import corpus, performances
 from training.live import bar_examples, examples
 from training.live.aligned import aligned_takes
+from training.live.beginners import for_a_beginner
 from training.live.drumming import drum_stretches
 from training.live.excerpts import stretches
 from training.live.music import Shelf
@@ -76,9 +77,10 @@ def test_every_example_has_finite_features_and_hints(minuet):
 
 
 def test_a_beginners_tune_moves_in_quarters(minuet):
-    [stretch] = stretches(minuet)
-    plain = for_a_beginner(stretch, np.random.default_rng(0))
-    tune = plain.notes[plain.notes["line"] == 0]
-    gaps, counts = np.unique(np.diff(tune["onset"]), return_counts=True)
-    assert (gaps[counts.argmax()], plain.metre.lower) == (QUARTER, 4)
-    assert len(np.unique(tune["onset"])) == len(tune)
+    [stretch], rng = stretches(minuet), np.random.default_rng(0)
+    eighths = np.zeros(64, stretch.notes.dtype)
+    eighths["pitch"], eighths["value"] = 60 + np.arange(64) % 5, QUARTER // 2
+    eighths["onset"] = np.arange(64) * QUARTER // 2
+    plain = for_a_beginner(replace(stretch, notes=eighths, metre=Metre(2, 4)), rng)
+    assert plain.metre == Metre(4, 4)
+    assert plain.notes["onset"].tolist() == list(range(0, 64 * QUARTER, QUARTER))

@@ -33,6 +33,7 @@ BAR_ONSETS = (6, 16)
 SHORT_BAR_COST = 1.2  # for each unit of their log
 SAME_BEAT_SHARE = 0.3  # of the evidence for other metres, for a stated one that keeps their beat
 SLOW_EIGHTH_SECONDS = 0.35  # beyond this, a bar of five or seven is rather counted in quarters
+TRIPLETS_COST = 0.35  # for writing all the steps as triplets, where compound time would do
 MOST_FORMS = 6  # in one search; twice as many after a correction
 FORM_RADIUS = 40  # steps: a form is tried first if it is the likeliest over so many to each side
 
@@ -158,6 +159,8 @@ def _taste(hearing: Hearing, form: Form, demands: Demands) -> Floats:
         return away.clip(max=BOUND_COST / 100)
     onsets = np.clip(form.steps * hearing.onsets_a_step, *BAR_ONSETS)
     costs: Floats = SHORT_BAR_COST * np.log(BAR_ONSETS[1] / onsets)
+    if beat_steps % 3 == 0 and not form.metre.compound:
+        costs += TRIPLETS_COST
     if form.metre.lower == 8 and not form.metre.compound:
         costs += SLOW_BEAT_COST * np.log(beat / SLOW_EIGHTH_SECONDS).clip(0)
     return costs + slow_beat_costs(beat, beat_steps * hearing.onsets_a_step, form.metre.compound)

@@ -34,6 +34,7 @@ from midi2score.rhythm.timed import timed_notes
 OVERHANG = QUARTER  # a player's release this far past a barline opens no new bar
 SAME_TAP_SECONDS = 0.1
 GRACE_CHANCE = 0.3  # that a note is out of time, for it to be taken for a grace note by ear
+SLOWEST_SWING_SECONDS = 1.0  # a pair; slower ones are dotted figures that were played lazily
 SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece that swings
 
 
@@ -71,6 +72,8 @@ def live_rhythm(
         bars,
         options.swing,
     )
+    if swing and options.swing == "auto" and _is_too_slow(swing, placing):
+        swing, runners_up = None, ()
     onset = _straighten(divided.onset, bars, swing) if swing else divided.onset
     pace = np.diff(placing.beats.to_seconds(np.array([0.0, 1.0])))[0]
     clock = onset_clock(seconds[solid], onset[solid], pace)
@@ -145,6 +148,11 @@ def _guessed(barring: Barring | None, options: Options) -> frozenset[str]:
         "tempo": options.tempo or options.beats or options.beat_track or barring,
     }
     return frozenset(name for name, source in known.items() if not source)
+
+
+def _is_too_slow(swing: Swing, placing: Placing) -> bool:
+    pace = np.diff(placing.beats.seconds) / np.diff(placing.beats.ticks)
+    return bool(swing.pair * np.median(pace) > SLOWEST_SWING_SECONDS)
 
 
 def _straighten(onset: Ints, bars: Sequence[Bar], swing: Swing) -> Ints:

@@ -16,28 +16,28 @@ from midi2score.writers.pages.times import timed
 _LETTERS = "CDEFGAB"
 _STEM, _HEAD, _REST = 7, 1, 3  # how far each reaches from its place
 _FURTHEST = 40
+_IS_FREE_REST = etree.XPath("type and rest[not(* or @measure)]")
+_IS_FULL_NOTE = etree.XPath("pitch and not(grace)")
 
 
 def place(score: Any) -> None:
     """Every note must have an id."""
     shifts = {name: line.octaves for line in octave_lines.find(score) for name in line.notes}
-    for part in score.xpath("part[measure/backup]"):
+    for measure in score.xpath("part/measure[backup][note[rest][type]]"):
         staves = defaultdict(list)
-        for _, time, note in timed(part):
+        for _, time, note in timed(measure):
             if note.tag == "note" and note.get("print-object") != "no":
-                staves[note.getparent(), note.findtext("staff")].append((time, note))
+                staves[note.findtext("staff")].append((time, note))
         for symbols in staves.values():
             _place_in_bar(symbols, shifts)
 
 
 def _place_in_bar(symbols: list[tuple[int, Any]], shifts: Mapping[str, int]) -> None:
     voices = list(dict.fromkeys(note.findtext("voice") for _, note in symbols))
-    if len(voices) < 2:
+    if len(voices) < 2 or not (rests := [pair for pair in symbols if _IS_FREE_REST(pair[1])]):
         return
-    notes = [(time, note) for time, note in symbols if note.xpath("pitch and not(grace)")]
-    for time, rest in symbols:
-        if not rest.xpath("type and rest[not(* or @measure)]"):
-            continue
+    notes = [(time, note) for time, note in symbols if _IS_FULL_NOTE(note)]
+    for time, rest in rests:
         voice, struck = rest.findtext("voice"), [note for at, note in notes if at == time]
         own = [(abs(at - time), note) for at, note in notes if note.findtext("voice") == voice]
         if own and struck and (len(voices) > 2 or _stems_meet(voice == voices[0], struck)):

@@ -91,10 +91,16 @@ def called_for(music: Transcription, published: dict[int, Note]) -> Iterator[Cor
             yield Correction(chord.note, "metre", str(chord.metre))
         if not chord.starts_bar:
             yield Correction(chord.note, "bar")
-        elif following < len(every) and every[following].starts_bar:
+        elif following < len(every) and _is_one_bar(chord, every[following]):
             ends = chord.bar, every[following].bar
             inner = [one for one in every[index + 1 : following] if one.bar not in ends]
             yield from (Correction(one.note, "no-bar") for one in inner if one.starts_bar)
+
+
+def _is_one_bar(first: Chord, second: Chord) -> bool:
+    """Whether our bar starts at the second downbeat too, and no silent one is published between."""
+    apart = second.published.onset - first.published.onset
+    return second.starts_bar and not (first.metre and apart >= 2 * first.metre.length)
 
 
 def correct(path: Path, most: int, scores: Path, verbose: bool) -> list[Verdict]:

@@ -113,6 +113,26 @@ def test_a_barline_too_many_doubles_the_bars(music, beats, tempo):
     assert downbeats(rhythm, planted) == list(range(0, 16 * beats, 2 * beats))
 
 
+def test_two_opening_barlines_give_the_length_of_all_bars():
+    pitches = np.tile([60, 64, 67, 64], 96).tolist()
+    music = [Note(row / 4, 1 / 4, pitch) for row, pitch in enumerate(pitches)]
+    performance, part, planted = played(music, tempo=100)
+    marked = dict.fromkeys([note_at(planted, 0), note_at(planted, 3)], True)
+    found = downbeats(hear(performance, part, corrections=Corrections(barlines=marked)), planted)
+    assert found[:8] == list(range(0, 24, 3))
+
+
+def test_a_bar_with_a_stated_metre_is_whole_however_long_it_is_heard():
+    music = MINUET + later(MINUET, 48)
+    music = [note._replace(onset=note.onset + (note.onset >= 15)) for note in music]
+    performance, part, planted = played(music + line("G3+B4:1", start=15), tempo=112)
+    corrections = Corrections(
+        metres={note_at(planted, 12): Metre(3, 4)}, barlines={note_at(planted, 16): True}
+    )
+    bars = hear(performance, part, corrections=corrections).bars
+    assert [str(bar.metre) for bar in bars] == ["3/4"] * 32
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_any_corrected_barlines_hold(seed):
     rng = np.random.default_rng(seed)

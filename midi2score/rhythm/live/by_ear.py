@@ -23,6 +23,7 @@ from midi2score.rhythm.live.hearing import Hearing, halving_costs, hear, kind_ch
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.known_beats import snap
 from midi2score.rhythm.live.layout import Section, lay_out
+from midi2score.rhythm.live.marked_tempo import at_marked_tempo
 from midi2score.rhythm.live.network import Predictions, RhythmNetwork
 from midi2score.rhythm.live.opinions import second_opinions
 from midi2score.rhythm.live.placing import Placing
@@ -31,6 +32,7 @@ from midi2score.rhythm.live.reading import Reading, read_again, read_bars
 
 ON_BARLINE = 1e-3  # of a bar
 MISCOUNTED_DOUBT = 0.1  # a judgement
+STATED_BARS = 1.6  # as heard, that a bar with a stated metre may take; a judgement
 TAP_DOUBT = 0.002  # that a beat was tapped too many or too few; a judgement
 
 
@@ -41,6 +43,9 @@ def by_ear(network: RhythmNetwork, options: Options) -> Placing:
     stated = stated and stated / _beats_in_a_stated_beat(options.time_signature)
     hearing = hear(network, [*demands.allowed, *demands.metres.values()], stated)
     reading = read_bars(hearing, demands)
+    if marked := at_marked_tempo(network, demands, hearing, reading):
+        demands, hearing = marked
+        reading = read_bars(hearing, demands)
     heard = network.predict(_hints(hearing, reading))
     reading = read_again(hearing, demands, reading, second_opinions(hearing, reading, heard))
     sections = list(_followed(heard, hearing, reading, demands))
@@ -75,7 +80,8 @@ def _followed(
             bound.setdefault(0, -(demands.pickup * pulse.length // metre.length) % pulse.length)
         later = (reading.place[step, None] + np.arange(form.steps)) % form.steps
         evidence = reading.costs[form][step[:, None], later] / np.bincount(step)[step, None]
-        expected = Expected(share[rows] * pulse.length, evidence, bound, unbarred[rows])
+        whole = _in_stated_bars(hearing, demands, form)[rows]
+        expected = Expected(share[rows] * pulse.length, evidence, bound, unbarred[rows], whole)
         yield Section(
             metre, follow_bars(heard.take(rows), pulse, expected, regular=demands.regular)
         )
@@ -190,6 +196,13 @@ def _unbarred(share: Floats, hearing: Hearing, demands: Demands) -> Bools:
             unbarred[events] = doubtful or not hearing.is_ordinary(steps[0], steps[-1] + 1)
     unbarred[list(demands.barlines)] = False
     return unbarred
+
+
+def _in_stated_bars(hearing: Hearing, demands: Demands, form: Form) -> Bools:
+    """The events up to the end of each bar whose metre is stated, even if it was heard too long."""
+    since = hearing.onset[:, None] - hearing.onset[list(demands.metres)]
+    within: Bools = ((since > 0) & (since < STATED_BARS * form.steps)).any(axis=1)
+    return within
 
 
 def _placing(

@@ -45,6 +45,7 @@ class Expected(NamedTuple):
     evidence: Floats  # the cost of being later than that by each of some even parts of the bar
     bound: Mapping[int, int]  # the ticks that some events must have
     unbarred: Bools  # whether no barline may come since the event before
+    whole: Bools  # whether its bar must have the full length
 
 
 def follow_beats(heard: Predictions, *, compound: bool) -> Ints:
@@ -57,7 +58,7 @@ def follow_beats(heard: Predictions, *, compound: bool) -> Ints:
 
 def follow_bars(heard: Predictions, pulse: Pulse, known: Expected, *, regular: bool) -> Track:
     """The likeliest walk through the bars. `regular` ones are cut short only by the user."""
-    expected, evidence, bound, unbarred = known
+    expected, evidence, bound, unbarred, whole = known
     places, rows = _places(pulse), np.arange(len(expected))
     distance = np.abs(
         (places - expected[:, None] + pulse.length / 2) % pulse.length - pulse.length / 2
@@ -83,6 +84,7 @@ def follow_bars(heard: Predictions, pulse: Pulse, known: Expected, *, regular: b
     for event, ticks in bound.items():
         costs[event] += BOUND_COST * (np.arange(len(places)) != nearest(places, np.array(ticks)))
         slips[event] = ODD_BAR_COST
+    slips[whole] = np.maximum(slips[whole], BOUND_COST / 10)
     paused = (pulse.beat <= GAPS) & (GAPS[heard.gap.argmax(axis=1), None] > GAPS)
     gaps = -heard.gap + (PLAIN_WEIGHT - 1) * (-heard.gap - DOUBTFUL_COST).clip(0)
     gaps = np.where(paused, np.minimum(gaps, PAUSE_COST), gaps)

@@ -53,6 +53,7 @@ class Demands:
     non_barlines: tuple[int, ...] = ()
     pickup: int | None = None  # ticks from the first event to a barline
     beat_seconds: float | None = None  # of the metre's beat
+    opening_bar: tuple[float, int] | None = None  # its seconds, and for how many events they hold
     beat_steps: int | None = None  # where the beats were given: they begin with step `first_beat`
     first_beat: int = 0
     regular: bool = False  # whether all bars are alike, as far as the rest allows
@@ -155,15 +156,24 @@ def _taste(hearing: Hearing, form: Form, demands: Demands) -> Floats:
     beat_steps = form.steps * form.metre.beat / form.metre.length
     beat = hearing.seconds * beat_steps
     if demands.beat_seconds:
-        away: Floats = (np.log(beat / demands.beat_seconds) / STATED_SPREAD) ** 2
-        return away.clip(max=BOUND_COST / 100)
+        return _off_tempo(beat / demands.beat_seconds)
     onsets = np.clip(form.steps * hearing.onsets_a_step, *BAR_ONSETS)
     costs: Floats = SHORT_BAR_COST * np.log(BAR_ONSETS[1] / onsets)
     if beat_steps % 3 == 0 and not form.metre.compound:
         costs += TRIPLETS_COST
     if form.metre.lower == 8 and not form.metre.compound:
         costs += SLOW_BEAT_COST * np.log(beat / SLOW_EIGHTH_SECONDS).clip(0)
-    return costs + slow_beat_costs(beat, beat_steps * hearing.onsets_a_step, form.metre.compound)
+    costs += slow_beat_costs(beat, beat_steps * hearing.onsets_a_step, form.metre.compound)
+    if demands.opening_bar:
+        seconds, events = demands.opening_bar
+        steps = slice(hearing.step[events - 1] + 1)
+        costs[steps] = _off_tempo(hearing.seconds[steps] * form.steps / seconds)
+    return costs
+
+
+def _off_tempo(ratio: Floats) -> Floats:
+    costs: Floats = np.minimum((np.log(ratio) / STATED_SPREAD) ** 2, BOUND_COST / 100)
+    return costs
 
 
 def place_costs(hearing: Hearing, form: Form) -> Floats:

@@ -110,7 +110,7 @@ def hear(network: RhythmNetwork, metres: Sequence[Metre], stated: float | None) 
         return hearings[0]
     unclear = [-hearing.place[:, :MISFIT].max(axis=1)[hearing.step] for hearing in hearings]
     costs = CLEAR_BARS_WEIGHT * np.column_stack(unclear) - np.log(kinds + KIND_FLOOR)
-    return _spliced(hearings, best_path(costs, KIND_CHANGE_COST * (1 - np.eye(2))))
+    return spliced(hearings, best_path(costs, KIND_CHANGE_COST * (1 - np.eye(2))))
 
 
 # The last performance's answers are kept, since a correction of its bars does not change them.
@@ -206,7 +206,7 @@ def on_steps(
     )
 
 
-def _spliced(hearings: list[Hearing], chosen: Ints) -> Hearing:
+def spliced(hearings: list[Hearing], chosen: Ints) -> Hearing:
     """Each event as the hearing that is `chosen` for it has it."""
     runs = sorted((*run, row) for row in range(len(hearings)) for run in true_runs(chosen == row))
     onsets, notes, rows, count = [], [], [], 0

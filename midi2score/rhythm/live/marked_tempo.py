@@ -1,0 +1,51 @@
+"""Take the tempo from two barlines that a user marks in the opening bars.
+
+If they are not one bar apart, the beat itself was misheard. Later in a piece the cause is more
+often a miscounted pause, which `mending` sees to.
+"""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from midi2score.model.windows import local_mean
+from midi2score.rhythm.live.forms import Demands
+from midi2score.rhythm.live.hearing import Hearing, hear, spliced
+from midi2score.rhythm.live.network import RhythmNetwork
+from midi2score.rhythm.live.positions import LOG_PERIODS, Pulse
+from midi2score.rhythm.live.reading import Reading
+
+# Judgements. The first three are in bars, as they were heard.
+OPENING_BARS = 4.5
+LONGEST_BAR = 1.9  # barlines that are further apart may have another between them
+LEAST_MISFIT = 0.2
+FEWEST_EVENTS = 3  # in the bar; fewer may be a pause, or a chord that is tied over
+TEMPO_CHANGE, TEMPO_RADIUS = 2.3, 40  # a factor, and the steps to each side that must show it
+
+
+def at_marked_tempo(
+    network: RhythmNetwork, demands: Demands, hearing: Hearing, reading: Reading
+) -> tuple[Demands, Hearing] | None:
+    """The music heard again, until its tempo changes. The last two such barlines count."""
+    metre, steps = reading.forms[reading.form[0]]
+    bars = hearing.onset / steps
+    opening = [event for event in demands.barlines if bars[event] < OPENING_BARS]
+    pairs = [pair for pair in pairwise(opening) if bars[pair[1]] - bars[pair[0]] < LONGEST_BAR]
+    if demands.beat_seconds or not pairs:
+        return None
+    first, second = pairs[-1]
+    if abs(bars[second] - bars[first] - 1) < LEAST_MISFIT or second - first < FEWEST_EVENTS:
+        return None
+    seconds = float(network.events.seconds[second] - network.events.seconds[first])
+    marked = hear(network, [metre], seconds / Pulse.of(metre).beats)
+    later = np.arange(len(bars)) >= _next_tempo(hearing, second)
+    hearing = spliced([marked, hearing], later.astype(np.int64))
+    return replace(demands, opening_bar=(seconds, int(np.sum(~later)))), hearing
+
+
+def _next_tempo(hearing: Hearing, event: int) -> int:
+    """The first later event at which the rhythm network hears quite another tempo."""
+    period = local_mean(np.exp(hearing.period) @ LOG_PERIODS, TEMPO_RADIUS)[hearing.step]
+    changed = np.abs(period[event:] - period[event]) > np.log(TEMPO_CHANGE)
+    return event + int(np.append(changed, True).argmax())

@@ -134,16 +134,15 @@ def _weight_of_beats(
 ) -> Counter[tuple[Metre, int]]:
     """For each beat of each metre, the values of the notes on it and the waits for them."""
     weight: Counter[tuple[Metre, int]] = Counter()
-    starts = np.array([bar.start for bar in bars])
-    for part in parts:
-        onsets = part.notes.onset
-        values = part.notes.value + np.diff(onsets, prepend=0)
-        found = np.searchsorted(starts, onsets, "right") - 1
-        for index, onset, value in zip(
-            found.tolist(), onsets.tolist(), values.tolist(), strict=True
-        ):
-            bar = bars[index]
-            beat, rest = divmod(onset - bar.downbeat, bar.metre.beat)
-            if not rest:
-                weight[bar.metre, beat] += value
+    starts, downbeats, beats = np.array([(b.start, b.downbeat, b.metre.beat) for b in bars]).T
+    for notes in (part.notes for part in parts):
+        bar = starts.searchsorted(notes.onset, "right") - 1
+        beat, rest = np.divmod(notes.onset - downbeats[bar], beats[bar])
+        values = notes.value + np.diff(notes.onset, prepend=0)
+        _, first, place = np.unique(notes.onset, return_index=True, return_inverse=True)
+        sums = np.bincount(place, values).astype(np.int64)
+        for row, at, value in np.column_stack([bar[first], beat[first], sums])[
+            rest[first] == 0
+        ].tolist():
+            weight[bars[row].metre, at] += value
     return weight

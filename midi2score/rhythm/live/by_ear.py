@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -41,27 +42,24 @@ def by_ear(network: RhythmNetwork, options: Options) -> Placing:
     demands = _demands(network.events, options)
     stated = demands.beat_seconds
     stated = stated and stated / _beats_in_a_stated_beat(options.time_signature)
-    hearing = hear(network, [*demands.allowed, *demands.metres.values()], stated)
+    hearing = hear(network, (*demands.allowed, *demands.metres.values()), stated)
     reading = read_bars(hearing, demands)
     if marked := at_marked_tempo(network, demands, hearing, reading):
         demands, hearing = marked
         reading = read_bars(hearing, demands)
-    heard = network.predict(_hints(hearing, reading))
+    heard = _in_forms(network, hearing, tuple(reading.forms[row] for row in reading.form.tolist()))
     reading = read_again(hearing, demands, reading, second_opinions(hearing, reading, heard))
     sections = list(_followed(heard, hearing, reading, demands))
     return _placing(sections, heard, hearing, reading, network.events, demands, options)
 
 
-def _hints(hearing: Hearing, reading: Reading) -> Hints:
-    """The metre and the tempo of each event."""
-    form, pulses = reading.form[hearing.step], [Pulse.of(form.metre) for form in reading.forms]
-    beats = np.array([pulse.beats for pulse in pulses])[form]
-    steps = np.array([form.steps for form in reading.forms])[form]
-    return Hints(
-        beats_in_bar=beats,
-        compound=np.array([pulse.compound for pulse in pulses])[form],
-        period=hearing.seconds[hearing.step] * steps / beats,
-    )
+@lru_cache(maxsize=2)  # most corrections of barlines leave the forms as they are
+def _in_forms(network: RhythmNetwork, hearing: Hearing, forms: tuple[Form, ...]) -> Predictions:
+    """The playing heard with the metre and the tempo of each step's form."""
+    shapes = {form: (form.steps, *astuple(Pulse.of(form.metre))) for form in set(forms)}
+    steps, beats, compound = np.array([shapes[form] for form in forms])[hearing.step].T
+    period = hearing.seconds[hearing.step] * steps / beats
+    return network.predict(Hints(beats_in_bar=beats, compound=compound > 0, period=period))
 
 
 def _followed(

@@ -1,12 +1,12 @@
 """Follow playing through the places of a bar, which gives every event its written onset."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.fitted.paths import Costs, best_sparse_path
+from midi2score.fitted.paths import Costs
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.windows import local_mean
 from midi2score.rhythm.live.network import Predictions
@@ -98,20 +98,38 @@ def _places(pulse: Pulse) -> Ints:
 def _walk(
     pulse: Pulse, gap_costs: Costs, place_costs: Costs, slip_costs: Floats, unbarred: Bools
 ) -> Track:
-    """A step adds one of `GAPS`. It may also slip to another beat, which makes an odd bar."""
+    """A step adds one of `GAPS`. It may also slip to another beat, which makes an odd bar.
+
+    This is Viterbi's method. It keeps only the totals, and looks for the ways as it goes back,
+    which is several times quicker than `best_sparse_path`.
+    """
     places = _places(pulse)
     state_at = np.full(pulse.length, -1)
     state_at[places] = np.arange(len(places))
     by_gap = state_at[(places[:, None] - GAPS) % pulse.length]
-    within_bar = np.where(places[:, None] >= GAPS, by_gap, -1)
-    # A state is its own first source. The others have its phase, in each other beat of the bar.
-    by_slip = state_at[(places[:, None] + pulse.beat * np.arange(pulse.beats)) % pulse.length]
-    slipped = np.arange(pulse.beats) > 0
+    target, gap = np.nonzero(by_gap >= 0)  # the ways, in order of the state that they reach
+    source, bounds = by_gap[target, gap], target.searchsorted(np.arange(len(places) + 1))
+    past_barline = np.where(places[target] < GAPS[gap], np.inf, 0)
 
-    def steps() -> Iterator[tuple[Ints, Costs]]:
-        for event in range(1, len(gap_costs)):
-            yield within_bar if unbarred[event] else by_gap, gap_costs[event]
-            yield by_slip, place_costs[event, :, None] + np.where(slipped, slip_costs[event], 0)
+    def arrivals(event: int, ways: slice) -> Floats:
+        costs: Floats = totals[event - 1].take(source[ways]) + gap_costs[event].take(gap[ways])
+        return costs + past_barline[ways] if unbarred[event] else costs
 
-    states, ways, _ = best_sparse_path(place_costs[0], steps())
-    return Track(np.cumsum(np.append(0, GAPS[ways[::2]])), places[states[::2]])
+    totals = place_costs.astype(float)
+    reached = np.empty((len(totals), pulse.beats, len(pulse.phases)))
+    for event in range(1, len(totals)):
+        own = reached[event]
+        np.minimum.reduceat(arrivals(event, slice(None)), bounds[:-1], out=own.reshape(-1))
+        totals[event] += np.minimum(own, own.min(axis=0) + slip_costs[event]).reshape(-1)
+
+    states, gaps = [int(totals[-1].argmin())], []
+    for event in range(len(totals) - 1, 0, -1):
+        beat, phase = divmod(states[-1], len(pulse.phases))
+        beats = reached[event, :, phase]
+        if beats[beat] > beats.min() + slip_costs[event]:
+            beat = int(beats.argmin())
+        first, end = bounds[beat * len(pulse.phases) + phase :][:2]
+        way = first + arrivals(event, slice(first, end)).argmin()
+        states.append(source[way])
+        gaps.append(GAPS[gap[way]])
+    return Track(np.cumsum([0, *gaps[::-1]]), places[states[::-1]])

@@ -4,7 +4,7 @@ Nothing is settled yet. The music is heard with beats that divide in two and wit
 in three, and each passage keeps the hearing that is the likelier and that gives the clearer bars.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -97,7 +97,9 @@ class Hearing:
         )
 
 
-def hear(network: RhythmNetwork, metres: Sequence[Metre], stated: float | None) -> Hearing:
+# The last performance's answers are kept, since a correction of its bars seldom changes them.
+@lru_cache(maxsize=2)
+def hear(network: RhythmNetwork, metres: tuple[Metre, ...], stated: float | None) -> Hearing:
     """The music is in some of the `metres`, and a beat lasts about the seconds `stated`, if any."""
     unaided = _unaided(network, stated)
     kinds = kind_chances(unaided, metres)
@@ -113,7 +115,6 @@ def hear(network: RhythmNetwork, metres: Sequence[Metre], stated: float | None) 
     return spliced(hearings, best_path(costs, KIND_CHANGE_COST * (1 - np.eye(2))))
 
 
-# The last performance's answers are kept, since a correction of its bars does not change them.
 @lru_cache(maxsize=1)
 def _unaided(network: RhythmNetwork, stated: float | None) -> Predictions:
     return network.predict(Hints.at_tempo(stated, len(network.events)))

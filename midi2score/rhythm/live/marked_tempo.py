@@ -38,7 +38,7 @@ def at_marked_tempo(
     if abs(bars[second] - bars[first] - 1) < LEAST_MISFIT or second - first < FEWEST_EVENTS:
         return None
     seconds = float(network.events.seconds[second] - network.events.seconds[first])
-    marked = hear(network, [metre], seconds / Pulse.of(metre).beats)
+    marked = hear(network, (metre,), seconds / Pulse.of(metre).beats)
     later = np.arange(len(bars)) >= _next_tempo(hearing, second)
     hearing = spliced([marked, hearing], later.astype(np.int64))
     return replace(demands, opening_bar=(seconds, int(np.sum(~later)))), hearing

@@ -22,6 +22,15 @@ def test_an_excerpt_opens_with_all_that_holds_there(client):
     assert b"Air" not in cut
 
 
+def test_an_excerpt_has_its_own_bars_whole_wherever_it_lies(client):
+    client.open(minuet(times=2))
+    whole = client.fetch("download/musicxml").data
+    notes = [bar.xpath("note/@id") for bar in etree.fromstring(whole).iter("measure")]
+    for start in (0, 1, 4, len(notes) - 2):
+        cut = etree.fromstring(excerpt(whole, range(start, start + 3)))
+        assert [bar.xpath("note/@id") for bar in cut.iter("measure")] == notes[start : start + 3]
+
+
 def test_notes_are_found_on_their_pages_even_after_the_engraver_is_lost(client):
     client.open(minuet(times=24))
     last, others = client.notes[-1].id, set(psutil.Process().children())

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from midi2score.errors import OutputError
+from midi2score.review.drawing.excerpts import excerpt
 from midi2score.system import process
 
 # Bytes of MusicXML, of which Verovio lays out about two million a second.
@@ -47,12 +48,13 @@ class Pages:
 
     def excerpt(self, sheet: Sheet, bars: range, lines: list[int], most_pages: int) -> list[str]:
         """The first pages of these bars alone. `lines`, if any, are the bars that start systems."""
-        return list(self._excerpts.ask(sheet, "excerpt", bars, lines, most_pages))
+        short = Sheet(excerpt(sheet.musicxml, bars, lines), sheet.paper)
+        self._excerpts.expect(short)
+        return list(self._excerpts.ask(short, "excerpt", most_pages, bool(lines), not bars.start))
 
     def expect(self, sheet: Sheet) -> None:
         """Get ready for a sheet that replaces all earlier ones."""
         self._whole.expect(sheet)
-        self._excerpts.expect(sheet)
         if sheet.is_long:
             self._excerpts.start()
 

@@ -12,7 +12,8 @@ _ONLY_ON_THE_FIRST_PAGE = ("work", "movement-title", "identification", "credit")
 
 def excerpt(musicxml: bytes, bars: range, lines: Collection[int] = ()) -> bytes:
     """Bars count from 0, and `lines` start systems. The first looks as at the head of a page."""
-    score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
+    parser = etree.XMLParser(huge_tree=True, resolve_entities=False)
+    score = etree.fromstring(_emptied(musicxml, bars), parser)
     for part in score.iterfind("part"):
         measures = part.findall("measure")
         start = min(bars.start, len(measures) - 1)
@@ -26,6 +27,18 @@ def excerpt(musicxml: bytes, bars: range, lines: Collection[int] = ()) -> bytes:
         for listed in score.iterfind("part-list/score-part"):
             listed.find("part-name").text = listed.findtext("part-abbreviation")
     return bytes(etree.tostring(score))
+
+
+def _emptied(musicxml: bytes, bars: range) -> bytes:
+    """Without the contents of the bars that have no bearing on those, which are slow to parse."""
+    *parts, end = musicxml.split(b"</part>")
+    for index, part in enumerate(parts):
+        measures = part.split(b"</measure>")
+        for bar, text in enumerate(measures[1:-2], 1):
+            if bar >= bars.stop or (bar < bars.start and b"<attributes" not in text):
+                measures[bar] = b"<measure>"
+        parts[index] = b"</measure>".join(measures)
+    return b"</part>".join([*parts, end])
 
 
 def _restate(earlier: list[Any], first: Any) -> None:

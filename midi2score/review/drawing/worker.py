@@ -8,7 +8,6 @@ from typing import IO, Any
 from lxml import etree
 
 from midi2score.review.drawing import Sheet
-from midi2score.review.drawing.excerpts import excerpt
 from midi2score.system import process
 from midi2score.writers.pages import fonts
 from midi2score.writers.pages.layout import Layout
@@ -30,11 +29,10 @@ class Drawer:
     def find(self, id: str) -> dict[str, Any]:
         return {"count": self._layout.count, "number": self._layout.page_of(id)}
 
-    def excerpt(self, bars: range, lines: list[int], most_pages: int) -> list[str]:
-        musicxml = excerpt(self._sheet.musicxml, bars, lines)
-        layout = Layout(musicxml, self._sheet.paper, keep_lines=bool(lines))
+    def excerpt(self, most_pages: int, keep_lines: bool, headings: bool) -> list[str]:
+        layout = Layout(self._sheet.musicxml, self._sheet.paper, keep_lines=keep_lines)
         numbers = range(1, min(layout.count, most_pages) + 1)
-        return [_svg(layout, number, headings=not bars.start) for number in numbers]
+        return [_svg(layout, number, headings=headings) for number in numbers]
 
 
 def _svg(layout: Layout, number: int, *, headings: bool = True) -> str:

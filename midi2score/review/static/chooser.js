@@ -13,8 +13,8 @@ let answer = () => {};
  */
 export function ask({ title, rows, first, other }, use) {
   answer = (value) => {
-    dialog.close();
     use(value);
+    queueMicrotask(() => dialog.close()); // slow over a dense page, so any request goes first
   };
   byId("chooser-title").textContent = title;
   byId("chooser-rows").replaceChildren(...Object.entries(rows).map(row));

@@ -4,11 +4,12 @@
 import { get } from "./server.js";
 import { notes, state } from "./store.js";
 
-const SPARE_BARS = 4; // after an excerpt, so that its last page is as full as it will be
+const SPARE = 0.25; // of a page's bars, so that an excerpt's last page is as full as it will be
 const BARS_ON_A_PAGE = 70; // of all staves together, roughly
 
 function fetchExcerpt(first, last, count, lines = []) {
-  const bars = `revisions/${state.revision}/bars/${first}-${last + SPARE_BARS}`;
+  const spare = Math.ceil((SPARE * (last + 1 - first)) / count);
+  const bars = `revisions/${state.revision}/bars/${first}-${last + spare}`;
   return get(`${bars}/pages/${count}?${new URLSearchParams(lines.map((bar) => ["line", bar]))}`);
 }
 

@@ -31,6 +31,7 @@ SUREST_SIDE = 0.9
 BARRED_COST = 100.0  # for a span, of a signature that is known to be wrong
 TWIN_COST = 1.0  # for a span, of writing a corrected key on its other side
 UNKNOWN = 99  # in place of a signature
+FIFTHS_AWAY = np.array([0, 1, 2, 3, 4, 5, 0, -5, -4, -3, -2, -1])  # round the circle; 6 is neither
 
 
 class Search(NamedTuple):
@@ -124,18 +125,22 @@ def opens_minor(evidence: Evidence) -> bool:
 
 
 def _opening_costs(evidence: Evidence) -> Floats:
-    """By mode, since editors tend to write F sharp major but E flat minor."""
-    costs = load_weights("key_counts")["opening_cost"][int(opens_minor(evidence))].astype(float)
+    """By mode, since editors write E flat minor far more often than G flat major.
+
+    A piece whose keys *drift* to the sharp side of its signature is a little likelier in flats.
+    """
+    counts, minor = load_weights("key_counts"), int(opens_minor(evidence))
+    usual, odds = counts["drift"][minor]
+    drift = evidence.local_signatures().mean(0) @ np.roll(FIFTHS_AWAY, 6)
+    costs = counts["opening_cost"][minor].astype(float)
+    costs -= odds * (drift - usual) * SIGNATURES / 12 * (np.abs(SIGNATURES) == 6)
     twins = np.concatenate([costs[12:], np.full(9, np.inf), costs[:3]])
     capped: Floats = np.minimum(costs, twins + np.log(SUREST_SIDE / (1 - SUREST_SIDE)))
     return capped
 
 
 def opening_chances(signature: Ints, search: Search) -> Floats:
-    """For each span in the opening signature, its chance against the one that sounds alike.
-
-    Nothing in the notes tells six sharps from six flats: only the counts can.
-    """
+    """For each span in the opening signature, its chance against the one that sounds alike."""
     chances = np.exp(-search.opening)
     sure = chances[signature[0] + 7] / chances[(SIGNATURES - signature[0]) % 12 == 0].sum()
     return np.where(signature == signature[0], sure, 1.0)

@@ -81,6 +81,13 @@ def test_guess_between_six_sharps_and_six_flats_is_warned_of():
     assert not name(music(MINOR * 4, 5)).warnings
 
 
+@pytest.mark.parametrize(("visited", "fifths"), [(2, -6), (-2, 6)])
+def test_six_accidentals_take_the_side_that_the_music_moves_away_from(visited, fifths):
+    away = music(MAJOR * 3, 6 + 7 * visited, start=48)
+    notes = music(MAJOR * 6, 6) + away + music(MAJOR * 2, 6, start=72)
+    assert name(notes).keys[0] == (0, Key(fifths))
+
+
 def test_key_option_overrules_the_file():
     naming = name(music(MAJOR * 4, 6), [(0, Key(6))], key=Key(-6))
     assert (naming.keys, naming.guessed) == (((0, Key(-6)),), False)

@@ -18,17 +18,33 @@ def count_signatures(scores: list[Movement], songs: list[Movement]) -> dict[str,
 
     The pop songs' labels do not tell enharmonic signatures apart, so only their changes count.
     """
-    opening = np.full((2, 15), PSEUDOCOUNT)
+    opening, drifts = np.full((2, 15), PSEUDOCOUNT), []
     for movement in scores:
         notes = movement.notes
         opens = cut_spans(notes["onset"]).span < guessing.OPENING_SPANS
         minor = line.KEY_MINOR[notes["key"][opens]].mean() > 0.5
-        opening[int(minor), notes["signature"][0] + 7] += 1
+        signature = notes["signature"][0]
+        opening[int(minor), signature + 7] += 1
+        drift = guessing.FIFTHS_AWAY[(line.KEY_FIFTHS[notes["key"]] - signature) % 12].mean()
+        drifts.append((minor, signature, drift))
     used = np.bincount(np.concatenate([*map(_sections, scores)]) + 7, minlength=15) + PSEUDOCOUNT
     return {
         "opening_cost": -np.log(opening / opening.sum(1, keepdims=True)),
+        "drift": _drift_odds(*np.array(drifts).T),
         "change_cost": np.stack([_change_costs(scores, used), _change_costs(songs, used)]),
     }
+
+
+def _drift_odds(minor: np.ndarray, signature: np.ndarray, drift: np.ndarray) -> np.ndarray:
+    """By mode: the usual drift, and the log odds of six sharps over six flats for each fifth more.
+
+    Few pieces have six, so these come from a straight line through all the signatures.
+    """
+    table = []
+    for rows in (minor == 0, minor == 1):
+        slope, usual = np.polyfit(signature[rows], drift[rows], 1)
+        table.append((usual, 12 * slope / np.var(drift[rows] - slope * signature[rows])))
+    return np.array(table)
 
 
 def _sections(movement: Movement) -> np.ndarray:

@@ -4,6 +4,7 @@ The harmony and the metre stay those of the score. Every chance here is a judgem
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,54 +45,63 @@ ODD_SHARE = 0.07
 USUAL_SLOWING = 0.15
 # Most scores have an editor's stock tempo, or none. Players go further from the middle.
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
-FIGURED_SHARE = 0.22
 BEGINNERS_SHARE = 0.35  # are tried, and about a fifth of those will do
+
+
+class Chances(NamedTuple):
+    """Of each way to rewrite an excerpt."""
+
+    figured: float
+    popularised: float
+    diminutions: tuple[float, ...]  # of none, of one, and so on
+
+
+FOR_RHYTHM = Chances(0.1, 0.05, (0.76, 0.14, 0.07, 0.03))
+FOR_BARS = Chances(0.22, 0.03, (0.75, 0.17, 0.08))
+LIGHTLY = Chances(0, 0.03, (1,))
 
 
 def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
-    if rng.random() < BEGINNERS_SHARE and (plain := for_a_beginner(excerpt, rng)):
-        return _for_one_keyboard(plain, rng)
     way = rng.choice([-0.7, 0, 1], p=[0.13, 0.67, 0.2]) * (not excerpt.popular)
-    excerpt = _at_tempo(excerpt, rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85), rng)
-    draw = rng.random()
-    if draw < 0.1 and not excerpt.popular:
-        excerpt = _figurate(excerpt, rng)
-    elif draw > 0.95 and excerpt.pulse.beats > 2 and not excerpt.popular:
-        excerpt = _popularise(excerpt, rng)
-    excerpt = _make_playable(_in_odd_metre(excerpt, rng), rng)
-    fixed = excerpt.swung or excerpt.notes["drum"].all()
-    for _ in range(rng.choice(4, p=[0.76, 0.14, 0.07, 0.03]) * (not fixed)):
-        excerpt = _diminish(excerpt, rng)
-    return _for_one_keyboard(excerpt, rng)
+    slowing = rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85)
+    return _simplified(excerpt, rng) or _rewritten(excerpt, slowing, FOR_RHYTHM, rng)
 
 
 def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary`, but so that its values and tempo still tell how it was written."""
     slowing, spread = (0, 0.1) if excerpt.popular else (USUAL_SLOWING, 0.36)
-    excerpt = _at_tempo(excerpt, rng.normal(slowing, spread), rng)
-    if rng.random() < 0.03 and excerpt.pulse.beats > 2 and not excerpt.popular:
-        excerpt = _popularise(excerpt, rng)
-    return _for_one_keyboard(_make_playable(_in_odd_metre(excerpt, rng), rng), rng)
+    return _rewritten(excerpt, rng.normal(slowing, spread), LIGHTLY, rng)
 
 
 def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
     if excerpt.popular:
         return vary_lightly(excerpt, rng)
-    if rng.random() < BEGINNERS_SHARE and (plain := for_a_beginner(excerpt, rng)):
-        return _for_one_keyboard(plain, rng)
     bar = np.median(excerpt.period_at(excerpt.notes["onset"])) * excerpt.pulse.beats
     further = rng.uniform(0, TEMPO_CONTRAST) * np.log(bar / USUAL_BAR_SECONDS)
-    excerpt = _at_tempo(excerpt, rng.normal(USUAL_SLOWING + further, 0.42), rng)
-    draw = rng.random()
-    if draw < FIGURED_SHARE:
+    slowing = rng.normal(USUAL_SLOWING + further, 0.42)
+    return _simplified(excerpt, rng) or _rewritten(excerpt, slowing, FOR_BARS, rng)
+
+
+def _simplified(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt | None:
+    """Now and then, a beginner's tune."""
+    plain = for_a_beginner(excerpt, rng) if rng.random() < BEGINNERS_SHARE else None
+    return plain and _for_one_keyboard(plain, rng)
+
+
+def _rewritten(
+    excerpt: Excerpt, log_slowing: float, chances: Chances, rng: np.random.Generator
+) -> Excerpt:
+    excerpt, draw = _at_tempo(excerpt, log_slowing, rng), rng.random()
+    if draw < chances.figured and not excerpt.popular:
         excerpt = _figurate(excerpt, rng)
-    elif draw > 0.97 and excerpt.pulse.beats > 2:
+    elif draw > 1 - chances.popularised and excerpt.pulse.beats > 2 and not excerpt.popular:
         excerpt = _popularise(excerpt, rng)
     excerpt = _make_playable(_in_odd_metre(excerpt, rng), rng)
-    for _ in range(rng.choice(3, p=[0.75, 0.17, 0.08]) * (not excerpt.swung)):
-        excerpt = _diminish(excerpt, rng)
+    if not (excerpt.swung or excerpt.notes["drum"].all()):
+        for _ in range(rng.choice(len(chances.diminutions), p=chances.diminutions)):
+            excerpt = _diminish(excerpt, rng)
     return _for_one_keyboard(excerpt, rng)
 
 

@@ -27,6 +27,7 @@ RISING_SECONDS, HELD_SECONDS = 0.08, 0.045
 LONGEST_GRACE_SECONDS = 0.3
 OVER = 1.3  # a machine's grace note lasts at most this many times its lead
 ROLL_HOLD = 3.5  # and its two rolled notes at least this many times the gap between them
+HANDS = 60, 64  # pitches: a player who leaps from below these to above has one hand early
 FURTHEST_ROW = 16  # how far apart two notes of one gesture may lie
 
 
@@ -72,8 +73,10 @@ def _graces(notes: PlayedNotes, onset: Ints, precision: Precision, small: Bools)
     rows, later = _pairs(onset)
     length = notes.release_seconds - notes.onset_seconds
     lead = notes.onset_seconds[later] - notes.onset_seconds[rows]
-    by_step = np.abs(notes.pitch[later] - notes.pitch[rows]) <= 2
-    leads = (small[rows] | by_step) & (length[rows] < lead + length[later] / 2)
+    leap = np.abs(notes.pitch[later] - notes.pitch[rows])
+    leads = (small[rows] | (leap <= 2)) & (length[rows] < lead + length[later] / 2)
+    left_early = (notes.pitch[rows] < HANDS[0]) & (notes.pitch[later] > HANDS[1]) & (leap > 12)
+    leads &= precision.exact | ~left_early
     leads |= precision.exact & (length[rows] < OVER * lead)
     leads &= (lead > precision.lead) & (length[rows] < LONGEST_GRACE_SECONDS)
     return np.bincount(rows[leads], minlength=len(notes)) > 0

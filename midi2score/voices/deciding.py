@@ -14,6 +14,7 @@ from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.voices import crossing
 from midi2score.voices.answers import chance_of_other, choose_answers
 from midi2score.voices.conventions import write_lines
+from midi2score.voices.copies import model_rows
 from midi2score.voices.evident import evident_values, in_bars_of
 from midi2score.voices.features import Layout
 from midi2score.voices.network import Beliefs
@@ -52,6 +53,18 @@ def decide(
     notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
 ) -> Decisions:
     """`notes` is in order of onset and pitch, and so is the result."""
+    decided = _decide_bars(notes, bars, touch, request, wishes)
+    if touch.live:
+        return decided
+    choices = np.column_stack([decided.hand, decided.voice, decided.value, decided.crossed])
+    doubt = decided.staff_doubt + decided.voice_doubt + decided.value_doubt
+    corrected = (np.abs(wishes.lower) == BOUND) | (wishes.value_lean == BOUND)
+    return decided.take(model_rows(notes, bars, decided.value, choices, doubt, corrected))
+
+
+def _decide_bars(
+    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
+) -> Decisions:
     if touch.by_hand or request.layout == "merged" or request.steps is not None:
         return _decide_sections(notes, bars, touch, request, wishes)
     value = evident_values(notes, bars, touch, grand=request.layout == "hands")

@@ -139,10 +139,7 @@ def _weight_of_beats(
         bar = starts.searchsorted(notes.onset, "right") - 1
         beat, rest = np.divmod(notes.onset - downbeats[bar], beats[bar])
         values = notes.value + np.diff(notes.onset, prepend=0)
-        _, first, place = np.unique(notes.onset, return_index=True, return_inverse=True)
-        sums = np.bincount(place, values).astype(np.int64)
-        for row, at, value in np.column_stack([bar[first], beat[first], sums])[
-            rest[first] == 0
-        ].tolist():
+        on_beat = np.column_stack([bar, beat, values])[rest == 0]
+        for row, at, value in on_beat.tolist():
             weight[bars[row].metre, at] += value
     return weight

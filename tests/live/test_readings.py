@@ -146,6 +146,16 @@ def test_a_bar_with_a_stated_metre_is_whole_however_long_it_is_heard():
     assert [str(bar.metre) for bar in bars] == ["3/4"] * 32
 
 
+@pytest.mark.parametrize("short", [Metre(2, 4), Metre(4, 4)])
+def test_a_short_bar_near_the_opening_changes_no_tempo(short):
+    music = [note for note in POP if note.onset < 6] + later(POP, 6)
+    performance, part, planted = played(music, tempo=90)
+    metres = {note_at(planted, 4): short, note_at(planted, 6): Metre(4, 4)}
+    rhythm = hear(performance, part, corrections=Corrections(metres=metres))
+    assert downbeats(rhythm, planted)[:5] == [0, 4, 6, 10, 14]
+    assert share_right(rhythm, planted) > 0.98
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_any_corrected_barlines_hold(seed):
     rng = np.random.default_rng(seed)

@@ -33,7 +33,7 @@ from midi2score.rhythm.live.reading import Reading, read_again, read_bars
 
 ON_BARLINE = 1e-3  # of a bar
 MISCOUNTED_DOUBT = 0.1  # a judgement
-STATED_BARS = 1.6  # as heard, that a bar with a stated metre may take; a judgement
+STATED_BARS = 0.7, 1.4  # as heard, that are fitted into a bar with a stated metre; judgements
 TAP_DOUBT = 0.002  # that a beat was tapped too many or too few; a judgement
 
 
@@ -197,9 +197,10 @@ def _unbarred(share: Floats, hearing: Hearing, demands: Demands) -> Bools:
 
 
 def _in_stated_bars(hearing: Hearing, demands: Demands, form: Form) -> Bools:
-    """The events up to the end of each bar whose metre is stated, even if it was heard too long."""
-    since = hearing.onset[:, None] - hearing.onset[list(demands.metres)]
-    within: Bools = ((since > 0) & (since < STATED_BARS * form.steps)).any(axis=1)
+    """The events up to the end of each bar whose metre is stated, unless the user cuts it short."""
+    since = (hearing.onset[:, None] - hearing.onset[list(demands.metres)]) / form.steps
+    early, late = ((since > 0) & (since < bars) for bars in STATED_BARS)
+    within: Bools = (late & ~early[list(demands.barlines)].any(axis=0)).any(axis=1)
     return within
 
 

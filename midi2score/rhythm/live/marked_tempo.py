@@ -30,7 +30,8 @@ def at_marked_tempo(
     """The music heard again, until its tempo changes. The last two such barlines count."""
     metre, steps = reading.forms[reading.form[0]]
     bars = hearing.onset / steps
-    opening = [event for event in demands.barlines if bars[event] < OPENING_BARS]
+    change = min(demands.metres.keys() - {0}, default=len(bars))
+    opening = [event for event in demands.barlines if event < change and bars[event] < OPENING_BARS]
     pairs = [pair for pair in pairwise(opening) if bars[pair[1]] - bars[pair[0]] < LONGEST_BAR]
     if demands.beat_seconds or not pairs:
         return None

@@ -150,7 +150,7 @@ def test_a_bar_with_a_stated_metre_is_whole_however_long_it_is_heard():
 def test_a_short_bar_near_the_opening_changes_no_tempo(short):
     music = [note for note in POP if note.onset < 6] + later(POP, 6)
     performance, part, planted = played(music, tempo=90)
-    metres = {note_at(planted, 4): short, note_at(planted, 6): Metre(4, 4)}
+    metres = {0: Metre(4, 4), note_at(planted, 4): short, note_at(planted, 6): Metre(4, 4)}
     rhythm = hear(performance, part, corrections=Corrections(metres=metres))
     assert downbeats(rhythm, planted)[:5] == [0, 4, 6, 10, 14]
     assert share_right(rhythm, planted) > 0.98

@@ -27,20 +27,22 @@ TEMPO_CHANGE, TEMPO_RADIUS = 2.3, 40  # a factor, and the steps to each side tha
 def at_marked_tempo(
     network: RhythmNetwork, demands: Demands, hearing: Hearing, reading: Reading
 ) -> tuple[Demands, Hearing] | None:
-    """The music heard again, until its tempo changes. The last two such barlines count."""
-    metre, steps = reading.forms[reading.form[0]]
+    """The music heard again, until its tempo or metre changes. The last two barlines count."""
+    if demands.beat_seconds or len(demands.barlines) < 2:
+        return None
+    metre, steps = reading.forms[reading.form[hearing.nearest_step(demands.barlines[0])]]
     bars = hearing.onset / steps
-    change = min(demands.metres.keys() - {0}, default=len(bars))
+    change = min((e for e in demands.metres if e > demands.barlines[0]), default=len(bars))
     opening = [event for event in demands.barlines if event < change and bars[event] < OPENING_BARS]
     pairs = [pair for pair in pairwise(opening) if bars[pair[1]] - bars[pair[0]] < LONGEST_BAR]
-    if demands.beat_seconds or not pairs:
+    if not pairs:
         return None
     first, second = pairs[-1]
     if abs(bars[second] - bars[first] - 1) < LEAST_MISFIT or second - first < FEWEST_EVENTS:
         return None
     seconds = float(network.events.seconds[second] - network.events.seconds[first])
     marked = hear(network, (metre,), seconds / Pulse.of(metre).beats)
-    later = np.arange(len(bars)) >= _next_tempo(hearing, second)
+    later = np.arange(len(bars)) >= min(change, _next_tempo(hearing, second))
     hearing = spliced([marked, hearing], later.astype(np.int64))
     return replace(demands, opening_bar=(seconds, int(np.sum(~later)))), hearing
 

@@ -1,7 +1,7 @@
 """Take the tempo from two barlines that a user marks in the opening bars.
 
-If they are not one bar apart, the beat itself was misheard. Later in a piece the cause is more
-often a miscounted pause, which `mending` sees to.
+If they are no whole number of bars apart, the beat itself was misheard. Later in a piece the
+cause is more often a miscounted pause, which `mending` sees to.
 """
 
 from dataclasses import replace
@@ -18,7 +18,9 @@ from midi2score.rhythm.live.reading import Reading
 
 # Judgements. The first three are in bars, as they were heard.
 OPENING_BARS = 4.5
-LONGEST_BAR = 1.9  # barlines that are further apart may have another between them
+LONGEST_BAR = (
+    1.9  # barlines that are further apart may have another between, unless it is taken out
+)
 LEAST_MISFIT = 0.2
 FEWEST_EVENTS = 3  # in the bar; fewer may be a pause, or a chord that is tied over
 TEMPO_CHANGE, TEMPO_RADIUS = 2.3, 40  # a factor, and the steps to each side that must show it
@@ -34,11 +36,17 @@ def at_marked_tempo(
     bars = hearing.onset / steps
     change = min((e for e in demands.metres if e > demands.barlines[0]), default=len(bars))
     opening = [event for event in demands.barlines if event < change and bars[event] < OPENING_BARS]
-    pairs = [pair for pair in pairwise(opening) if bars[pair[1]] - bars[pair[0]] < LONGEST_BAR]
+    pairs = [
+        (first, second)
+        for first, second in pairwise(opening)
+        if bars[second] - bars[first] < LONGEST_BAR
+        or any(first < event < second for event in demands.non_barlines)
+    ]
     if not pairs:
         return None
     first, second = pairs[-1]
-    if abs(bars[second] - bars[first] - 1) < LEAST_MISFIT or second - first < FEWEST_EVENTS:
+    apart = bars[second] - bars[first]
+    if abs(apart - max(round(apart), 1)) < LEAST_MISFIT or second - first < FEWEST_EVENTS:
         return None
     seconds = float(network.events.seconds[second] - network.events.seconds[first])
     marked = hear(network, (metre,), seconds / Pulse.of(metre).beats)

@@ -2,7 +2,7 @@
 
     python -m training.voices DATA
 
-DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about two
+DATA holds the folders train, train-piano, train-keyboard and train-hands. The fit takes about three
 hours of one core.
 """
 
@@ -16,7 +16,7 @@ from training.voices import check, music
 from training.voices.examples import Take, example
 from training.voices.model import Tensors, Voices, draw_batch, losses
 
-STEPS = 21000
+STEPS = 26000
 RATE, DECAY = 3e-3, 0.08
 MERGED_SHARE = {False: 0.6, True: 0.45}  # by whether a take is live; the rest have their hands
 

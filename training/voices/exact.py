@@ -2,7 +2,7 @@
 
     python -m training.voices.exact DATA
 
-It starts from the first layers of the full network, so fit that first. It takes five minutes.
+It starts from the first layers of the full network, so fit that first. It takes 15 minutes.
 """
 
 from dataclasses import replace
@@ -15,7 +15,7 @@ from training.voices import check, music
 from training.voices.examples import example
 from training.voices.model import Tensors, Voices, draw_batch, losses
 
-LAYERS, STEPS, RATE, DECAY = 4, 1000, 1.2e-3, 0.03
+LAYERS, STEPS, RATE, DECAY = 4, 4000, 2e-3, 0.03
 SHARES = {"piano": 0.27, "keyboard": 0.17, "song": 0.4, "quartet": 0.09, "solo": 0.07}
 
 

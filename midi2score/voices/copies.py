@@ -24,8 +24,8 @@ def model_rows(
     """
     bar, rows = bars.bar_of(notes.onset), np.arange(len(notes))
     last = bars.bar_of(notes.onset + value - 1)
-    crossing = np.bincount(bar + 1, minlength=len(bars.starts) + 1)
-    crossing = np.cumsum(crossing - np.bincount(last + 1, minlength=len(crossing))) > 0
+    begun, ended = (np.bincount(b + 1, minlength=len(bars.starts) + 1) for b in (bar, last))
+    crossing = np.cumsum(begun - ended) > 0
     held = np.rint(notes.held / HELD_STEP).astype(np.int64)
     place = notes.onset - bars.downbeats[bar], bars.ends[bar] - notes.onset, bars.beats[bar]
     played = np.column_stack([*place, notes.pitch, notes.hand, held])

@@ -200,7 +200,7 @@ def _in_stated_bars(hearing: Hearing, demands: Demands, form: Form) -> Bools:
     """The events up to the end of each bar whose metre is stated, unless the user cuts it short."""
     since = (hearing.onset[:, None] - hearing.onset[list(demands.metres)]) / form.steps
     early, late = ((since > 0) & (since < bars) for bars in STATED_BARS)
-    within: Bools = (late & ~early[list(demands.barlines)].any(axis=0)).any(axis=1)
+    within: Bools = (late & ~early[list(demands.barlines)].any(axis=0)).sum(axis=1) > 0
     return within
 
 

@@ -16,6 +16,7 @@ from midi2score.model.columns import Bools, Ints
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import Technique, Transcription, WrittenPart
+from midi2score.model.windows import covered
 
 # In bars, all by judgement.
 REPEAT_COST = 3.5  # so that a repeat saves four bars at least
@@ -87,8 +88,8 @@ def _struck_and_untied(music: Transcription) -> tuple[Ints, Bools]:
     onset = np.concatenate([part.notes.onset for part in music.parts])
     value = np.concatenate([part.notes.value for part in music.parts])
     first, last = bar_at(music.bars, onset), bar_at(music.bars, onset + np.maximum(value - 1, 0))
-    begun, ended = np.bincount(first + 1, minlength=size), np.bincount(last + 1, minlength=size)
-    return (begun > 0).cumsum(), (begun - ended).cumsum() == 0
+    struck = np.bincount(first + 1, minlength=size) > 0
+    return struck.cumsum(), ~covered(first + 1, last + 1, size)
 
 
 def _kinds_of_bar(music: Transcription) -> Ints:

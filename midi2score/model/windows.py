@@ -20,6 +20,16 @@ def true_runs(flags: Bools) -> list[tuple[int, int]]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def covered(starts: Ints, stops: Ints, count: int) -> Bools:
+    """Whether each of so many places lies in some range. No range stops before it starts.
+
+    >>> covered(np.array([1, 3]), np.array([3, 3]), 4).tolist()
+    [False, True, True, False]
+    """
+    begun, ended = (np.bincount(edges, minlength=count) for edges in (starts, stops))
+    return np.cumsum(begun - ended) > 0
+
+
 def window_sum(values: Column, start: int, stop: int) -> Floats:
     """For each row i, the sum of rows i + start up to i + stop, as far as they exist."""
     sums = np.zeros((len(values) + 1, *values.shape[1:]))

@@ -8,7 +8,9 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.editing import runs
 from midi2score.model.signatures import QUARTER
+from midi2score.model.windows import covered
 from midi2score.voices.passage import BarTable, Passage
 
 HELD_STEP = QUARTER / 48  # lengths that round to the same multiple are the same
@@ -24,14 +26,12 @@ def model_rows(
     """
     bar, rows = bars.bar_of(notes.onset), np.arange(len(notes))
     last = bars.bar_of(notes.onset + value - 1)
-    begun, ended = (np.bincount(b + 1, minlength=len(bars.starts) + 1) for b in (bar, last))
-    crossing = np.cumsum(begun - ended) > 0
+    crossing = covered(bar + 1, last + 1, len(bars.starts) + 1)
     held = np.rint(notes.held / HELD_STEP).astype(np.int64)
     place = notes.onset - bars.downbeats[bar], bars.ends[bar] - notes.onset, bars.beats[bar]
     played = np.column_stack([*place, notes.pitch, notes.hand, held])
-    starts = np.flatnonzero(np.diff(bar, prepend=-1)).tolist()
     copies = defaultdict(list)
-    for own in map(slice, starts, [*starts[1:], len(notes)]):
+    for own in map(slice, *runs(bar)):
         if not crossing[bar[own.start] : bar[own.start] + 2].any():
             copies[played[own].tobytes()].append(own)
     for alike in copies.values():

@@ -8,6 +8,7 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Ints
 from midi2score.model.signatures import QUARTER
+from midi2score.model.windows import covered
 from midi2score.voices.passage import BarTable, Passage, Touch
 from midi2score.voices.relations import HAND_GAP
 
@@ -41,6 +42,5 @@ def in_bars_of(doubtful: Bools, notes: Passage, bars: BarTable) -> tuple[Bools, 
     """The notes of each bar in which a doubtful one sounds; and those with a bar on either side."""
     bar, count = bars.bar_of(notes.onset), len(bars.starts)
     ends = (notes.onset + (1 - TOLERANCE) * notes.held)[doubtful].astype(np.int64)
-    opened = np.bincount(bar[doubtful], minlength=count + 1)
-    sounding = np.cumsum(opened - np.bincount(bars.bar_of(ends) + 1, minlength=count + 1)) > 0
+    sounding = covered(bar[doubtful], bars.bar_of(ends) + 1, count + 1)
     return sounding[bar], sounding[bar] | sounding[bar - 1] | sounding[bar + 1]

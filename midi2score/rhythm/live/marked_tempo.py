@@ -18,9 +18,7 @@ from midi2score.rhythm.live.reading import Reading
 
 # Judgements. The first three are in bars, as they were heard.
 OPENING_BARS = 4.5
-LONGEST_BAR = (
-    1.9  # barlines that are further apart may have another between, unless it is taken out
-)
+LONGEST_BAR = 1.9  # further apart, they may have another between, unless it is taken out
 LEAST_MISFIT = 0.2
 FEWEST_EVENTS = 3  # in the bar; fewer may be a pause, or a chord that is tied over
 TEMPO_CHANGE, TEMPO_RADIUS = 2.3, 40  # a factor, and the steps to each side that must show it

@@ -8,7 +8,7 @@ import pytest
 from midi2score.model.corrections import Corrections
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Metre
-from midi2score.rhythm.live import hearing
+from midi2score.rhythm.live import kinds
 from midi2score.rhythm.live.events import gather
 from midi2score.rhythm.live.forms import Demands
 from midi2score.rhythm.live.marked_tempo import at_marked_tempo
@@ -129,7 +129,7 @@ def test_two_opening_barlines_mend_a_misheard_tempo():
     def found(demands, heard):
         return read_bars(heard, demands).place[heard.step[barlines]] == 0
 
-    misheard = hearing.hear(network, three, 60 / 112)
+    misheard = kinds.hear(network, three, 60 / 112)
     misheard = replace(misheard, onset=misheard.onset * 2 / 3)
     assert not found(demands, misheard).all()
     assert found(*at_marked_tempo(network, demands, misheard, read_bars(misheard, demands))).all()

@@ -28,6 +28,7 @@ SHARES = {
     **{"songs": 0.17, "pop": 0.1, "drums": 0.02},
 }
 OPENING_SHARE = 0.35
+BROAD_SHARE, BROAD_SECONDS = 0.42, 0.645  # of the examples have broad steps, about so long
 STEP_SPREAD = 0.24  # in log seconds
 OTHER_GROUPING, WRONG_GROUPING = 0.2, 0.06  # against 1 for a step that divides the true beat
 
@@ -80,12 +81,16 @@ def _step(pulse: Pulse, ticks: np.ndarray, times: np.ndarray, rng: np.random.Gen
     """In ticks: mostly a part of the true beat, and else another group of the commonest value."""
     gaps, counts = np.unique(np.diff(ticks), return_counts=True)
     parts = pulse.beat / (3 if pulse.compound else 1) / 2.0 ** np.arange(5)
+    seconds = STEP_SECONDS
+    if rng.random() < BROAD_SHARE:
+        seconds = BROAD_SECONDS
+        parts = np.union1d(parts, [pulse.beat, pulse.beat * (2 if pulse.beats == 4 else 1)])
     groups = gaps[counts.argmax()] * np.array([0.5, 1, 2, 3, 4, 6, 8])
     steps = np.append(parts, groups[~np.isin(groups, parts)])
     fits = pulse.length % steps == 0
     chances = np.where(np.isin(steps, parts), 1, np.where(fits, OTHER_GROUPING, WRONG_GROUPING))
     pace = np.median(np.diff(times) / np.diff(ticks))
-    chances = chances * np.exp(-((np.log(steps * pace / STEP_SECONDS) / STEP_SPREAD) ** 2) / 2)
+    chances = chances * np.exp(-((np.log(steps * pace / seconds) / STEP_SPREAD) ** 2) / 2)
     return rng.choice(steps, p=(chances + 1e-99) / (chances + 1e-99).sum())
 
 

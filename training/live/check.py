@@ -10,13 +10,14 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.model.rhythm import bar_at
 from midi2score.options import Options
 from midi2score.rhythm.live.by_ear import by_ear
-from midi2score.rhythm.live.events import gather
+from midi2score.rhythm.live.events import Events, gather
 from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.positions import WRITTEN
 from training import corpus, performances
@@ -29,6 +30,31 @@ TAKES = {"piano": 26, "keyboard": 22, "quartets": 10, "songs": 6, "pop": 8}
 FEWEST_ONSETS, MOST_ONSETS = 180, 600
 FEWEST_REAL_NOTES = 300
 SCALES = (1, 0.5, 2, 0.25, 4)  # by which all values may differ from the written ones
+
+
+class Truth(NamedTuple):
+    """A row for each written note of a take."""
+
+    event: np.ndarray
+    onset: np.ndarray  # in ticks as written
+    downbeat: np.ndarray
+    upper: np.ndarray  # figure of the time signature
+
+    @classmethod
+    def of(cls, take: Playing, events: Events) -> "Truth":
+        written = take.role == WRITTEN
+        plain, bar = take.onset[written], take.pulse.length
+        upper = np.full(len(plain), take.metre.upper)
+        return cls(
+            events.of_note[written], plain * take.metre.length / bar, plain % bar == 0, upper
+        )
+
+    def rhythm_right(self, onset: np.ndarray) -> np.ndarray:
+        """For each of `SCALES`, the share of the notes at their distance from the chord before."""
+        ticks, first, chord = np.unique(self.onset, return_index=True, return_inverse=True)
+        before = np.maximum(chord - 1, 0)
+        gaps, true_gaps = onset - onset[first][before], self.onset - ticks[before]
+        return np.mean(np.abs(gaps - np.outer(SCALES, true_gaps)) < 2, axis=1)
 
 
 def simulated(held_back: music.Music) -> Iterator[tuple[str, Playing]]:
@@ -51,21 +77,18 @@ def real(data: Path) -> Iterator[tuple[str, Playing]]:
 
 def figures(take: Playing) -> dict[str, float]:
     """In per cent of the written notes, or of the downbeats."""
-    events, written = gather(take.notes), take.role == WRITTEN
+    events = gather(take.notes)
+    truth = Truth.of(take, events)
     placing = by_ear(RhythmNetwork(events, take.pedal), Options())
-    onset, true = placing.onset[events.of_note[written]], take.onset[written]
-    ticks, first, chord = np.unique(true, return_index=True, return_inverse=True)
-    before = np.maximum(chord - 1, 0)
-    gaps = onset - onset[first][before]
-    true_gaps = (true - ticks[before]) * take.metre.length / take.pulse.length
-    right = [np.mean(np.abs(gaps - scale * true_gaps) < 2) for scale in SCALES]
+    onset = placing.onset[truth.event]
+    right = truth.rhythm_right(onset)
     bars = [placing.bars[row] for row in bar_at(placing.bars, onset)]
-    found, downbeat = onset == [bar.downbeat for bar in bars], true % take.pulse.length == 0
+    found = onset == [bar.downbeat for bar in bars]
     return {
-        "rhythm": 100 * max(right),
-        "metre": 100 * np.mean([bar.metre.upper == take.metre.upper for bar in bars]),
-        "bars": 200 * np.sum(found & downbeat) / (found.sum() + downbeat.sum()),
-        "level": 100.0 * (np.argmax(right) == 0),
+        "rhythm": 100 * right.max(),
+        "metre": 100 * np.mean([bar.metre.upper for bar in bars] == truth.upper),
+        "bars": 200 * np.sum(found & truth.downbeat) / (found.sum() + truth.downbeat.sum()),
+        "level": 100.0 * (right.argmax() == 0),
     }
 
 

@@ -47,11 +47,15 @@ def played_notes(table: np.ndarray, *, drum: np.ndarray | bool = False) -> Playe
     return PlayedNotes(pitch, velocity, *times, *times, *[zeros] * 3, zeros + drum > 0)
 
 
-def play(excerpt: Excerpt, rng: np.random.Generator) -> Playing:
+def play(excerpt: Excerpt, rng: np.random.Generator, licence: float = 1) -> Playing:
+    """To a click, or with `licence` times the usual rubato."""
     notes = excerpt.notes
     onsets = np.unique(notes["onset"])
     steady = rng.random() < (0.6 if excerpt.popular else 0.1)
-    seconds = (rubato.to_a_click if steady else rubato.freely)(excerpt, onsets, rng)
+    if steady:
+        seconds = rubato.to_a_click(excerpt, onsets, rng)
+    else:
+        seconds = rubato.freely(excerpt, onsets, rng, licence)
     clock = Clock(np.maximum.accumulate(seconds), onsets.astype(float))
     presses = np.zeros(len(notes), PRESS)
     for field in ("pitch", "drum", "onset"):
@@ -70,6 +74,7 @@ def play(excerpt: Excerpt, rng: np.random.Generator) -> Playing:
         presses["held"] -= late
     _place_graces(presses, clock, rng)
     presses = np.concatenate([presses, _ornaments(excerpt, presses, written, rng)])
+    _graces_on_the_beat(presses, clock, rng)
     presses = _slips(presses, rng)
     presses = presses[np.argsort(presses["seconds"], kind="stable")]
     table = np.zeros(len(presses), PLAYED)
@@ -180,8 +185,8 @@ def _asynchrony(notes, velocity, clock, popular, rng) -> np.ndarray:
     late += rng.uniform(0.003, 0.009) * ease * rng.standard_t(5, (count, 2))[row, left.astype(int)]
     late -= rng.uniform(0, 0.001) * (velocity - (np.bincount(row, velocity) / sizes)[row])
     late += left * ease * (rng.normal(0, 0.005) + 0.005 * rubato.wander(notes["onset"], 4e4, rng))
-    romantic = 0 if popular else rng.random() ** 2.5 * min(1, np.median(gaps) / 0.25)
-    parted = (rng.random(count) < 0.3 * romantic + 0.002) & (sizes > 1)
+    romantic = 0 if popular else rng.random() ** 2 * min(1, np.median(gaps) / 0.25)
+    parted = (rng.random(count) < 0.5 * romantic + 0.004) & (sizes > 1)
     parting = parted * np.minimum(
         0.03 + rng.exponential(rng.uniform(0.03, 0.13), count), 0.6 * room
     )
@@ -204,10 +209,28 @@ def _place_graces(presses: np.ndarray, clock: Clock, rng: np.random.Generator) -
         presses["held"][rows] = pace * rng.uniform(0.6, 1.3)
 
 
+def _graces_on_the_beat(presses: np.ndarray, clock: Clock, rng: np.random.Generator) -> None:
+    """Some players strike a grace note with the rest of the chord, and its main note late."""
+    habit, grace = rng.uniform(-0.4, 1.2), presses["role"] == GRACE
+    onsets = np.unique(presses["onset"][grace])
+    for onset in onsets[rng.random(len(onsets)) < habit]:
+        here = presses["onset"] == onset
+        graces, chord = (np.flatnonzero(here & (presses["role"] == r)) for r in (GRACE, WRITTEN))
+        if not len(chord):
+            continue
+        first, *_, last = np.tile(graces[np.argsort(presses["seconds"][graces])], 2)
+        main = chord[np.abs(presses["pitch"][chord] - presses["pitch"][last]).argmin()]
+        room = np.diff(clock.seconds, append=np.inf)[np.searchsorted(clock.ticks, onset)]
+        lead = presses["seconds"][main] - presses["seconds"][first]
+        late = np.clip(lead * rng.uniform(0.6, 1.4), 0, 0.65 * room)
+        presses["seconds"][[*graces, main]] += late
+        presses["held"][main] = max(presses["held"][main] - late, 0.05)
+
+
 def _ornaments(excerpt, presses, written, rng) -> np.ndarray:
     """The added notes of trills, mordents, turns and graces. Main notes are cut short in place."""
     notes = excerpt.notes
-    fondness = 0 if excerpt.popular else 0.05 * rng.random() ** 4
+    fondness = 0 if excerpt.popular else 0.06 * rng.random() ** 3
     marked = notes["signs"] & (Sign.TRILL | Sign.MORDENT | Sign.SHORT_TRILL | Sign.TURN) > 0
     chosen = _outer_notes(notes)[1] & (
         rng.random(len(notes)) < fondness * np.minimum(3 * written, 2)

@@ -39,14 +39,17 @@ def to_a_click(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -
     return exact + error
 
 
-def freely(excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Seconds for each onset, of a player with no beat to keep to."""
+def freely(
+    excerpt: Excerpt, onsets: np.ndarray, rng: np.random.Generator, licence: float
+) -> np.ndarray:
+    """Seconds for each onset, of a player with no beat and `licence` times the usual rubato."""
     pulse, notes = excerpt.pulse, excerpt.notes
     count = len(onsets) - 1
     plain = np.diff(onsets) / pulse.beat * excerpt.period_at(onsets[:-1])
     times = np.cumsum(plain) - plain / 2
     middles = (onsets[1:] + onsets[:-1]) / 2
     freedom = rng.uniform(0.05, 0.4) if excerpt.popular else np.exp(rng.uniform(-1.6, 0.85))
+    freedom *= licence
     freedom *= np.clip(np.median(plain) / 0.2, 0.6, 1.2)  # quick notes leave less room for it
 
     def amount(most: float) -> float:

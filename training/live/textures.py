@@ -45,6 +45,8 @@ ODD_SHARE = 0.07
 USUAL_SLOWING = 0.15
 # Most scores have an editor's stock tempo, or none. Players go further from the middle.
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
+# The scores have few scherzos and gigues. So many of those in threes get so long for each third.
+QUICK_THREES_SHARE, QUICK_THREES_SECONDS = 0.27, (0.13, 0.34)
 BEGINNERS_SHARE = 0.35  # are tried, and about a fifth of those will do
 
 
@@ -65,7 +67,17 @@ def vary(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """The excerpt as it is or in a new texture, at a new tempo and pitch."""
     way = rng.choice([-0.7, 0, 1], p=[0.13, 0.67, 0.2]) * (not excerpt.popular)
     slowing = rng.normal(0, 0.2) + way * rng.uniform(0.3, 0.85)
+    if (parts := _in_plain_threes(excerpt)) and rng.random() < QUICK_THREES_SHARE:
+        usual = np.median(excerpt.period_at(excerpt.notes["onset"])) / parts
+        slowing = rng.uniform(*np.log(QUICK_THREES_SECONDS)) - np.log(usual)
     return _simplified(excerpt, rng) or _rewritten(excerpt, slowing, FOR_RHYTHM, rng)
+
+
+def _in_plain_threes(excerpt: Excerpt) -> int:
+    """If it moves in threes of notes that are seldom more than halved, how many make a beat."""
+    pulse, gaps = excerpt.pulse, np.diff(np.unique(excerpt.notes["onset"]))
+    parts = 3 if pulse.compound else int(pulse.beats == 3)
+    return parts * (np.sum(2 * parts * gaps < pulse.beat) < len(gaps) / 5)
 
 
 def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:

@@ -2,7 +2,8 @@
 
 The rhythm is cut into *steps*: even parts of the beat that last about a third of a second. So it
 does not matter here whether its values came out doubled or halved. For each step the network tells
-how many steps the bar has, which of them this is, and how such a bar would be signed.
+how many steps the bar has, which of them this is, and how such a bar would be signed. It also reads
+*broad* steps, each two or three of those, which show it more of the phrases.
 `training/live/bars.py` fits it.
 """
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from midi2score.fitted.network import convolve, linear, log_softmax, recur
 from midi2score.fitted.weights import Matrix, load_weights
-from midi2score.model.columns import Floats
+from midi2score.model.columns import Floats, Ints
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import Metre
@@ -30,14 +31,28 @@ METRES = (
 )
 TEMPO_RADIUS = 24  # steps over which rubato is evened out
 OPENING_STEPS = 8
+MISFIT_SHARE = 0.1  # of the chance of a misfit, for each form that would be one; a judgement
 
 
 @dataclass(frozen=True, eq=False)
 class BarEvidence:
-    """Log probabilities, with a row for each step."""
+    """A row for each step."""
 
-    place: Matrix  # (steps, places and `MISFIT`)
-    metre: Matrix  # (steps, `COUNTS`, `METRES`), given the count
+    place: Matrix  # the log chance of each place, and of `MISFIT`
+    form: Matrix  # (steps, `COUNTS`, `METRES`): the chance of each pair
+
+    def in_parts(self, step: Ints, parts: Ints) -> Matrix:
+        """`form` for shorter steps, each of which is one of so many `parts` of a `step` here."""
+        table = np.zeros((len(step), *self.form.shape[1:]), np.float32)
+        for factor in np.unique(parts).tolist():
+            rows = np.flatnonzero(parts == factor)
+            long, short = np.nonzero(factor * COUNTS[:, None] == COUNTS)
+            table[rows[:, None], short] = self.form[step[rows, None], long]
+            # The misfits are the bars of one step, and those that end within a step.
+            others = np.flatnonzero((COUNTS % factor > 0) | (factor == COUNTS))
+            misfit = MISFIT_SHARE * np.exp(self.place[step[rows], MISFIT])
+            table[rows[:, None], others] = misfit[:, None, None]
+        return table
 
 
 def weigh_bars(notes: PlayedNotes, onset: Floats, clock: Clock, pedal: Floats) -> BarEvidence:
@@ -46,7 +61,9 @@ def weigh_bars(notes: PlayedNotes, onset: Floats, clock: Clock, pedal: Floats) -
     state = convolve(weights, "body", describe_steps(notes, onset, clock, pedal, opening=True))
     state += recur(weights, "memory", state[:, None])[:, 0]
     metre = linear(weights, "metres", state).reshape(len(state), len(COUNTS), len(METRES))
-    return BarEvidence(log_softmax(linear(weights, "places", state)), log_softmax(metre))
+    place = log_softmax(linear(weights, "places", state))
+    count = np.add.reduceat(np.exp(place[:, :MISFIT]), DOWNBEATS, axis=1)
+    return BarEvidence(place, count[..., None] * np.exp(log_softmax(metre)))
 
 
 def on_grid(notes: PlayedNotes, onset: Floats, clock: Clock) -> GridNotes:

@@ -20,8 +20,9 @@ from midi2score.rhythm.live.clock import onset_clock
 from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.following import Expected, Track, follow_bars
 from midi2score.rhythm.live.forms import Demands, Form
-from midi2score.rhythm.live.hearing import Hearing, halving_costs, hear, kind_chances, on_steps
+from midi2score.rhythm.live.hearing import Counted, Hearing, halving_costs, kind_chances, on_steps
 from midi2score.rhythm.live.hints import Hints
+from midi2score.rhythm.live.kinds import hear
 from midi2score.rhythm.live.known_beats import snap
 from midi2score.rhythm.live.layout import Section, lay_out
 from midi2score.rhythm.live.marked_tempo import at_marked_tempo
@@ -102,14 +103,14 @@ def on_taps(network: RhythmNetwork, options: Options, *, taps: Floats) -> Placin
     onset -= onset[0] // (each * length) * each * length
 
     beat_steps = parts * 2 ** int(halving_costs(period / parts).mean(axis=0).argmin())
-    steps = onset * beat_steps / length
-    hearing = on_steps(network, steps, np.full(len(steps), TAP_DOUBT), heard, unaided)
+    each_beat, doubt = np.full(onset[-1] // length + 1, beat_steps), np.full(len(onset), TAP_DOUBT)
+    hearing = on_steps(network, Counted(onset / length, each_beat, compound, doubt), heard, unaided)
     demands = replace(
         demands,
         allowed=tuple(m for m in demands.allowed if Pulse.of(m).compound == compound),
         beat_seconds=None,
         beat_steps=beat_steps * each,
-        first_beat=-int(steps[0]),
+        first_beat=-int(onset[0] * beat_steps // length),
     )
     reading = read_bars(hearing, demands)
     reading = read_again(hearing, demands, reading, second_opinions(hearing, reading, heard))

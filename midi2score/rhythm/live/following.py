@@ -15,7 +15,7 @@ from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
 BEAT_WEIGHT = 0.1
-ASTRAY_COST = 0.1  # for each event that is `NEAR_BEATS` or more from its expected place
+ASTRAY_COST = 0.04  # for each event that is `NEAR_BEATS` or more from its expected place
 EVIDENCE_WEIGHT = 0.35
 ODD_BAR_COST = 20.0
 # Neighbours repeat each other's evidence for the bars, and could outvote a gap that is plain to

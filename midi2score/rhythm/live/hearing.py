@@ -1,18 +1,16 @@
-"""Hear the rhythm of free playing on a grid of steps, and weigh the bars that it may have.
-
-Nothing is settled yet. The music is heard with beats that divide in two and with beats that divide
-in three, and each passage keeps the hearing that is the likelier and that gives the clearer bars.
-"""
+"""Hear the rhythm of free playing on a grid of steps, and weigh the bars that it may have."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.fitted.paths import best_path
 from midi2score.fitted.weights import Matrix
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Clock
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.model.windows import local_mean, true_runs
@@ -26,6 +24,7 @@ from midi2score.rhythm.live.bar_network import (
     weigh_bars,
 )
 from midi2score.rhythm.live.clock import onset_clock
+from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.following import follow_beats
 from midi2score.rhythm.live.hints import Hints
 from midi2score.rhythm.live.network import Predictions, RhythmNetwork
@@ -34,16 +33,21 @@ from midi2score.rhythm.live.tempo import tempo_curve
 from midi2score.rhythm.metre.features import EARLY, GridNotes
 
 # Judgements. Costs are in nats.
-LEAST_KIND_CHANCE, KIND_RADIUS = 0.15, 100  # for a kind of beat to be tried, over so many events
-KIND_FLOOR = 0.05
-KIND_CHANGE_COST = 250.0
-CLEAR_BARS_WEIGHT = 1.0
 STEP_SPREAD = 0.24  # in log seconds
 STEP_CHANGE_COST = 150.0  # the misfit of a step's length is counted for each second
 TRIPLET_SHARE = 0.45  # of the onsets; two thirds if all the notes are triplets
 ORDINARY_PACE, ORDINARY_ONSETS, ORDINARY_RADIUS = 0.9, 0.62, 32  # two shares, and steps
 SHORT_GAP = 0.1  # steps
 HALVINGS = np.arange(5)
+
+
+class Counted(NamedTuple):
+    """Events among their beats."""
+
+    beats: Floats  # before each event
+    beat_steps: Ints  # in each beat: 1 or 3, perhaps doubled a few times
+    compound: bool
+    doubt: Floats  # the chance that each event's distance from the last is miscounted
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +60,10 @@ class Hearing:
     played: Floats  # its length in seconds
     seconds: Floats  # the same without the rubato
     doubt: Floats  # the chance that the time since the step before is miscounted
+    compound: Bools  # whether the beat that was heard divides in three
     place: Matrix  # as in `BarEvidence`
-    metre: Matrix
+    form: Matrix
+    broad_form: Matrix  # the same, by the broad steps
     pulse: Floats  # the chance of each of `PULSES`, by the rhythm network
     period: Matrix  # and its log probabilities of `LOG_PERIODS`
 
@@ -97,42 +103,24 @@ class Hearing:
         )
 
 
-# The last performance's answers are kept, since a correction of its bars seldom changes them.
-@lru_cache(maxsize=2)
-def hear(network: RhythmNetwork, metres: tuple[Metre, ...], stated: float | None) -> Hearing:
-    """The music is in some of the `metres`, and a beat lasts about the seconds `stated`, if any."""
-    unaided = _unaided(network, stated)
-    kinds = kind_chances(unaided, metres)
-    # A quick bar of three may be heard as one compound beat.
-    if not stated and any(metre.upper == 3 for metre in metres):
-        kinds = kind_chances(unaided, [*metres, Metre(6, 8)])
-    likely = local_mean(kinds, KIND_RADIUS).max(axis=0) > LEAST_KIND_CHANCE
-    hearings = [_in_kind(network, bool(kind), stated) for kind in np.flatnonzero(likely)]
-    if len(hearings) == 1:
-        return hearings[0]
-    unclear = [-hearing.place[:, :MISFIT].max(axis=1)[hearing.step] for hearing in hearings]
-    costs = CLEAR_BARS_WEIGHT * np.column_stack(unclear) - np.log(kinds + KIND_FLOOR)
-    return spliced(hearings, best_path(costs, KIND_CHANGE_COST * (1 - np.eye(2))))
-
-
 @lru_cache(maxsize=1)
-def _unaided(network: RhythmNetwork, stated: float | None) -> Predictions:
+def hear_unaided(network: RhythmNetwork, stated: float | None) -> Predictions:
+    """With no hint but the seconds `stated` for a beat, if any are."""
     return network.predict(Hints.at_tempo(stated, len(network.events)))
 
 
 @lru_cache(maxsize=2)
-def _in_kind(network: RhythmNetwork, compound: bool, stated: float | None) -> Hearing:
+def hear_in_kind(network: RhythmNetwork, compound: bool, stated: float | None) -> Hearing:
+    """With beats that divide in two, or in three."""
     seconds = network.events.seconds
     hints = Hints.at_tempo(stated, len(seconds)).in_kind(compound, len(seconds))
     period = tempo_curve(network.predict(hints), seconds, compound, stated)
     heard = network.predict(replace(hints, period=period))
     ticks = follow_beats(heard, compound=compound)
     beats = ticks / Pulse(1, compound).beat
-    # Triplets throughout may turn out to be compound time, or the beats themselves.
-    triplets = np.isin(np.rint(12 * np.unique(beats)) % 12, (4, 8)).mean() > TRIPLET_SHARE
-    steps = _in_steps(beats, seconds, 3 if compound or triplets else 1, period[0])
     doubt = heard.gap_doubts(np.diff(ticks, prepend=ticks[0]))
-    return on_steps(network, steps, doubt, heard, _unaided(network, stated))
+    counted = Counted(beats, _steps_in_beats(beats, seconds, compound, period[0]), compound, doubt)
+    return on_steps(network, counted, heard, hear_unaided(network, stated))
 
 
 def _pulse_chances(heard: Predictions) -> Floats:
@@ -157,8 +145,11 @@ def halving_costs(seconds: Floats) -> Floats:
     return result
 
 
-def _in_steps(beats: Floats, seconds: Floats, parts: int, period: float) -> Floats:
-    """From each event's beats to its steps: the `parts` of a beat, halved as the tempo asks."""
+def _steps_in_beats(beats: Floats, seconds: Floats, compound: bool, period: float) -> Ints:
+    """How many each beat has: the beat or its thirds, halved as the tempo asks."""
+    # Triplets throughout may turn out to be compound time, or the beats themselves.
+    triplets = np.isin(np.rint(12 * np.unique(beats)) % 12, (4, 8)).mean() > TRIPLET_SHARE
+    parts = 3 if compound or triplets else 1
     edges = np.arange(int(beats[-1]) + 2.0)
     clock = onset_clock(
         seconds, np.rint(beats * 3 * QUARTER).astype(np.int64), period / 3 / QUARTER
@@ -168,43 +159,58 @@ def _in_steps(beats: Floats, seconds: Floats, parts: int, period: float) -> Floa
     costs = usual[:, None] * np.minimum(halving_costs(usual / parts), 4)
     costs += 1e-3 * halving_costs(usual / parts)
     halvings = best_path(costs, STEP_CHANGE_COST * (1 - np.eye(len(HALVINGS))))
-    steps: Floats = np.interp(beats, edges, np.append(0, np.cumsum(parts * 2.0**halvings)))
-    return steps
+    return parts * 2**halvings
 
 
 def on_steps(
-    network: RhythmNetwork, steps: Floats, doubt: Floats, heard: Predictions, unaided: Predictions
+    network: RhythmNetwork, counted: Counted, heard: Predictions, unaided: Predictions
 ) -> Hearing:
-    """Weigh the bars of events that are placed in `steps`. `unaided` was told no metre."""
-    events, onset = network.events, steps - np.floor(steps[0] + 1e-6)
+    """Weigh the bars of events that are placed in beats. `unaided` was told no metre."""
+    events = network.events
     written: Bools = heard.role.argmax(axis=1) == WRITTEN
     written[[0, -1]] = True
+    onset, notes = _in_steps(events, written, counted.beats, counted.beat_steps)
+    evidence = weigh_bars(*notes, network.pedal)
+    edges = np.arange(len(evidence.place) + 1.0)
+    lengths = np.log(np.maximum(np.diff(notes[2].to_seconds(edges)), 0.02))
+    event = np.minimum(np.searchsorted(onset, edges[:-1]), len(onset) - 1)
+
+    broad, parts = evidence.form, np.where(counted.beat_steps % 2, counted.beat_steps, 2)
+    if parts.max() > 1:
+        broadly, own = _in_steps(events, written, counted.beats, counted.beat_steps // parts)
+        step, beat = (
+            np.floor(at[event]).astype(np.int64) for at in (broadly + EARLY, counted.beats)
+        )
+        broad = weigh_bars(*own, network.pedal).in_parts(step, parts[beat])
+
+    # A doubtful gap may hide a slip as long as itself.
+    slips = counted.doubt * np.minimum(np.diff(onset, prepend=onset[0]) + SHORT_GAP, 1) ** 2
+    return Hearing(
+        onset=onset,
+        notes=on_grid(*notes),
+        played=np.exp(lengths),
+        seconds=np.exp(local_mean(lengths, TEMPO_RADIUS)),
+        doubt=np.bincount((onset + EARLY).astype(np.int64), slips, len(lengths)).astype(float),
+        compound=np.full(len(lengths), counted.compound),
+        place=evidence.place,
+        form=evidence.form,
+        broad_form=broad,
+        pulse=_pulse_chances(unaided)[event],
+        period=unaided.period[event],
+    )
+
+
+def _in_steps(
+    events: Events, written: Bools, beats: Floats, beat_steps: Ints
+) -> tuple[Floats, tuple[PlayedNotes, Floats, Clock]]:
+    """Each event's onset, and the `written` notes with their onsets and their clock."""
+    steps = np.interp(beats, np.arange(len(beat_steps) + 1), np.append(0, np.cumsum(beat_steps)))
+    onset = steps - np.floor(steps[0] + 1e-6)
     ticks = np.rint(onset * QUARTER).astype(np.int64)
     clock = onset_clock(events.seconds[written], ticks[written], STEP_SECONDS / QUARTER)
-    clock = Clock(clock.seconds, clock.ticks / QUARTER)
     kept = written[events.of_note]
-    written_notes = events.notes.take(kept), onset[events.of_note[kept]], clock
-    evidence = weigh_bars(*written_notes, network.pedal)
-    edges = np.arange(len(evidence.place) + 1.0)
-    lengths = np.log(np.maximum(np.diff(clock.to_seconds(edges)), 0.02))
-    event = np.minimum(np.searchsorted(onset, edges[:-1]), len(onset) - 1)
-    seconds = np.exp(local_mean(lengths, TEMPO_RADIUS))
-    # A doubtful gap may hide a slip as long as itself.
-    doubts, gaps = np.zeros(len(seconds)), np.diff(onset, prepend=onset[0])
-    np.add.at(
-        doubts, (onset + EARLY).astype(np.int64), doubt * np.minimum(gaps + SHORT_GAP, 1) ** 2
-    )
-    views = _pulse_chances(unaided)[event], unaided.period[event]
-    return Hearing(
-        onset,
-        on_grid(*written_notes),
-        np.exp(lengths),
-        seconds,
-        doubts,
-        evidence.place,
-        evidence.metre,
-        *views,
-    )
+    notes = events.notes.take(kept), onset[events.of_note[kept]]
+    return onset, (*notes, Clock(clock.seconds, clock.ticks / QUARTER))
 
 
 def spliced(hearings: list[Hearing], chosen: Ints) -> Hearing:
@@ -221,7 +227,7 @@ def spliced(hearings: list[Hearing], chosen: Ints) -> Hearing:
         rows.append((hearing, slice(first, last + 1)))
         count += last + 1 - first
     tables = (
-        np.concatenate([getattr(hearing, name)[steps] for hearing, steps in rows])
-        for name in ("played", "seconds", "doubt", "place", "metre", "pulse", "period")
+        np.concatenate([getattr(hearing, field.name)[steps] for hearing, steps in rows])
+        for field in fields(Hearing)[2:]
     )
     return Hearing(np.maximum.accumulate(np.concatenate(onsets)), GridNotes.join(notes), *tables)

@@ -11,7 +11,8 @@ import numpy as np
 
 from midi2score.model.windows import local_mean
 from midi2score.rhythm.live.forms import Demands
-from midi2score.rhythm.live.hearing import Hearing, hear, spliced
+from midi2score.rhythm.live.hearing import Hearing, spliced
+from midi2score.rhythm.live.kinds import hear
 from midi2score.rhythm.live.network import RhythmNetwork
 from midi2score.rhythm.live.positions import LOG_PERIODS, Pulse
 from midi2score.rhythm.live.reading import Reading

@@ -14,8 +14,9 @@ from midi2score.model.windows import local_mean
 from midi2score.rhythm.bars import COMMON_TIME
 from midi2score.rhythm.live.bar_network import DOWNBEATS
 from midi2score.rhythm.live.following import BOUND_COST
-from midi2score.rhythm.live.forms import Demands, Form, likely_forms, permitted, place_costs
+from midi2score.rhythm.live.forms import Demands, Form, permitted, place_costs
 from midi2score.rhythm.live.hearing import Hearing
+from midi2score.rhythm.live.judging import STEP_WEIGHT, likely_forms
 from midi2score.rhythm.live.mending import ON_STEP, Mending, find_marks
 from midi2score.rhythm.live.positions import Pulse
 from midi2score.rhythm.live.walk import Walk
@@ -26,7 +27,6 @@ UPBEAT_COST = 3.0  # for opening before a barline
 HALF_BAR_COST = 20.0  # more, for opening half a bar before it: the two halves sound much alike
 HALVES_ALIKE = 0.85  # the share of the evidence for one half of a bar of four that is dropped
 OPINIONS_SCALE = 0.5  # of the summed costs of several networks, against those of slips
-SHARPNESS = 1.5  # from a form's mean cost to the log of its chance; a judgement
 CHANGE_RADIUS = 12  # steps by which a second reading may move a change of form
 
 
@@ -45,9 +45,12 @@ def read_bars(hearing: Hearing, demands: Demands) -> Reading:
     """The cheapest walk that meets the demands."""
     forms, form_costs = likely_forms(hearing, demands)
     by_place = [place_costs(hearing, form) for form in forms]
+    # How sure each form is of its places is already in its own cost.
+    by_place = [costs - costs.min(axis=1, keepdims=True) for costs in by_place]
     form, place, barline_chance, left = _search(hearing, demands, forms, form_costs, by_place)
     opening = np.logical_and.accumulate(form == form[0])
-    chances = np.exp(-SHARPNESS * form_costs[opening].mean(axis=0)) + 1e-12
+    means = form_costs[opening].mean(axis=0)
+    chances = np.exp((means.min() - means) / STEP_WEIGHT)
     return Reading(forms, chances / chances.sum(), form, place, barline_chance, left)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from midi2score.fitted.paths import best_path
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.model.windows import local_mean
+from midi2score.model.windows import local_mean, window_sum
 from midi2score.rhythm.live.features import gaps_before
 from midi2score.rhythm.live.network import Predictions
 from midi2score.rhythm.live.positions import GAPS, LOG_PERIODS, Pulse
@@ -20,12 +20,14 @@ DRIFT_COST = 30.0  # for moving a section's tempo by one point of the circle
 RUBATO_COST = 2.5  # for moving the tempo within it by as much
 MOST_RUBATO = 2  # points
 LEVEL_COST = 500.0  # for doubling or halving it; `SECTION_COST` where a section begins anyway
+OTHER_VALUES_COST = 0.7  # for each unit, up to 1, of the log of values against the piece's usual
 FLOOR = 0.05  # no one event rules a tempo out
 MEASURED_SHARE = 0.7  # of the evidence comes from the gaps as played and as heard
 RUBATO_SPREAD, STATED_SPREAD = 0.13, 0.2  # in log tempo
 SLOW_SECONDS = (0.95, 1.5)  # a beat: the first is slow with few notes, and the second with any
 DIVIDED_ONSETS = (2.7, 3.7)  # in a simple and a compound beat that has not few
 SLOW_BEAT_COST = 4.0  # for each unit of log tempo
+QUICKEST_SECONDS = 0.07  # shorter gaps are those of ornaments and loose chords
 RADIUS = 30  # events over which the tempo is smoothed
 POINTS = 8  # of the circle: as many as `LOG_PERIODS` has in a doubling
 POINT = np.log(2) / POINTS
@@ -49,7 +51,8 @@ def tempo_curve(
     moves = _nearest_turn(np.diff(section))
     points = section[0] + np.append(0, np.cumsum(moves)) + rubato
     gaps = gaps_before(seconds).clip(max=SLOW_SECONDS[1])
-    points = _levelled(points.astype(np.int64), chances, gaps, np.abs(moves) > 1, compound, stated)
+    breaks = (np.abs(moves) > 1) | (np.abs(window_sum(moves, -2 * RADIUS, 2 * RADIUS + 1)) > 1)
+    points = _levelled(points.astype(np.int64), chances, gaps, breaks, compound, stated)
     return np.exp(local_mean(LOG_PERIODS[0] + POINT * points, RADIUS))
 
 
@@ -68,7 +71,7 @@ def _measured(heard: Predictions, seconds: Floats, compound: bool) -> Floats:
     return result
 
 
-def slow_beat_costs(beat_seconds: Floats, onsets_a_beat: Floats, compound: bool) -> Floats:
+def _slow_beat_costs(beat_seconds: Floats, onsets_a_beat: Floats, compound: bool) -> Floats:
     """Readers would rather count quicker than a slow beat that has few notes in it."""
     undivided = np.clip(3 * (DIVIDED_ONSETS[compound] - onsets_a_beat), 0, 2)
     slow, slowest = (np.log(beat_seconds / limit).clip(0) for limit in SLOW_SECONDS)
@@ -90,7 +93,13 @@ def _levelled(
         costs += ((LOG_PERIODS[0] + POINT * choices - np.log(stated)) / STATED_SPREAD) ** 2
     else:
         period = np.exp(LOG_PERIODS[0] + POINT * choices)
-        costs += slow_beat_costs(period, period / local_mean(gaps, RADIUS)[:, None], compound)
-    tolls = np.where(breaks, SECTION_COST, LEVEL_COST)
-    chosen: Ints = turns[best_path(costs, np.zeros((len(turns), len(turns))), tolls)]
-    return points + POINTS * chosen
+        costs += _slow_beat_costs(period, period / local_mean(gaps, RADIUS)[:, None], compound)
+    free, tolls = np.zeros((len(turns), len(turns))), np.where(breaks, SECTION_COST, LEVEL_COST)
+    chosen = best_path(costs, free, tolls)
+    if not stated:
+        # Where the tempo changes, the music tends to go on in the values that it has elsewhere.
+        values = local_mean(np.log(gaps.clip(QUICKEST_SECONDS)), RADIUS)[:, None] - POINT * choices
+        unusual = np.abs(values - np.median(values[np.arange(len(points)), chosen]))
+        chosen = best_path(costs + OTHER_VALUES_COST * unusual.clip(max=1), free, tolls)
+    levelled: Ints = points + POINTS * turns[chosen]
+    return levelled

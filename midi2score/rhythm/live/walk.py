@@ -10,13 +10,15 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.rhythm.live.following import BOUND_COST
 from midi2score.rhythm.live.forms import Demands, Form
 from midi2score.rhythm.live.hearing import Hearing
+from midi2score.rhythm.live.positions import Pulse
 
 SLIP_COST = 12.0
 SURE_WEIGHT = 7.0  # more, for each nat by which the rhythm there is beyond doubt
 LEAST_DOUBT = 1e-4
-CHANGE_COST = 200.0
+CHANGE_COST = 500.0
 CUT_BAR_COST = 40.0  # more, if it cuts a bar short
-KINDRED_COST = 200.0  # more, for a form that only groups or signs the same bars otherwise
+KINDRED_COST = 300.0  # more, for a form that only groups the same bars otherwise
+SAME_BARS_COST = 2000.0  # more again, if it only signs them otherwise, in longer or shorter values
 
 
 class Walk:
@@ -32,7 +34,10 @@ class Walk:
         # By the new form, which begins with a barline, and then by the old state.
         new, old = counts[:, None], self.count
         kindred = np.maximum(new, old) % np.minimum(new, old) == 0
-        change = CHANGE_COST + KINDRED_COST * kindred + CUT_BAR_COST * (self.place + 1 < old)
+        beats = np.array([Pulse.of(form.metre).beats for form in forms])
+        same_bars = (new == old) & (np.log2(beats[:, None] / beats[self.form]) % 1 == 0)
+        change = CHANGE_COST + KINDRED_COST * kindred + SAME_BARS_COST * same_bars
+        change += CUT_BAR_COST * (self.place + 1 < old)
         self._changes: Floats = np.where(
             np.arange(len(forms))[:, None] == self.form, np.inf, change
         )

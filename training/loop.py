@@ -47,6 +47,7 @@ class Run:
     rate: float | None = None  # likewise
     resume: bool = False
     refine: bool = False
+    average: bool = False
     install: bool = False
 
     def save(self, name: str, arrays: Mapping[str, np.ndarray], **facts: Any) -> None:
@@ -66,6 +67,7 @@ def parser(description: str) -> argparse.ArgumentParser:
     add("--build", type=Path, default=BUILD, help="the folder for weights and checkpoints")
     add("--resume", action="store_true", help="go on from the last checkpoint")
     add("--refine", action="store_true", help="start from the shipped weights")
+    add("--average", action="store_true", help="with --refine: average the old and new weights")
     add("--install", action="store_true", help="replace the shipped weights at the end")
     add("--memory", type=float, default=MEMORY_GIGABYTES, help="the most gigabytes to use")
     add("--threads", type=int, default=1)
@@ -97,6 +99,7 @@ def start(arguments: argparse.Namespace, folders: Sequence[Path]) -> Run:
         rate=arguments.rate,
         resume=arguments.resume,
         refine=arguments.refine,
+        average=arguments.refine and arguments.average,
         install=arguments.install,
     )
 
@@ -162,7 +165,19 @@ def fit(
         progress = f"{name}, step {step}, {time.process_time():.0f} s"
         print(f"{progress}: {shown(means)}; held back: {shown(facts['held_back'])}", flush=True)
         checkpoint.save(facts)
+    if run.average:
+        _average(model, runtime.SHIPPED / f"{name}.npz")
+        weights.write(run.build / f"{name}.npz", weights.arrays_of(model), {**run.record, **facts})
+        facts["held_back"] = _checked(model, check, run.random)
     run.save(name, weights.arrays_of(model), **facts)
+
+
+def _average(model: nn.Module, other: Path) -> None:
+    """Move each weight half way to that of a file."""
+    own = [tensor.detach().clone() for tensor in model.parameters()]
+    weights.read_into(model, other)
+    for tensor, before in zip(model.parameters(), own, strict=True):
+        tensor.detach().lerp_(before, 0.5)
 
 
 def _optimisers(model: nn.Module, rate: float, decay: float) -> list[torch.optim.Optimizer]:

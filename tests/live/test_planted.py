@@ -296,3 +296,16 @@ def test_random_notes_all_land_inside_the_bars(count, click):
     for notes in rhythm.parts:
         assert sorted(notes.source) == list(range(count))
         assert 0 <= notes.onset[0] <= notes.onset[-1] < rhythm.bars[-1].end
+
+
+def test_a_grace_note_on_the_beat_leaves_its_main_note_there():
+    music = MINUET + later(MINUET, 48)
+    tune = [note for note in music if note.onset % 6 == 3 and note.pitch > 60]
+    graces = [Note(float(note.onset), 0.15, note.pitch + 2) for note in tune]
+    late = [Note(note.onset + 0.16, note.length - 0.16, note.pitch) for note in tune]
+    rest = [note for note in music if note not in tune]
+    performance, part, planted = play(rest + graces + late, tempo=100, rubato=0.05, error=0.008)
+    notes = hear(performance, part).parts[0]
+    mains = np.isclose(planted[notes.source] / QUARTER % 6, 3.16, atol=0.01)
+    assert np.mean(notes.onset[mains] % QUARTER == 0) > 0.9
+    assert np.count_nonzero(notes.grace) > 0.9 * len(graces)

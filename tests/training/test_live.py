@@ -8,7 +8,7 @@ import pytest
 
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.live.bar_network import COUNTS, DOWNBEATS, METRES, MISFIT
-from midi2score.rhythm.live.positions import WRITTEN
+from midi2score.rhythm.live.positions import GRACE, WRITTEN
 from tests.rhythm.planting import later
 from tests.rhythm.tunes import MINUET
 from training import corpus, performances
@@ -84,3 +84,24 @@ def test_a_beginners_tune_moves_in_quarters(minuet):
     plain = for_a_beginner(replace(stretch, notes=eighths, metre=Metre(2, 4)), rng)
     assert plain.metre == Metre(4, 4)
     assert plain.notes["onset"].tolist() == list(range(0, 64 * QUARTER, QUARTER))
+
+
+def test_graces_are_played_before_the_beat_or_on_it(minuet):
+    [stretch] = stretches(minuet)
+    notes = stretch.notes
+    graces = notes[(notes["onset"] % (3 * QUARTER) == 0) & (notes["line"] == 0)]
+    graces["pitch"] += 2
+    graces["value"] = 0
+    notes = np.concatenate([graces, notes])
+    stretch = replace(stretch, notes=notes[np.argsort(notes["onset"], kind="stable")])
+    leads = []
+    for seed in range(12):
+        take = play(stretch, np.random.default_rng(seed))
+        seconds, bass = take.notes.onset_seconds, (take.role == WRITTEN) & (take.notes.pitch < 60)
+        grace = (take.role == GRACE) & np.isin(take.onset, take.onset[bass])
+        leads.append(
+            np.median(
+                np.interp(take.onset[grace], take.onset[bass], seconds[bass]) - seconds[grace]
+            )
+        )
+    assert min(leads) < 0.02 and max(leads) > 0.06

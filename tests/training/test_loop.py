@@ -74,6 +74,17 @@ def test_refining_starts_from_the_shipped_weights_and_says_so(tmp_path):
     assert record["refines"]["steps"] == 100
 
 
+def test_averaging_ends_half_way_from_the_shipped_weights(tmp_path):
+    fit(tmp_path / "first", steps=10, install=True)
+    fit(tmp_path / "second", steps=30, refine=True)
+    fit(tmp_path / "mean", steps=30, refine=True, average=True)
+    first, second, mean = (
+        runtime.load_weights(tmp_path / name / "toy.npz") for name in ("first", "second", "mean")
+    )
+    assert not np.allclose(first["1.weight"], second["1.weight"], atol=0.05)
+    assert all(np.allclose(mean[n], (first[n] + second[n]) / 2, atol=0.01) for n in mean)
+
+
 @pytest.mark.parametrize("native", [False, True])
 def test_bfloat16_is_used_only_where_the_processor_has_it(tmp_path, monkeypatch, native):
     monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: {"avx512_bf16": native})

@@ -15,12 +15,12 @@ from midi2score.rhythm.live.positions import GAPS, PULSES, Pulse, nearest
 # Weights of the network's log probabilities, and costs in the same unit.
 PHASE_WEIGHT = 0.4
 BEAT_WEIGHT = 0.1
-ASTRAY_COST = 0.04  # for each event that is `NEAR_BEATS` or more from its expected place
+ASTRAY_COST = 0.1  # for each event that is `NEAR_BEATS` or more from its expected place
 EVIDENCE_WEIGHT = 0.35
 ODD_BAR_COST = 20.0
 # Neighbours repeat each other's evidence for the bars, and could outvote a gap that is plain to
 # hear. So beyond this cost, a gap's own evidence counts several times.
-DOUBTFUL_COST, PLAIN_WEIGHT = 2.5, 4.0
+DOUBTFUL_COST, PLAIN_WEIGHT = 2.5, 3.0
 PAUSE_COST = 2.0  # the most for writing a long gap shorter than it is heard, but a beat or more
 BOUND_COST = 1e4  # for going against the user
 FLOOR = 1e-3  # no one event rules a beat out

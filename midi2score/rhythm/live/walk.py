@@ -13,7 +13,7 @@ from midi2score.rhythm.live.hearing import Hearing
 from midi2score.rhythm.live.positions import Pulse
 
 SLIP_COST = 12.0
-SURE_WEIGHT = 12.0  # more, for each nat by which the rhythm there is beyond doubt
+SURE_WEIGHT = 7.0  # more, for each nat by which the rhythm there is beyond doubt
 LEAST_DOUBT = 1e-4
 CHANGE_COST = 500.0
 CUT_BAR_COST = 40.0  # more, if it cuts a bar short

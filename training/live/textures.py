@@ -10,11 +10,12 @@ import numpy as np
 
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.live.positions import Pulse
+from training.live.accompaniments import from_a_songbook
 from training.live.beginners import for_a_beginner
-from training.live.excerpts import FEWEST_ONSETS, MOST_ONSETS, NOTE, Excerpt
+from training.live.excerpts import FEWEST_ONSETS, MOST_ONSETS, Excerpt
+from training.live.harmony import ADDED_LINE, climb, new_notes, pitch_classes
 
 KICK, SNARE, HAT, RIDE, CRASH, TOM = 36, 38, 42, 51, 49, 45
-ADDED_LINE = 9
 # Ways to break up a plain value: into how many steps, on which of them notes fall, and how often.
 DIMINUTIONS = (
     (2, (0, 1), 5),
@@ -48,6 +49,7 @@ USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
 # The scores have few scherzos and gigues. So many of those in threes get so long for each third.
 QUICK_THREES_SHARE, QUICK_THREES_SECONDS = 0.27, (0.13, 0.34)
 BEGINNERS_SHARE = 0.35  # are tried, and about a fifth of those will do
+SONGBOOK_SHARES = 0.13, 0.3  # of scores, and of pop arrangements
 
 
 class Chances(NamedTuple):
@@ -88,6 +90,8 @@ def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
 
 def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
+    if rng.random() < SONGBOOK_SHARES[excerpt.popular] and (song := from_a_songbook(excerpt, rng)):
+        return _for_one_keyboard(song, rng)
     if excerpt.popular:
         return vary_lightly(excerpt, rng)
     bar = np.median(excerpt.period_at(excerpt.notes["onset"])) * excerpt.pulse.beats
@@ -196,30 +200,6 @@ def _diminish(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     return replace(excerpt, notes=np.concatenate([notes[~chosen], figure]))
 
 
-def _table(pitch, onset, value, line=ADDED_LINE, drum=False) -> np.ndarray:
-    notes = np.zeros(len(onset), NOTE)
-    notes["pitch"], notes["onset"], notes["value"] = np.clip(pitch, 24, 104), onset, value
-    notes["line"], notes["drum"], notes["slurred"] = line, drum, True
-    return notes
-
-
-def _pitch_classes(notes: np.ndarray, span: int, count: int) -> np.ndarray:
-    """For each span of ticks, the `count` pitch classes that sound the longest, rising."""
-    edges = span * np.arange(notes["onset"].max() // span + 2)[:, None]
-    sounded = np.clip(edges - notes["onset"], 0, notes["value"])
-    weights = np.diff(sounded, axis=0) @ np.eye(12)[notes["pitch"] % 12]
-    weights += 1e-3 * weights.mean(axis=0)
-    return np.sort(np.argsort(-weights, axis=1)[:, :count], axis=1)
-
-
-def _climb(classes: np.ndarray, start: np.ndarray | int, steps: np.ndarray) -> np.ndarray:
-    """Pitches so many rungs above a starting pitch, each on its own ladder of pitch classes."""
-    start = np.broadcast_to(start, steps.shape)
-    rungs = classes.shape[1]
-    rung = start // 12 * rungs + (classes < start[:, None] % 12).sum(axis=1) + steps
-    return classes[np.arange(len(steps)), rung % rungs] + 12 * (rung // rungs)
-
-
 def _figurate(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Run even notes through all of the excerpt, or through some of its phrases."""
     pulse, notes = excerpt.pulse, excerpt.notes
@@ -264,11 +244,11 @@ def _running_line(
     contour = np.cumsum(moves, axis=1) - moves[:, :1]
     if broken_chords:
         harmony = max(span, rng.choice([pulse.beat, half_bar, pulse.length]))
-        classes = _pitch_classes(notes, harmony, 3)[onset // harmony]
+        classes = pitch_classes(notes, harmony, 3)[onset // harmony]
         contour = np.abs(contour) if rng.random() < 0.6 else contour
         start = rng.integers(40, 72)
     else:
-        classes = _pitch_classes(notes, 2 * pulse.length, 7)[onset // (2 * pulse.length)]
+        classes = pitch_classes(notes, 2 * pulse.length, 7)[onset // (2 * pulse.length)]
         guide = notes[notes["line"] == rng.choice(notes["line"])]
         start = guide["pitch"][
             np.maximum(np.searchsorted(guide["onset"], group * span, "right") - 1, 0)
@@ -276,7 +256,7 @@ def _running_line(
     # Figures often lead up to the beat instead of starting from it.
     if not broken_chords and rng.random() < 0.4:
         start, motif, place = np.roll(start, 1), np.roll(motif, 1), np.roll(place, 1)
-    line = _table(_climb(classes, start, contour[motif, place]), onset, step)
+    line = new_notes(climb(classes, start, contour[motif, place]), onset, step)
     if rng.random() < 0.15:
         line["value"] = np.where(place < rng.integers(1, 4), span - place * step, step)
     return line[(onset % span > 0) | (rng.random() < 0.8)]
@@ -311,15 +291,15 @@ def _popularise(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
         )
         layers += [tune] * (rng.random() < 0.6)
         harmony = pulse.length // (2 if pulse.beats == 4 and rng.random() < 0.3 else 1)
-        chords = _pitch_classes(notes, harmony, 3)
+        chords = pitch_classes(notes, harmony, 3)
         for onset, start, rungs in (
             (pattern((rng.uniform(0.4, 1), rng.uniform(0.1, 0.6), 0.15)), 57, (0, 1, 2)),
             (pattern((rng.uniform(0.1, 0.7), 0.2, 0.05), 1), 38, (0,)),
         ):
             value = np.diff(onset, append=slots[-1] + pulse.beat)
             for rung in rungs:
-                pitch = _climb(chords[onset // harmony], start, np.full(len(onset), rung))
-                layers.append(_table(pitch, onset, value, ADDED_LINE + (start < 50)))
+                pitch = climb(chords[onset // harmony], start, np.full(len(onset), rung))
+                layers.append(new_notes(pitch, onset, value, ADDED_LINE + (start < 50)))
     if band != "keys":
         backbeat = slots[(weak == 0) & (slots % pulse.length // pulse.beat % 2 == 1)]
         fills = slots[np.repeat(rng.random(len(slots)) < 0.06, 8)[: len(slots)]]
@@ -344,7 +324,7 @@ def _popularise(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
             ),
             (CRASH, slots[slots % (4 * pulse.length) == pulse.length]),
         ):
-            layers.append(_table(np.full(len(onset), pitch), onset, step, drum=True))
+            layers.append(new_notes(np.full(len(onset), pitch), onset, step, drum=True))
     notes = np.concatenate(layers)
     notes["signs"], notes["fermata"] = 0, False
     if swung:

@@ -13,10 +13,12 @@ from tests.rhythm.planting import later
 from tests.rhythm.tunes import MINUET
 from training import corpus, performances
 from training.live import bar_examples, examples
+from training.live.accompaniments import from_a_songbook
 from training.live.aligned import aligned_takes
 from training.live.beginners import for_a_beginner
 from training.live.drumming import drum_stretches
 from training.live.excerpts import stretches
+from training.live.harmony import new_notes
 from training.live.music import Shelf
 from training.live.player import play
 
@@ -60,7 +62,7 @@ def test_drumming_keeps_its_played_errors():
 
 def test_the_steps_of_a_minuet_count_through_bars_of_three(minuet):
     shelf = Shelf({"all": list(stretches(minuet))}, {"all": 1}, np.random.default_rng(2))
-    answers = np.vstack([bar_examples.draw(shelf).answers for _ in range(12)])
+    answers = np.vstack([bar_examples.draw(shelf).answers for _ in range(60)])
     place, metre = answers[(answers[:, 0] >= 0) & (answers[:, 0] < MISFIT)].T
     count = np.searchsorted(DOWNBEATS, place, "right") - 1
     onward = (np.diff(place) - 1) % COUNTS[count[1:]] == 0
@@ -105,3 +107,17 @@ def test_graces_are_played_before_the_beat_or_on_it(minuet):
             )
         )
     assert min(leads) < 0.02 and max(leads) > 0.06
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_songbook_figure_keeps_the_chords_and_the_bars(minuet, seed):
+    [stretch], bar = stretches(minuet), 3 * QUARTER
+    chords = np.array([(60, 64, 67), (62, 65, 69), (55, 59, 62), (57, 60, 64)] * 4)
+    held = new_notes(chords.ravel(), np.arange(16).repeat(3) * bar, bar, line=0)
+    song = from_a_songbook(replace(stretch, notes=held), np.random.default_rng(seed))
+    notes = song.notes
+    assert song.metre == Metre(3, 4)
+    assert not np.any(notes["onset"] % (QUARTER // 2))
+    assert np.all(notes["onset"] % bar + notes["value"] <= bar)
+    bass = notes[(notes["onset"] % bar == 0) & (notes["line"] == notes["line"].max())]
+    assert np.array_equal(bass["pitch"] % 12, chords[:, 0] % 12)

@@ -31,7 +31,7 @@ from midi2score.rhythm.live.network import RhythmNetwork
 from training import loop
 from training.live import music
 from training.live.bar_examples import OPENING_SHARE, SHARES
-from training.live.check import Truth
+from training.live.check import SCALES, Truth
 from training.live.excerpts import cut
 from training.live.player import play
 from training.live.textures import vary_for_bars
@@ -39,7 +39,7 @@ from training.live.textures import vary_for_bars
 TAKES, HELD_BACK, FEWEST_ONSETS = 1500, 200, 120
 STEPS, RATE = 400, 0.03
 # Judgements.
-FIGURES = {"rhythm": 8.0, "metre": 4.0, "bars": 4.0}  # the nats that a reading loses with each
+FIGURES = {"rhythm": 8.0, "metre": 4.0, "bars": 4.0, "level": 2.0}  # the nats that each is worth
 BARS_RIGHT = {1: 1, 2: 0.66, 3: 0.5, 4: 0.4}  # where they are so many times too long or too short
 OTHER_BARS_RIGHT = 0.25
 SIZE_PENALTY = 1e-3
@@ -73,7 +73,7 @@ def readings(events: Events, hearings: Sequence[Hearing], truth: Truth) -> Readi
     )
 
 
-def _figures(hearing: Hearing, truth: Truth) -> Iterator[tuple[float, float, float]]:
+def _figures(hearing: Hearing, truth: Truth) -> Iterator[tuple[float, ...]]:
     """For each form, if its barlines were placed as well as they could be."""
     onset = hearing.onset[truth.event]
     firsts = np.unique(truth.onset, return_index=True)[1]
@@ -82,8 +82,9 @@ def _figures(hearing: Hearing, truth: Truth) -> Iterator[tuple[float, float, flo
         factor = np.maximum(bar_steps / steps, steps / np.maximum(bar_steps, 1e-3))
         near = [np.abs(factor / whole - 1) < 0.1 for whole in BARS_RIGHT]
         bars = np.select(near, list(BARS_RIGHT.values()), OTHER_BARS_RIGHT)
-        rhythm = truth.rhythm_right(onset * metre.length / steps).max()
-        yield rhythm, np.mean(truth.upper == metre.upper), bars.sum() / max(len(bars), 1)
+        rhythm = truth.rhythm_right(onset * metre.length / steps)
+        signed = np.mean(truth.upper == metre.upper)
+        yield rhythm.max(), signed, bars.sum() / max(len(bars), 1), rhythm[SCALES.index(1)]
 
 
 def draw(shelf: music.Shelf) -> Readings:

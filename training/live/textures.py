@@ -90,19 +90,23 @@ def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
 
 def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
-    if rng.random() < SONGBOOK_SHARES[excerpt.popular] and (song := from_a_songbook(excerpt, rng)):
-        return _for_one_keyboard(song, rng)
+    if plain := _simplified(excerpt, rng):
+        return plain
     if excerpt.popular:
         return vary_lightly(excerpt, rng)
     bar = np.median(excerpt.period_at(excerpt.notes["onset"])) * excerpt.pulse.beats
     further = rng.uniform(0, TEMPO_CONTRAST) * np.log(bar / USUAL_BAR_SECONDS)
     slowing = rng.normal(USUAL_SLOWING + further, 0.42)
-    return _simplified(excerpt, rng) or _rewritten(excerpt, slowing, FOR_BARS, rng)
+    return _rewritten(excerpt, slowing, FOR_BARS, rng)
 
 
 def _simplified(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt | None:
-    """Now and then, a beginner's tune."""
-    plain = for_a_beginner(excerpt, rng) if rng.random() < BEGINNERS_SHARE else None
+    """Now and then, a plain accompaniment or a beginner's tune."""
+    plain = None
+    if rng.random() < SONGBOOK_SHARES[excerpt.popular]:
+        plain = from_a_songbook(excerpt, rng)
+    if not plain and rng.random() < BEGINNERS_SHARE:
+        plain = for_a_beginner(excerpt, rng)
     return plain and _for_one_keyboard(plain, rng)
 
 

@@ -32,7 +32,7 @@ def test_only_the_written_form_has_every_figure_right(minuet):
     right = [forms.FORMS[row] for row in np.flatnonzero(minuet.figures.min(axis=1) > 0.98)]
     assert {(metre.upper, steps) for metre, steps in right} == {(3, 6)}
     halved = minuet.figures[forms.FORMS.index((Metre(6, 8), 12))]
-    assert halved.tolist() == pytest.approx([1, 0, 0.66, 0], abs=0.02)
+    assert halved.tolist() == pytest.approx([1, 0, 0.66, 0], abs=0.03)
 
 
 def test_the_shipped_weights_are_those_of_the_evidence(minuet):

@@ -80,7 +80,7 @@ def from_a_songbook(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt | Non
         notes[field] = notes[field] * style.metre.length // excerpt.pulse.length
     if notes["onset"].max() < FEWEST_BARS * style.metre.length:
         return None
-    figure = rng.choice([_strummed, _broken, _bass_and_chord, _walking], p=[0.4, 0.3, 0.18, 0.12])
+    figure = rng.choice([_strummed, _broken, _bass_and_chord, _walking], p=[0.36, 0.3, 0.16, 0.18])
     layers = figure(_chords(notes, style.metre, rng), style, rng)
     if rng.random() < TUNE_SHARE:
         layers.append(_tune(notes, style.metre, rng))

@@ -8,9 +8,9 @@ from midi2score.model.signatures import QUARTER, Metre
 from training.live.excerpts import FEWEST_ONSETS, Excerpt
 
 # Judgements.
-BEAT_SECONDS = (0.42, 1.0)
+BEAT_SECONDS = (0.38, 0.95)
 LEAST_EVEN = 0.45  # of the tune's gaps have its commonest length
-ALONE_SHARE = 0.55
+ALONE_SHARE = 0.7
 # By the number of the tune's commonest values in the score's bar.
 BEATS = {2: 2, 3: 3, 4: 4, 6: 3, 8: 4, 12: 3}
 

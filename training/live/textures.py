@@ -48,7 +48,7 @@ USUAL_SLOWING = 0.15
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
 # The scores have few scherzos and gigues. So many of those in threes get so long for each third.
 QUICK_THREES_SHARE, QUICK_THREES_SECONDS = 0.27, (0.13, 0.34)
-BEGINNERS_SHARE = 0.35  # are tried, and about a fifth of those will do
+BEGINNERS_SHARE = 0.55  # are tried, and about a fifth of those will do
 SONGBOOK_SHARES = 0.13, 0.3  # of scores, and of pop arrangements
 
 

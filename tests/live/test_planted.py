@@ -18,7 +18,7 @@ from midi2score.rhythm.live.played import live_rhythm
 from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line
 from tests.rhythm.planting import later
-from tests.rhythm.tunes import JIG, MARCH, MINUET, POP, ROCK, TUNE, WALTZ
+from tests.rhythm.tunes import BALLAD, JIG, MARCH, MINUET, POP, ROCK, TUNE, WALKING_BASS, WALTZ
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
 CLICK = Barring([(0, Metre(4, 4))])
@@ -92,8 +92,15 @@ def test_a_beginners_tune_is_in_quarters():
 
 @pytest.mark.parametrize(
     ("music", "metre", "tempo"),
-    [(WALTZ, "3/4", 140), (MINUET, "3/4", 112), (JIG, "6/8", 150), (POP, "4/4", 90)],
-    ids=["waltz", "minuet", "jig", "pop"],
+    [
+        pytest.param(WALTZ, "3/4", 140, id="waltz"),
+        pytest.param(MINUET, "3/4", 112, id="minuet"),
+        pytest.param(JIG, "6/8", 150, id="jig"),
+        pytest.param(POP, "4/4", 90, id="pop"),
+        pytest.param(MARCH, "4/4", 116, id="march"),
+        pytest.param(WALKING_BASS, "4/4", 108, id="walking bass"),
+        pytest.param(BALLAD, "4/4", 76, id="ballad"),
+    ],
 )
 def test_free_playing_gets_its_metre_barlines_and_tempo(music, metre, tempo):
     performance, part, planted = play(music, tempo=tempo, rubato=0.08)

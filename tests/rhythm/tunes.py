@@ -23,3 +23,10 @@ ROCK = line("F#2:1/2 " * 96) + line("C2:1 D2:3/4 D2:1/4 C2:1/2 C2 D2:1 |" * 12)
 MARCH = line(
     "C3:1 E4+G4 G2 E4+G4 | F2 F4+A4 C3 F4+A4 | G2 D4+F4 D3 D4+F4 | C3 E4+G4 G2 E4+G4 |" * 4
 ) + line("E5:3/2 D5:1/2 C5:1 E5 | A5:3 F5:1 | G5:3/2 F5:1/2 D5:1 B4 | C5:4 |" * 4)
+WALKING_BASS = line("C2:1 E2 G2 A2 | F2 A2 C3 A2 | G2 B2 D3 B2 | C3 G2 E2 D2 |" * 4) + line(
+    "C4+E4+G4:2 C4+E4+G4 | C4+F4+A4:4 | B3+D4+G4:2 B3+D4+F4 | C4+E4+G4:4 |" * 4
+)
+BALLAD = line(
+    "C3:1/2 G3 C4 E4 G4 E4 C4 G3 | A2 E3 A3 C4 E4 C4 A3 E3 |"
+    "F2 C3 F3 A3 C4 A3 F3 C3 | G2 D3 G3 B3 D4 B3 G3 D3 |" * 4
+) + line("E5:2 G5:1 E5 | C5:3 E5:1 | F5:2 A5:1 F5 | D5:4 |" * 4)

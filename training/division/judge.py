@@ -42,7 +42,7 @@ class Judge(nn.Module):
 
     def forward(self, evidence: torch.Tensor) -> torch.Tensor:
         scaled = (evidence - self.mean) / self.deviation
-        return (self.direct(scaled) + self.cost(self.hidden(scaled).relu()))[:, 0]
+        return (self.direct(scaled) + self.cost(self.hidden(scaled).relu()))[:, 0].float()
 
     def size(self) -> torch.Tensor:
         return HIDDEN_PENALTY * (

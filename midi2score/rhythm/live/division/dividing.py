@@ -11,9 +11,9 @@ from midi2score.model.windows import Features
 from midi2score.options import Options
 from midi2score.rhythm.live.division.evidence import Cells
 from midi2score.rhythm.live.division.judging import RUNS, judge, price
-from midi2score.rhythm.live.division.places import TICKS
+from midi2score.rhythm.live.division.places import DIVISION, TICKS, place_of
 from midi2score.rhythm.live.division.readings import likeliest, list_readings
-from midi2score.rhythm.live.division.runs import Run, propose_runs
+from midi2score.rhythm.live.division.runs import DOUBLED_SHARE, Run, propose_runs
 from midi2score.rhythm.live.division.strikes import Beats, Strikes, find_strikes
 from midi2score.rhythm.live.events import Events
 from midi2score.rhythm.live.network import Predictions
@@ -63,7 +63,7 @@ def divide(playing: Undivided, bars: Sequence[Bar], options: Options) -> Divided
     onset, doubt = read_beats(playing, strikes, options)
     barlines = np.array([bar.start for bar in bars])
     runs, evidence = propose_runs(strikes, onset, playing.heard, playing.beats, barlines)
-    in_run, beside = np.zeros((2, len(strikes)), bool)
+    in_run, beside = np.zeros(len(strikes), bool), _drawn_into_runs(strikes, onset, playing.beats)
     pinned = _pinned(playing.events, options)[strikes.event]
     for run, cost in _likely(runs, evidence, options):
         notes = run.strikes[run.onsets < run.onsets[-1]]
@@ -94,6 +94,16 @@ def read_beats(playing: Undivided, strikes: Strikes, options: Options) -> tuple[
     onset = np.where(movable, beats.written(own.beat, place), playing.guess[own.event])
     latest = np.cumsum(counted) - 1
     return np.maximum(onset, playing.guess.min())[latest], doubt[latest]
+
+
+def _drawn_into_runs(strikes: Strikes, onset: Ints, beats: Beats) -> Bools:
+    """The few strikes of one hand that were read on the other's whole quintuplet or septuplet."""
+    division = DIVISION[place_of(beats.plain(onset) - strikes.origin, strikes.compound)]
+    odd, line = np.isin(division, (5, 7)), 2 * strikes.span + strikes.lower
+    counts = np.bincount(line, odd, line.max() + 2)
+    own, other, whole = counts[line], counts[line ^ 1], division - 1
+    drawn: Bools = odd & (other >= whole) & (own <= DOUBLED_SHARE * whole)
+    return drawn
 
 
 def _allowed(strikes: Strikes, beats: Beats, options: Options) -> Bools:

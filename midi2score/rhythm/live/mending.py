@@ -22,7 +22,7 @@ NEAR_BARS = 4.5  # between two corrections of the same fault
 # The weight that is left to the evidence after a barline that contradicts it: once, and again.
 DOUBTED_WEIGHT, MISLED_WEIGHT = 0.3, 0.15
 ASTRAY_COST = 2.0
-RETURN_DOUBT = 0.1  # of the rhythm, where the search may go back to that evidence
+RETURN_DOUBT = 0.3  # of the rhythm, where the search may go back to that evidence
 
 
 class Mark(NamedTuple):

@@ -98,7 +98,7 @@ def test_a_beginners_tune_is_in_quarters():
         pytest.param(JIG, "6/8", 150, id="jig"),
         pytest.param(POP, "4/4", 90, id="pop"),
         pytest.param(MARCH, "4/4", 116, id="march"),
-        pytest.param(WALKING_BASS, "4/4", 108, id="walking bass"),
+        pytest.param(WALKING_BASS, "4/4", 92, id="walking bass"),
         pytest.param(BALLAD, "4/4", 76, id="ballad"),
     ],
 )

@@ -22,7 +22,7 @@ OCTAVE_TOLERANCE = 0.5  # cents
 WIDEST_SPREAD = 100  # cents between the sharpest and flattest key; beyond it names are ambiguous
 # Any text may follow a pitch, but not what would make another number of it, as in 390,225 or 3/2/5.
 CENTS = re.compile(r"[-+]?(?:\d++\.\d*+|\.\d++)(?![./]\d|[eE][-+]?\d)")
-RATIO = re.compile(r"(\d{1,99}+)(?:\s*/\s*(\d{1,99}+))?+(?(2)|(?!,\d|/\s*$))(?!\d|\.\d|/[-+]?\d)")
+RATIO = re.compile(r"(\d{1,99})(?:\s*/\s*(\d{1,99})|(?!\s*/\s*\d|,\d|/\s*$))(?!\d|\.\d|/[-+]?\d)")
 
 
 def read_scala(path: Path) -> Temperament:

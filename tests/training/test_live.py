@@ -73,7 +73,7 @@ def test_the_steps_of_a_minuet_count_through_bars_of_three(minuet):
 def test_every_example_has_finite_features_and_hints(minuet):
     rng = np.random.default_rng(3)
     shelf = Shelf({"all": list(stretches(minuet))}, {"all": 1}, rng)
-    drawn = [examples.draw(shelf) for _ in range(70)]
+    drawn = [examples.draw(shelf) for _ in range(250)]
     assert all(np.isfinite(example.hinted(rng, slice(None))).all() for example in drawn)
     assert {example.pulse.beats for example in drawn} >= {1, 3}
 

@@ -91,7 +91,7 @@ def _move_costs(before: Moment, old: Grips, now: Moment, new: Grips) -> Floats:
 
 @lru_cache(maxsize=1 << 12)
 def _grips(stops: tuple[Stop, ...], struck: int, tuning: Tuning) -> Grips:
-    """The easiest ways to hold the notes. Held notes may be let go, at a price."""
+    """The easiest ways to hold the notes. Held notes may be let go, at a cost."""
     found = []
     for chosen in _playable_sets(stops, struck, tuning):
         for shape in _shapes([stops[place] for place in chosen], tuning):

@@ -25,7 +25,7 @@ from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Lyric, WrittenPart
 from midi2score.parts.drums import drum
 
-DOUBTFUL = 0.25  # the chance of a wrong note from which `mark_doubts` colours it
+DOUBTFUL = 0.25  # the probability of a wrong note from which `mark_doubts` colours it
 LONGEST_SLIDE_GAP = QUARTER  # of rests between a slide and its goal
 _ON_EVENTS = (Effect.SLIDE | Effect.SCOOP | Effect.FALL).value
 _PLAIN = HeadMarks(plain=True)

@@ -20,7 +20,7 @@ from midi2score.model.transcription import Doubt, Transcription, WrittenPart
 
 RELEASE_GRID = QUARTER // 4  # a moved release goes to a grid at least this fine, if there is one
 LONE_GRACE = QUARTER // 8  # the value of a grace note that leads to nothing
-MOVED_DOUBT = 0.5  # the chance that a person would write a moved note otherwise; a judgement
+MOVED_DOUBT = 0.5  # the probability that a person would write a moved note otherwise; a judgement
 
 
 def make_writable(music: Transcription) -> tuple[Transcription, tuple[str, ...]]:

@@ -109,10 +109,14 @@ def _changes(parts: Sequence[_Heard], beats: Beats) -> list[list[int]]:
     until[firsts - 1] = end[firsts - 1]
     costs = np.abs(np.clip(level, LEVELS[0], LEVELS[-1])[:, None] - LEVELS)
     costs *= np.minimum((until - onset) / QUARTER, 1)[:, None]
-    tolls = (CHANGE_COST + UNEVEN_COST * np.array([part.uneven for part in parts])).repeat(sizes)
-    tolls[1:] *= np.where(beats.first[beat[1:]] | (onset[1:] > end[:-1]), 1, OFF_DOWNBEAT)
-    tolls[firsts] = 0
-    path = best_path(costs, np.zeros((len(LEVELS), len(LEVELS))), tolls[1:])
+    transition_costs = (
+        CHANGE_COST + UNEVEN_COST * np.array([part.uneven for part in parts])
+    ).repeat(sizes)
+    transition_costs[1:] *= np.where(
+        beats.first[beat[1:]] | (onset[1:] > end[:-1]), 1, OFF_DOWNBEAT
+    )
+    transition_costs[firsts] = 0
+    path = best_path(costs, np.zeros((len(LEVELS), len(LEVELS))), transition_costs[1:])
     return [
         (np.flatnonzero(np.diff(own)) + 1).tolist() if np.ptp(part.level) >= LEAST_CHANGE else []
         for part, own in zip(parts, np.split(path, firsts[1:]), strict=True)

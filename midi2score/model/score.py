@@ -99,9 +99,13 @@ class Head:
 
     @property
     def doubts(self) -> dict[Doubt, float]:
-        """The chance of each thing that may be wrong with it."""
-        chances = self.part.notes.doubts[self.row].tolist()
-        return {doubt: chance for doubt, chance in zip(Doubt, chances, strict=True) if chance}
+        """The probability of each thing that may be wrong with it."""
+        probabilities = self.part.notes.doubts[self.row].tolist()
+        return {
+            doubt: probability
+            for doubt, probability in zip(Doubt, probabilities, strict=True)
+            if probability
+        }
 
 
 class Syllable(NamedTuple):

@@ -50,7 +50,7 @@ class VoicedNotes(Columns):
     # 0 to 3 within the staff. Where voices sound together, even ones have their stems up.
     voice: Ints
     signs: Ints  # of `Sign`
-    # For each note and each `Doubt`, the chance from 0 to 1 that it is wrong. By default, none.
+    # For each note and each `Doubt`, the probability that it is wrong. By default, none.
     doubts: Floats = field(default_factory=lambda: np.zeros(0))
     # Whether it is printed on the other staff of a grand staff. By default, no note is.
     crossed: Bools = field(default_factory=lambda: np.zeros(0, bool))
@@ -70,10 +70,10 @@ class VoicedNotes(Columns):
     def printed_staff(self) -> Ints:
         return self.staff ^ self.crossed
 
-    def doubting(self, doubt: Doubt, chances: Floats) -> "VoicedNotes":
-        """The notes, with each one's chance of that fault raised to at least the given one."""
+    def doubting(self, doubt: Doubt, probabilities: Floats) -> "VoicedNotes":
+        """The notes, with each one's probability of that fault raised to at least the given one."""
         doubts = self.doubts.copy()
-        doubts[:, doubt] = np.maximum(doubts[:, doubt], chances)
+        doubts[:, doubt] = np.maximum(doubts[:, doubt], probabilities)
         return replace(self, doubts=doubts)
 
 

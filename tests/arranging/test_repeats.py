@@ -62,12 +62,12 @@ def test_repeats_are_found(letters, repeats):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_played_out_it_is_the_score_without_repeats(seed):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     letters = ""
     for _ in range(3):
-        body = "".join(chance.choices("ABCDEFGab", k=chance.randint(2, 7)))
-        ending = "".join(chance.choices("ABc", k=chance.randint(0, 2)))
-        letters += ending.join([body] * chance.randint(2, 4)) + chance.choice(["", "G", "e"])
+        body = "".join(rng.choices("ABCDEFGab", k=rng.randint(2, 7)))
+        ending = "".join(rng.choices("ABc", k=rng.randint(0, 2)))
+        letters += ending.join([body] * rng.randint(2, 4)) + rng.choice(["", "G", "e"])
     plain = piece(bars(letters))
     folded = with_repeats(plain)
     assert played_out(engraved(folded)) == played_out(engraved(plain))

@@ -91,11 +91,11 @@ def test_a_score_without_strings_gets_a_warning():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_any_chord_gets_strings_of_its_own_within_one_hand(seed):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     rows = [
         (5040 * beat, 5040, pitch, (7 * pitch + 3) % 12 - 3, 0, 0, 0, 0)
         for beat in range(8)
-        for pitch in chance.sample(range(36, 92), chance.randint(1, 8))
+        for pitch in rng.sample(range(36, 92), rng.randint(1, 8))
     ]
     music, _ = with_tablature(piece(part_of_rows(rows, GUITAR)), tunings("standard"))
     for event in events(music, 1):

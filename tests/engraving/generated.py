@@ -19,71 +19,69 @@ DIVISIONS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9)
 
 def generate(seed, *, wild=False, graces=True, bar_count=4, crossing=False):
     """With `wild`, notes and barlines fall on any tick and pitches are any of the 128."""
-    chance = random.Random(seed)
-    bars = _bars(chance, wild, bar_count)
-    players = chance.sample([FLUTE, CLARINET, SAX, BASS, PIANO, KIT], chance.randint(1, 2))
+    rng = random.Random(seed)
+    bars = _bars(rng, wild, bar_count)
+    players = rng.sample([FLUTE, CLARINET, SAX, BASS, PIANO, KIT], rng.randint(1, 2))
     players = [PIANO] if crossing else players
-    keys = [KeyChange(bar, Key(chance.randint(-7, 7))) for bar in (0, 2)]
-    parts = tuple(_part(chance, player, bars, wild, graces) for player in players)
-    parts = (_crossing(chance, parts[0]),) if crossing else parts
+    keys = [KeyChange(bar, Key(rng.randint(-7, 7))) for bar in (0, 2)]
+    parts = tuple(_part(rng, player, bars, wild, graces) for player in players)
+    parts = (_crossing(rng, parts[0]),) if crossing else parts
     tempos = (TempoMark(0, bars[0].metre.beat, 96), TempoMark(bars[1].start + 2520, QUARTER, 60))
     return Transcription(parts, bars, tuple(keys), tempos, (Label(bars[1].start, "A"),))
 
 
-def _crossing(chance, part):
+def _crossing(rng, part):
     chords = list(zip(part.notes.voice_number.tolist(), part.notes.onset.tolist(), strict=True))
-    crossed = {chord: chance.random() < 0.3 for chord in chords}
+    crossed = {chord: rng.random() < 0.3 for chord in chords}
     return replace(part, notes=replace(part.notes, crossed=np.array([crossed[c] for c in chords])))
 
 
-def _bars(chance, wild, count):
-    bars, metre = [], Metre(*chance.choice(METRES))
+def _bars(rng, wild, count):
+    bars, metre = [], Metre(*rng.choice(METRES))
     for _ in range(count):
-        metre = Metre(*chance.choice(METRES)) if chance.random() < 0.2 else metre
+        metre = Metre(*rng.choice(METRES)) if rng.random() < 0.2 else metre
         length = metre.length
-        if chance.random() < 0.2:
-            length = (
-                chance.randint(1, length) if wild else metre.unit * chance.randint(1, metre.upper)
-            )
-        pickup = length < metre.length and chance.random() < 0.5
+        if rng.random() < 0.2:
+            length = rng.randint(1, length) if wild else metre.unit * rng.randint(1, metre.upper)
+        pickup = length < metre.length and rng.random() < 0.5
         bars.append(Bar(bars[-1].end if bars else 0, length, metre, pickup))
     return tuple(bars)
 
 
-def _points(chance, bars, wild):
+def _points(rng, bars, wild):
     points = {0, bars[-1].end}
     for bar in bars:
         place = bar.start
         while place < bar.end:
-            length = min(bar.metre.unit * chance.choice((1, 1, 2)), bar.end - place)
-            division = chance.choice(DIVISIONS[: 8 if bar.metre.unit < QUARTER else None])
+            length = min(bar.metre.unit * rng.choice((1, 1, 2)), bar.end - place)
+            division = rng.choice(DIVISIONS[: 8 if bar.metre.unit < QUARTER else None])
             points.update(place + length * step // division for step in range(division))
-            if wild and chance.random() < 0.3:
-                points.update(chance.randrange(place, place + length) for _ in range(division**2))
+            if wild and rng.random() < 0.3:
+                points.update(rng.randrange(place, place + length) for _ in range(division**2))
             place += length
-    kept = chance.choice((0.2, 0.6, 0.95))
-    return [p for p in sorted(points) if p in (0, bars[-1].end) or chance.random() < kept]
+    kept = rng.choice((0.2, 0.6, 0.95))
+    return [p for p in sorted(points) if p in (0, bars[-1].end) or rng.random() < kept]
 
 
-def _part(chance, instrument, bars, wild, graces):
+def _part(rng, instrument, bars, wild, graces):
     rows = []
     for staff in range(instrument.staves):
-        for voice in chance.sample(range(4), chance.choice((1, 1, 2, 3))):
-            points = _points(chance, bars, wild)
-            centre, rests = chance.randint(40, 90), chance.choice((0, 0.2, 0.7))
+        for voice in rng.sample(range(4), rng.choice((1, 1, 2, 3))):
+            points = _points(rng, bars, wild)
+            centre, rests = rng.randint(40, 90), rng.choice((0, 0.2, 0.7))
             for start, end in pairwise(points):
-                if rows and chance.random() < rests:
+                if rows and rng.random() < rests:
                     continue
                 pitches = range(128) if wild else range(centre - 5, centre + 6)
                 pitches = range(35, 82) if instrument.drums and not wild else pitches
-                signs = chance.choice(SIGNS) if graces and chance.random() < 0.1 else 0
-                places = [0] * chance.choice((1, 1, 2, 3))
-                places += [1, 2][: chance.randint(1, 2)] if graces and chance.random() < 0.1 else []
-                for pitch, grace in zip(chance.sample(pitches, len(places)), places, strict=True):
-                    fifths = chance.choice([f for f in range(-15, 20) if (7 * f - pitch) % 12 == 0])
+                signs = rng.choice(SIGNS) if graces and rng.random() < 0.1 else 0
+                places = [0] * rng.choice((1, 1, 2, 3))
+                places += [1, 2][: rng.randint(1, 2)] if graces and rng.random() < 0.1 else []
+                for pitch, grace in zip(rng.sample(pitches, len(places)), places, strict=True):
+                    fifths = rng.choice([f for f in range(-15, 20) if (7 * f - pitch) % 12 == 0])
                     value = 0 if grace else end - start
                     rows.append((start, value, pitch, fifths, staff, voice, grace, signs))
-    ticks = sorted(chance.sample(range(0, bars[-1].end + 1, 315), 4)) if len(rows) > 9 else [0] * 4
+    ticks = sorted(rng.sample(range(0, bars[-1].end + 1, 315), 4)) if len(rows) > 9 else [0] * 4
     return part_of_rows(
         rows,
         instrument,

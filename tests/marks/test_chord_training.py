@@ -1,4 +1,4 @@
-"""The chord network's training data, and its twin in PyTorch."""
+"""The chord network's training data, and its PyTorch model."""
 
 from random import Random
 
@@ -12,8 +12,8 @@ from training.chords.styles import made_up_song
 
 
 def test_the_shipped_network_names_the_chords_of_new_made_up_songs():
-    chance = Random("not a seed of the fit")
-    songs = [made_up_song(chance) for _ in range(12)]
+    rng = Random("not a training seed")
+    songs = [made_up_song(rng) for _ in range(12)]
     assert agreement(songs)["triad"] > 0.93
     semitone_out = [song._replace(pitch=song.pitch + 1) for song in songs[:3]]
     assert agreement(semitone_out)["triad"] < 0.05

@@ -32,8 +32,8 @@ def test_steps_are_dynamics_and_not_hairpins():
 
 @pytest.mark.parametrize("middle", [20, 110])
 def test_levels_are_relative_to_the_piece(middle):
-    chance = random.Random(0)
-    [(_, name)] = part(*scale(64, velocity=lambda _: middle + chance.gauss(0, 4))).dynamics
+    rng = random.Random(0)
+    [(_, name)] = part(*scale(64, velocity=lambda _: middle + rng.gauss(0, 4))).dynamics
     assert name == ("p" if middle < 64 else "mf")
 
 
@@ -60,8 +60,8 @@ def test_a_long_fall_is_a_word():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_an_uneven_touch_hides_no_change_and_makes_none(seed):
-    chance = random.Random(seed)
-    uneven = part(*scale(96, velocity=lambda i: (52 if i < 48 else 92) + chance.gauss(0, 6)))
+    rng = random.Random(seed)
+    uneven = part(*scale(96, velocity=lambda i: (52 if i < 48 else 92) + rng.gauss(0, 6)))
     assert [round(onset / 4) for onset, _ in at_quarters(uneven.dynamics)] == [0, 12]
     assert not uneven.hairpins
     assert not uneven.notes.signs.any()

@@ -13,31 +13,31 @@ METRES = ["4/4", "3/4", "6/8", "5/8", "1/4", "2/2", "1/16", "3/8", "12/16"]
 
 def odd_file(seed):
     """From one note to many, with tempos, controllers and words at random."""
-    chance = random.Random(seed)
-    end = chance.choice([1, 3, 12, 48])
+    rng = random.Random(seed)
+    end = rng.choice([1, 3, 12, 48])
 
     def time():
-        return chance.randrange(4 * end) / 4
+        return rng.randrange(4 * end) / 4
 
     def some(most):
-        return range(chance.choice([0, 1, most]))
+        return range(rng.choice([0, 1, most]))
 
     def track():
         notes = [
-            Note(time(), chance.choice([0.1, 0.5, 1, 6]), chance.randint(40, 90), velocity)
-            for velocity in sorted(chance.choices(range(1, 128), k=chance.choice([1, 2, 2 * end])))
+            Note(time(), rng.choice([0.1, 0.5, 1, 6]), rng.randint(40, 90), velocity)
+            for velocity in sorted(rng.choices(range(1, 128), k=rng.choice([1, 2, 2 * end])))
         ]
-        numbers = chance.choices([1, 2, 7, 11, 64, 66, 67], k=len(some(2 * end)))
-        moves = [control(time(), number, chance.choice([0, 60, 127])) for number in numbers]
+        numbers = rng.choices([1, 2, 7, 11, 64, 66, 67], k=len(some(2 * end)))
+        moves = [control(time(), number, rng.choice([0, 60, 127])) for number in numbers]
         return [*notes, *moves, *(text(time(), "lyrics", "la ") for _ in some(end))]
 
     return midi(
         track(),
         track(),
-        metre={0: chance.choice(METRES), 12: chance.choice(METRES)},
-        tempo={0: 100, **{time(): chance.choice([30, 60, 100, 240]) for _ in some(end // 2)}},
-        programs=[chance.choice([0, 40, 73]), 0],
-        channels=[0, chance.choice([1, 9])],
+        metre={0: rng.choice(METRES), 12: rng.choice(METRES)},
+        tempo={0: 100, **{time(): rng.choice([30, 60, 100, 240]) for _ in some(end // 2)}},
+        programs=[rng.choice([0, 40, 73]), 0],
+        channels=[0, rng.choice([1, 9])],
     )
 
 

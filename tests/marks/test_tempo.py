@@ -97,8 +97,8 @@ def test_no_fermata_where_another_part_moves():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_rubato_gets_no_marks(seed):
-    chance = random.Random(seed)
-    waves = {at: 100 + 10 * sin(pi * at / (4 + seed)) + chance.gauss(0, 3) for at in range(64)}
+    rng = random.Random(seed)
+    waves = {at: 100 + 10 * sin(pi * at / (4 + seed)) + rng.gauss(0, 3) for at in range(64)}
     music = with_map(waves)
     assert (len(music.tempos), music.tempo_words, music.fermatas) == (1, (), ())
 

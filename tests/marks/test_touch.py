@@ -116,9 +116,9 @@ def test_a_live_players_pedal_is_marked_only_if_it_is_held_for_long(pedal):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_starts_and_stops_alternate_though_each_hand_has_its_own_pedalling(seed):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     hands = [
-        [*notes, *presses(64, *sorted(chance.uniform(0, 32) for _ in range(20)))]
+        [*notes, *presses(64, *sorted(rng.uniform(0, 32) for _ in range(20)))]
         for notes in (scale(32), line("C3:2 G2 " * 8))
     ]
     [piano] = marked(midi(*hands, programs=[PIANO, PIANO], names=["Right hand", "Left hand"])).parts

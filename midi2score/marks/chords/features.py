@@ -2,7 +2,7 @@
 
 The network is asked about one root at a time, and hears the pitch classes counted from that root,
 so it treats all twelve keys alike. Unisons count once, and velocities and instruments not at all:
-a band then sounds much like the piano arrangements that it was fitted on.
+a band then sounds much like the piano arrangements that it was trained on.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """Tell the chords from the notes.
 
-A network gives, for each beat, the chance of each chord, of each bass and of a change. The best
-path through the triads fixes where the harmony changes. Sevenths and basses are then chosen for
-each stretch, and printed only where they sound.
+A network gives, for each beat, the probability of each chord, of each bass and of a change. The
+best path through the triads fixes where the harmony changes. Sevenths and basses are then chosen
+for each stretch, and printed only where they sound.
 """
 
 from collections.abc import Iterator
@@ -21,11 +21,11 @@ from midi2score.model.columns import Floats
 
 FIFTH = 7  # semitones
 
-# Chosen on the held-back songs.
+# Chosen on the validation songs.
 CHANGE_WEIGHT = 0.5  # of the network's log odds against a change
 CHANGE_COST = 0.7
 # Judgements.
-LEAST_SEVENTH, LEAST_SLASH = 0.5, 0.6  # chances
+LEAST_SEVENTH, LEAST_SLASH = 0.5, 0.6  # probabilities
 HELD_BASS = 0.85  # of a stretch, for a bass that is no note of the chord
 LEAST_TOGETHER = 0.05  # of a piece's sounding beats; with fewer, it is a single line
 LEAST_FIT = 0.9  # of a single line's time, spent on the notes of its chords
@@ -43,44 +43,44 @@ class Found(NamedTuple):
     bass: int
 
 
-class Chances(NamedTuple):
+class Probabilities(NamedTuple):
     chord: Matrix  # (beats, roots, kinds)
     bass: Matrix  # (beats, 12)
     change: Floats  # (beats,), as log odds
 
 
-def _chances(heard: Heard) -> Chances:
+def _probabilities(heard: Heard) -> Probabilities:
     weights = load_weights("chords")
-    answers = (convolve(weights, "stack", heard.from_root(root)) for root in range(12))
-    scores = np.stack([linear(weights, "answers", answer) for answer in answers], axis=1)
+    hidden = (convolve(weights, "stack", heard.from_root(root)) for root in range(12))
+    scores = np.stack([linear(weights, "answers", layer) for layer in hidden], axis=1)
     kinds = scores[:, :, : len(KINDS)]
     chord = softmax(kinds.reshape(len(kinds), -1)).reshape(kinds.shape)
     change = (chord.sum(axis=2) * scores[:, :, -1]).sum(axis=1, dtype=float)
-    return Chances(chord, softmax(scores[:, :, -2]), change)
+    return Probabilities(chord, softmax(scores[:, :, -2]), change)
 
 
-def _shared_by_like_bars(odds: Chances, heard: Heard, beats: Beats) -> Chances:
-    """Bars that sound alike get their mean chances, so that each verse has the same chords."""
+def _shared_by_like_bars(predicted: Probabilities, heard: Heard, beats: Beats) -> Probabilities:
+    """Bars that sound alike get their mean probabilities, so each verse has the same chords."""
     starts = np.union1d(0, np.flatnonzero(beats.first)).tolist()
     sounds = np.hstack([heard.sounding, heard.lowest])
     seen: dict[bytes, int] = {}
-    model = np.arange(len(sounds))  # for each beat, its twin in the first such bar
+    model = np.arange(len(sounds))  # for each beat, its counterpart in the first such bar
     for start, end in pairwise([*starts, len(sounds)]):
         if heard.together[start:end].any():  # a bare tune takes its chords from its surroundings
             model[start:end] += seen.setdefault(sounds[start:end].tobytes(), start) - start
     counts = np.bincount(model)[model]
     shared = []
-    for chances in odds:
-        sums = np.zeros_like(chances)
-        np.add.at(sums, model, chances)
-        shared.append((sums[model].T / counts.astype(chances.dtype)).T)
-    return Chances(*shared)
+    for values in predicted:
+        sums = np.zeros_like(values)
+        np.add.at(sums, model, values)
+        shared.append((sums[model].T / counts.astype(values.dtype)).T)
+    return Probabilities(*shared)
 
 
 def find_chords(heard: Heard, beats: Beats) -> list[Found]:
     """The changes of chord. A tune with no harmony has none, unless it is all broken chords."""
-    odds = _shared_by_like_bars(_chances(heard), heard, beats)
-    stretches = [_name(odds, heard, *stretch) for stretch in _stretches(odds, beats)]
+    predicted = _shared_by_like_bars(_probabilities(heard), heard, beats)
+    stretches = [_name(predicted, heard, *stretch) for stretch in _stretches(predicted, beats)]
     sounds = heard.sounding.sum(axis=1)
     if np.sum(heard.together > 0.5) < LEAST_TOGETHER * np.count_nonzero(sounds):
         stretches = [found for found in stretches if sounds[found.start : found.end].any()]
@@ -91,25 +91,27 @@ def find_chords(heard: Heard, beats: Beats) -> list[Found]:
     return _joined(stretches, beats)
 
 
-def _stretches(odds: Chances, beats: Beats) -> Iterator[tuple[int, int, int, int]]:
+def _stretches(predicted: Probabilities, beats: Beats) -> Iterator[tuple[int, int, int, int]]:
     """Start, end, root and triad. A triad is cut where its seventh or bass may change."""
-    triads = odds.chord @ (TRIAD_OF[:, None] == np.arange(TRIADS)).astype(np.float32)
+    triads = predicted.chord @ (TRIAD_OF[:, None] == np.arange(TRIADS)).astype(np.float32)
     costs = -np.log(triads.reshape(len(triads), -1) + 1e-6)
-    tolls = np.maximum(CHANGE_COST - CHANGE_WEIGHT * odds.change[1:], 0)
-    path = best_path(costs, np.zeros((12 * TRIADS, 12 * TRIADS)), tolls)
-    cuts = (np.diff(path, prepend=-1) != 0) | beats.first | (beats.middle & (odds.change > 0))
+    transition_costs = np.maximum(CHANGE_COST - CHANGE_WEIGHT * predicted.change[1:], 0)
+    path = best_path(costs, np.zeros((12 * TRIADS, 12 * TRIADS)), transition_costs)
+    cuts = (np.diff(path, prepend=-1) != 0) | beats.first | (beats.middle & (predicted.change > 0))
     for start, end in pairwise([*np.flatnonzero(cuts).tolist(), len(path)]):
         yield start, end, *divmod(int(path[start]), TRIADS)
 
 
-def _name(odds: Chances, heard: Heard, start: int, end: int, root: int, triad: int) -> Found:
+def _name(
+    predicted: Probabilities, heard: Heard, start: int, end: int, root: int, triad: int
+) -> Found:
     sounding = heard.sounding[start:end].mean(axis=0)
-    kinds = odds.chord[start:end, root].sum(axis=0) * (triad == TRIAD_OF)
+    kinds = predicted.chord[start:end, root].sum(axis=0) * (triad == TRIAD_OF)
     kind = int(kinds.argmax())
     seventh = (root + KINDS[kind].semitones[-1]) % 12
     if kinds[kind] < LEAST_SEVENTH * kinds.sum() or not sounding[seventh]:
         kind = triad
-    basses, lowest = odds.bass[start:end].mean(axis=0), heard.lowest[start:end].mean(axis=0)
+    basses, lowest = predicted.bass[start:end].mean(axis=0), heard.lowest[start:end].mean(axis=0)
     bass = int(basses.argmax())
     inverted = (bass - root) % 12 in KINDS[kind].semitones and basses[bass] >= LEAST_SLASH
     alternates = (bass - root) % 12 == FIFTH and lowest[root] > lowest[bass] / 2

@@ -1,7 +1,7 @@
 """Convert test sets and print the referee's tables, as docs/accuracy.md has them.
 
 A set is a folder in DATA. With "-rough" after its name, each onset is moved by up to 2% of a beat
-and each length is cut to 80%.
+and each length is cut to 80%. With "-beats", each NAME.mid is given the beat times in NAME.beats.
 """
 
 import argparse
@@ -17,17 +17,18 @@ from benchmarks import midi_edits
 from benchmarks.peers import PEERS
 from benchmarks.referee import report
 from benchmarks.referee.figures import Verdict, find_truths, judge_set, means
+from midi2score import cli
 
 SETS = (
-    *("sequenced", "sequenced-rough", "bare", "unbarred", "orchestra"),
-    *("click", "played", "whole", "pop"),
+    *("sequenced", "sequenced-rough", "bare", "unbarred", "orchestra", "band"),
+    *("click", "played", "whole", "amateur", "pop", "jazz", "jazz-beats"),
 )
 OURS = "midi2score"
 CHORD_FIGURES = ("chords", "symbols_a_bar")
 
 
 def measure(name: str, tool: str, work: Path, args: argparse.Namespace) -> dict[str, Verdict]:
-    truths = find_truths(args.data / name.removesuffix("-rough"), args.only, args.every)
+    truths = find_truths(_folder(args.data, name), args.only, args.every)
     sources = [path.with_suffix(".mid") for path in truths]
     scores = work / (name if tool == OURS else f"{name}-{tool}")
     scores.mkdir(parents=True, exist_ok=True)
@@ -39,10 +40,20 @@ def measure(name: str, tool: str, work: Path, args: argparse.Namespace) -> dict[
     if tool == OURS:
         for target in jobs.values():  # so that a failure is not judged by an earlier score
             target.unlink(missing_ok=True)
-        _convert(sources, scores, args)
+        (_convert_with_beats if name.endswith("-beats") else _convert)(sources, scores, args)
     elif missing := {source: target for source, target in jobs.items() if not target.exists()}:
         PEERS[tool](missing)
     return judge_set(truths, scores)
+
+
+def _folder(data: Path, name: str) -> Path:
+    return data / name.removesuffix("-rough").removesuffix("-beats")
+
+
+def _convert_with_beats(sources: list[Path], scores: Path, args: argparse.Namespace) -> None:
+    for source in sources:
+        command = [source, "-o", scores, "--quiet", "--beats", source.with_suffix(".beats")]
+        cli.run([*map(str, command), *shlex.split(args.flags)])
 
 
 def _convert(sources: list[Path], scores: Path, args: argparse.Namespace) -> None:
@@ -70,7 +81,7 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     )
     report.add_arguments(parser)
     args = parser.parse_intermixed_args(arguments)
-    args.sets = args.sets or [s for s in SETS if (args.data / s.removesuffix("-rough")).is_dir()]
+    args.sets = args.sets or [s for s in SETS if _folder(args.data, s).is_dir()]
     if not args.sets:
         parser.error(f"{args.data} holds none of the sets {', '.join(SETS)}")
     return args
@@ -81,7 +92,7 @@ def main(arguments: list[str] | None = None) -> None:
     full, partial, details = {}, {}, []
     with tempfile.TemporaryDirectory() as folder:
         for name in args.sets:
-            for tool in (OURS, *args.peer):
+            for tool in (OURS,) if name.endswith("-beats") else (OURS, *args.peer):
                 verdicts = measure(name, tool, args.keep or Path(folder), args)
                 report.warn_of_trouble(verdicts)
                 figures = means(verdicts.values())

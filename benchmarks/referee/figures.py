@@ -1,17 +1,20 @@
 """The figures of one piece, and of a set."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 
 from benchmarks.referee import hits, page
 from benchmarks.referee.alignment import Pair, align
 from benchmarks.referee.faults import Fault, bar_faults
-from benchmarks.referee.truth import Truth, notes_of, read_truth
+from benchmarks.referee.truth import Note, Truth, notes_of, read_truth
 from midi2score import musicxml
 from midi2score.errors import InputError
+from midi2score.model.signatures import QUARTER
 from tests.schema import is_valid
 
 PERCENTAGES = (
@@ -21,6 +24,7 @@ PERCENTAGES = (
 FIGURES = (*PERCENTAGES, "clutter", "fuss", "symbols_a_bar")
 # All values of a live performance may be halved or doubled, once or twice, without loss.
 LIVE_SCALES = [Fraction(2) ** power for power in (0, -1, 1, -2, 2)]
+DOWNBEAT_MAJORITY = 1.25  # chord changes on downbeats, over those at any other place in the bar
 
 Figures = dict[str, float]
 
@@ -103,7 +107,25 @@ def judge_set(truths: Iterable[Path], scores: Path) -> dict[str, Verdict]:
         if not truth.published:
             raise SystemExit(f"{path}: holds no published note")
         verdicts[path.stem] = judge(truth, scores / f"{path.stem}.musicxml")
+        for name in _unreliable(path.resolve().parent.name, truth):
+            verdicts[path.stem].figures.pop(name, None)
     return verdicts
+
+
+def _unreliable(test_set: str, truth: Truth) -> tuple[str, ...]:
+    """The figures that a set's labels do not support."""
+    if test_set == "jazz":  # one line, whose places within a beat were quantised by a program
+        return ("rhythm", "key", "chords")
+    return ("bars",) if test_set == "pop" and not _barlines_fit_chords(truth.published) else ()
+
+
+def _barlines_fit_chords(notes: list[Note]) -> bool:
+    changes = Counter(
+        "downbeat" if note.downbeat else note.onset % (note.beats * QUARTER)
+        for before, note in pairwise(sorted(notes, key=lambda note: note.onset))
+        if before.chord != note.chord
+    )
+    return changes.pop("downbeat", 0) >= DOWNBEAT_MAJORITY * max(changes.values(), default=0)
 
 
 def means(verdicts: Iterable[Verdict]) -> Figures:

@@ -10,7 +10,7 @@ from lxml import etree
 from benchmarks.referee import __main__ as command
 from benchmarks.referee import alignment, page
 from benchmarks.referee.faults import Fault, spoilers
-from benchmarks.referee.figures import PERCENTAGES, judge
+from benchmarks.referee.figures import PERCENTAGES, judge, judge_set
 from benchmarks.referee.truth import Played, Truth, notes_of, read_truth, write_truth
 from midi2score import musicxml
 from midi2score.model.signatures import QUARTER
@@ -113,6 +113,16 @@ def test_a_partial_truth_gives_chords_and_allows_the_other_side_of_the_key(tmp_p
     result = verdict(read_truth(tmp_path / "a.tsv"), text.replace("<note>", symbol + "<note>", 1))
     assert shortfalls(result) == {"chords": 67}
     assert result.figures["symbols_a_bar"] == 1 and "right" not in result.figures
+
+
+@pytest.mark.parametrize(("chords", "counted"), [("CCCCGGGG", True), ("CCGGGGCC", False)])
+def test_pop_barlines_count_only_where_the_chords_bear_them_out(tmp_path, chords, counted):
+    rows = ["seconds pitch onset downbeat beats key chord"]
+    rows += [f"{n} 60 {n} {int(n % 4 == 0)} 4 0 {chord}" for n, chord in enumerate(chords)]
+    (truth := tmp_path / "pop" / "a.tsv").parent.mkdir()
+    truth.write_text("\n".join(rows).replace(" ", "\t"))
+    (tmp_path / "a.musicxml").write_text(score(["C4 C4 C4 C4 | C4 C4 C4 C4"]))
+    assert ("bars" in judge_set([truth], tmp_path)["a"].figures) == counted
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,17 @@ def test_a_set_is_converted_and_judged(scores, tmp_path, capsys):
     assert "## sequenced" in rest
 
 
+def test_the_beats_variant_gives_each_piece_its_beats(scores, tmp_path):
+    make_set.main([str(scores), str(tmp_path)])
+    (tmp_path / "bare/dances-waltz.beats").write_text("\n".join(map(str, range(8))))
+    accuracy.main([str(tmp_path), "bare", "bare-beats", "--keep", str(tmp_path / "kept")])
+    plain, tapped = (
+        (tmp_path / "kept" / name / "dances-waltz.musicxml").read_text()
+        for name in ("bare", "bare-beats")
+    )
+    assert "<per-minute>120<" in plain and "<per-minute>60<" in tapped
+
+
 def test_a_set_that_exists_is_not_replaced(scores, tmp_path):
     (tmp_path / "bare").mkdir()
     with pytest.raises(SystemExit):

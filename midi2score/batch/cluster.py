@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. Files travel as bytes both ways, so workers need no shared disk."""
 
 import contextlib
+import functools
 import logging
 import pickle
 import queue
@@ -9,7 +10,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from midi2score.batch.job import Job, Outcome, release
+from midi2score.batch.job import Job, Outcome
+from midi2score.batch.release import release
 from midi2score.batch.workers import Workers
 from midi2score.errors import Midi2ScoreError
 from midi2score.model import limits
@@ -19,13 +21,14 @@ CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5  # between looks at the cluster's size, which may change
 JOBS_FOR_EACH_THREAD = 4  # submitted ahead, to hide the network's delay
 
+_release = functools.cache(release)
 _workers = Workers()  # used in Dask workers, by all their threads
 
 
 def convert_remotely(request: bytes, wanted_release: str) -> bytes:
     """The task. Jobs travel pickled, which Dask passes on without searching them for tasks."""
-    if release() != wanted_release:
-        raise Midi2ScoreError(f"a worker has midi2score {release()}, not {wanted_release}")
+    if _release() != wanted_release:
+        raise Midi2ScoreError(f"a worker has midi2score {_release()}, not {wanted_release}")
     return pickle.dumps(_workers.run(pickle.loads(request)))
 
 
@@ -63,7 +66,9 @@ class ClusterPool:
 
     def submit(self, ticket: int, job: Job) -> None:
         with self._plain_errors("was lost"):
-            future = self._client.submit(convert_remotely, pickle.dumps(job), release(), pure=False)
+            future = self._client.submit(
+                convert_remotely, pickle.dumps(job), _release(), pure=False
+            )
         self._futures[future.key] = ticket, future
         future.add_done_callback(self._finished.put)
 

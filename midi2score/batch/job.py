@@ -1,6 +1,5 @@
 """One file's work, as it travels to a worker process and back."""
 
-import functools
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,16 +27,6 @@ class Outcome:
     summary: Summary | None = None
     error: str = ""
     seconds: float = 0.0
-
-
-@functools.cache
-def release() -> str:
-    from importlib import metadata  # slow to import, and no worker needs it
-
-    try:
-        return metadata.version("midi2score")
-    except metadata.PackageNotFoundError:  # run from a checkout
-        return "unknown"
 
 
 def perform(job: Job) -> Outcome:

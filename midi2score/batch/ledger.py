@@ -1,7 +1,7 @@
 """What earlier runs have converted: a small database in the output folder.
 
 A score is up to date if it is there and was made from the same file (place, size and time of last
-change) with the same options and the same release. The ledger also keeps each score's name for its
+change) with the same options, release and weights. The ledger also keeps each score's name for its
 input. It never decides whether a score may be replaced, which the score's seal does. So if the
 ledger is lost, damaged or cannot be written, the cost is that files are converted again.
 """
@@ -19,7 +19,7 @@ from typing import Any
 
 from midi2score.batch import versions
 from midi2score.batch.item import Item
-from midi2score.batch.job import release
+from midi2score.batch.release import release
 from midi2score.files import names, ownership
 from midi2score.model.summary import Summary
 from midi2score.options import Options
@@ -100,12 +100,13 @@ class Ledger:
         """Whether the file is a report that a run here wrote, and is still as it was left."""
         query = "SELECT checksum FROM reports WHERE path = ?"
         row = self._execute(home, query, _stored(report, home)) if home else None
-        return row is not None and row["checksum"] == _checksum(report)
+        return row is not None and _checksum(report) in row["checksum"].split()
 
-    def record_report(self, home: Path | None, report: Path) -> None:
-        if home and (checksum := _checksum(report)):
+    def record_report(self, home: Path | None, report: Path, *checksums: str) -> None:
+        """The report is ours for as long as it has one of these SHA-256 checksums."""
+        if home:
             statement = "INSERT OR REPLACE INTO reports VALUES (?, ?)"
-            self._execute(home, statement, _stored(report, home), checksum)
+            self._execute(home, statement, _stored(report, home), " ".join(checksums))
 
     def _row(self, item: Item) -> Any:
         if not os.path.exists(item.target):

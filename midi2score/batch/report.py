@@ -2,11 +2,13 @@
 
 import contextlib
 import csv
+import hashlib
+import io
 import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -53,30 +55,17 @@ def open_report(
     if on_disk and path.exists() and not ledger.wrote_report(home, path):
         with writing.plain_errors(path):
             warn(ownership.moved_aside(path, ownership.move_aside(path)))
-    try:
-        with _writer(name) as write:
-            yield write
-    finally:
-        if on_disk:
-            ledger.record_report(home, path)
-
-
-@contextlib.contextmanager
-def _writer(name: str) -> Iterator[Callable[[Row], None]]:
+    digest = hashlib.sha256()
     place = sys.stdout.fileno() if name == "-" else name
-    with open(
-        place, "w", encoding="utf-8", errors="backslashreplace", newline="", closefd=name != "-"
-    ) as file:
-        table = None if name.lower().endswith(_JSON_LINES) else csv.writer(file)
-        if table:
-            table.writerow(COLUMNS)
+    with open(place, "wb", closefd=name != "-") as file:
 
-        def write(row: Row) -> None:
+        def write(line: str) -> None:
+            data, before = line.encode(errors="backslashreplace"), digest.hexdigest()
+            digest.update(data)
+            if on_disk:  # first, so that a kill on either side of the write leaves a known file
+                ledger.record_report(home, path, before, digest.hexdigest())
             try:
-                if table:
-                    table.writerow(map(cell, _fields(row).values()))
-                else:
-                    file.write(json.dumps(_fields(row)) + "\n")
+                file.write(data)
                 file.flush()
             except OSError as error:
                 with contextlib.suppress(OSError):
@@ -85,7 +74,21 @@ def _writer(name: str) -> Iterator[Callable[[Row], None]]:
                     raise
                 raise OutputError(f"{name}: cannot be written ({error.strerror})") from error
 
-        yield write
+        if name.lower().endswith(_JSON_LINES):
+            write("")
+            yield lambda row: write(json.dumps(_fields(row)) + "\n")
+        else:
+            write(_csv_line(COLUMNS))
+            yield lambda row: write(_csv_line(map(cell, _fields(row).values())))
+        if on_disk:
+            with writing.plain_errors(path):
+                writing.flush_to_disk(file.fileno())
+            ledger.record_report(home, path, digest.hexdigest())
+
+
+def _csv_line(cells: Iterable[object]) -> str:
+    csv.writer(line := io.StringIO()).writerow(cells)
+    return line.getvalue()
 
 
 def _fields(row: Row) -> dict[str, Any]:

@@ -1,67 +1,27 @@
-"""Worker processes, seen from the process that starts them.
+"""The child processes that convert a collection's files."""
 
-They are plain subprocesses because the same code must run inside a Dask worker, where
-`multiprocessing` may not start children, and because one of them can be killed without harm to the
-others, which `concurrent.futures` does not allow.
-"""
-
-import contextlib
-import pickle
+import os
 import threading
 import time
 
-from midi2score.batch.job import Job, Outcome
-from midi2score.system import process
+from midi2score.batch.job import Job, Outcome, perform
+from midi2score.system.child import Child, Ended, TimedOut
 
 START_SECONDS = 300  # for a worker to load its libraries, from a slow network disk at worst
 JOBS_FOR_EACH_WORKER = 1000  # then a fresh one takes over, so that no cache grows without end
 ATTEMPTS = 2  # a worker may die for no fault of the file, as when memory runs short
 
 
-class _NoAnswer(Exception):
-    """The worker has ended."""
-
-
-class _Worker:
+class _Worker(Child):
     def __init__(self) -> None:
+        super().__init__("midi2score.pipeline", "midi2score.writers.musicxml.document")
         self.jobs_done = 0
-        self.out_of_time = False
-        self.process = process.start_child("midi2score.batch.serve")
 
     def run(self, job: Job) -> Outcome:
-        if not self.jobs_done:
-            self._exchange(None, START_SECONDS)
-        outcome = self._exchange(job, job.timeout)
+        if not self.jobs_done:  # loading is no part of a job's time
+            self.call(os.getpid, timeout=START_SECONDS)
         self.jobs_done += 1
-        return outcome
-
-    def _exchange(self, job: Job | None, seconds: float | None) -> Outcome:
-        assert self.process.stdin and self.process.stdout
-        alarm = threading.Timer(seconds or threading.TIMEOUT_MAX, self._give_up)
-        alarm.daemon = True
-        alarm.start()
-        try:
-            if job:
-                pickle.dump(job, self.process.stdin)
-                self.process.stdin.flush()
-            outcome: Outcome = pickle.load(self.process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise _NoAnswer from None
-        finally:
-            alarm.cancel()
-        return outcome
-
-    def _give_up(self) -> None:
-        self.out_of_time = True
-        self.process.kill()
-
-    def end(self) -> str:
-        """Stop the process, and say how it ended."""
-        self.process.kill()
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
-            with contextlib.suppress(OSError):
-                pipe.close()
-        return process.ending(self.process.wait())
+        return self.call(perform, job, timeout=job.timeout)
 
 
 class Workers:
@@ -81,14 +41,12 @@ class Workers:
             if not (worker := self._take()):
                 break
             try:
-                outcome = worker.run(job)
-            except _NoAnswer:
-                error = f"its worker process died ({worker.end()})"
-                if worker.out_of_time:
-                    error = f"timed out after {job.timeout or START_SECONDS:g} s (see --timeout)"
-                    break
-            else:
-                return outcome
+                return worker.run(job)
+            except TimedOut:
+                error = f"timed out after {job.timeout or START_SECONDS:g} s (see --timeout)"
+                break
+            except Ended as how:
+                error = f"its worker process died ({how})"
             finally:
                 self._give_back(worker)
         return Outcome(error=error, seconds=time.perf_counter() - started)
@@ -97,9 +55,9 @@ class Workers:
         with self._lock:
             self._closed = True
             for worker in self._busy:
-                worker.process.kill()  # the thread that waits for it does the rest
+                worker.kill()  # the thread that waits for it does the rest
             while self._idle:
-                self._idle.pop().end()
+                self._idle.pop().close()
 
     def _take(self) -> _Worker | None:
         with self._lock:
@@ -112,8 +70,7 @@ class Workers:
     def _give_back(self, worker: _Worker) -> None:
         with self._lock:
             self._busy.remove(worker)
-            spent = worker.out_of_time or worker.jobs_done >= JOBS_FOR_EACH_WORKER
-            if self._closed or spent or worker.process.poll() is not None:
-                worker.end()
+            if self._closed or worker.jobs_done >= JOBS_FOR_EACH_WORKER or not worker.alive:
+                worker.close()
             else:
                 self._idle.append(worker)

@@ -11,6 +11,8 @@ from pathlib import Path
 from midi2score.errors import OutputError
 from midi2score.files import ownership
 
+_DRAFT = ".midi2score-{}.part"
+
 
 def is_stream(path: Path) -> bool:
     """Whether the path is a device or a pipe, to be written to and never replaced."""
@@ -64,7 +66,7 @@ def write_files(
             in_the_way = path != named and ownership.is_in_the_way(path, data)
             real = path if in_the_way else Path(os.path.realpath(path))
             tag = hashlib.sha256(os.fsencode(real.name)).digest() if resumable else os.urandom(8)
-            draft = real.with_name(f".midi2score-{tag[:8].hex()}.part")
+            draft = real.with_name(_DRAFT.format(tag[:8].hex()))
             drafts.append((draft, real, in_the_way))
             with plain_errors(path):
                 _write_draft(draft, real, data)
@@ -79,6 +81,8 @@ def write_files(
         if warnings and isinstance(error, OutputError):
             raise OutputError("; ".join([str(error), *warnings])) from error
         raise
+    for folder in {real.parent for _, real, _ in drafts}:
+        _flush_folder(folder)
     return warnings[::-1]
 
 
@@ -88,6 +92,33 @@ def _write_draft(draft: Path, target: Path, data: bytes) -> None:
         with contextlib.suppress(OSError):  # a new file, or a disk that keeps no permissions
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         file.write(data)
+        file.flush()
+        flush_to_disk(file.fileno())
+
+
+def flush_to_disk(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network disks cannot
+            raise
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make the new names in it survive a power cut. Windows cannot open a folder."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def remove_drafts(folder: Path) -> None:
+    """Remove what killed runs have left in a folder that is ours alone."""
+    for draft in folder.glob(_DRAFT.format("*")):
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def _put_in_place(draft: Path, target: Path, in_the_way: bool) -> Path | None:

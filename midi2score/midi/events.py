@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from mido.messages import Message
-from mido.midifiles.meta import build_meta_message
+from mido.midifiles import MetaMessage
 
 from midi2score.midi.ports import with_settled_ports
 from midi2score.midi.repair import META, RepairedFile
@@ -84,7 +84,8 @@ def gather(file: RepairedFile) -> FileEvents:
 def _message(event: bytes) -> Any:
     """Most events repeat an earlier one, and mido takes long over each."""
     if event[0] == META:
-        return build_meta_message(event[1], list(event[2:]))
+        size = len(event) - 2  # in two bytes of seven bits, which hold more than any text
+        return MetaMessage.from_bytes([*event[:2], 0x80 | size >> 7, size & 0x7F, *event[2:]])
     return Message.from_bytes(event)
 
 

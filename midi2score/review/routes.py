@@ -10,8 +10,8 @@ from werkzeug.exceptions import HTTPException
 
 from midi2score.errors import Midi2ScoreError
 from midi2score.review import downloads, guard
-from midi2score.review.drawing import fonts
-from midi2score.review.session import Outdated, Session
+from midi2score.review.drawing import Outdated, fonts
+from midi2score.review.session import Session
 from midi2score.review.upload import Upload
 from midi2score.review.view.sound import sound_of
 from midi2score.system import process

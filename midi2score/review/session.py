@@ -14,7 +14,7 @@ from midi2score.corrections import Correction, CorrectionsFile
 from midi2score.errors import Midi2ScoreError
 from midi2score.review import correcting
 from midi2score.review.choices import Choices, History
-from midi2score.review.drawing import Pages
+from midi2score.review.drawing import Outdated, Pages
 from midi2score.review.revision import Progress, Revision, transcribe
 from midi2score.review.store import Store
 from midi2score.review.upload import Upload
@@ -22,10 +22,6 @@ from midi2score.review.view.state import describe
 from midi2score.system import process
 
 State = dict[str, Any]
-
-
-class Outdated(Midi2ScoreError):
-    """The request is about a file or a revision that has been replaced, as by another tab."""
 
 
 class Session:
@@ -65,7 +61,7 @@ class Session:
     def at(self, number: int) -> Revision:
         latest, revision = self._latest
         if number != latest or not revision:
-            raise Outdated("the score has changed since")
+            raise Outdated
         return revision
 
     def open(self, upload: Upload) -> State:

@@ -25,6 +25,7 @@ def usual_folder() -> Path:
 class Store:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        writing.remove_drafts(folder)
         # What we last read or wrote, by path. Other contents are not ours to replace: they are a
         # second server's, or a later release's.
         self._seen: dict[Path, bytes] = {}

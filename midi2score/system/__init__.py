@@ -1,1 +1,1 @@
-"""What a conversion asks of the machine: child processes, threads and memory."""
+"""What a conversion asks of the machine: child processes, threads and imports."""

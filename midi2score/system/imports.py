@@ -12,7 +12,6 @@ import importlib
 import sys
 import threading
 from collections.abc import Sequence
-from functools import partial
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
@@ -24,9 +23,6 @@ _DEFERRED = frozenset(
         "music21.musicxml",
         "music21.sieve",
         "music21.tree",  # its examples bring in the converters, and they bring in `requests`
-        "numpy._core._add_newdocs",  # these two only attach documentation
-        "numpy._core._add_newdocs_scalars",
-        "numpy.ma",
         "urllib.request",
         "webcolors",
     }
@@ -72,11 +68,3 @@ class _DeferringLoader(SourceFileLoader):
             raise AttributeError(name)  # its own code is still running
 
         names["__getattr__"] = on_first_use
-        if self.name == "numpy.ma":  # `unique` and `median` ask these of every array
-            names |= {name: partial(_ask_of_mask, name) for name in ("is_masked", "isMaskedArray")}
-
-
-def _ask_of_mask(question: str, array: object) -> bool:
-    """No array is masked before the class of masked arrays exists."""
-    core = sys.modules.get("numpy.ma.core")
-    return core is not None and bool(getattr(core, question)(array))

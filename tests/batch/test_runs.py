@@ -13,6 +13,7 @@ from midi2score.batch import job, ledger, workers
 from midi2score.batch.job import Outcome
 from midi2score.batch.report import cell
 from midi2score.files.scores import Printed
+from midi2score.fitted import weights
 from midi2score.options import Options
 from tests.batch.collection import fill, scores
 from tests.cli.running import TUNE, here
@@ -189,3 +190,15 @@ def test_memory_does_not_grow_with_the_collection(monkeypatch):
         fill(name, *(f"{number}.mid" for number in range(count)), "last.mid", data=b"")
         assert here(name, "--report", "report.csv").status == 0
     assert blocks["many"] - blocks["few"] < 500  # well under one object for each further file
+
+
+@pytest.mark.parametrize("name", ["keys.npz", "encoder.onnx"])
+def test_other_weights_make_every_score_out_of_date(folder, monkeypatch, name):
+    fill("in", "a.mid")
+    here("in")
+    assert "1 skipped" in here("in").lines[-1]
+    (trial := folder / "trial").mkdir()
+    monkeypatch.setenv(weights.FOLDER_VARIABLE, str(trial))
+    assert "1 skipped" in here("in").lines[-1]
+    (trial / name).write_bytes((weights.SHIPPED / "keys.npz").read_bytes() + b"\0")
+    assert "1 converted" in here("in").lines[-1]

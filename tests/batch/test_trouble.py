@@ -45,7 +45,7 @@ def test_a_stopped_run_leaves_whole_scores_and_no_worker_and_can_be_finished(req
     fill("in", "a.mid", "c.mid")
     fill("in", "b.mid", data=midi(cues.HANGS_ONCE))
     with subprocess.Popen(
-        [*COMMAND, *RUN],
+        [*COMMAND, *RUN, "--report", "report.csv"],
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
@@ -65,8 +65,9 @@ def test_a_stopped_run_leaves_whole_scores_and_no_worker_and_can_be_finished(req
     assert scores("out") == ["a.musicxml"]
     assert Path("out/a.musicxml").read_text().rstrip().endswith("</score-partwise>")
     request.getfixturevalue("quick_workers")
-    assert here(*RUN).status == 0
+    assert here(*RUN, "--report", "report.csv").status == 0
     assert scores("out") == ["a.musicxml", "b.musicxml", "c.musicxml"]
+    assert [path.name for path in Path().glob("report*")] == ["report.csv"]
 
 
 def test_a_library_that_loads_in_a_worker_finds_no_pipe_on_standard_input():

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import midi2score
+from midi2score.files import writing
 from tests.batch.collection import fill, scores
 from tests.cli.running import TUNE, here
 from tests.music import midi
@@ -197,3 +198,13 @@ def test_a_table_of_wrong_notes_replaces_nobody_s_file():
         assert here("evaluate", *arguments).status == 0
     assert scores(".") == ["in.mid", "in.musicxml", "wrong.backup1.csv", "wrong.csv"]
     assert Path("wrong.backup1.csv").read_text() == "mine"
+
+
+def test_a_file_is_on_the_disk_before_it_replaces_another(tmp_path, monkeypatch):
+    (target := tmp_path / "a.ly").write_bytes(b"old")
+    flushed = []
+    monkeypatch.setattr(
+        "os.fsync", lambda file: flushed.append((os.fstat(file).st_ino, target.read_bytes()))
+    )
+    writing.write_file(target, b"new")
+    assert flushed == [(target.stat().st_ino, b"old"), (tmp_path.stat().st_ino, b"new")]

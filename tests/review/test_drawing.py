@@ -1,9 +1,14 @@
 """Pages, excerpts, and the children that draw them."""
 
+import contextlib
+from concurrent.futures import ThreadPoolExecutor
+
 import psutil
 from lxml import etree
 
+from midi2score.review import drawing
 from midi2score.review.drawing.excerpts import excerpt
+from tests.batch.collection import wait_for
 from tests.music import midi
 from tests.review.client import minuet
 from tests.rules import check
@@ -42,3 +47,16 @@ def test_notes_are_found_on_their_pages_even_after_the_engraver_is_lost(client):
     engraver.kill()
     assert "the engraver crashed" in client.fetch("pages/1").json["error"]
     assert f'id="n{last}"' in client.fetch(f"pages/{found['count']}").json["svg"]
+
+
+def test_a_layout_that_we_abandon_is_outdated_and_no_crash(client, monkeypatch):
+    monkeypatch.setattr(drawing, "WORTH_ABANDONING", 0)
+    client.open(minuet(times=24))
+    old = drawing.Sheet(client.fetch("download/musicxml").data, "a4")
+    with contextlib.closing(drawing.Pages()) as pages, ThreadPoolExecutor(1) as thread:
+        pages.expect(old)
+        asked = thread.submit(pages.page, old, 1)
+        wait_for(lambda: pages._whole._loading)
+        pages.expect(new := drawing.Sheet(old.musicxml, "letter"))
+        assert isinstance(asked.exception(), drawing.Outdated)
+        assert pages.page(new, 1)["count"] > 1

@@ -8,10 +8,7 @@ import sys
 from midi2score.system.imports import defer_unused_modules
 defer_unused_modules()
 import {first}, midi2score.pipeline
-import numpy as np
-assert np.median(np.unique([1.0, 1.0, 3.0])) == 2
-assert not {{"requests", "numpy.ma.core", "music21.corpus", "mido.version"}} & set(sys.modules)
-assert np.ma.is_masked(np.unique(np.ma.array([1, 2], mask=[0, 1])))
+assert not {{"requests", "music21.corpus", "mido.version"}} & set(sys.modules)
 import mido, music21
 print(music21.converter.parse("tinynotation: c4 d e").highestTime, mido.bpm2tempo(60))
 """

@@ -4,20 +4,24 @@ Verovio is native code, so it runs in child processes, where a crash costs nobod
 They stay alive, since starting one takes longer than drawing a page.
 """
 
-import contextlib
-import pickle
-import subprocess
 import threading
 from dataclasses import dataclass
 from typing import Any
 
-from midi2score.errors import OutputError
+from midi2score.errors import Midi2ScoreError, OutputError
 from midi2score.review.drawing.excerpts import excerpt
-from midi2score.system import process
+from midi2score.system.child import Child, Ended
 
 # Bytes of MusicXML, of which Verovio lays out about two million a second.
 LONG = 300_000  # from here the bars that are in view are drawn first
 WORTH_ABANDONING = 2_000_000  # from here a new child is quicker than waiting for an old layout
+
+
+class Outdated(Midi2ScoreError):
+    """The request is about a file or a revision that has been replaced, as by another tab."""
+
+    def __init__(self, message: str = "the score has changed since") -> None:
+        super().__init__(message)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,7 @@ class Pages:
     """One child holds the whole layout. Another draws excerpts while that one is busy."""
 
     def __init__(self) -> None:
-        self._whole, self._excerpts = _Child(), _Child()
+        self._whole, self._excerpts = _Engraver(), _Engraver()
 
     def page(self, sheet: Sheet, number: int) -> dict[str, Any]:
         """The page, counted from 1, and how many there are. Past the end, it is the last."""
@@ -66,47 +70,40 @@ class Pages:
         self._excerpts.stop()
 
 
-class _Child:
-    """A `worker`, which is started again after it ends."""
+class _Engraver:
+    """A child process, which is started again after it ends."""
 
     def __init__(self) -> None:
         self._turn = threading.Lock()  # held for a whole question and answer
-        self._life = threading.Lock()  # held while the process is started or stopped
-        self._process: subprocess.Popen[bytes] | None = None
+        self._life = threading.Lock()  # held while the child is started or stopped
+        self._child: Child | None = None
         self._wanted: Sheet | None = None
-        self._holds: Sheet | None = None
+        self._holds: tuple[Child, Sheet] | None = None
         self._loading: Sheet | None = None
 
     def ask(self, sheet: Sheet, question: str, *about: object) -> Any:
         with self._turn:
             if sheet is not self._wanted:
-                raise OutputError("the score has changed since")
+                raise Outdated
             child = self.start()
-            assert child.stdin and child.stdout
-            self._loading = None if sheet is self._holds else sheet
+            self._loading = None if self._holds == (child, sheet) else sheet
+            self._holds = child, sheet
             try:
-                pickle.dump((self._loading, question, about), child.stdin)
-                child.stdin.flush()
-                answer = pickle.load(child.stdout)
-            except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                self.stop()
-                ending = process.ending(child.returncode)
+                return child.call(_answer, self._loading, question, *about)
+            except Ended as how:
+                self._forget(child)
+                if sheet is not self._wanted:  # its layout was abandoned
+                    raise Outdated from None
                 raise OutputError(
-                    f"the engraver crashed ({ending}); undo, or download MusicXML or LilyPond"
+                    f"the engraver crashed ({how}); undo, or download MusicXML or LilyPond"
                 ) from None
             finally:
                 self._loading = None
-            with self._life:
-                self._holds = sheet if child is self._process else None
-        if isinstance(answer, str):
-            raise OutputError(answer)
-        return answer
 
-    def start(self) -> "subprocess.Popen[bytes]":
+    def start(self) -> Child:
         with self._life:
-            if self._process is None:
-                self._process = process.start_child("midi2score.review.drawing.worker")
-            return self._process
+            self._child = self._child or Child(f"{__name__}.worker")
+            return self._child
 
     def expect(self, sheet: Sheet) -> None:
         self._wanted = sheet
@@ -114,8 +111,18 @@ class _Child:
             self.stop()
 
     def stop(self) -> None:
+        if child := self._child:
+            self._forget(child)
+
+    def _forget(self, child: Child) -> None:
         with self._life:
-            child, self._process, self._holds = self._process, None, None
-            if child:
-                with contextlib.suppress(OSError), child:  # closes its pipes, and waits for it
-                    child.kill()
+            if child is self._child:
+                self._child = None
+            child.close()
+
+
+def _answer(sheet: Sheet | None, question: str, *about: object) -> Any:
+    """Runs in the child, which alone may load Verovio."""
+    from midi2score.review.drawing import worker
+
+    return worker.answer(sheet, question, *about)

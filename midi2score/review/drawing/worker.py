@@ -1,14 +1,11 @@
-"""Draws pages, as a program. It answers each pickled question with a result or an error's line."""
+"""Draws pages, in a child process that keeps the layout of its latest sheet."""
 
-import contextlib
-import pickle
 from functools import cached_property
-from typing import IO, Any
+from typing import Any
 
 from lxml import etree
 
 from midi2score.review.drawing import Sheet
-from midi2score.system import process
 from midi2score.writers.pages import fonts
 from midi2score.writers.pages.layout import Layout
 from midi2score.writers.pages.text import SVG
@@ -44,21 +41,13 @@ def _svg(layout: Layout, number: int, *, headings: bool = True) -> str:
     return str(etree.tostring(svg, encoding="unicode"))
 
 
-def serve(questions: IO[bytes], answers: IO[bytes]) -> None:
+_drawer: Drawer
+fonts.width("a")  # reads the usual font while there is nothing else to do
+
+
+def answer(sheet: Sheet | None, question: str, *about: object) -> Any:
     """A question comes with a sheet only if that is not the one before."""
-    fonts.width("a")  # reads the usual font while there is nothing else to do
-    while True:
-        sheet, question, about = pickle.load(questions)
-        if sheet:
-            drawer = Drawer(sheet)
-        try:
-            answer = getattr(drawer, question)(*about)
-        except Exception as error:
-            answer = process.explain(error)
-        pickle.dump(answer, answers)
-        answers.flush()
-
-
-if __name__ == "__main__":
-    with contextlib.suppress(EOFError, BrokenPipeError), process.become_child() as pipe:
-        serve(process.take_input(), pipe)
+    global _drawer
+    if sheet:
+        _drawer = Drawer(sheet)
+    return getattr(_drawer, question)(*about)

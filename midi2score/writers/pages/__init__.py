@@ -4,11 +4,12 @@ The libraries of the `preview` extra are native code, and a fault in one ends it
 run in a child process (`worker`), where a crash costs neither the command nor a notebook's kernel.
 """
 
-import pickle
+import contextlib
 from importlib.util import find_spec
 
 from midi2score.errors import OutputError
 from midi2score.system import process
+from midi2score.writers.pages.worker import make_pages
 
 _EXTRA = ("verovio", "fontTools", "brotli", "typst")
 
@@ -28,20 +29,15 @@ def render(
     require()
     order = musicxml, format, paper, most_pages
     if process.is_child():  # a batch worker: its crash is already survived
-        from midi2score.writers.pages import worker
+        return make_pages(*order)
+    from midi2score.system.child import Child, Ended, Failed
 
-        return worker.make_pages(*order)
-    with process.start_child("midi2score.writers.pages.worker") as child:
-        try:
-            answer = child.communicate(pickle.dumps(order))[0]
-        finally:
-            child.kill()
-    if child.returncode:
+    try:
+        with contextlib.closing(Child()) as child:
+            return child.call(make_pages, *order)
+    except Failed as error:
+        raise OutputError(str(error)) from None
+    except Ended as how:
         raise OutputError(
-            f"the engraver crashed ({process.ending(child.returncode)}); "
-            "write MusicXML or LilyPond instead"
-        )
-    pages: list[bytes] | str = pickle.loads(answer)
-    if isinstance(pages, str):
-        raise OutputError(pages)
-    return pages
+            f"the engraver crashed ({how}); write MusicXML or LilyPond instead"
+        ) from None

@@ -1,4 +1,4 @@
-"""Signatures, default names, their doubts, and what a correction mends, on held-back works.
+"""Signatures, default names, their doubts, and what a correction mends, on validation works.
 
     python -m benchmarks.keys DATA
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.learned import print_calibration
 from midi2score.keys import Pitched, signatures
-from midi2score.keys.doubts import signature_chances
+from midi2score.keys.doubts import signature_probabilities
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import KeyChange
 from midi2score.spelling.comparison.report import align
@@ -27,19 +27,19 @@ PASSAGE_SHARE = 0.6  # of a span's names: with more wrong, its passage is on the
 
 
 def guess(notes: Pitched, corrected: list[KeyChange]) -> tuple[np.ndarray, np.ndarray]:
-    """Each span's signature and the chance of it, where the file states none."""
+    """Each span's signature and the probability of it, where the file states none."""
     bar, unknown = notes.bar[notes.spans.firsts], [signatures.Passage(0, None)]
     changes, search = signatures.settle_keys(unknown, corrected, notes.evidence, notes.spans, bar)
     changes = signatures.without_early(changes, corrected)
     in_force = np.searchsorted([start for start, _ in changes], bar, "right") - 1
     fifths = np.array([key.fifths for _, key in changes])[in_force]
-    return fifths, signature_chances(search)[np.arange(len(bar)), fifths + 7]
+    return fifths, signature_probabilities(search)[np.arange(len(bar)), fifths + 7]
 
 
 def judge_signatures(notes: Pitched, found: dict[str, list]) -> float:
     """The share of spans with the published signature, on either side."""
-    published, (fifths, chances) = notes.signature[notes.spans.firsts], guess(notes, [])
-    found["signature chances"].append([fifths == published, chances])
+    published, (fifths, probabilities) = notes.signature[notes.spans.firsts], guess(notes, [])
+    found["signature probabilities"].append([fifths == published, probabilities])
     if (wrong := (fifths != published) & notes.spans.downbeat).any():
         first = notes.spans.firsts[wrong.argmax()]
         change = KeyChange(int(notes.bar[first]), Key(int(notes.signature[first])))
@@ -51,11 +51,11 @@ def judge_names(
     notes: Pitched, written: np.ndarray, found: dict[str, list], random: np.random.Generator
 ) -> list[float]:
     """The shares of right names and of bars with no wrong one, under the published signatures."""
-    fifths, chances = fit_to_local_keys(checks.default_names(written), notes, in_context=True)
+    fifths, probabilities = fit_to_local_keys(checks.default_names(written), notes, in_context=True)
     wrong, span = fifths != written["fifths"], notes.spans.span
-    found["name chances"].append([~wrong, chances])
+    found["name probabilities"].append([~wrong, probabilities])
     for row in random.permutation(np.flatnonzero(wrong))[:SAMPLED_NAMES].tolist():
-        mended, _ = correct_names(fifths, chances, notes, {row: written["fifths"][row]})
+        mended, _ = correct_names(fifths, probabilities, notes, {row: written["fifths"][row]})
         left = mended != written["fifths"]
         kind = "passage" if wrong[span == span[row]].mean() > PASSAGE_SHARE else "single"
         found[kind].append([np.sum(wrong & ~left) - 1, np.sum(left & ~wrong)])
@@ -76,8 +76,8 @@ def main() -> None:
             shares[movement.kind].append([judge_signatures(notes, found), *names])
     rows = [[kind, *(100 * np.mean(shares[kind], 0)).tolist()] for kind in sorted(shares)]
     print(align([["%", "signature", "names", "bars with every name right"], *rows]))
-    print_calibration(*np.hstack(found["signature chances"]), "spans")
-    print_calibration(*np.hstack(found["name chances"]))
+    print_calibration(*np.hstack(found["signature probabilities"]), "spans")
+    print_calibration(*np.hstack(found["name probabilities"]))
     before, after = 100 * np.mean(found["key"], 0)
     print(f"\n{len(found['key'])} keys corrected: from {before:.1f}% of spans to {after:.1f}%")
     for kind in ("single", "passage"):

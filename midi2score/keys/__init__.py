@@ -55,8 +55,8 @@ class Keys:
     def doubts(self) -> tuple[float, ...]:
         """For each of `changes`, the share of its music that may be under a wrong signature."""
         return tuple(
-            max(0.0, 1 - float(chances[key.fifths + 7]))
-            for (_, key), (_, chances) in zip(self.changes, self._sections, strict=True)
+            max(0.0, 1 - float(probabilities[key.fifths + 7]))
+            for (_, key), (_, probabilities) in zip(self.changes, self._sections, strict=True)
         )
 
     @cached_property
@@ -64,19 +64,19 @@ class Keys:
         """Other keys for the opening, the likeliest first."""
         if not self.notes or self.opening_is_given:
             return ()
-        spans, chances = self._sections[0]
+        spans, probabilities = self._sections[0]
         sounds = self.notes.evidence.sounds[spans]
-        return doubts.other_openings(self.changes[0].key, chances, sounds)
+        return doubts.other_openings(self.changes[0].key, probabilities, sounds)
 
     @cached_property
     def _sections(self) -> list[tuple[slice, Floats]]:
-        """For each of `changes`, its spans and their mean chances of `SIGNATURES`."""
+        """For each of `changes`, its spans and their mean probabilities of `SIGNATURES`."""
         bar = self.notes.bar[self.notes.spans.firsts] if self.notes else np.zeros(0)
         bounds = [*np.searchsorted(bar, [start for start, _ in self.changes]).tolist(), len(bar)]
-        chances = doubts.signature_chances(self.search) if self.search else np.zeros(0)
+        probabilities = doubts.signature_probabilities(self.search) if self.search else np.zeros(0)
         sections = []
         for (_, key), spans in zip(self.changes, starmap(slice, pairwise(bounds)), strict=True):
-            own, sure = chances[spans], np.equal(SIGNATURES, key.fifths).astype(float)
+            own, sure = probabilities[spans], np.equal(SIGNATURES, key.fifths).astype(float)
             sections.append((spans, own.mean(0) if len(own) else sure))
         return sections
 

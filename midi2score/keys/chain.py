@@ -1,4 +1,4 @@
-"""The chance of each state at each step of a chain, summed over all its paths."""
+"""The probability of each state at each step of a chain, summed over all its paths."""
 
 import numpy as np
 
@@ -8,12 +8,13 @@ from midi2score.model.columns import Floats
 TINY = 1e-100  # keeps some path alive, however dear
 
 
-def state_chances(costs: Costs, moves: Costs) -> Floats:
+def state_probabilities(costs: Costs, moves: Costs) -> Floats:
     """`costs[step, state]` is paid for a state, and `moves[step, old, new]` on leaving that step.
 
     Costs are in nats.
 
-    >>> state_chances(np.array([[0, 9], [0, 0.0]]), np.array([1 - np.eye(2)])).round(2).tolist()
+    >>> costs = np.array([[0, 9], [0, 0.0]])
+    >>> state_probabilities(costs, np.array([1 - np.eye(2)])).round(2).tolist()
     [[1.0, 0.0], [0.73, 0.27]]
     """
     opening = np.exp(costs[0].min() - costs[0], dtype=np.float64)
@@ -24,6 +25,6 @@ def state_chances(costs: Costs, moves: Costs) -> Floats:
         reached, left = forward[-1] @ ahead, back @ backward[-1]
         forward.append(reached / reached.sum())
         backward.append(left / left.sum())
-    chances: Floats = np.multiply(forward, backward[::-1])
-    chances /= chances.sum(1, keepdims=True)
-    return chances
+    probabilities: Floats = np.multiply(forward, backward[::-1])
+    probabilities /= probabilities.sum(1, keepdims=True)
+    return probabilities

@@ -1,4 +1,4 @@
-"""The key network: the chances of each span's local key and signature."""
+"""The key network: the probabilities of each span's local key and signature."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ SPANS_AT_ONCE, SPANS_OF_CONTEXT = 2048, 64
 
 
 class Evidence(NamedTuple):
-    """What the key network finds. Each table of chances has a row for each span."""
+    """What the key network finds. Each table of probabilities has a row for each span."""
 
     sounds: Matrix  # of the 24 local keys, numbered as `line.KEY_SOUND`
     signatures: Matrix  # of the 12 signatures, counted in sharps modulo 12
@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     popular: bool  # whether the whole piece is likelier to be popular music than classical
 
     def local_signatures(self) -> Matrix:
-        """The chances of the signature that each span's local key would have by itself."""
+        """The probabilities of the signature that each span's local key would have by itself."""
         return self.sounds[:, ::2] + np.roll(self.sounds[:, 1::2], -3, 1)
 
 

@@ -15,7 +15,7 @@ from midi2score.model.editing import runs
 
 # Judgements.
 LONGEST_RUN = 8  # spans
-LIKELY_CHANGE = 0.02  # the chance of a new signature from which a span opens a run
+LIKELY_CHANGE = 0.02  # the probability of a new signature from which a span opens a run
 HOME_OPENING, HOME_CLOSE = (16, 2), (8, 3)  # spans, and the extra weight that they give the home
 NEAR_SIGNATURE = 2  # fifths
 NEAR_SPANS, FAR_SPANS = 4, 20  # each way from a run, in which the other keys are counted
@@ -64,13 +64,17 @@ def describe_runs(evidence: Evidence, shares: Matrix, signature: Ints, *, printe
     away = key - signature[:, None]
     places = np.stack([key, away, key - home], 2) / 6
     each, turn = np.arange(len(firsts)), (key[:, :1] + _AROUND) % 12
-    chances = mean(evidence.signatures)
-    fit, sure, log_length = chances[each, signature % 12], mean(sounds.max(1)), np.log(lengths) / 2
+    probabilities = mean(evidence.signatures)
+    fit, sure, log_length = (
+        probabilities[each, signature % 12],
+        mean(sounds.max(1)),
+        np.log(lengths) / 2,
+    )
     distance, near = np.abs(away) / 6, np.abs(away) <= NEAR_SIGNATURE
     by_side = [np.abs(key) > 7, near, printed * distance, printed * near, fit[:, None] * distance]
     by_run = [
         *(mean(sounds[:, 1::2].sum(1)), sure, log_length, signature / 4, fit),
-        chances[each[:, None], turn] @ _GROUPS[:, 1],
+        probabilities[each[:, None], turn] @ _GROUPS[:, 1],
         _keys_around(evidence, firsts, lengths, turn),
         np.tile([home_is_minor, np.log(len(spans) / 200) / 2, printed], (len(firsts), 1)),
     ]

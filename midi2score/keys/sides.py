@@ -1,8 +1,8 @@
 """Choose the enharmonic side of each passage: G sharp major or A flat major.
 
 Each span's local key is known by its sound, which leaves two ways to write it. Two small networks,
-fitted to editors' choices, price each side of a run of spans and each step to the next run. The
-chance of a side is summed over all ways through the piece.
+trained on editors' choices, give the cost of each side of a run of spans and each step to the
+next run. The probability of a side is summed over all ways through the piece.
 """
 
 import numpy as np
@@ -10,14 +10,14 @@ import numpy as np
 from midi2score.fitted.network import linear
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import line
-from midi2score.keys.chain import state_chances
+from midi2score.keys.chain import state_probabilities
 from midi2score.keys.network import Evidence
 from midi2score.keys.side_features import NEAR_SIGNATURE, Runs, describe_runs
 from midi2score.model.columns import Floats, Ints
 
 # Judgements.
 PLAIN_FIFTHS = 4  # no side is in doubt if all keys are this near to C and to their signatures
-# Nats for a span, of writing a key that is near a printed signature on the other side. The fitted
+# Nats for a span, of writing a key that is near a printed signature on the other side. The trained
 # costs alone are too weak to prevent it when the signature is a rare one.
 DEFIANCE_COST = 3.0
 
@@ -30,7 +30,7 @@ def choose_sides(
     printed: bool,
     extra_costs: Floats | None = None,
 ) -> tuple[Ints, Floats]:
-    """Each span's local key, as a row of `line.KEY_FIFTHS`, and the chance of that side.
+    """Each span's local key, as a row of `line.KEY_FIFTHS`, and the probability of that side.
 
     `shares` are from `class_shares`. A signature that will be `printed` counts for more than one
     that is only a guess. `extra_costs` are by span and side.
@@ -44,9 +44,9 @@ def choose_sides(
         costs += DEFIANCE_COST * runs.lengths[:, None] * (np.abs(away[:, ::-1]) <= NEAR_SIGNATURE)
     if extra_costs is not None:
         costs += np.add.reduceat(extra_costs, runs.firsts)
-    chances = state_chances(costs, moves)
-    key = runs.rows[np.arange(len(chances)), chances.argmax(1)]
-    return np.repeat(key, runs.lengths), np.repeat(chances.max(1), runs.lengths)
+    probabilities = state_probabilities(costs, moves)
+    key = runs.rows[np.arange(len(probabilities)), probabilities.argmax(1)]
+    return np.repeat(key, runs.lengths), np.repeat(probabilities.max(1), runs.lengths)
 
 
 def plain_keys(evidence: Evidence, signature: Ints) -> Ints | None:
@@ -62,13 +62,13 @@ def _costs(runs: Runs) -> tuple[Floats, Matrix]:
     """Of each side of each run, and of each step. A side is paid for once and for each span."""
     weights = load_weights("sides")
 
-    def price(name: str, features: Matrix) -> Matrix:
+    def cost(name: str, features: Matrix) -> Matrix:
         hidden = np.maximum(linear(weights, f"{name}.entry", features), 0)
         return linear(weights, f"{name}.direct", features) + linear(weights, f"{name}.exit", hidden)
 
-    sides = price("sides", runs.sides)
+    sides = cost("sides", runs.sides)
     costs = sides[..., 0] + sides[..., 1] * runs.lengths[:, None] / 4
-    return costs, price("steps", runs.steps)[..., 0]
+    return costs, cost("steps", runs.steps)[..., 0]
 
 
 def class_shares(pitch: Ints, span: Ints) -> Matrix:

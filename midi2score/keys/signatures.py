@@ -43,9 +43,9 @@ def known_passages(
     bounds = np.searchsorted(bar, [*(start for start, _ in offered), given_from]).tolist()
     passages = []
     for (start, key), (first, end) in zip(offered, pairwise(bounds), strict=True):
-        chances = evidence.signatures[first:end]
+        probabilities = evidence.signatures[first:end]
         if not key or not stated.fits(
-            key, chances, default=default, popular=evidence.popular, by_staff=by_staff
+            key, probabilities, default=default, popular=evidence.popular, by_staff=by_staff
         ):
             passages.append(Passage(start, None))
         elif key.mode == "minor":  # many programs write "major" whatever the mode

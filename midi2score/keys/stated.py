@@ -13,12 +13,12 @@ from midi2score.model.signatures import Key, bar_numbers
 from midi2score.model.transcription import KeyChange
 from midi2score.options import Options
 
-# The mean chance that the key network must give a file's signature for it to stand. Sequencers
+# The mean probability that the key network must give a file's signature for it to stand. Sequencers
 # write C major unasked, so that alone needs the most: in pop, too much to hide a last chorus in
-# another key. All are judgements, the first two guided by held-back music.
-LEAST_CHANCE_OF_DEFAULT, LEAST_CHANCE_OF_DEFAULT_IN_POP = 0.4, 0.95
-LEAST_CHANCE_OF_LIKELY_C = 0.05  # in a brief piece, or where each staff's track states it
-LEAST_CHANCE_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
+# another key. All are judgements, the first two guided by validation music.
+LEAST_PROBABILITY_OF_DEFAULT, LEAST_PROBABILITY_OF_DEFAULT_IN_POP = 0.4, 0.95
+LEAST_PROBABILITY_OF_LIKELY_C = 0.05  # in a brief piece, or where each staff's track states it
+LEAST_PROBABILITY_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
 BRIEF_SPANS = 16  # with fewer, the notes say little, and a chosen signature is never overruled
 
 
@@ -57,18 +57,19 @@ def corrected_keys(
     return [KeyChange(*change) for change in by_bar.items()]
 
 
-def fits(key: Key, chances: Matrix, *, default: bool, popular: bool, by_staff: bool) -> bool:
-    """Whether a file's key stands, by the key network's `chances` of signatures while it lasts.
+def fits(key: Key, probabilities: Matrix, *, default: bool, popular: bool, by_staff: bool) -> bool:
+    """Whether a file's key stands, by the key network's `probabilities` while it lasts.
 
     `default` says that it is the file's only key, and C major.
     """
-    brief = len(chances) < BRIEF_SPANS
-    if default and len(chances):
-        least = LEAST_CHANCE_OF_DEFAULT_IN_POP if popular else LEAST_CHANCE_OF_DEFAULT
+    brief = len(probabilities) < BRIEF_SPANS
+    if default and len(probabilities):
+        least = LEAST_PROBABILITY_OF_DEFAULT_IN_POP if popular else LEAST_PROBABILITY_OF_DEFAULT
         return bool(
-            chances[:, 0].mean() >= (LEAST_CHANCE_OF_LIKELY_C if brief or by_staff else least)
+            probabilities[:, 0].mean()
+            >= (LEAST_PROBABILITY_OF_LIKELY_C if brief or by_staff else least)
         )
     if brief:
         return True
     near = (key.fifths + np.array([-1, 0, 1])) % 12
-    return bool(chances[:, near].sum(1).mean() >= LEAST_CHANCE_OF_CHOICE)
+    return bool(probabilities[:, near].sum(1).mean() >= LEAST_PROBABILITY_OF_CHOICE)

@@ -1,4 +1,4 @@
-"""Weigh the two names of a chromatic note in its context, with a small fitted network.
+"""Weigh the two names of a chromatic note in its context, with a small trained network.
 
 The counts of names in each key know nothing of the chord that a note is in, or of where it leads.
 The default speller knows nothing of keys. The network sees both their answers and the music around,
@@ -17,9 +17,9 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.spelling.context import HeldNotes, neighbours
 
-SETTLED_CHANCE = 0.995  # a speller's name is not in doubt if the counts give it this much
+SETTLED_PROBABILITY = 0.995  # a speller's name is not in doubt if the counts give it this much
 # Editors seldom give a pitch class two names in one bar. So this much of a note's log odds is the
-# mean for its pitch class there; chosen on held-back scores.
+# mean for its pitch class there; chosen on validation scores.
 BAR_SHARE = 0.8
 CHORDS_AROUND = np.arange(-2, 3)
 MOST_LOG_ODDS = 8.0
@@ -35,11 +35,11 @@ class Doubtful(NamedTuple):
     log_odds: Matrix  # of the sharper name, by the counts
 
 
-def in_doubt(pitch: Ints, chances: Matrix, spelt: Ints) -> Doubtful:
-    """`chances` are those of `line.candidates` in the local key, and `spelt` is the speller's."""
+def in_doubt(pitch: Ints, probabilities: Matrix, spelt: Ints) -> Doubtful:
+    """`probabilities` are those of `line.candidates` in the local key; `spelt`, the speller's."""
     chosen = (spelt - line.FLATTEST) // 12
-    rows = np.flatnonzero(chances[np.arange(len(pitch)), chosen] < SETTLED_CHANCE)
-    logs = np.log(chances[rows] + np.float32(1e-9))
+    rows = np.flatnonzero(probabilities[np.arange(len(pitch)), chosen] < SETTLED_PROBABILITY)
+    logs = np.log(probabilities[rows] + np.float32(1e-9))
     upper_pair = logs[:, 2] > logs[:, 0]
     log_odds = np.where(upper_pair, logs[:, 2] - logs[:, 1], logs[:, 1] - logs[:, 0])
     flatter = line.candidates(pitch[rows])[:, 0] + 12 * upper_pair
@@ -47,7 +47,7 @@ def in_doubt(pitch: Ints, chances: Matrix, spelt: Ints) -> Doubtful:
 
 
 def weigh_names(notes: Pitched, spelt: Ints, doubtful: Doubtful) -> tuple[Ints, Floats]:
-    """The likelier name of each doubtful note, and its chance."""
+    """The likelier name of each doubtful note, and its probability."""
     weights, corrections = load_weights("chromatic"), []
     for features in describe(notes, spelt, doubtful):
         state = np.maximum(linear(weights, "entry", features), 0)

@@ -16,27 +16,29 @@ from midi2score.spelling import fitting
 from midi2score.spelling.context import figures
 from midi2score.spelling.names import CENTRE, fold
 
-# Chosen by correcting the names of held-back scores.
-NAME_WEIGHT = 0.5  # of a corrected name's log chance, as evidence of its passage's side
-LEAST_CHANCE = 1e-4  # of a name on either side
+# Chosen by correcting the names of validation scores.
+NAME_WEIGHT = 0.5  # of a corrected name's log probability, as evidence of its passage's side
+LEAST_PROBABILITY = 1e-4  # of a name on either side
 REPEAT_CHORDS = 2  # a pitch class that comes again within so many chords of a bar is repeated
-DOUBTFUL_CHANCE = 0.8  # a name that is less sure than this follows on weaker grounds
-FOLLOWER_CHANCE = 0.85  # that a name which follows from a correction is right
+DOUBTFUL_PROBABILITY = 0.8  # a name that is less sure than this follows on weaker grounds
+FOLLOWER_PROBABILITY = 0.85  # that a name which follows from a correction is right
 
 
 def correct_names(
-    fifths: Ints, chances: Floats, notes: Pitched, said: Mapping[int, int]
+    fifths: Ints, probabilities: Floats, notes: Pitched, said: Mapping[int, int]
 ) -> tuple[Ints, Floats]:
-    """The names and the chance of each, given the names `said` of some rows."""
+    """The names and the probability of each, given the names `said` of some rows."""
     rows, names = np.array([*said]), np.array([*said.values()])
     turned = _with_passages_turned(fifths, notes, rows, names)
     mended, followed = turned.copy(), turned != fifths
-    for kin, moves in _followers(turned, chances < DOUBTFUL_CHANCE, notes, said):
+    for kin, moves in _followers(turned, probabilities < DOUBTFUL_PROBABILITY, notes, said):
         mended[kin] = fold(turned + moves, line.FLATTEST, line.SHARPEST)[kin]
         followed |= kin
-    chances = np.where(followed, np.maximum(chances, FOLLOWER_CHANCE), chances)
-    mended[rows], chances[rows] = names, 1
-    return mended, chances
+    probabilities = np.where(
+        followed, np.maximum(probabilities, FOLLOWER_PROBABILITY), probabilities
+    )
+    mended[rows], probabilities[rows] = names, 1
+    return mended, probabilities
 
 
 def _followers(
@@ -65,8 +67,10 @@ def _with_passages_turned(fifths: Ints, notes: Pitched, rows: Ints, names: Ints)
     if (names == fifths[rows]).all():
         return fifths
     old, new = (_keys_given(notes, rows, given) for given in (fifths[rows], names))
-    chances = fitting.chances_in(new, notes)
-    turned = fitting.without_rare_names(fitting.on_the_keys_side(fifths, notes, chances), chances)
+    probabilities = fitting.probabilities_in(new, notes)
+    turned = fitting.without_rare_names(
+        fitting.on_the_keys_side(fifths, notes, probabilities), probabilities
+    )
     return np.where((old != new)[notes.spans.span], turned, fifths)
 
 
@@ -74,8 +78,10 @@ def _keys_given(notes: Pitched, rows: Ints, names: Ints) -> Ints:
     """Each span's local key, with these names as evidence of its side."""
     costs = np.zeros((len(notes.spans), 2))
     for side, key in enumerate(line.both_sides(notes.evidence.sounds.argmax(1)).T):
-        chances = fitting.chances_in(key, notes)[rows, (names - line.FLATTEST) // 12]
-        np.add.at(costs[:, side], notes.spans.span[rows], -np.log(chances + LEAST_CHANCE))
+        probabilities = fitting.probabilities_in(key, notes)[rows, (names - line.FLATTEST) // 12]
+        np.add.at(
+            costs[:, side], notes.spans.span[rows], -np.log(probabilities + LEAST_PROBABILITY)
+        )
     return fitting.local_keys(notes, NAME_WEIGHT * costs)[0]
 
 

@@ -10,63 +10,65 @@ from midi2score.spelling import chromatic
 from midi2score.spelling.names import fold
 
 # In the local key, a name that editors give a pitch less often than this is overruled; a judgement.
-LEAST_CHANCE_OF_NAME = 0.1
+LEAST_PROBABILITY_OF_NAME = 0.1
 SPELLER_ODDS = 8.0  # by which the speller's choice raises a name's odds, for doubts; a judgement
 FURTHEST_MEAN = 9  # fifths from the signature's middle to a passage that is left where it is
 B_DOUBLE_FLAT, E_FLAT, F_DOUBLE_SHARP = -9, -3, 13
 
 
 def fit_to_local_keys(fifths: Ints, notes: Pitched, *, in_context: bool) -> tuple[Ints, Floats]:
-    """The names to print and the chance of each.
+    """The names to print and the probability of each.
 
     Where editors differ over a pitch in its key, the speller decides. With `in_context`, which is
-    fitted to the default speller's answers, its word is weighed with the music around the note.
+    trained on the default speller's answers, its word is weighed with the music around the note.
     """
     key, side = local_keys(notes)
-    chances, side = chances_in(key, notes), side[notes.spans.span]
-    spelt = on_the_keys_side(fifths, notes, chances)
+    probabilities, side = probabilities_in(key, notes), side[notes.spans.span]
+    spelt = on_the_keys_side(fifths, notes, probabilities)
     rows, chosen = np.arange(len(spelt)), (spelt - line.FLATTEST) // 12
     if in_context:
-        sure = chances[rows, chosen].astype(float)
-        doubtful = chromatic.in_doubt(notes.pitch, chances, spelt)
+        sure = probabilities[rows, chosen].astype(float)
+        doubtful = chromatic.in_doubt(notes.pitch, probabilities, spelt)
         if len(doubtful.rows):
             spelt[doubtful.rows], sure[doubtful.rows] = chromatic.weigh_names(
                 notes, spelt, doubtful
             )
         return spelt, sure * side
-    final = without_rare_names(spelt, chances)
-    chances[rows, chosen] *= SPELLER_ODDS
-    return final, chances[rows, (final - line.FLATTEST) // 12] / chances.sum(1) * side
+    final = without_rare_names(spelt, probabilities)
+    probabilities[rows, chosen] *= SPELLER_ODDS
+    return final, probabilities[rows, (final - line.FLATTEST) // 12] / probabilities.sum(1) * side
 
 
-def without_rare_names(fifths: Ints, chances: Matrix) -> Ints:
+def without_rare_names(fifths: Ints, probabilities: Matrix) -> Ints:
     """The names, with the usual one in place of each that is rare in its local key."""
     chosen = (fifths - line.FLATTEST) // 12
-    rare = chances[np.arange(len(fifths)), chosen] < LEAST_CHANCE_OF_NAME
-    return np.where(rare, fifths + 12 * (chances.argmax(1) - chosen), fifths)
+    rare = probabilities[np.arange(len(fifths)), chosen] < LEAST_PROBABILITY_OF_NAME
+    return np.where(rare, fifths + 12 * (probabilities.argmax(1) - chosen), fifths)
 
 
 def local_keys(notes: Pitched, costs: Floats | None = None) -> tuple[Ints, Floats]:
-    """Each span's key and the chance of its side. `costs` are extra ones, by span and side."""
+    """Each span's key and the probability of its side. `costs` are extra ones, by span and side."""
     spans, evidence = notes.spans, notes.evidence
     shares, signature = sides.class_shares(notes.pitch, spans.span), notes.signature[spans.firsts]
     return sides.choose_sides(evidence, shares, signature, printed=True, extra_costs=costs)
 
 
-def chances_in(key: Ints, notes: Pitched) -> Matrix:
-    """For each note, the chances of its `line.candidates` on the side of its span's key."""
+def probabilities_in(key: Ints, notes: Pitched) -> Matrix:
+    """For each note, the probabilities of its `line.candidates` on the side of its span's key."""
     spans, sounds = notes.spans, notes.evidence.sounds
     keys, rows = line.keys_around(key), np.arange(len(spans))[:, None]
-    key_chances = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
-    key_chances[rows, keys] = sounds[rows, line.KEY_SOUND[keys]]
-    by_span = key_chances @ load_weights("key_counts")["name_chances"]
-    chances: Matrix = by_span[spans.span[:, None], line.candidates(notes.pitch) - line.FLATTEST]
-    return chances
+    key_probabilities = np.zeros((len(spans), len(line.KEY_SOUND)), np.float32)
+    key_probabilities[rows, keys] = sounds[rows, line.KEY_SOUND[keys]]
+    by_span = key_probabilities @ load_weights("key_counts")["name_chances"]
+    probabilities: Matrix = by_span[
+        spans.span[:, None], line.candidates(notes.pitch) - line.FLATTEST
+    ]
+    return probabilities
 
 
-def on_the_keys_side(fifths: Ints, notes: Pitched, chances: Matrix) -> Ints:
+def on_the_keys_side(fifths: Ints, notes: Pitched, probabilities: Matrix) -> Ints:
     """A speller's names, with each span moved by diminished seconds to where its key has it."""
-    usual, spans = line.candidates(notes.pitch)[:, 0] + 12 * chances.argmax(1), notes.spans
+    usual, spans = line.candidates(notes.pitch)[:, 0] + 12 * probabilities.argmax(1), notes.spans
     moves = np.add.reduceat(usual - fifths, spans.firsts) / np.bincount(spans.span)
     turns = np.rint(moves / 12).astype(np.int64)[spans.span]
     return fold(fifths + 12 * turns, line.FLATTEST, line.SHARPEST)

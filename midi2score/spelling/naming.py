@@ -20,7 +20,7 @@ from midi2score.spelling.running import spell_arrays
 @dataclass(frozen=True, eq=False)
 class Naming:
     fifths: tuple[Ints, ...]  # for each part; drums have zeros
-    doubts: tuple[Floats, ...]  # the chance that a name is wrong, given the signature
+    doubts: tuple[Floats, ...]  # the probability that a name is wrong, given the signature
 
 
 def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> Naming:

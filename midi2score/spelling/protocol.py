@@ -36,7 +36,7 @@ class Notes:
 
 
 class Spelling(NamedTuple):
-    """A place on the line of fifths for each note, and perhaps the chance that it is right."""
+    """A place on the line of fifths for each note, and perhaps the probability that it is right."""
 
     fifths: Ints
     confidence: Floats | None = None

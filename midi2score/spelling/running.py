@@ -104,11 +104,11 @@ def _ask(speller: Speller, label: str, notes: Notes) -> Spelling:
         raise
     except (Exception, SystemExit) as error:
         raise SpellerError(f"the speller {label} failed: {in_one_line(error)}") from error
-    places, chances = answer if isinstance(answer, Spelling) else (answer, None)
+    places, probabilities = answer if isinstance(answer, Spelling) else (answer, None)
     fifths = _checked_fifths(label, notes, places)
-    if chances is None:
+    if probabilities is None:
         return Spelling(fifths)
-    confidence = _numbers(chances)
+    confidence = _numbers(probabilities)
     if confidence is None or len(confidence) != len(notes) or not _within(confidence, 0, 1):
         raise SpellerError(f"the speller {label} must give each note a confidence from 0 to 1")
     return Spelling(fifths, confidence)

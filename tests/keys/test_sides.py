@@ -22,7 +22,7 @@ def test_remote_passage_takes_the_side_of_its_signature(home, key, tonic):
     assert name(notes, key=Key(key)).fifths[0][len(music(MAJOR * 4))] == tonic
 
 
-def test_training_and_conversion_give_the_same_chances(monkeypatch):
+def test_training_and_conversion_give_the_same_probabilities(monkeypatch):
     torch = pytest.importorskip("torch")
     from training.tonal.sides import SideNetwork, example
     from training.weights import read_into
@@ -40,6 +40,8 @@ def test_training_and_conversion_give_the_same_chances(monkeypatch):
         sides.class_shares(notes.pitch, spans.span),
         notes.signature[spans.firsts],
     )
-    chances = sides.choose_sides(*given, printed=True)[1]
-    assert np.allclose(chances[describe_runs(*given, printed=True).firsts], expected, atol=1e-4)
+    probabilities = sides.choose_sides(*given, printed=True)[1]
+    assert np.allclose(
+        probabilities[describe_runs(*given, printed=True).firsts], expected, atol=1e-4
+    )
     assert expected.min() < 0.95

@@ -1,1 +1,1 @@
-"""Fit the learned speller and the key model. `python -m training.tonal` runs every step."""
+"""Train the learned speller and the key model. `python -m training.tonal` runs every step."""

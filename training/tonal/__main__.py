@@ -1,4 +1,4 @@
-"""Fit the models of the key stage and the spellers.
+"""Train the models of the key stage and the spellers.
 
 python -m training.tonal DATA/train DATA/train-piano DATA/train-keyboard DATA/train-pop
 """
@@ -25,11 +25,11 @@ def main() -> None:
     arguments = parser.parse_args()
     run = loop.start(arguments, arguments.folders)
     movements = [movement for folder in arguments.folders for movement in music.load(folder)]
-    fitting = [movement for movement in movements if not movement.held_back]
-    held_back = [movement for movement in movements if movement.held_back]
+    training = [movement for movement in movements if not movement.held_back]
+    validation = [movement for movement in movements if movement.held_back]
     for name, model in MODELS.items():
         if name in (arguments.only or MODELS):
-            model.train(run, fitting, held_back)
+            model.train(run, training, validation)
 
 
 if __name__ == "__main__":

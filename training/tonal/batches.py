@@ -16,11 +16,11 @@ def draws(
 ) -> Iterator[Movement]:
     """Movements without end: each kind by its share, and within it by `size` of the note count."""
     kinds = np.array([movement.kind for movement in movements])
-    chances = size(np.array([len(movement.notes) for movement in movements], float))
+    probabilities = size(np.array([len(movement.notes) for movement in movements], float))
     for kind in set(kinds):
-        chances[kinds == kind] *= shares.get(kind, 0) / chances[kinds == kind].sum()
+        probabilities[kinds == kind] *= shares.get(kind, 0) / probabilities[kinds == kind].sum()
     while True:
-        yield movements[random.choice(len(movements), p=chances / chances.sum())]
+        yield movements[random.choice(len(movements), p=probabilities / probabilities.sum())]
 
 
 def stack(tables: Sequence[np.ndarray], rows: int) -> torch.Tensor:

@@ -1,4 +1,4 @@
-"""Figures on held-back movements, by kind of music, from the weights that midi2score is using."""
+"""Figures on validation movements, by kind of music, from the weights that midi2score is using."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from midi2score.keys.guessing import free_search
 from midi2score.keys.network import weigh_evidence
 from midi2score.keys.spans import cut_spans
 from midi2score.spelling.fitting import fit_to_local_keys
-from midi2score.spelling.learned.network import name_chances, run_network
+from midi2score.spelling.learned.network import name_probabilities, run_network
 from midi2score.spelling.running import spell_arrays
 from training.tonal.music import Movement
 
@@ -61,7 +61,7 @@ def names_given_sides(movements: Sequence[Movement]) -> dict[str, float]:
         notes = notes[max(0, len(notes) - SAMPLE_NOTES) // 2 :][:SAMPLE_NOTES]
         pitch, chord = notes["pitch"], group_chords(notes["onset"])
         outputs = run_network(pitch, notes["onset"], notes["duration"], chord)
-        chosen = name_chances(outputs, pitch, chord, notes["key"]).argmax(1)
+        chosen = name_probabilities(outputs, pitch, chord, notes["key"]).argmax(1)
         return line.candidates(pitch)[np.arange(len(notes)), chosen] == notes["fifths"]
 
     return mean_by_kind([movement for movement in movements if movement.kind != "pop"], right)
@@ -78,7 +78,7 @@ def learned_names(movements: Sequence[Movement]) -> dict[str, float]:
 
 
 def converted_names(movements: Sequence[Movement], *, in_context: bool) -> dict[str, float]:
-    """The default speller's names, fitted to the published signatures."""
+    """The default speller's names, trained on the published signatures."""
 
     def right(notes: np.ndarray) -> np.ndarray:
         pitched = in_keys(notes, guess=False)

@@ -1,4 +1,4 @@
-"""Fit the network that weighs the two names of a chromatic note, after the default speller."""
+"""Train the network that weighs the two names of a chromatic note, after the default speller."""
 
 from functools import partial
 
@@ -37,9 +37,12 @@ def examples(movements: list[np.ndarray]) -> list[torch.Tensor]:
     tables = []
     for notes in movements:
         pitched = checks.in_keys(notes, guess=False)
-        chances = fitting.chances_in(fitting.local_keys(pitched)[0], pitched)
-        spelt = fitting.on_the_keys_side(checks.default_names(notes), pitched, chances)
-        doubtful, span = chromatic.in_doubt(notes["pitch"], chances, spelt), pitched.spans.span
+        probabilities = fitting.probabilities_in(fitting.local_keys(pitched)[0], pitched)
+        spelt = fitting.on_the_keys_side(checks.default_names(notes), pitched, probabilities)
+        doubtful, span = (
+            chromatic.in_doubt(notes["pitch"], probabilities, spelt),
+            pitched.spans.span,
+        )
         misses = np.bincount(span, spelt != notes["fifths"]) / np.bincount(span)
         step = notes["fifths"][doubtful.rows] - doubtful.flatter
         kept = np.isin(step, (0, 12)) & (misses[span[doubtful.rows]] <= MOST_MISSES)
@@ -50,16 +53,16 @@ def examples(movements: list[np.ndarray]) -> list[torch.Tensor]:
     return [torch.from_numpy(np.concatenate(column)) for column in zip(*tables, strict=True)]
 
 
-def train(run: loop.Run, fitted: list[Movement], held_back: list[Movement]) -> None:
+def train(run: loop.Run, training: list[Movement], validation: list[Movement]) -> None:
     """Needs the key network, the counts and the sides."""
-    scores = [movement.notes for movement in fitted if movement.kind != "pop"]
+    scores = [movement.notes for movement in training if movement.kind != "pop"]
     varied = [vary(n, run.random) if run.random.random() < VARIED else n for n in scores]
-    unseen = examples([movement.notes for movement in held_back if movement.kind != "pop"])
+    unseen = examples([movement.notes for movement in validation if movement.kind != "pop"])
     fit(run, examples(varied), unseen)
     for label, used in (("without", False), ("with", True)):
         print(
-            f"held back, {label} it:",
-            loop.shown(checks.converted_names(held_back, in_context=used)),
+            f"validation, {label} it:",
+            loop.shown(checks.converted_names(validation, in_context=used)),
         )
 
 

@@ -64,7 +64,7 @@ def _change_costs(movements: list[Movement], used: np.ndarray) -> np.ndarray:
 
 
 def count_names(movements: list[Movement]) -> dict[str, np.ndarray]:
-    """The chance of each name in each local key, among the names of its pitch class.
+    """The probability of each name in each local key, among the names of its pitch class.
 
     The counts of a key are eked out with those of the same degree in the other keys of its mode.
     """
@@ -75,16 +75,16 @@ def count_names(movements: list[Movement]) -> dict[str, np.ndarray]:
     entry = 2 * (degree - degree.min()) + line.KEY_MINOR[:, None]
     pooled = np.bincount(entry.ravel(), counts.ravel())[entry] + PSEUDOCOUNT
     pooled[:, -1] = 0
-    chances = counts + 200 * _among_enharmonics(pooled)
-    return {"name_chances": _among_enharmonics(chances)}
+    probabilities = counts + 200 * _among_enharmonics(pooled)
+    return {"name_chances": _among_enharmonics(probabilities)}
 
 
 def _among_enharmonics(counts: np.ndarray) -> np.ndarray:
     return counts / np.tile(counts.reshape(-1, 3, 12).sum(1), 3)
 
 
-def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
-    scores = [movement for movement in fitting if movement.kind != "pop"]
-    songs = [movement for movement in fitting if movement.kind == "pop"]
+def train(run: loop.Run, training: list[Movement], validation: list[Movement]) -> None:
+    scores = [movement for movement in training if movement.kind != "pop"]
+    songs = [movement for movement in training if movement.kind == "pop"]
     counted = count_signatures(scores, songs) | count_names(scores)
     run.save("key_counts", {name: table.astype(np.float32) for name, table in counted.items()})

@@ -1,4 +1,4 @@
-"""Fit the key network: each span's signature, local key and style, and changes of signature."""
+"""Train the key network: each span's signature, local key and style, and changes of signature."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ from training.tonal.batches import draws, excerpt_numbers, stack
 from training.tonal.music import Movement, vary
 
 WIDTH = 24
-REACHES = (1, 2, 4, 8, 16, 32, 1)
+DILATIONS = (1, 2, 4, 8, 16, 32, 1)
 BATCH_SPANS, LONGEST_EXCERPT = 2048, 2500  # spans, notes
 STEPS, RATE, DECAY = 4000, 0.002, 0.4
 SHARES = {
@@ -34,7 +34,7 @@ MODULATED, MODULATIONS = 0.25, (1, 1, 1, 1, 2, 2, 2, 3, -3, -2, 4, 5, -1)
 class KeyNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.body = CircleStack(spans.FEATURES, WIDTH, REACHES)
+        self.body = CircleStack(spans.FEATURES, WIDTH, DILATIONS)
         # Major key, minor key, signature, change of signature, no signature whatever the key.
         self.heads = nn.Linear(WIDTH, 5)
         self.popular = nn.Linear(WIDTH, 1)
@@ -46,11 +46,13 @@ class KeyNetwork(nn.Module):
         state = self.body(stack(cells, BATCH_SPANS), excerpt_numbers(cells, BATCH_SPANS))
         scores, style = self.heads(state).float(), self.popular(state.mean(1)).float()[:, 0]
         keyless = scores[..., 4].mean(1, keepdim=True).sigmoid()
-        chances = (1 - keyless) * scores[..., 2].softmax(1) + keyless * (torch.arange(12) == 0)
+        probabilities = (1 - keyless) * scores[..., 2].softmax(1) + keyless * (
+            torch.arange(12) == 0
+        )
         yes_or_no = functional.binary_cross_entropy_with_logits
         return {
             "key": functional.cross_entropy(scores[..., :2].flatten(1), sound),
-            "signature": functional.nll_loss((chances + 1e-6).log(), signature),
+            "signature": functional.nll_loss((probabilities + 1e-6).log(), signature),
             "change": CHANGE_LOSS_WEIGHT * yes_or_no(scores[..., 3].logsumexp(1), change),
             "style": STYLE_LOSS_WEIGHT * yes_or_no(style, popular),
         }
@@ -100,8 +102,8 @@ def example(movement: Movement, random: np.random.Generator) -> tuple[np.ndarray
     )
 
 
-def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
-    model, drawn = KeyNetwork(), draws(fitting, SHARES, np.sqrt, run.random)
+def train(run: loop.Run, training: list[Movement], validation: list[Movement]) -> None:
+    model, drawn = KeyNetwork(), draws(training, SHARES, np.sqrt, run.random)
 
     def losses() -> dict[str, torch.Tensor]:
         examples = []
@@ -110,5 +112,5 @@ def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> 
         cells, *labels = zip(*examples, strict=True)
         return model.losses(cells, *(stack(column, BATCH_SPANS) for column in labels))
 
-    check = partial(checks.signatures, held_back)
+    check = partial(checks.signatures, validation)
     loop.fit(run, "keys", model, losses, check, steps=STEPS, rate=RATE, decay=DECAY)

@@ -1,4 +1,4 @@
-"""Fit the costs of the enharmonic sides, given what the key and spelling networks find."""
+"""Train the costs of the enharmonic sides, given what the key and spelling networks find."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -36,7 +36,7 @@ class Example(NamedTuple):
     stakes: torch.Tensor  # what the flat side loses against the sharp, in spans of wrong names
 
 
-class Price(nn.Module):
+class Cost(nn.Module):
     """A weighted sum, which starts as a count of the first features, and a small correction."""
 
     def __init__(self, features: int, width: int, outputs: int, counted: int, cost: float) -> None:
@@ -55,8 +55,8 @@ class Price(nn.Module):
 class SideNetwork(nn.Module):
     def __init__(self, like: Example) -> None:
         super().__init__()
-        self.sides = Price(like.sides.shape[-1], SIDE_WIDTH, 2, ACCIDENTAL_FEATURES, 0.2)
-        self.steps = Price(like.steps.shape[-1], STEP_WIDTH, 1, 2, 0.6)
+        self.sides = Cost(like.sides.shape[-1], SIDE_WIDTH, 2, ACCIDENTAL_FEATURES, 0.2)
+        self.steps = Cost(like.steps.shape[-1], STEP_WIDTH, 1, 2, 0.6)
 
     def forward(self, runs: Example) -> torch.Tensor:
         """The log odds of each run's sharp side."""
@@ -100,7 +100,7 @@ def example(notes: Pitched, published: np.ndarray, *, printed: bool) -> Example:
     runs = describe_runs(notes.evidence, shares, signature, printed=printed)
     flat, sharp = (
         np.bincount(
-            spans.span, flattest + 12 * fitting.chances_in(key, notes).argmax(1) != published
+            spans.span, flattest + 12 * fitting.probabilities_in(key, notes).argmax(1) != published
         )
         for key in line.both_sides(notes.evidence.sounds.argmax(1)).T
     )
@@ -140,11 +140,11 @@ def fit(run: loop.Run, seen: list[Example], unseen: list[Example]) -> None:
     loop.fit(run, "sides", model, losses, check, steps=STEPS, rate=RATE)
 
 
-def train(run: loop.Run, fitted: list[Movement], held_back: list[Movement]) -> None:
+def train(run: loop.Run, training: list[Movement], validation: list[Movement]) -> None:
     """Needs both networks and the counts."""
     seen, unseen = (
         [one for movement in movements if movement.kind != "pop" for one in examples(movement)]
-        for movements in (fitted, held_back)
+        for movements in (training, validation)
     )
     fit(run, seen, unseen)
-    print("held back:", loop.shown(checks.learned_names(held_back)))
+    print("validation:", loop.shown(checks.learned_names(validation)))

@@ -1,4 +1,4 @@
-"""Fit the spelling network: each chord's local key, and each note's name given that key."""
+"""Train the spelling network: each chord's local key, and each note's name given that key."""
 
 from functools import partial
 
@@ -18,7 +18,7 @@ from training.tonal.batches import draws, excerpt_numbers, stack
 from training.tonal.music import Movement, vary
 
 WIDTH, NOTE_WIDTH = 48, 96
-REACHES = (1, 2, 4, 8, 16, 1, 3, 9, 1)
+DILATIONS = (1, 2, 4, 8, 16, 1, 3, 9, 1)
 BATCH_CHORDS, EXCERPT_NOTES = 1536, 450
 STEPS, RATE, DECAY = 5000, 0.001, 0.1
 # Of the excerpts. The scores are mostly Romantic; most MIDI files are plainer than that.
@@ -36,7 +36,7 @@ KEY_LOSS_WEIGHT, GIVEN_KEY_LOSS_WEIGHT = 0.1, 0.3
 class SpellingNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.body = CircleStack(CELL_FEATURES, WIDTH, REACHES)
+        self.body = CircleStack(CELL_FEATURES, WIDTH, DILATIONS)
         self.keys = nn.Linear(WIDTH, 2)
         self.note = nn.Linear(WIDTH + NOTE_FEATURES, NOTE_WIDTH)
         self.degrees = nn.Linear(NOTE_WIDTH, 2 * DEGREES)
@@ -63,17 +63,19 @@ class SpellingNetwork(nn.Module):
         scores = (scores.view(-1, 3, 24) + plain[:, :, None]).log_softmax(1)
         rows = torch.arange(len(notes))
         given = scores[rows, torch.from_numpy((notes["fifths"] - line.FLATTEST) // 12)]
-        chances = sounds[torch.from_numpy(chord)].gather(1, torch.from_numpy(line.KEY_SOUND[keys]))
+        probabilities = sounds[torch.from_numpy(chord)].gather(
+            1, torch.from_numpy(line.KEY_SOUND[keys])
+        )
         labelled = rows, torch.from_numpy(notes["key"] - keys[:, 0])
         return {
-            "name": -((given + chances).logsumexp(1) * named).mean(),
+            "name": -((given + probabilities).logsumexp(1) * named).mean(),
             "given_key": -GIVEN_KEY_LOSS_WEIGHT * (given[labelled] * named).mean(),
-            "key": -KEY_LOSS_WEIGHT * chances[labelled].mean(),
+            "key": -KEY_LOSS_WEIGHT * probabilities[labelled].mean(),
         }
 
 
-def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> None:
-    model, drawn = SpellingNetwork(), draws(fitting, SHARES, np.positive, run.random)
+def train(run: loop.Run, training: list[Movement], validation: list[Movement]) -> None:
+    model, drawn = SpellingNetwork(), draws(training, SHARES, np.positive, run.random)
 
     def losses() -> dict[str, torch.Tensor]:
         tables, excerpts, rows, named, count = [], [], [], [], 0
@@ -97,5 +99,5 @@ def train(run: loop.Run, fitting: list[Movement], held_back: list[Movement]) -> 
             stack(named, kept),
         )
 
-    check = partial(checks.names_given_sides, held_back)
+    check = partial(checks.names_given_sides, validation)
     loop.fit(run, "speller", model, losses, check, steps=STEPS, rate=RATE, decay=DECAY)

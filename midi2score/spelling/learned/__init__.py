@@ -8,7 +8,7 @@ import numpy as np
 from midi2score.keys import guessing, line, sides
 from midi2score.keys.network import Evidence, weigh_evidence
 from midi2score.keys.spans import Spans, cut_spans
-from midi2score.spelling.learned.network import name_chances, run_network
+from midi2score.spelling.learned.network import name_probabilities, run_network
 from midi2score.spelling.protocol import Notes, Spelling
 from midi2score.system.resources import one_thread
 
@@ -18,7 +18,7 @@ class Learned:
     """Finds keys and chords with a small neural network; the most accurate, and says how sure."""
 
     source: ClassVar[str] = (
-        "midi2score; fitted to OpenScore, Chopin Institute, Mutopia and POP909 data"
+        "midi2score; trained on OpenScore, Chopin Institute, Mutopia and POP909 data"
     )
 
     @one_thread()
@@ -34,7 +34,7 @@ def spell_from_evidence(notes: Notes, spans: Spans, evidence: Evidence) -> Spell
     if notes.signature is None:
         search = guessing.free_search(evidence, spans)
         signature = search.signatures()
-        sure = guessing.opening_chances(signature, search)
+        sure = guessing.opening_probabilities(signature, search)
     else:
         signature, sure = notes.signature[spans.firsts], np.ones(len(spans))
     outputs = run_network(pitch, notes.onset, notes.duration, spans.chord)
@@ -42,6 +42,6 @@ def spell_from_evidence(notes: Notes, spans: Spans, evidence: Evidence) -> Spell
     shares = sides.class_shares(pitch, spans.span)
     printed = notes.signature is not None
     key, side = sides.choose_sides(evidence, shares, signature, printed=printed)
-    chances = name_chances(outputs, pitch, spans.chord, key[spans.span])
-    fifths = line.candidates(pitch)[np.arange(len(pitch)), chances.argmax(1)]
-    return Spelling(fifths, np.minimum(chances.max(1) * (sure * side)[spans.span], 1))
+    probabilities = name_probabilities(outputs, pitch, spans.chord, key[spans.span])
+    fifths = line.candidates(pitch)[np.arange(len(pitch)), probabilities.argmax(1)]
+    return Spelling(fifths, np.minimum(probabilities.max(1) * (sure * side)[spans.span], 1))

@@ -1,4 +1,4 @@
-"""The spelling network: the chances of each chord's local key, and of each name in each key."""
+"""The spelling network: probabilities of each chord's local key, and of each name in each key."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,11 @@ NOTES_AT_ONCE = 4096
 
 
 class Outputs(NamedTuple):
-    sounds: Matrix  # chords x 24: the chance of each local key, numbered as `line.KEY_SOUND`
+    sounds: Matrix  # chords x 24: the probability of each local key, numbered as `line.KEY_SOUND`
     notes: Matrix  # what the network makes of each note
 
     def span_sounds(self, spans: Spans) -> Matrix:
-        """The chance of each local key in each span."""
+        """The probability of each local key in each span."""
         sums = np.add.reduceat(self.sounds, spans.chord[spans.firsts])
         sounds: Matrix = sums / sums.sum(1, keepdims=True)
         return sounds
@@ -53,8 +53,8 @@ def degree_entries(names: Ints, keys: Ints) -> Ints:
     return np.clip(degree, 0, DEGREES - 1) + DEGREES * line.KEY_MINOR[keys][:, None]
 
 
-def name_chances(outputs: Outputs, pitch: Ints, chord: Ints, key: Ints) -> Matrix:
-    """The chances of each note's `line.candidates`, summed over the keys on the side of `key`."""
+def name_probabilities(outputs: Outputs, pitch: Ints, chord: Ints, key: Ints) -> Matrix:
+    """The probabilities of each note's `line.candidates`, summed over the keys on `key`'s side."""
     weights, blocks = load_weights("speller"), []
     for first in range(0, len(pitch), NOTES_AT_ONCE):
         rows = slice(first, first + NOTES_AT_ONCE)
@@ -67,6 +67,6 @@ def name_chances(outputs: Outputs, pitch: Ints, chord: Ints, key: Ints) -> Matri
         scores = linear(weights, "degrees", notes)[note[..., None], degree_entries(names, keys)]
         scores += linear(weights, "names", notes)[note, names - line.FLATTEST][..., None]
         scores[names > line.SHARPEST] = -np.inf
-        key_chances = outputs.sounds[chord[rows, None], line.KEY_SOUND[keys]]
-        blocks.append((softmax(scores, 1) @ key_chances[..., None])[..., 0])
+        key_probabilities = outputs.sounds[chord[rows, None], line.KEY_SOUND[keys]]
+        blocks.append((softmax(scores, 1) @ key_probabilities[..., None])[..., 0])
     return np.concatenate(blocks)

@@ -73,7 +73,7 @@ def transcribe(source: Source, **options: Any) -> Score:
     from midi2score.engraving import engrave
     from midi2score.writers.pages import notebook
 
-    checked = check_options(options)
+    checked = check_options(options | {"parts": options.get("parts") or False})  # not a preset's
     if checked.parts:
         raise OptionError("parts are files, which only convert writes; see also Score.parts")
     with paused_gc(), one_thread():

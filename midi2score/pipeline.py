@@ -36,6 +36,7 @@ from midi2score.options import Options, runners_up, unmet
 from midi2score.options.stages import changes, first_reader, voiced_alike
 from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
+from midi2score.rhythm.numbering import with_first_bar
 from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
 from midi2score.voices.drums import voice_drums
@@ -186,12 +187,19 @@ class Draft:
         return parts, rhythm
 
     def _placed(self, parts: Sequence[PlayedPart]) -> tuple[tuple[PlayedPart, ...], Rhythm]:
+        if self.options.first_bar == 1:
+            return self._barred(parts, self.options)
+        return with_first_bar(partial(self._barred, parts), self.performance, self.options)
+
+    def _barred(
+        self, parts: Sequence[PlayedPart], options: Options
+    ) -> tuple[tuple[PlayedPart, ...], Rhythm]:
         place = partial(find_rhythm, self.performance, parts)
-        if not self.options.bar_at:
-            return place(self.options)
+        if not options.bar_at:
+            return place(options)
         from midi2score.corrections.applying import with_bars_at
 
-        return with_bars_at(place, self.options)
+        return with_bars_at(place, options)
 
     @cached_property
     def voices(self) -> tuple[VoicedNotes, ...]:

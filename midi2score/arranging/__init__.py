@@ -26,9 +26,9 @@ def arrange(music: Transcription, options: Options) -> tuple[Transcription, tupl
         from midi2score.arranging.folding import with_repeats
 
         music = with_repeats(music)
-    if options.tab:
+    if options.tab or any(part.instrument.tab for part in music.parts):
         from midi2score.arranging.tablature import with_tablature
 
-        music, own = with_tablature(music, options.tuning)
+        music, own = with_tablature(music, options.tuning, all_parts=options.tab)
         warnings += own
     return music, tuple(warnings)

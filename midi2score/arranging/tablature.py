@@ -24,12 +24,13 @@ _NAMES = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
 
 def with_tablature(
-    music: Transcription, asked: Sequence[Tuning]
+    music: Transcription, asked: Sequence[Tuning], *, all_parts: bool = True
 ) -> tuple[Transcription, list[str]]:
     """Of the tunings that are asked for, guitars take the last guitar's, and basses a bass's."""
     parts, warnings = [], []
     for part in music.parts:
-        if part.instrument.strings and part.instrument.staves == 1:
+        wanted = all_parts if part.instrument.tab is None else part.instrument.tab
+        if wanted and part.instrument.strings and part.instrument.staves == 1:
             part = _fingered(part, _tuning(part, asked))
             warnings += _unplayable(part, music)
         parts.append(part)
@@ -52,11 +53,16 @@ def _tuning(part: WrittenPart, asked: Sequence[Tuning]) -> Tuning:
     return min(choices, key=lambda strings: int(np.sum(part.notes.pitch < min(strings))))
 
 
-def _fingered(part: WrittenPart, strings: Tuning) -> WrittenPart:
+def _fingered(part: WrittenPart, open_strings: Tuning) -> WrittenPart:
+    """Frets are counted from the capo."""
+    capo = part.instrument.capo
+    strings = tuple(pitch + capo for pitch in open_strings)
     chosen = choose_strings(_stops(part, strings), list(_moments(part)), strings)
     techniques = part.techniques
     if strings != part.instrument.strings:
-        words = "tuning: " + " ".join(_NAMES[pitch % 12] for pitch in reversed(strings))
+        tuned = "tuning: " + " ".join(_NAMES[pitch % 12] for pitch in reversed(open_strings))
+        said = [tuned] * (open_strings != part.instrument.strings) + [f"capo {capo}"] * bool(capo)
+        words = ", ".join(said)
         first = next((mark for mark in techniques if mark.onset == 0), Technique(0, ""))
         opening = first._replace(text=", ".join(filter(None, [words, first.text])))
         techniques = (opening, *(mark for mark in techniques if mark.onset))

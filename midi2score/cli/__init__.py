@@ -19,6 +19,7 @@ from midi2score.system import process
 COMMANDS = {
     "review": "See, hear and correct a score in the browser.",
     "info": "List a file's tracks, instruments, metre, key and repairs.",
+    "instruments": "List the instruments that a track can be given.",
     "spell": "Name each note of a file, as CSV.",
     "spellers": "List the pitch spellers, with their options and sources.",
     "evaluate": "Compare pitch spellers on a corpus.",

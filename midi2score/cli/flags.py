@@ -14,6 +14,7 @@ from midi2score.files.formats import FORMATS
 from midi2score.options import OUTPUT, Options
 from midi2score.options.flags import flag_of
 from midi2score.options.parsing import DECLARED
+from midi2score.options.presets import in_a_preset
 
 
 def option_flag(field: str) -> click.Option:
@@ -25,8 +26,9 @@ def option_flag(field: str) -> click.Option:
         settings["multiple"] = declared.repeats or bool(declared.later)
         if declared.alone:
             settings |= {"is_flag": False, "flag_value": declared.alone}
-    elif (default := getattr(Options, field)) is None:
-        flag, settings["default"] = f"{flag}/--no-{flag[2:]}", None
+    elif (default := getattr(Options, field)) is None or in_a_preset(field):
+        name = flag[2:].removeprefix("no-")
+        flag, settings["default"] = f"--{name}/--no-{name}", None
     else:
         settings |= {"is_flag": True, "flag_value": not default, "default": None}
     return click.Option([flag, field], **settings)

@@ -42,6 +42,7 @@ def engrave_parts(music: Transcription, options: Options) -> list[tuple[str, Sco
     for part in music.parts:
         instrument = part.instrument
         comping = part.lyrics or instrument.staves > 1 or instrument.family in READ_CHORDS
+        comping = comping if instrument.chords is None else instrument.chords
         alone = replace(music, parts=(part,), chords=music.chords if comping else ())
         name = marks.printable(instrument.name)
         scores.append(
@@ -59,9 +60,8 @@ def _score(music: Transcription, barring: Barring, options: Options) -> Score:
     parts = [_part(part, music, barring, options) for part in music.parts]
     if len(parts) == 1 and parts[0].instrument.staves > 1:
         parts[0].named = False
-    top = next((part for part in parts if not part.instrument.drums), parts[0])
-    if music.chords:
-        marks.add_marks(top.staves[0], marks.chord_marks(music, top.instrument), barring)
+    for part in _with_chords(parts, options) if music.chords else ():
+        marks.add_marks(part.staves[0], marks.chord_marks(music, part.instrument), barring)
     return Score(
         parts,
         music.bars,
@@ -74,6 +74,16 @@ def _score(music: Transcription, barring: Barring, options: Options) -> Score:
         swing=music.swing,
         spanners=marks.dashes(music, parts[0].staves[0]),
     )
+
+
+def _with_chords(parts: list[Part], options: Options) -> list[Part]:
+    """The parts for which the user asked for chord symbols, and the highest that may have them."""
+    asked = [part for part in parts if part.instrument.chords]
+    free = [part for part in parts if part.instrument.chords is not False]
+    top = [part for part in free if not part.instrument.drums][:1] or free[:1]
+    if asked and not options.chords:
+        return asked
+    return [part for part in top if not part.instrument.chords] + asked
 
 
 def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Options) -> Part:

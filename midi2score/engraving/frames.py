@@ -11,7 +11,10 @@ from midi2score.model.transcription import Repeat, Transcription
 
 def make_frames(music: Transcription, barring: Barring) -> list[Frame]:
     numbers = pairwise([0, *bar_numbers(music.bars)])
-    frames = [Frame(number, number > before) for before, number in numbers]
+    frames = [
+        Frame(number, number > before + bar.skipped)
+        for (before, number), bar in zip(numbers, music.bars, strict=True)
+    ]
     for index, marks in score_marks(music, barring).items():
         frames[index] = frames[index]._replace(marks=tuple(marks))
     for change in music.keys[1:]:

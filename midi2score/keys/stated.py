@@ -53,7 +53,8 @@ def corrected_keys(
         return []
     said = sorted(by_row(corrections, ids).items(), key=lambda item: tick[item[0]])
     bars, numbers = bar_at(rhythm.bars, tick).tolist(), bar_numbers(rhythm.bars)
-    by_bar = {bars[row] if numbers[bars[row]] > 1 else 0: key for row, key in said}
+    first = rhythm.bars[0].skipped + 1
+    by_bar = {bars[row] if numbers[bars[row]] > first else 0: key for row, key in said}
     return [KeyChange(*change) for change in by_bar.items()]
 
 

@@ -60,7 +60,8 @@ def _marked(
 ) -> WrittenPart:
     chords = struck_chords(part.notes, played.notes)
     if lyrics:
-        part = as_sung(part, with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics)
+        lyrics = with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics
+        part = as_sung(part, lyrics, asked=played.asked)
     notes, live = part.notes, rhythm.timing != "sequenced"
     if options.accents and (accented := accents(played, notes, chords, beats)).any():
         notes = replace(notes, signs=notes.signs | Sign.ACCENT * accented)
@@ -85,7 +86,8 @@ def _chord_symbols(
     clock: Clock,
     options: Options,
 ) -> tuple[ChordSymbol, ...]:
-    if options.chords is False or not (options.chords or performance.chords):
+    wanted = bool(performance.chords) if options.chords is None else options.chords
+    if not wanted and not any(part.instrument.chords for part in parts):
         return ()
     from midi2score.marks import chords
 

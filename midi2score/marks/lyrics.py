@@ -85,13 +85,14 @@ def place_lyrics(
     )
 
 
-def as_sung(part: WrittenPart, lyrics: tuple[Lyric, ...]) -> WrittenPart:
+def as_sung(part: WrittenPart, lyrics: tuple[Lyric, ...], *, asked: bool = False) -> WrittenPart:
     """The part with its words. Its gaps are consonants and breaths, and so no staccato."""
     sung = np.full(len(part.notes), part.instrument.staves == 1)
     sung[[lyric.row for lyric in lyrics]] = True
     sung |= (part.notes.staff == 0) & np.isin(part.notes.onset, part.notes.onset[sung])
     notes = replace(part.notes, signs=part.notes.signs & ~(Sign.STACCATO * sung))
-    return replace(part, instrument=_singer(part.instrument), notes=notes, lyrics=lyrics)
+    instrument = part.instrument if asked else _singer(part.instrument)
+    return replace(part, instrument=instrument, notes=notes, lyrics=lyrics)
 
 
 def _singer(instrument: Instrument) -> Instrument:

@@ -32,6 +32,10 @@ class Instrument:
     own_name: str = ""  # what the instrument is, whatever the part is called: "Clarinet in A"
     sound: str = ""  # MusicXML's id for it: "wind.reed.clarinet.a"
     strings: tuple[int, ...] = ()  # the open strings of a fretted instrument, the highest first
+    capo: int = 0  # its fret
+    # Whether the staff has chord symbols, and tablature. None leaves that to the options.
+    chords: bool | None = None
+    tab: bool | None = None
 
     @property
     def staves(self) -> int:
@@ -60,6 +64,7 @@ class PlayedPart:
     pedal: tuple[Pedalling, ...] = ()
     copy: bool = False  # whether it only doubles or echoes another part
     ringing: bool = False  # whether its strings are left to ring, past the written values
+    asked: bool = False  # whether the user chose its instrument
     soft_pedal: tuple[Pedalling, ...] = ()
     sostenuto: tuple[Pedalling, ...] = ()
     curves: Mapping[int, Curve] = field(default_factory=dict)  # by controller, those that it hears

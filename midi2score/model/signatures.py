@@ -55,6 +55,7 @@ class Bar:
     length: int
     metre: Metre
     pickup: bool = False
+    skipped: int = 0  # numbers that are passed over before its own, as at the start of an excerpt
 
     @property
     def end(self) -> int:
@@ -76,7 +77,7 @@ def bar_numbers(bars: Sequence[Bar]) -> list[int]:
     before = [0, *(bar.length for bar in bars)]
     return list(
         accumulate(
-            int(not bar.pickup or length + bar.length > bar.metre.length)
+            bar.skipped + int(not bar.pickup or length + bar.length > bar.metre.length)
             for length, bar in zip(before, bars, strict=False)
         )
     )

@@ -16,6 +16,7 @@ from midi2score.options import arranging, values
 from midi2score.options import beats as beat_files
 from midi2score.options import tracks as track_values
 from midi2score.options.declaring import switch, value
+from midi2score.options.presets import PRESETS
 from midi2score.options.tracks import CHANNELS, TrackOptions
 
 if TYPE_CHECKING:
@@ -33,6 +34,13 @@ class Options:
     in rising order from bar 2. Bars are numbered as printed, so a pickup is bar 0.
     """
 
+    preset: str | None = value(
+        None,
+        values.choice(*PRESETS),
+        OUTPUT,
+        "NAME",
+        f"The usual options for a job: {', '.join(PRESETS)}. Any that you give as well wins.",
+    )
     paper: Literal["a4", "letter"] = value(
         "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
     )
@@ -91,6 +99,13 @@ class Options:
         "BAR:BEAT",
         "Start a bar at the note that is now on this beat, such as 9:3. May be repeated.",
         repeats=True,
+    )
+    first_bar: int | Literal["file"] = value(
+        1,
+        values.first_bar,
+        RHYTHM,
+        "NUMBER",
+        "The number of the first full bar, or file for the one that a DAW shows. Default: 1.",
     )
     grid: int | None = value(  # ticks
         None, values.grid, RHYTHM, "VALUE", "The shortest plain value, such as 16 or 1/16."
@@ -162,7 +177,7 @@ class Options:
         track_values.track_options,
         PARTS,
         "TRACK:NAME=VALUE",
-        "For one track or channel: its instrument, drums, staves, grid, voices or keep, as in "
+        f"For one track or channel: its {track_values.SETTINGS}, as in "
         "2:instrument=viola,voices=1 or ch10:keep=no. May be repeated.",
         flag="--track-option",
         repeats=True,

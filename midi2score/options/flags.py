@@ -5,6 +5,7 @@ from typing import Any
 
 from midi2score.options import Options
 from midi2score.options.parsing import DECLARED
+from midi2score.options.presets import PRESETS
 
 
 def flag_of(field: str) -> str:
@@ -23,12 +24,12 @@ def command_line(keywords: Mapping[str, Any]) -> list[str]:
     >>> command_line({"key": ["Bb", "9:F"], "pedal": False, "tab": False, "transpose": "-m3"})
     ['--key', 'Bb', '--key', '9:F', '--transpose=-m3', '--no-pedal']
     """
-    words = []
+    words, preset = [], PRESETS.get(keywords.get("preset") or "", {})
     for field in (field for field in DECLARED if keywords.get(field) is not None):
         declared, flag, given = DECLARED[field], flag_of(field), keywords[field]
         if declared.metavar:
             for text in map(str, given if isinstance(given, list | tuple) else [given]):
                 words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-        elif (on := declared.parse(given)) != (default := getattr(Options, field)):
-            words.append(flag if on or default else f"--no-{flag[2:]}")
+        elif (on := declared.parse(given)) != preset.get(field, getattr(Options, field)):
+            words.append(f"--{'' if on else 'no-'}{flag[2:].removeprefix('no-')}")
     return words

@@ -6,6 +6,7 @@ from typing import Any
 from midi2score.errors import OptionError
 from midi2score.options import Options, values
 from midi2score.options.declaring import declarations
+from midi2score.options.presets import with_preset
 
 DECLARED = declarations(Options)
 
@@ -18,6 +19,8 @@ OTHER_NAMES = {
     **dict.fromkeys(["key_signature", "keysig"], "key"),
     **dict.fromkeys(["instrument", "drums", "staves"], "track_options"),
     **dict.fromkeys(["downbeat", "bar_start"], "bar_at"),
+    **dict.fromkeys(["clef", "octave", "capo"], "track_options"),
+    "bar_numbers": "first_bar",
     "triplets": "tuplets",
     "voices": "max_voices",
     "page_size": "paper",
@@ -40,6 +43,15 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
 
     Whether a speller or an instrument exists is for their stages to say: see `api.check_options`.
     """
+    preset = _parsed({"preset": given.get("preset")}, label).get("preset")
+    parsed = _parsed(with_preset(given, preset), label)
+    _split_speller(parsed, label)
+    options = Options(**_implied(parsed) | parsed)
+    _check_together(options, label)
+    return options
+
+
+def _parsed(given: Mapping[str, Any], label: Callable[[str], str]) -> dict[str, Any]:
     parsed: dict[str, Any] = {}
     for name, value in given.items():
         if name not in DECLARED:
@@ -51,10 +63,7 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
                 parsed |= _fields(name, value)
             except ValueError as error:
                 raise OptionError(f"{label(name)} {echo(value)}: {error}") from None
-    _split_speller(parsed, label)
-    options = Options(**_implied(parsed) | parsed)
-    _check_together(options, label)
-    return options
+    return parsed
 
 
 def nearest(name: str, known: Iterable[str]) -> list[str]:

@@ -19,7 +19,7 @@ FIRST_READERS = {
             "pickup",
             "bar_at",
         ),
-        *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values"),
+        *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values", "first_bar"),
         *("corrections.barlines", "corrections.non_barlines", "corrections.metres"),
     ),
     "voices": ("split_point", "max_voices", "corrections.hands", "corrections.values"),
@@ -31,7 +31,7 @@ FIRST_READERS = {
     ),
     "score": ("lead_sheet", "melody_track", "repeats", "transpose", "tab", "tuning"),
     "printing": (
-        *("paper", "parts", "concert_pitch", "mark_doubts"),
+        *("paper", "parts", "concert_pitch", "mark_doubts", "preset"),
         *("corrections.origin", "corrections.warnings"),
     ),
 }

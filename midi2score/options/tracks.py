@@ -1,13 +1,27 @@
 """Options for one track or channel, where the whole file's setting does not suit it."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from midi2score.options import values
 
+if TYPE_CHECKING:
+    from midi2score.model.parts import Clef
+
 CHANNELS = 16
+SETTINGS = "instrument, name, clef, octave, staves, voices, grid, chords, tab, capo, drums or keep"
+HIGHEST_CAPO = 12
+CLEFS: Mapping[str, Clef] = {
+    **dict.fromkeys(["treble", "g", "violin"], "treble"),
+    **dict.fromkeys(["treble8vb", "treble8", "trebleoctave", "g8vb", "g8"], "treble_8vb"),
+    **dict.fromkeys(["bass", "f"], "bass"),
+    **dict.fromkeys(["alto", "c", "viola"], "alto"),
+    "tenor": "tenor",
+}
 
 _EXAMPLE = "such as 2:instrument=viola,voices=1 or ch10:drums=no"
 
@@ -24,11 +38,17 @@ class TrackOptions:
     grid: int | None = None  # ticks
     max_voices: int | None = None
     keep: bool | None = None  # False leaves the notes out, as `Options.tracks` does
+    name: str | None = None
+    clef: Clef | None = None
+    octave: int | None = None  # by how many the notes are moved
+    chords: bool | None = None
+    tab: bool | None = None
+    capo: int | None = None  # its fret; 0 for none
 
     def covers(self, track: int, channel: int | None) -> bool:
         return self.track in (None, track) and self.channel in (None, channel)
 
-    def overruled_by(self, other: "TrackOptions") -> "TrackOptions":
+    def overruled_by(self, other: TrackOptions) -> TrackOptions:
         given: dict[str, Any] = {name: getattr(other, name) for name in _PARSERS}
         return replace(self, **{name: new for name, new in given.items() if new is not None})
 
@@ -40,6 +60,26 @@ def _instrument(value: object) -> str:
     return values.as_typed(value)
 
 
+def _clef(value: object) -> Clef:
+    typed = re.sub("[ _-]|clef", "", values.as_typed(value).lower())
+    if typed not in CLEFS:
+        raise ValueError("give treble, treble-8vb, alto, tenor or bass")
+    return CLEFS[typed]
+
+
+def _octave(value: object) -> int:
+    typed = values.as_typed(value).lower()
+    typed = {"up": "1", "down": "-1"}.get(typed, typed)
+    if not re.fullmatch("[-+]?[0-4]", typed):
+        raise ValueError("give the octaves to move by, from -4 to 4")
+    return int(typed)
+
+
+def _capo(value: object) -> int:
+    legal = f"give its fret, from 1 to {HIGHEST_CAPO}, or 0 for none"
+    return 0 if value in ("no", "none") else values.whole_number(value, 0, HIGHEST_CAPO, legal)
+
+
 _PARSERS: Mapping[str, Callable[[Any], Any]] = {
     "instrument": _instrument,
     "drums": values.switch,
@@ -47,7 +87,15 @@ _PARSERS: Mapping[str, Callable[[Any], Any]] = {
     "grid": values.grid,
     "max_voices": values.voices,
     "keep": values.switch,
+    "name": lambda name: values.text(name).strip(),
+    "clef": _clef,
+    "octave": _octave,
+    "chords": values.switch,
+    "tab": values.switch,
+    "capo": _capo,
 }
+# A name may hold commas: it goes on until the next setting.
+_SETTING = re.compile(r"\s*name\s*=.*?(?=[,;]\s*[\w-]+\s*=|$)|[^,;]+", re.IGNORECASE)
 _ALIASES = {"voices": "max_voices", "staff": "staves", "staffs": "staves", "drum": "drums"}
 
 
@@ -64,7 +112,7 @@ def track_options(value: Any) -> tuple[TrackOptions, ...]:
         pairs = list(value.items())
     else:
         texts = value if isinstance(value, list | tuple) else [value]
-        pairs = [values.as_typed(text).partition(":")[::2] for text in texts]
+        pairs = [str(text).partition(":")[::2] for text in texts]
     return tuple(
         replace(place, **_settings(given)) for which, given in pairs for place in _places(which)
     )
@@ -88,7 +136,7 @@ def _settings(given: object) -> dict[str, Any]:
     if isinstance(given, Mapping):
         pairs = [(str(name), value) for name, value in given.items() if value is not None]
     else:
-        pairs = [_pair(item) for item in re.split("[,;]", str(given)) if item.strip()]
+        pairs = [_pair(item) for item in _SETTING.findall(str(given)) if item.strip()]
     if not pairs:
         raise ValueError(f"say what to set after the track and a colon, {_EXAMPLE}")
     settings = {}
@@ -96,7 +144,7 @@ def _settings(given: object) -> dict[str, Any]:
         name = typed.strip().lower().replace("-", "_")
         name = _ALIASES.get(name, name)
         if name not in _PARSERS:
-            raise ValueError(f"set instrument, drums, staves, grid, voices or keep, {_EXAMPLE}")
+            raise ValueError(f"set {SETTINGS}, {_EXAMPLE}")
         try:
             settings[name] = _PARSERS[name](value)
         except ValueError as error:

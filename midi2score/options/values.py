@@ -230,6 +230,11 @@ def bars_and_beats(value: Any) -> tuple[tuple[int, float], ...]:
     return tuple(places)
 
 
+def first_bar(value: object) -> int | str:
+    legal = "give a bar's number from 1 up, or file for the number that the bar has in the file"
+    return "file" if _plain(value) in ("file", "daw") else whole_number(value, 1, 99_999, legal)
+
+
 def grid(value: object) -> int:
     """Ticks in the shortest plain value.
 

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import TypeVar
 
 import numpy as np
 
 from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import Curve, Pedalling, Performance, PlayedNotes
+from midi2score.options.tracks import TrackOptions
 from midi2score.parts import instruments, names, staves, texture
 from midi2score.parts.drums import drum_kit
 from midi2score.parts.instruments import BY_NAME, KINDS, WINDS
@@ -41,7 +43,7 @@ def assemble(lines: list[Line], performance: Performance) -> tuple[PlayedPart, .
         if not group[0].drums:
             own = [line.name for line in group if claims[line.track, line.name] == 1]
             part = replace(part, instrument=_named(part.instrument, group, own, orchestra))
-        parts.append(heard.by(part))
+        parts.append(heard.by(replace(part, instrument=_as_asked(part.instrument, group))))
     return _numbered(parts)
 
 
@@ -79,7 +81,8 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
         instrument = replace(instrument, family="voice")  # the keyboard stands in for a singer
     plucked = first.kind.program in instruments.PLUCKED
     ringing = plucked and texture.held_over(notes) >= RINGING_NOTES
-    return PlayedPart(instrument, notes, staff, copy=first.copy is not None, ringing=ringing)
+    copy = first.copy is not None
+    return PlayedPart(instrument, notes, staff, copy=copy, ringing=ringing, asked=first.asked)
 
 
 class _Heard:
@@ -132,6 +135,28 @@ def _named(
     return replace(instrument, name=name, abbreviation=short)
 
 
+def _as_asked(instrument: Instrument, group: list[Line]) -> Instrument:
+    """With the user's settings for any of its tracks. A hand's clef is that of its own staff."""
+    asked = reduce(TrackOptions.overruled_by, (line.options for line in group))
+    if asked.name is not None:
+        instrument = replace(instrument, name=asked.name, abbreviation=names.abbreviate(asked.name))
+    if instrument.drums:
+        return replace(instrument, chords=asked.chords)
+    clefs = list(instrument.clefs)
+    for staff, line in enumerate(sorted(group, key=lambda line: -line.notes.pitch.mean())):
+        if line.options.clef:
+            low = len(group) == 1 and line.options.clef == "bass"
+            clefs[-1 if low else staff] = (line.options.clef,)
+    capo = names.capo(group[0].name) if asked.capo is None else asked.capo
+    return replace(
+        instrument,
+        clefs=tuple(clefs),
+        chords=asked.chords,
+        tab=asked.tab,
+        capo=capo * bool(instrument.strings),
+    )
+
+
 def _true_to_pitch(name: str, line: Line) -> str:
     """The name, with whatever a reader needs in order to know how the staff transposes."""
     kind, reading = line.kind, names.read_name(name)
@@ -156,7 +181,7 @@ def _numbered(parts: list[PlayedPart]) -> tuple[PlayedPart, ...]:
     seen: Counter[str] = Counter()
     for index, part in enumerate(parts):
         name, short = part.instrument.name, part.instrument.abbreviation
-        if totals[name] > 1:
+        if totals[name] > 1 and name:
             seen[name] += 1
             while f"{name} {seen[name]}" in totals:
                 seen[name] += 1

@@ -14,8 +14,8 @@ from midi2score.parts.bends import with_bends_written
 from midi2score.parts.doubles import settle_doubles
 from midi2score.parts.ghosts import with_ghosts_marked
 from midi2score.parts.identify import identify
-from midi2score.parts.joining import join_hands, join_hops, join_strings
-from midi2score.parts.lines import find_lines
+from midi2score.parts.joining import join_hands, join_hops, join_sounds, join_strings
+from midi2score.parts.lines import find_lines, in_asked_octave
 from midi2score.parts.percussion import join_kits, settle_drums
 
 
@@ -65,11 +65,12 @@ def _parts(
 ) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
     lines = find_lines(performance.notes.take(rows), performance, options)
     lines, on_drums = settle_drums(lines, options)
-    lines = join_hops(identify(lines, performance))
+    lines = identify([in_asked_octave(line) for line in lines], performance)
+    lines, on_sounds = join_sounds(join_hops(lines))
     lines, on_artefacts = without_artefacts(join_kits(lines), options.keep)
     check_parts(len(lines))
     lines = [with_ghosts_marked(with_bends_written(line, performance)) for line in lines]
     check_notes(sum(len(line.notes) for line in lines))
     lines, on_doubles = settle_doubles(lines, performance.tempo_map, keep=options.doubles)
     parts = assemble(join_hands(join_strings(lines)), performance)
-    return parts, (*on_drums, *on_artefacts, *on_doubles)
+    return parts, (*on_drums, *on_sounds, *on_artefacts, *on_doubles)

@@ -17,7 +17,7 @@ from midi2score.parts.instruments import (
     WINDS,
     InstrumentKind,
 )
-from midi2score.parts.lines import Line
+from midi2score.parts.lines import Line, played_on
 from midi2score.parts.names import NameReading
 
 SAXOPHONES = range(64, 68)
@@ -42,6 +42,8 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
     transposed = _at_written_pitch(performance)
     identified = []
     for line, reading in zip(lines, readings, strict=True):
+        if line.asked and company.choir and _is_a_bass_singer(line):
+            line = played_on(line, BY_NAME["Bass"])
         if line.drums or line.asked:
             identified.append(line)
             continue
@@ -62,9 +64,16 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
     return identified
 
 
+def _is_a_bass_singer(line: Line) -> bool:
+    """Whether the user's word for it is "bass", and a singer could have its notes."""
+    bare = names.words_of(line.options.instrument or "") == ["bass"]
+    return bare and BY_NAME["Bass"].share_in_range(line.notes.pitch) >= PLAYABLE
+
+
 def _reading(line: Line) -> NameReading:
-    """What the first of the line's names says that says anything."""
-    found = [names.read_name(name) for name in line.clues]
+    """What the first of the line's names says that says anything. The user's word comes first."""
+    clues = (line.options.instrument or "",) if line.asked else line.clues
+    found = [names.read_name(name) for name in clues]
     return next((n for n in found if n.kinds), next((n for n in found if n.size), NameReading()))
 
 
@@ -76,6 +85,7 @@ class _Company:
         self.initials = len({_initial(line) for line in lines} - {""}) >= 3
         kinds = [kind for reading in readings for kind in reading.kinds[:1]]
         kinds += [BY_PROGRAM[line.program] for line in lines if line.program > 0 and not line.drums]
+        bare |= {line.kind.size for line in lines if line.asked and line.kind.family == "voice"}
         families = {kind.family for kind in kinds}
         sung = bool(bare & {"soprano", "tenor"}) and not families & set(WINDS)
         self.choir = sung or self.initials or {"soprano", "alto"} <= bare

@@ -34,6 +34,7 @@ OPEN_STRINGS = {
 KEYED_SOUNDS = {"wind.reed.clarinet": ("A", "D", "G"), "brass.trumpet": ("C", "D")}
 LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
 LOWEST_WIND_CLEF = 53  # likewise, as written for a transposing instrument
+HIGHEST_BASS_CLEF = 67  # a bass player reads the bass clef, unless the middle note is this high
 LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
 
@@ -159,6 +160,8 @@ def instrument_for(
     middle -= semitones
     own: tuple[Clef, ...] = ("bass", "treble") if middle < LOWEST_TREBLE else ("treble", "bass")
     lowest = LOWEST_WIND_CLEF if kind.keys else LOWEST_OWN_CLEF
+    if kind.family == "bass" and middle < HIGHEST_BASS_CLEF:
+        own = ("bass", "treble")
     if kind.clefs and (middle >= lowest or kind.clefs[0] == "bass"):
         own = kind.clefs
     return Instrument(

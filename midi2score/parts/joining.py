@@ -9,6 +9,7 @@ import numpy as np
 from midi2score.model.columns import Ints
 from midi2score.model.performance import CHANNELS
 from midi2score.parts import names, texture
+from midi2score.parts.instruments import BY_NAME
 from midi2score.parts.lines import Line, joined
 
 # Judgements.
@@ -17,6 +18,7 @@ LOWEST_FRET, HIGHEST_FRET = -2, 24  # a string may be tuned down
 FRETTED_SHARE = 0.97  # of a channel's notes
 HAND_FRETS = 4
 USUAL_FIRST_CHANNELS = (0, 10)  # of guitar synthesisers
+MOST_SOUNDS = 24  # that a track goes through one by one, for each to have a staff
 FEW = 0.1  # of the notes: chords on one string, or stretches beyond a hand
 
 
@@ -33,6 +35,20 @@ def join_hops(lines: Sequence[Line]) -> list[Line]:
         return replace(joined(group), name="")
 
     return _join(lines, lambda line: (line.program, line.kind, _letters(line.name)), hopping)
+
+
+def join_sounds(lines: Sequence[Line]) -> tuple[list[Line], list[str]]:
+    """A track or channel that tries out sound after sound is one keyboard, with a word at each."""
+    warnings = []
+
+    def one_keyboard(group: list[Line]) -> Line | None:
+        if len({line.program for line in group}) <= MOST_SOUNDS or _most_at_once(group) > 2:
+            return None
+        warnings.append(f"{group[0].title} goes through many sounds, and is written as one part")
+        return replace(joined(group), kind=BY_NAME["Synthesiser"], named=True)
+
+    lines = _join(lines, lambda line: line if line.asked else line.track, one_keyboard)
+    return _join(lines, lambda line: (line.track, line.channel), one_keyboard), warnings
 
 
 def _letters(name: str) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from midi2score.model.columns import Ints, groups
 from midi2score.model.limits import check_lines
 from midi2score.model.performance import CHANNELS, NO_PROGRAM, Performance, PlayedNotes
 from midi2score.options import Options
+from midi2score.options.tracks import TrackOptions
 from midi2score.parts import instruments, names
 from midi2score.parts.instruments import BY_PROGRAM, InstrumentKind
 
@@ -31,7 +32,7 @@ class Line:
     drums: bool = False
     named: bool = False  # whether a name or the user, and not only a program, gave its kind
     asked: bool = False  # whether the user chose its instrument
-    staves: int | None = None  # where the user chose them
+    options: TrackOptions = field(default_factory=TrackOptions)  # all that the user asked of it
     copy: Literal["double", "echo", None] = None  # of another line
 
     @property
@@ -65,9 +66,9 @@ def find_lines(notes: PlayedNotes, performance: Performance, options: Options) -
         if len(firsts) == 1 and not line.clues and _may_name_a_player(performance.title):
             line = replace(line, clues=(performance.title,))  # a clip's one name is read as a title
         if options.track_options:
-            line = replace(line, staves=options.for_track(track + 1, number).staves)
+            line = replace(line, options=options.for_track(track + 1, number))
         kind = asked.get(int(place[rows[0]]))
-        lines.append(_played_on(line, kind) if kind else line)
+        lines.append(played_on(line, kind) if kind else line)
     return lines
 
 
@@ -92,6 +93,15 @@ def _line(notes: PlayedNotes, performance: Performance, sounds: int, channels: i
         option=str(track + 1),
         drums=bool(notes.drum[0]),
     )
+
+
+def in_asked_octave(line: Line) -> Line:
+    """A note that would leave MIDI's range stops in the last octave."""
+    if not line.options.octave or line.drums:
+        return line
+    pitch = line.notes.pitch
+    octaves = np.clip(line.options.octave, -(pitch // 12), (127 - pitch) // 12)
+    return replace(line, notes=replace(line.notes, pitch=pitch + 12 * octaves))
 
 
 def _may_name_a_player(title: str) -> bool:
@@ -121,7 +131,7 @@ def _asked_kinds(notes: PlayedNotes, place: Ints, options: Options) -> dict[int,
     return kinds
 
 
-def _played_on(line: Line, kind: InstrumentKind) -> Line:
+def played_on(line: Line, kind: InstrumentKind) -> Line:
     """The notes keep a technique that the new instrument has."""
     kept = [t for t, users in instruments.USERS_OF_TECHNIQUES.items() if kind.program in users]
     notes = line.notes

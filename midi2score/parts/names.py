@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 from midi2score.errors import OptionError
@@ -43,6 +44,7 @@ _NO_NAME = re.compile(
     r"|spur|piste|pista|traccia)*",
     re.IGNORECASE,
 )
+_ROMAN = dict(zip(("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"), count(1)))
 _FILLER = re.compile("[ivx]+|solo|st|nd|rd|th|and|in|en")
 _NOTES = {
     **{letter.lower(): letter for letter in "ACDEFG"},
@@ -204,7 +206,7 @@ def instrument_called(text: str) -> InstrumentKind:
     if not reading.kinds:
         raise OptionError(
             f"unknown instrument {text!r}: give a name such as viola or 'clarinet in A', "
-            "or a General MIDI number from 1 to 128"
+            "or a General MIDI number from 1 to 128; 'midi2score instruments' lists them"
         )
     return with_key(reading.kinds[0], reading.key)
 
@@ -238,6 +240,17 @@ def _short_word(word: str, longest: int) -> str:
     if len(word) > 4 and (kind := _CALLED.get(word.lower())) and "." in kind.abbreviation:
         return kind.abbreviation.split()[-1]
     return word if len(word) <= longest else word[:4].rstrip("aeiou") + "."
+
+
+def capo(name: str) -> int:
+    """The fret that the name gives for a capo, or 0.
+
+    >>> capo("Guitar (capo 2)"), capo("Gtr Capo on 3rd fret"), capo("Capo IV"), capo("Da capo")
+    (2, 3, 4, 0)
+    """
+    found = re.search(r"\bcapo\W*(?:on |at |fret )*(1[012]|[1-9](?!\d)|[ivx]+\b)", name.lower())
+    fret = found[1] if found else ""
+    return int(fret) if fret.isdecimal() else _ROMAN.get(fret, 0)
 
 
 def name_hands(upper: str, lower: str) -> bool:

@@ -42,7 +42,9 @@ def _could_be_hands(upper: Line, lower: Line) -> bool:
     same = upper.program == lower.program and upper.kind == lower.kind
     if upper.track == lower.track and upper.name:
         same = instruments.PLAYERS[upper.program] == instruments.PLAYERS[lower.program]
-    return same and upper.keyboard and lower.keyboard and not (upper.staves or lower.staves)
+    own = upper.options, lower.options
+    apart = any(one.staves for one in own) or len({one.name for one in own} - {None}) > 1
+    return same and upper.keyboard and lower.keyboard and not apart
 
 
 def _accompanies(one: Line, other: Line) -> bool:
@@ -65,8 +67,8 @@ def is_a_melody(line: Line) -> bool:
 
 def needs_two_staves(line: Line, *, alone: bool) -> bool:
     """`alone` is true of a soloist or a duo."""
-    if line.staves:
-        return line.staves == 2
+    if line.options.staves:
+        return line.options.staves == 2
     notes = line.notes
     from_keys = line.kind.general_midi and line.kind.program in instruments.PLAYED_FROM_KEYS
     if not line.keyboard and not from_keys:

@@ -58,6 +58,9 @@ class Case(NamedTuple):
 
 
 CASES = [
+    Case("preset", "choir", midi(VERSE * 2, programs=[FLUTE]), "count(//repeat)", 1),
+    Case("first_bar", "file", midi("r:8 " + SCALE), "//measure/@number", ["3", "4"]),
+    Case("first_bar", "17", midi(SCALE), "//measure/@number", ["17", "18"]),
     Case("paper", "letter", TUNE, "//page-width div //page-height > 0.75", True),
     Case("time_signature", "2/4", EIGHT_BARS, METRES, ["2"]),
     Case("time_signature", ["2/4", "5:3/4"], EIGHT_BARS, "//measure[.//time]/@number", ["1", "5"]),

@@ -30,7 +30,7 @@ from midi2score.model.limits import check_staff_bars, check_ties
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
-from midi2score.model.summary import Summary, summarise
+from midi2score.model.summary import Summary, counted, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options, runners_up, unmet
 from midi2score.options.stages import changes, first_reader, voiced_alike
@@ -206,7 +206,11 @@ class Draft:
         """Each note's staff, voice and value."""
         parts, rhythm = self.rhythm
         voiced = tuple(self._voiced.get(n) or self._voice(n) for n in range(len(parts)))
-        _check_ties(VoicedNotes.join(voiced[: len(self.parts)]), rhythm)
+        chosen = voiced[: len(self.parts)]
+        _check_ties(VoicedNotes.join(chosen), rhythm)
+        lost = sum(map(len, rhythm.parts[: len(chosen)])) - sum(map(len, chosen))
+        warning = f"left out {counted(lost, 'unison')} that no voice was free to hold"
+        self._warnings["voices"] = (warning,) * (lost > 0)
         return voiced
 
     def _voice(self, index: int) -> VoicedNotes:

@@ -4,9 +4,10 @@
 music21 or any code of the package.
 """
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lxml import etree
@@ -119,6 +120,56 @@ def attacks(musicxml):
         if head.has("tie[@type='start']"):
             held[head.part, head.voice, head.pitch].append(index)
     return sorted(found)
+
+
+def order_of_playing(musicxml):
+    """The bars, counted from 0, as a player takes them. After a jump, nothing is repeated."""
+    measures = etree.fromstring(musicxml).find("part").findall("measure")
+    endings, numbers = [], None
+    for measure in measures:
+        if (start := measure.find("barline/ending[@type='start']")) is not None:
+            numbers = [int(number) for number in start.get("number").split(",")]
+        endings.append(numbers)
+        numbers = None if measure.xpath("barline/ending[@type!='start']") else numbers
+
+    def marked(sign):
+        return [at for at, one in enumerate(measures) if one.xpath(f"direction/sound[@{sign}]")]
+
+    order, at, opening, turn, jumped = [], 0, 0, 1, False
+    while at < len(measures):
+        if measures[at].xpath("barline/repeat[@direction='forward']") and at != opening:
+            opening, turn = at, 1
+        if endings[at] and (1 in endings[at] if jumped else turn not in endings[at]):
+            at += 1
+            continue
+        order.append(at)
+        back = measures[at].find("barline/repeat[@direction='backward']")
+        if back is not None and not jumped and turn < int(back.get("times", 2)):
+            at, turn = opening, turn + 1
+        elif not jumped and at in marked("dalsegno") + marked("dacapo"):
+            at, jumped = min(marked("segno"), default=0), True
+        elif jumped and at in marked("fine"):
+            break
+        elif jumped and at in marked("tocoda"):
+            [at], jumped = marked("coda"), False
+            opening, turn = at, 1
+        else:
+            at += 1
+    return order
+
+
+def played_out(musicxml):
+    """Every struck note, with the repeats and jumps taken."""
+    reading = read(musicxml)
+    lengths = [bar.length for bar in reading.bars if bar.part == reading.bars[0].part]
+    starts, by_bar = list(accumulate(lengths, initial=0)), defaultdict(list)
+    for attack in attacks(musicxml):
+        by_bar[bisect_right(starts, attack.onset) - 1].append(attack)
+    found, now = [], 0
+    for bar in order_of_playing(musicxml):
+        found += [one._replace(onset=one.onset - starts[bar] + now) for one in by_bar[bar]]
+        now += lengths[bar]
+    return found
 
 
 def _voice_bars(reading):

@@ -3,17 +3,18 @@
 import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from midi2score.engraving.bends import bend_marks
 from midi2score.engraving.metre import VALUES, Barring
 from midi2score.engraving.pitches import written_shifts
 from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Mark, Spanner, Staff
 from midi2score.model.signatures import QUARTER
-from midi2score.model.transcription import Hairpin, Pedal, Transcription, WrittenPart
+from midi2score.model.transcription import Hairpin, Pedal, Technique, Transcription, WrittenPart
 
 # Control characters, and what else XML cannot hold.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
@@ -66,11 +67,16 @@ def part_marks(part: WrittenPart) -> list[Mark]:
     return [
         *(Mark(onset, "dynamic", printable(text)) for onset, text in part.dynamics),
         *(Mark(onset, "expression", printable(text)) for onset, text in part.expressions),
-        *(
-            Mark(onset, "technique", printable(text), program=program)
-            for onset, text, program in part.techniques
-        ),
+        *_technique_marks(part.techniques),
+        *bend_marks(part),
     ]
+
+
+def _technique_marks(techniques: Iterable[Technique]) -> Iterator[Mark]:
+    before = None
+    for onset, text, program in techniques:
+        yield Mark(onset, "technique", printable(text), program=program, program_before=before)
+        before = before if program is None else program
 
 
 def chord_marks(music: Transcription, instrument: Instrument) -> list[Mark]:

@@ -1,4 +1,4 @@
-"""The markup of lyric events, by RP-026: tags in braces, escapes, and ruby in brackets."""
+"""The markup of lyric events: RP-026's tags, escapes and ruby, and the signs of Yamaha's XF."""
 
 import re
 from collections.abc import Sequence
@@ -11,6 +11,21 @@ _TOKEN = re.compile(r"\\[rnt\\{}\[\]]|.", re.DOTALL)
 _ESCAPES = {"\\r": "\r", "\\n": "\n", "\\t": " "}
 # Karaoke files begin a line with a slash, and a verse with a backslash that escapes nothing.
 _KARAOKE_MARK = re.compile(r"/\w|\\[^rnt\\{}\[\]]")
+XF_HEADER = "$Lyrc"  # starts the cue point that announces XF lyrics
+_XF_SIGNS = str.maketrans({"^": " ", ">": " ", "%": " ", "<": "\n"})  # space, tab, break and page
+_XF_SYLLABLE = re.compile(r"<[^<>]*|[^^]*\^\s*")
+LEAST_XF_SHARE = 0.2  # of the syllables, that open a page or end with a space, where no cue says XF
+
+
+def without_xf_signs(pieces: Sequence[Piece], announced: bool) -> Sequence[Piece]:
+    """
+    >>> without_xf_signs([(0, "<Twin"), (1, "kle^")], announced=False)
+    [(0, '\\nTwin'), (1, 'kle ')]
+    """
+    signed = sum(bool(_XF_SYLLABLE.fullmatch(text)) for _, text in pieces)
+    if not announced and signed < LEAST_XF_SHARE * len(pieces):
+        return pieces
+    return [(seconds, text.translate(_XF_SIGNS)) for seconds, text in pieces]
 
 
 def without_tags(text: str, information: dict[str, str]) -> str:

@@ -12,7 +12,9 @@ from midi2score.model.limits import check_events, check_notes
 
 END_OF_TRACK = b"\xff\x2f\x00"
 META = 0xFF
-INSTRUMENT_NAME, PROGRAM_NAME, DEVICE_NAME = 4, 8, 9
+MIDI_2_FILES = (b"SMF2CLIP", b"SMF2CON1")  # how a clip and a container of clips start
+XF_LYRICS = b"XFKM"  # Yamaha's chunk of karaoke messages, which is laid out as a track is
+INSTRUMENT_NAME, LYRIC, PROGRAM_NAME, DEVICE_NAME = 4, 5, 8, 9
 TEXTS = range(1, 8)  # text, copyright, track name, instrument name, lyric, marker, cue point
 CHANNEL_PREFIX, PORT, TEMPO, METRE, KEY, MAKERS_OWN = 0x20, 0x21, 0x51, 0x58, 0x59, 0x7F
 XF_CHORD, XG_PORT = b"\x43\x7b\x01", b"\x43\x00\x01"  # the starts of two of Yamaha's own events
@@ -45,6 +47,8 @@ def repair(data: bytes, repairs: list[str]) -> RepairedFile:
     """Each repair adds a line to `repairs`."""
     if not data:
         raise InputError("the file is empty")
+    if data.startswith(MIDI_2_FILES):
+        raise InputError("this is a MIDI 2.0 clip; export it as a standard MIDI file (.mid)")
     start = data.find(b"MThd")
     if start < 0 or len(data) < start + 14:
         raise InputError("not a MIDI file")
@@ -56,7 +60,31 @@ def repair(data: bytes, repairs: list[str]) -> RepairedFile:
         repairs.append("the header gives no time resolution; assumed 480 ticks a quarter note")
         division = 480
     reader = _TrackReader(repairs)
-    return RepairedFile([reader.track(body) for body in bodies], division, in_turn=form == 2)
+    tracks = [reader.track(body) for body in bodies]
+    if tracks and (chunk := _xf_lyrics(data)):
+        tracks[0] = _with_lyrics(tracks, reader.track(chunk))
+    return RepairedFile(tracks, division, in_turn=form == 2)
+
+
+def _xf_lyrics(data: bytes) -> bytes:
+    """The chunk follows the last track."""
+    start = data.find(XF_LYRICS, data.rfind(b"MTrk"))
+    return data[start + 8 :][: int.from_bytes(data[start + 4 : start + 8])] if start >= 0 else b""
+
+
+def _with_lyrics(tracks: list[RepairedTrack], chunk: RepairedTrack) -> RepairedTrack:
+    """The first track with the chunk's texts, unless the tracks have as many lyrics already."""
+
+    def syllables(track: RepairedTrack) -> int:
+        return sum(event[:2] == bytes((META, LYRIC)) for _, event in track.events)
+
+    if sum(map(syllables, tracks)) >= syllables(chunk):
+        return tracks[0]
+    own = [pair for pair in tracks[0].events if pair[1][:2] != bytes((META, LYRIC))]
+    texts = [
+        (tick, event) for tick, event in chunk.events if event[0] == META and event[1] in TEXTS
+    ]
+    return tracks[0]._replace(events=sorted(own + texts, key=lambda pair: pair[0]))
 
 
 def _track_bodies(data: bytes, position: int, repairs: list[str]) -> list[bytes]:
@@ -152,6 +180,9 @@ class _TrackReader:
     def _channel(self, status: int, first: int, last: int) -> bytes:
         kind = status >> 4
         if first > 127 or last > 127:
+            if kind == 0xE:  # at its limit, the wheel would move every later note
+                self._say("skipped a damaged pitch bend, with a value over 127")
+                return b""
             self._say("values over 127 were lowered to 127, and notes with no real pitch skipped")
             if first > 127:
                 return b""

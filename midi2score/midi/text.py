@@ -187,4 +187,8 @@ def _sung(
     count = sum(bool(clean(raw)) for sung in lyrics.values() for _, raw in sung)
     if karaoke and len(busiest) > 2 * count:
         return {track: [busiest]}
-    return {track: markup.readings(pieces) for track, pieces in sorted(lyrics.items())}
+    xf = any(raw.startswith(markup.XF_HEADER) for _, _, raw in said)
+    return {
+        track: markup.readings(markup.without_xf_signs(pieces, xf))
+        for track, pieces in sorted(lyrics.items())
+    }

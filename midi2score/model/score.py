@@ -171,21 +171,22 @@ class Event:
 class Mark(NamedTuple):
     """Something that stands at a time, in ticks from the barline, and not on a note.
 
-    A staff has clefs, dynamics, expressions (words that stand with the dynamics), techniques
-    and chord symbols. The other kinds are the whole score's: "words" are bold, "tempo words"
-    such as rit. are italic, and a "playback tempo" is not printed.
+    A staff has clefs, dynamics, expressions (words that stand with the dynamics), techniques,
+    the sizes of bends and chord symbols. The other kinds are the whole score's: "words" are bold,
+    "tempo words" such as rit. are italic, and a "playback tempo" is not printed.
     """
 
     offset: int
     kind: Literal[
-        "clef", "dynamic", "expression", "technique", "chord",
+        "clef", "dynamic", "expression", "technique", "bend", "chord",
         "rehearsal", "words", "tempo words", "tempo", "playback tempo",
     ]  # fmt: skip
-    text: str = ""  # of a clef: a `Clef`, or "tab". Of a tempo: words before its figure.
+    text: str = ""  # of a clef: a `Clef`, or "tab".
     beat: int = 0  # of a tempo, as in `TempoMark`
     per_minute: int = 0
     harmony: Harmony | None = None  # at written pitch
     program: int | None = None  # as in `Technique`, whose text may then be empty
+    program_before: int | None = None  # that of the technique before
 
 
 @dataclass(slots=True)

@@ -1,7 +1,6 @@
 """The values of `--transpose` and `--tuning`, as musicians type them."""
 
 import re
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from midi2score.model.signatures import Key
@@ -23,6 +22,7 @@ TUNINGS = {
     "bass": "E1 A1 D2 G2",
     "bass-drop-d": "D1 A1 D2 G2",
     "five-string-bass": "B0 E1 A1 D2 G2",
+    "ukulele": "G4 C4 E4 A4",
 }
 
 Tuning = tuple[int, ...]  # MIDI numbers of the open strings, from the highest
@@ -106,8 +106,8 @@ def tuning(value: Any) -> Tuning:
         strings = [values.pitch(name) for name in re.findall(r"[^,; ]+", typed)]
     except ValueError:
         strings = []
-    rising = all(low < high for low, high in pairwise(strings))
-    if not (FEWEST_STRINGS <= len(strings) <= MOST_STRINGS and rising):
+    backwards = strings == sorted(strings, reverse=True)  # a ukulele's need not rise throughout
+    if backwards or not FEWEST_STRINGS <= len(strings) <= MOST_STRINGS:
         raise ValueError(
             f"give {FEWEST_STRINGS} to {MOST_STRINGS} open strings from the lowest, as in "
             f"D2,A2,D3,G3,B3,E4, or one of {', '.join(TUNINGS)}"

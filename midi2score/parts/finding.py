@@ -67,10 +67,11 @@ def _parts(
     lines, on_drums = settle_drums(lines, options)
     lines = identify([in_asked_octave(line) for line in lines], performance)
     lines, on_sounds = join_sounds(join_hops(lines))
-    lines, on_artefacts = without_artefacts(join_kits(lines), options.keep)
+    lines, on_kits = join_kits(lines)
+    lines, on_artefacts = without_artefacts(lines, options.keep)
     check_parts(len(lines))
     lines = [with_ghosts_marked(with_bends_written(line, performance)) for line in lines]
     check_notes(sum(len(line.notes) for line in lines))
     lines, on_doubles = settle_doubles(lines, performance.tempo_map, keep=options.doubles)
     parts = assemble(join_hands(join_strings(lines)), performance)
-    return parts, (*on_drums, *on_sounds, *on_artefacts, *on_doubles)
+    return parts, (*on_drums, *on_sounds, *on_kits, *on_artefacts, *on_doubles)

@@ -9,6 +9,7 @@ import numpy as np
 
 from midi2score.model.columns import Ints
 from midi2score.model.performance import CHANNELS, DRUM_CHANNEL, NO_PROGRAM, PlayedNotes
+from midi2score.model.summary import counted
 from midi2score.options import Options
 from midi2score.parts import drums, names, texture
 from midi2score.parts.instruments import PLAYERS
@@ -78,14 +79,16 @@ def settle_drums(lines: Sequence[Line], options: Options) -> tuple[list[Line], l
     return settled, warnings
 
 
-def join_kits(lines: Sequence[Line]) -> list[Line]:
-    """All drums go on one staff, but for kits whose keys mean other drums."""
+def join_kits(lines: Sequence[Line]) -> tuple[list[Line], list[str]]:
+    """All drums go on one staff, but for kits whose keys mean other drums. And a warning."""
     kits: dict[int, list[Line]] = defaultdict(list)
     for line in (line for line in lines if line.drums):
         layouts = np.array([drums.layout_of(p) for p in range(128)])[line.notes.program.clip(0)]
         for layout in np.unique(layouts).tolist():
             kits[layout].append(replace(line, notes=line.notes.take(layouts == layout)))
-    return [line for line in lines if not line.drums] + [_kit(kits[key]) for key in sorted(kits)]
+    kept = [line for line in lines if not line.drums] + [_kit(kits[key]) for key in sorted(kits)]
+    lost = sum(len(line.notes) for line in lines) - sum(len(line.notes) for line in kept)
+    return kept, [f"left out {counted(lost, 'drum hit')} that another track doubles"] * (lost > 0)
 
 
 def _kit(lines: list[Line]) -> Line:

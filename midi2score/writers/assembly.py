@@ -122,8 +122,6 @@ class _StaffBuilder:
     def _point(self, point: Point) -> Iterator[Music21Object]:
         above = marks.dynamics_above(self.part)
         if isinstance(point, Mark):
-            if point.kind == "tempo" and point.text:
-                yield marks.make_mark(point._replace(kind="words"), above)
             yield marks.make_mark(point, above)
         elif point.kind == "una corda":
             yield marks.make_soft_pedal(point)

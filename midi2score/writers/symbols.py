@@ -3,6 +3,7 @@
 The factory sees nothing else of a note, so what is made of a symbol holds for every equal one.
 """
 
+import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -90,3 +91,12 @@ def notehead_of(head: Head) -> Notehead:
 def voice_number(staff: int, voice: int) -> int:
     """Voices are counted from 1, and on through the staves of a part."""
     return staff * VOICES_PER_STAFF + voice + 1
+
+
+def with_accidentals(suffix: str) -> str:
+    """A chord's suffix as it is printed.
+
+    >>> with_accidentals("7b9#11")
+    '7♭9♯11'
+    """
+    return re.sub(r"[b#](?=\d)", lambda sign: "♭" if sign[0] == "b" else "♯", suffix)

@@ -21,8 +21,8 @@ Point: TypeAlias = Mark | LineEnd
 
 # What stands at one time is in the order that music21 would sort it into.
 _KINDS = (
-    "technique", "rehearsal", "words", "tempo words", "expression", "clef", "tempo",
-    "playback tempo", "dynamic", "chord", "octave", "crescendo", "dashes", "una corda",
+    "technique", "bend", "rehearsal", "words", "tempo words", "expression", "clef",
+    "tempo", "playback tempo", "dynamic", "chord", "octave", "crescendo", "dashes", "una corda",
     "sostenuto", "sustain",
 )  # fmt: skip
 _ORDER = {kind: place for place, kind in enumerate(_KINDS)}
@@ -42,8 +42,6 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
     for bar, frame in enumerate(score.frames if top else ()):
         if frame.marks:
             points[bar] += frame.marks
-    if top and score.swing:
-        _join_swing(points[0])
     lines: list[Spanner] = staff.spanners + score.spanners if top else staff.spanners
     starts = [bar.start for bar in score.bars] if lines else []
     for start, end, kind, octaves in sorted(lines):
@@ -59,13 +57,6 @@ def timeline(score: Score, part: Part, index: int) -> dict[int, list[Point]]:
         if len(own) > 1:
             own.sort(key=lambda point: (point.offset, _ORDER[point.kind]))
     return dict(points)
-
-
-def _join_swing(points: list[Point]) -> None:
-    """The word stands in one line with the opening tempo, as its text."""
-    if any(point[:2] == (0, "tempo") for point in points):
-        text = _take_words(points, 0, "words")
-        points[:] = [p._replace(text=text) if p[:2] == (0, "tempo") else p for p in points]
 
 
 def _take_words(points: list[Point], offset: int, kind: str) -> str:

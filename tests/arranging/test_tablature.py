@@ -119,3 +119,9 @@ def test_a_guitars_tuning_is_not_given_to_a_ukulele():
     assert [own.tablature.tuning for own in tuned] == [tuning("drop-d"), ukulele.strings]
     low_g = tuning("G3,C4,E4,A4")
     assert with_tablature(music, [low_g])[0].parts[1].tablature.tuning == low_g
+
+
+def test_the_strings_of_a_tuning_need_not_rise():
+    assert tuning("G4,C4,E4,A4") == tuning("ukulele") == (69, 64, 60, 67)
+    with pytest.raises(ValueError, match="from the lowest"):
+        tuning("E4,B3,G3,D3,A2,E2")

@@ -111,7 +111,10 @@ def test_the_files_own_chords_are_printed_without_the_flag():
         ("13b9", "dominant-13th", [(9, -1, "alter")]),
         ("maj7#11", "major-seventh", [(11, 1, "add")]),
         ("69", "major-sixth", [(9, 0, "add")]),
-        ("7alt", "other", []),
+        ("6sus4", "suspended-fourth", [(6, 0, "add")]),
+        ("maj7sus4", "suspended-fourth", [(7, 1, "add")]),
+        ("aug9", "augmented-seventh", [(9, 0, "add")]),
+        ("maj7#5", "major-seventh", [(5, 1, "alter")]),
     ],
 )
 def test_a_suffix_has_its_meaning_in_musicxml(suffix, kind, degrees):

@@ -113,7 +113,13 @@ def test_karaoke_words_are_hyphenated_under_the_tune():
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"), [(b"", "empty"), (b"<html>", "not a MIDI"), (smf(""), "no notes")]
+    ("data", "cause"),
+    [
+        (b"", "empty"),
+        (b"SMF2CLIP\0\x40", "MIDI 2.0 clip; export"),
+        (b"<html>", "not a MIDI"),
+        (smf(""), "no notes"),
+    ],
 )
 def test_refusals_name_the_cause(data, cause):
     with pytest.raises(InputError, match=cause):
@@ -155,3 +161,10 @@ def test_a_lost_release_lengthens_no_other_note(ending):
     short = "81 40 90 3c 40 30 80 3c 00 "
     notes = read(smf(f"{short} 30 90 3c 40 {short * 3} {ending}")).notes
     assert (notes.release_quarters - notes.onset_quarters).tolist() == [0.5, 2, 0.5, 0.5, 0.5]
+
+
+@pytest.mark.parametrize("values", ["00 ff", "ff 7f"])
+def test_a_damaged_pitch_bend_moves_no_note(values):
+    performance = read(smf(f"00 e0 {values} {NOTE}"))
+    assert performance.notes.pitch.tolist() == [60]
+    assert "damaged pitch bend" in performance.repairs[0]

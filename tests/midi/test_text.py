@@ -132,3 +132,25 @@ def test_rehearsal_letters_and_words_are_no_chords(pieces, kind):
 )
 def test_chord_names_have_one_spelling(name, suffix):
     assert named_chord(0, name).suffix == suffix
+
+
+XF_LYRICS = "<Twin", "kle^", "lit", "tle%", ">star/", "How^"
+
+
+def test_the_signs_of_xf_lyrics_are_not_sung():
+    performance = said(XF_LYRICS)
+    assert words(performance) == "Twin-kle lit-tle star How"
+    assert [s.text for s in performance.syllables if s.ends_line] == ["star"]
+    assert words(said(["one ", "100% ", "a<b ", "two "])) == "one 100% a<b two"
+
+
+@pytest.mark.parametrize("in_track", [False, True])
+def test_lyrics_in_an_xf_chunk_are_read_once(in_track):
+    events = [text(LYRIC, piece.encode()) for piece in XF_LYRICS]
+    body = bytes.fromhex(
+        text(CUE, b"$Lyrc:1:0:L1") + events[0] + "60" + "60".join(e[2:] for e in events[1:])
+    )
+    track = "".join(event * in_track + NOTE for event in events)
+    performance = read(smf(track) + b"XFKM" + len(body).to_bytes(4) + body)
+    assert words(performance) == "Twin-kle lit-tle star How"
+    assert [s.seconds for s in performance.syllables] == performance.notes.onset_seconds.tolist()

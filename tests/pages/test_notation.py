@@ -2,6 +2,7 @@
 
 import base64
 import re
+import time
 
 import pytest
 from lxml import etree
@@ -11,7 +12,7 @@ import midi2score
 from midi2score.arranging.tablature import with_tablature
 from midi2score.model.rhythm import TempoMark
 from midi2score.model.score import Score
-from midi2score.model.transcription import ChordSymbol, Harmony, Label, TempoWords
+from midi2score.model.transcription import ChordSymbol, Harmony, Label, Lyric, TempoWords
 from midi2score.writers import to_musicxml
 from midi2score.writers.pages import notebook, worker
 from tests.engraving.making import CLARINET, KIT, PIANO, engraved, part, piece
@@ -202,3 +203,31 @@ def test_the_rest_of_an_inner_voice_is_clear_of_the_outer_ones():
     heads = [y for head in groups(drawn, "notehead") for _, at, y in signs(head) if at < x + 100]
     assert len(heads) == 2
     assert min(heads) + 250 < rest < max(heads) - 250  # a space of the staff is 180
+
+
+def test_chord_symbols_stay_while_the_top_staff_rests():
+    chords = tuple(
+        ChordSymbol(sample.at(4 * bar), Harmony(bar % 3, "major", "")) for bar in range(24)
+    )
+    others = [part("C5:1 D5 E5 F5 " * 24, instrument=CLARINET)] * 3 + [part("C5:4 " * 24)] * 3
+    drawn = pages(to_musicxml(engraved(piece("C5:4 r:88 C5:4", *others, chords=chords))))
+    assert sum(len(groups(etree.fromstring(one), "harm")) for one in drawn) == 24
+
+
+def test_a_word_that_passes_between_voices_has_one_hyphen():
+    lyrics = (Lyric(0, "mar", "begin"), Lyric(1, "ket", "end"))
+    drawn = page(engraved(piece(part("r:2 C5:2 D5:4 E5 F5", "C4:2", lyrics=lyrics))))
+    assert {words(one) for one in groups(drawn, "syl")} == {"mar-", "ket"}
+    assert not drawn.xpath("//*[@class='syl']//*[local-name()='rect']")
+
+
+def test_swing_stands_in_one_line_with_the_tempo():
+    music = piece("C5:4", swing=sample.at(0.5), tempos=(TempoMark(0, sample.at(1), 120),))
+    assert [words(one) for one in groups(page(engraved(music)), "tempo")] == ["Swing=120"]
+
+
+def test_pages_that_pass_through_mei_do_not_depend_on_the_clock():
+    musicxml = to_musicxml(engraved(sample.riff()))
+    first = pages(musicxml)
+    time.sleep(1.1)
+    assert pages(musicxml) == first

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -6,10 +7,12 @@ from fractions import Fraction
 import mido
 import pytest
 
+from midi2score.engraving import engrave_parts
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
-from midi2score.model.signatures import Key
-from midi2score.model.transcription import ChordSymbol, Harmony, KeyChange, Repeat
+from midi2score.model.signatures import QUARTER, Bar, Key, Metre
+from midi2score.model.transcription import KeyChange, Repeat
+from midi2score.options import Options
 from midi2score.writers import to_lilypond
 from tests import rules
 from tests.engraving.generated import generate
@@ -159,6 +162,13 @@ def test_the_number_of_passes_is_printed_once():
     assert lilypond(music).count("3 times") == 1
 
 
-def test_a_chord_that_lilypond_cannot_name_is_printed_as_the_file_has_it():
-    music = piece("C5:4", chords=(ChordSymbol(0, Harmony(-2, "other", "7alt", bass=2)),))
-    assert r'\once \override ChordName.text = "B♭7alt/D" bes1/d' in lilypond(music)
+def test_a_multi_bar_rest_after_a_split_bar_restores_the_length_of_one_bar():
+    lengths, metre = (4, 3, 1, 4, 4, 4, 4), Metre(4, 4)
+    bars = tuple(
+        Bar(sum(lengths[:i]) * QUARTER, length * QUARTER, metre, pickup=length == 1)
+        for i, length in enumerate(lengths)
+    )
+    [(_, alone)] = engrave_parts(replace(piece("C5:4 D5:3 E5:1 r:12 F5:4"), bars=bars), Options())
+    source = to_lilypond(alone).decode()
+    assert re.findall(r"\\barLength #(\S+)", source) == ["3/4", "1/4", "1"]
+    assert "R1*3" in source

@@ -9,8 +9,10 @@ from music21.musicxml.m21ToXml import ScoreExporter
 
 import midi2score
 from midi2score.arranging.tablature import with_tablature
+from midi2score.model.performance import Effect
 from midi2score.model.rhythm import Sign
 from midi2score.model.score import EventMarks
+from midi2score.model.transcription import Technique
 from midi2score.writers import build_score, to_musicxml, to_mxl
 from tests import rules
 from tests.engraving.generated import generate
@@ -63,7 +65,7 @@ def test_signs_are_printed(sign, tag):
 @pytest.mark.parametrize(
     ("music", "path", "expected"),
     [
-        (everything, "//swing/swing-type/text()", ["eighth"]),
+        (everything, "//measure/sound/swing/swing-type/text()", ["eighth"]),
         (sample.song, "//harmony/kind/@text", ["maj7", "m7b5", "7sus4", "add9", "N.C.", "m"]),
         (sample.song, "//bass-step/text()", ["A", "D", "E"]),
         (sample.song, "//degree[@print-object='no']/degree-value/text()", ["7", "9"]),
@@ -83,7 +85,8 @@ def test_signs_are_printed(sign, tag):
         (sample.nocturne, "//note[voice=5][staff=1]/pitch/step/text()", ["E", "G"]),
         (sample.riff, "//tuning-step/text()", list("EADGBE")),
         (sample.riff, "//measure[1]//fret/text()", ["0", "2", "2", "10"]),
-        (sample.riff, "//note[staff=1]//bend-alter/text()", ["2", "1"]),
+        (sample.riff, "//note[staff=1]//bend-alter/text()", ["2", "1", "-1"]),
+        (sample.riff, "//words[@font-size]/text()", ["full", "½, release"]),
         (sample.riff, "count(//note[staff=1]//*[self::slide or self::scoop or self::falloff])", 4),
         (sample.riff, "count(//note[unpitched]/notehead[@parentheses='yes'])", 1),
         (sample.plucked, "//sound/@pizzicato", ["yes", "no"]),
@@ -248,7 +251,20 @@ def test_a_bass_is_tuned_at_written_pitch_so_that_string_and_fret_give_the_note(
     assert found(music, "//note[staff=2]/pitch/*/text() | //technical/*/text()") == list("G243")
 
 
-def test_swing_stands_in_one_line_with_the_tempo():
+def test_swing_has_a_direction_of_its_own():
     [direction] = found(everything(), "//direction[sound/swing]")
-    assert direction.xpath(".//words[1]/text() | .//per-minute/text()") == ["Swing", "120"]
-    assert found(piece("C5:4", swing=sample.at(0.5)), "//direction[sound/swing]//words") != []
+    assert direction.xpath(".//words/text() | .//metronome | sound/@tempo") == ["Swing"]
+
+
+def test_a_released_pre_bend_is_two_bends_that_count_downwards():
+    bent = part("D5:4", bend=[2], effects=[Effect.PREBEND | Effect.BEND_RELEASE])
+    bends = [[child.text or child.tag for child in bend] for bend in found(piece(bent), "//bend")]
+    assert bends == [["-2", "pre-bend"], ["-2", "release"]]
+
+
+def test_only_a_pizzicato_is_ended_as_one_and_a_mute_is_played():
+    changes = [("mute", 59), ("open", 56), ("trem.", 44), ("pizz.", 45), ("arco", 40)]
+    words = tuple(Technique(sample.at(place), *change) for place, change in enumerate(changes))
+    sounds = found(piece(part("C5:1 D5 E5 F5 G5", techniques=words)), "//sound[midi-instrument]")
+    said = [sound.xpath("@pizzicato | play/mute/text()") for sound in sounds]
+    assert said == [["on"], ["off"], [], ["yes"], ["no"]]

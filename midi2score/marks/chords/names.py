@@ -5,25 +5,19 @@ from collections import Counter
 from functools import lru_cache
 
 from midi2score.marks.chords.kinds import KINDS
+from midi2score.model.chord_kinds import KIND_STEPS, Step, step
 from midi2score.model.signatures import Key
 from midi2score.model.transcription import Degree, Harmony
 
 NO_CHORD = Harmony(0, "none", "N.C.")
 
-# Each stem of a suffix, with its kind and the degrees that it implies.
-STEMS = {
-    "": "major", "m": "minor", "dim": "diminished", "aug": "augmented", "5": "power",
-    "6": "major-sixth", "m6": "minor-sixth", "69": "major-sixth add9", "m69": "minor-sixth add9",
-    "7": "dominant", "9": "dominant-ninth", "11": "dominant-11th", "13": "dominant-13th",
-    "maj7": "major-seventh", "maj9": "major-ninth", "maj11": "major-11th", "maj13": "major-13th",
-    "m7": "minor-seventh", "m9": "minor-ninth", "m11": "minor-11th", "m13": "minor-13th",
-    "mmaj7": "major-minor", "mmaj9": "major-minor add9", "m7b5": "half-diminished",
-    "m9b5": "half-diminished add9", "dim7": "diminished-seventh", "aug7": "augmented-seventh",
-    "7#5": "augmented-seventh", "sus2": "suspended-second", "sus4": "suspended-fourth",
-    "7sus2": "suspended-second add7", "7sus4": "suspended-fourth add7",
-    "9sus4": "suspended-fourth add7 add9", "13sus4": "suspended-fourth add7 add9 add13",
-}  # fmt: skip
-CHANGE = r"(add|no|)([b#]?)(1[13]|[2-79])"
+SUFFIX = re.compile(r"^(m(?!aj)|dim|aug)?(maj)?(5|69|6|7|9|11|13)?(.*)")
+CHANGE = re.compile(r"(sus|add|alt|)([b#]?\d+)?")
+TRIADS = {None: "major", "m": "minor", "dim": "diminished", "aug": "augmented"}
+ALTERED = {(9, -1), (9, 1), (11, 1), (13, -1)}  # in place of the fifth
+# What makes one way to give a chord as a kind with degrees worse than another; judgements.
+DEGREE_COSTS = {"add": 1.0, "alter": 1.1, "subtract": 2.0}
+THIRD_COST, SEVENTH_COST = 3.0, 0.5  # more for these degrees, which the kind should say
 PRINTED = {"69": "6/9", "mmaj7": "m(maj7)", "mmaj9": "m(maj9)", "m69": "m6/9"}
 
 # On the line of fifths.
@@ -35,27 +29,47 @@ NOTES_WEIGHT = 4  # fifths from the key that agreeing with all the written notes
 
 @lru_cache(maxsize=256)
 def meaning(suffix: str) -> tuple[str, tuple[Degree, ...]]:
-    """MusicXML's kind and degrees. A suffix that is not understood is of the kind "other".
+    """The nearest of MusicXML's kinds, and the degrees by which the chord differs from it.
 
     >>> meaning("7b9")
     ('dominant', (Degree(number=9, alter=-1, kind='add'),))
     """
-    stem = max((stem for stem in STEMS if suffix.startswith(stem)), key=len)
-    rest = suffix.removeprefix(stem)
-    if not re.fullmatch(f"({CHANGE})*", rest):
-        return "other", ()
-    kind, _, implied = STEMS[stem].partition(" ")
-    highest = max([5, *(int(figure) for figure in re.findall("1[13]|9", stem))])
-    degrees = []
-    for verb, sign, figure in re.findall(CHANGE, f"{implied} {rest}"):
-        number, alter = int(figure), {"b": -1, "": 0, "#": 1}[sign]
-        if verb == "no":
-            degrees.append(Degree(number, 0, "subtract"))
-        elif not verb and alter and number % 2 and number <= highest:
-            degrees.append(Degree(number, alter, "alter"))
+    steps = _steps(suffix)
+    ways = [(kind, _differences(own, steps)) for kind, own in KIND_STEPS.items()]
+    return min(ways, key=lambda way: sum(map(_cost, way[1])))
+
+
+def _steps(suffix: str) -> set[Step]:
+    [(triad, major, figure, changes)] = SUFFIX.findall(suffix)
+    steps = set(KIND_STEPS["power" if (triad, figure) == ("", "5") else TRIADS[triad or None]])
+    if figure in ("6", "69"):
+        steps |= {(int(number), 0) for number in figure}
+    elif figure and figure != "5":
+        steps.add((7, 1 if major else -(triad == "dim")))
+        steps |= {(number, 0) for number in range(9, int(figure) + 1, 2)}
+    for verb, text in CHANGE.findall(changes):
+        if verb == "alt":
+            steps = steps - {(5, 0), (9, 0), (11, 0), (13, 0)} | ALTERED | {(7, int(bool(major)))}
+        elif text:
+            new = step(text)
+            replaced = {"sus": {(3, 0), (3, -1)}, "add": set(), "": {(new[0], 0)}}[verb]
+            steps = steps - replaced | {new}
+    return steps
+
+
+def _differences(kind: frozenset[Step], steps: set[Step]) -> tuple[Degree, ...]:
+    missing, degrees = dict(kind - steps), []
+    for number, alter in sorted(steps - kind):
+        if number in missing:
+            degrees.append(Degree(number, alter - missing.pop(number), "alter"))
         else:
             degrees.append(Degree(number, alter, "add"))
-    return kind, tuple(degrees)
+    return (*degrees, *(Degree(number, 0, "subtract") for number in sorted(missing)))
+
+
+def _cost(degree: Degree) -> float:
+    number = degree.number
+    return DEGREE_COSTS[degree.kind] + THIRD_COST * (number == 3) + SEVENTH_COST * (number == 7)
 
 
 def harmony(root: int, suffix: str, bass: int | None) -> Harmony:

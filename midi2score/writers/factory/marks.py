@@ -12,7 +12,7 @@ from midi2score.writers.factory.notes import note_value
 from midi2score.writers.timeline import LineEnd
 
 # music21 has one class for all words, so their kind goes in its `groups`.
-TECHNIQUE, EXPRESSION = "technique", "expression"
+TECHNIQUE, EXPRESSION, BEND = "technique", "expression", "bend"
 TEMPO_WORDS, SOFT_PEDAL = "tempo-words", "soft-pedal"
 
 _CLEFS = {
@@ -73,6 +73,9 @@ def make_mark(mark: Mark, above: bool) -> Music21Object:
     elif mark.kind == "words":
         made = expressions.TextExpression(mark.text)
         made.style.fontWeight = "bold"  # type: ignore[attr-defined]
+    elif mark.kind == "bend":
+        made = _italic(mark.text, BEND)
+        made.style.fontSize = "small"  # type: ignore[attr-defined]
     elif mark.kind == "rehearsal":
         made = expressions.RehearsalMark(mark.text)
         made.style.alignHorizontal = made.style.alignVertical = None  # type: ignore[attr-defined]
@@ -148,4 +151,7 @@ def _chord_symbol(chord: Harmony) -> harmony.ChordSymbol:
     )
     for number, alter, kind in chord.degrees:
         made.addChordStepModification(harmony.ChordStepModification(kind, number, alter))
+    if (7, 0, "add") in chord.degrees:  # music21 takes it for a major seventh, against MusicXML
+        wrong = made.root().transpose("M7").name
+        made.pitches = tuple(p.transpose("-A1") if p.name == wrong else p for p in made.pitches)
     return made

@@ -181,11 +181,15 @@ def _add_head_marks(made: note.NotRest, marks: HeadMarks) -> None:
     if marks.string:
         made.articulations.append(articulations.StringIndication(marks.string))
         made.articulations.append(articulations.FretIndication(marks.fret))
-    if marks.bend:
-        size = interval.ChromaticInterval(marks.bend)
-        release = made.duration.quarterLength / 2 if marks.released else None
-        bend = articulations.FretBend(bendAlter=size, preBend=marks.prebent, release=release)
-        made.articulations.append(bend)
+    if marks.bend:  # in MusicXML a pre-bend and a release both count downwards
+        up, down = (interval.ChromaticInterval(size) for size in (marks.bend, -marks.bend))
+        first = articulations.FretBend(
+            bendAlter=down if marks.prebent else up, preBend=marks.prebent
+        )
+        made.articulations.append(first)
+        if marks.released:
+            half = made.duration.quarterLength / 2
+            made.articulations.append(articulations.FretBend(bendAlter=down, release=half))
 
 
 def _alteration(alter: int, accidental: Accidental = Accidental.NEEDED) -> Alteration:

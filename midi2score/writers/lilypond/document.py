@@ -11,7 +11,7 @@ from music21.common.numberTools import toRoman
 from music21.pitch import Pitch
 
 from midi2score.writers.lilypond import timelines
-from midi2score.writers.lilypond.chords import chords_line
+from midi2score.writers.lilypond.chords import ChordNames
 from midi2score.writers.lilypond.drums import kit_table
 from midi2score.writers.lilypond.lyrics import lyrics_lines
 from midi2score.writers.lilypond.notes import COMMANDS
@@ -57,7 +57,9 @@ _LONG_RESTS = r"""\context {
   \override MultiMeasureRestNumber.outside-staff-priority = #10
   \override MultiMeasureRestNumber.outside-staff-horizontal-padding = #3
 }"""
-_CHORD_NAMES = r'ChordNames \with { majorSevenSymbol = "maj7" additionalPitchPrefix = "add" }'
+_CHORD_NAMES = r"""ChordNames \with {
+  chordNameExceptions = #(sequential-music-to-chord-exceptions suffixes #t)
+}"""
 
 
 def document(score: stream.Score) -> bytes:
@@ -75,6 +77,7 @@ def document(score: stream.Score) -> bytes:
         _header(score),
         _paper(score, parts),
         *[f"{name} = {COMMANDS[name]}" for name in used],
+        *[_block("suffixes =", table) for table in [music.chords.table()] if table],
         *music.variables,
         _block(r"\score", body),
     ]
@@ -141,6 +144,7 @@ class _Music:
         self.bars = parts[0].staves[0]
         self.leads = timelines.grace_leads(parts)
         self.abbreviate = len(parts) > 1
+        self.chords = ChordNames()
         self.variables: list[str] = []
         self.names: set[str] = set()
         self._define("global", timelines.conductor(self.bars, self.leads))
@@ -151,7 +155,7 @@ class _Music:
         labels = [f"instrumentName = {_label(text)}" for text in [_printed_name(player)] if text]
         if self.abbreviate and played.partAbbreviation:
             labels.append(f"shortInstrumentName = {quoted(played.partAbbreviation)}")
-        chords = self.context(_CHORD_NAMES, f"{name}Chords", chords_line(staves[0]))
+        chords = self.context(_CHORD_NAMES, f"{name}Chords", self.chords.line(staves[0]))
         if tuning_of(staves[-1]):
             contexts = self._one_staff(name, staves[0], played, [])
             contexts.append(self._staff(f"{name}Tab", staves[-1], played))

@@ -8,7 +8,6 @@ from music21.pitch import Accidental, Pitch
 from midi2score.engraving.beams import beam_count
 from midi2score.engraving.metre import VALUES
 from midi2score.model.signatures import QUARTER
-from midi2score.writers.bends import bend_words
 from midi2score.writers.factory.notes import DOUBT_COLOUR, heads_of
 from midi2score.writers.lilypond import words
 from midi2score.writers.lilypond.drums import drum_name
@@ -19,6 +18,10 @@ _BESIDE_ORNAMENT = r"""#(define-event-function (sign) (markup?) #{{
   {}^\markup \teeny #sign #}})"""
 # Commands of our own. A file defines those that it uses.
 COMMANDS = {
+    # From LilyPond 2.26 the length is a number, and a moment is ignored.
+    "barLength": "#(define-music-function (wholes) (number?) #{\n"
+    "  \\set Timing.measureLength =\n"
+    "    #(if (ly:version? < '(2 26)) (ly:make-moment wholes) wholes) #})",
     "doubt": rf'\tweak color "{DOUBT_COLOUR}" \etc',
     # LilyPond has no sign for a slide into a note, so this draws one beside the head.
     "scoop": "\\once \\override NoteHead.stencil = #(lambda (head)\n"
@@ -83,7 +86,8 @@ def note_text(timed: Timed, bars: int = 1) -> str:
     text += words.duration(printed)
     if made.expressions or made.articulations:
         text += _signs(made, printed)
-    text += next(filter(None, [_bend(head) for head in heads if head.articulations]), "")
+    if any(isinstance(sign, articulations.FretBend) for h in heads for sign in h.articulations):
+        text += r"\bendAfter #3 "
     if (tie := heads[0].tie) and tie.type != "stop":
         text += "~"
     if beams := made.beams.beamsList:
@@ -115,16 +119,6 @@ def _ornament_accidentals(sign: expressions.Expression) -> Iterator[str]:
     for command, accidental in (("upperNote", upper), ("lowerNote", lower)):
         if accidental is not None:
             yield rf"\{command} \markup \{_ACCIDENTALS[int(accidental.alter)]}"
-
-
-def _bend(head: note.NotRest) -> str:
-    """A rising curve, and its size in tones as guitarists give it."""
-    for sign in head.articulations:
-        if isinstance(sign, articulations.FretBend) and sign.bendAlter is not None:
-            released = sign.release is not None
-            size = bend_words(sign.bendAlter.semitones, prebent=sign.preBend, released=released)
-            return rf"\bendAfter #3 ^\markup \teeny {words.quoted(size)}"
-    return ""
 
 
 def _string(head: note.NotRest) -> str:

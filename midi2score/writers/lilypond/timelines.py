@@ -9,7 +9,7 @@ from music21 import clef, dynamics, expressions, key, meter, spanner, tempo
 from music21.bar import Barline, Repeat
 
 from midi2score.model.signatures import QUARTER
-from midi2score.writers.factory.marks import EXPRESSION, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
+from midi2score.writers.factory.marks import BEND, EXPRESSION, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
 from midi2score.writers.lilypond.voices import opening_graces
 from midi2score.writers.lilypond.walk import LinePoint, Marking, Player, StaffBar
 from midi2score.writers.lilypond.words import WHOLE, duration, quoted
@@ -47,8 +47,7 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
             commands[0].append(rf"\partial {duration(bar.length)}")
         elif _is_short(bar) or (index > 1 and _is_short(bars[index - 1])):
             # After the first bar, \partial miscounts where a bar opens with grace notes.
-            length = Fraction(bar.length, WHOLE)
-            commands[0].append(rf"\set Timing.measureLength = #(ly:make-moment {length})")
+            commands[0].append(rf"\barLength #{Fraction(bar.length, WHOLE * bar.bars)}")
         if bar.measure.numberSuffix:
             commands[0].append(rf"\set Score.currentBarNumber = {bar.measure.number}")
         commands[0] += _repeat_command(bars, index)
@@ -139,6 +138,8 @@ def dashes_line(bars: Sequence[StaffBar]) -> list[str]:
 
 def techniques_line(bars: Sequence[StaffBar]) -> list[str]:
     def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
+        if text := _words(mark, BEND):
+            return rf"^\markup \teeny {quoted(text)}"
         return (text := _words(mark, TECHNIQUE)) and rf"^\markup \italic {quoted(text)}"
 
     return _line(bars, sign)

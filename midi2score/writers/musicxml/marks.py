@@ -17,7 +17,7 @@ from midi2score.writers.musicxml.notes import KEPT
 from midi2score.writers.musicxml.text import IN_MEASURE, insert_before, leaf, lines
 from midi2score.writers.timeline import LineEnd, Point
 
-PIZZICATO = 45  # the General MIDI program, from 0
+PIZZICATO, MUTED_TRUMPET = 45, 59  # General MIDI programs, from 0
 
 _IN_ATTRIBUTES = IN_MEASURE + 1
 
@@ -118,20 +118,33 @@ def _mark(fields: tuple[object, ...], context: Context) -> str:
         element.set("print-object", "no")
         words = internals.export_mark(factory.make_words(mark.harmony.suffix or "N.C.", above=True))
         return _on_staff(element, context.staff) + _on_staff(words, context.staff)
-    if mark.kind == "tempo" and mark.text:
-        words = internals.export_mark(factory.make_mark(mark._replace(kind="words"), True))[0]
-        words.append(leaf("words", "\N{NO-BREAK SPACE}"))  # Verovio would drop a plain one
-        element.insert(0, words)
-    if mark.kind in ("words", "tempo") and mark.text.startswith("Swing"):
-        sounds = element.findall("sound") or [SubElement(element, "sound")]
-        swing = SubElement(sounds[0], "swing")
-        value = "eighth" if context.swing == QUARTER // 2 else "16th"
-        swing.extend([leaf("first", 2), leaf("second", 1), leaf("swing-type", value)])
+    if mark.kind == "words" and mark.text.startswith("Swing"):
+        # MuseScore reads it in a direction that has only words, and alphaTab only in the measure.
+        element.append(sound := _swing(context.swing))
+        return _on_staff(element, context.staff) + lines(sound)
     if mark.program is not None:
-        sound = SubElement(element, "sound", pizzicato="yes" if mark.program == PIZZICATO else "no")
-        played = SubElement(sound, "midi-instrument", id=heading.instrument_id(context.part_id))
-        played.append(leaf("midi-program", mark.program + 1))
+        element.append(_change_of_sound(mark.program, mark.program_before, context.part_id))
     return _on_staff(element, context.staff)
+
+
+def _swing(ticks: int) -> Element:
+    sound = Element("sound")
+    value = "eighth" if ticks == QUARTER // 2 else "16th"
+    swing = SubElement(sound, "swing")
+    swing.extend([leaf("first", 2), leaf("second", 1), leaf("swing-type", value)])
+    return sound
+
+
+def _change_of_sound(program: int, before: int | None, part_id: str) -> Element:
+    """To MuseScore 4, "no pizzicato" means ordinary playing, so it is said only after one."""
+    sound, own = Element("sound"), heading.instrument_id(part_id)
+    if PIZZICATO in (program, before):
+        sound.set("pizzicato", "yes" if program == PIZZICATO else "no")
+    SubElement(sound, "midi-instrument", id=own).append(leaf("midi-program", program + 1))
+    if MUTED_TRUMPET in (program, before):
+        mute = leaf("mute", "on" if program == MUTED_TRUMPET else "off")
+        SubElement(sound, "play", id=own).append(mute)
+    return sound
 
 
 @lru_cache(KEPT)

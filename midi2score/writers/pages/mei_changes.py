@@ -21,6 +21,7 @@ XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ACCIDENTALS = {"flat-flat": "ff", "flat": "f", "natural": "n", "sharp": "s", "double-sharp": "x"}
 _TEMPO_WORDS = re.compile(r"Swing|Play \d|rit\.|accel\.|a tempo")
+_MARKED_RESTS = "part/measure[harmony or direction][not(note/pitch or note/unpitched)]"
 
 Change = Callable[[Any], None]  # to the root of the MEI
 
@@ -44,11 +45,14 @@ def needed(score: Any) -> list[Change]:
         changes.append(partial(_set_mordents, accidentals))
     if score.find("part/measure/direction/sound[@sostenuto-pedal]") is not None:
         changes.append(_align_sostenuto)
+    if len(score.findall("part")) > 1 and score.xpath(_MARKED_RESTS):
+        changes.append(_keep_marked_staves)
     return changes
 
 
 def changed(mei: str, changes: list[Change]) -> str:
     root = etree.fromstring(mei.encode(), etree.XMLParser(huge_tree=True))
+    root.remove(root.find(f"{MEI}meiHead"))  # its date would change the checksum, and so each id
     for change in changes:
         change(root)
     return str(etree.tostring(root, encoding="unicode"))
@@ -207,3 +211,14 @@ def _centre_dynamics(staves: list[str], root: Any) -> None:
     for mark in root.iter(f"{MEI}dynam", f"{MEI}hairpin", f"{MEI}dir"):
         if (staff := mark.get("staff")) in staves and mark.get("place") == "below":
             mark.attrib.update({"staff": f"{staff} {int(staff) + 1}", "place": "between"})
+
+
+def _keep_marked_staves(root: Any) -> None:
+    """Verovio hides a resting staff with its chord symbols and marks. An unseen note keeps it."""
+    for bar in root.iter(f"{MEI}measure"):
+        marks = bar.iterchildren(f"{MEI}harm", f"{MEI}reh", f"{MEI}tempo", f"{MEI}dir")
+        for number in {mark.get("staff") for mark in marks}:
+            for staff in bar.iterfind(f"{MEI}staff[@n='{number}']"):
+                if staff.find(f".//{MEI}note") is None:
+                    unseen = {"grace": "unknown", "dur": "1", "loc": "4", "visible": "false"}
+                    staff.find(f"{MEI}layer").insert(0, etree.Element(f"{MEI}note", unseen))

@@ -1,15 +1,16 @@
 """Changes to the MusicXML before Verovio reads it, where it would print something else."""
 
-import re
+from collections import defaultdict
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from lxml import etree
 
-from midi2score.writers.bends import bend_words
 from midi2score.writers.pages import crowded_rests
 from midi2score.writers.pages.times import timed
+from midi2score.writers.symbols import with_accidentals
 
-_SIGNS = {"b": "♭", "#": "♯"}
 _GAP_BEFORE_A_CLEF = (
     "part/measure[attributes/clef]/forward[voice]"
     "[not(voice = following-sibling::*/voice)][following-sibling::attributes/clef]"
@@ -22,15 +23,17 @@ def prepare(score: Any) -> None:
     for number, note in enumerate(score.xpath("part/measure/note[not(@id or rest)]")):
         note.set("id", f"note{number}")  # by which to find it again
     crowded_rests.place(score)
+    for swing in score.xpath("part/measure/direction[sound/swing]"):
+        _join_to_tempo(swing)
     for part in score.xpath("part[measure/harmony]"):
         _gather_chords(part)
     for gap in score.xpath(_GAP_BEFORE_A_CLEF):
         _close_gap(gap)
     for kind in score.iter("kind"):
         if suffix := kind.get("text"):
-            kind.set("text", re.sub(r"[b#](?=\d)", lambda sign: _SIGNS[sign[0]], suffix))
-    for bend in score.xpath("//note[not(stem='none')]/notations/technical/bend"):
-        _label_bend(bend)
+            kind.set("text", with_accidentals(suffix))
+    for part in score.xpath("part[measure/backup][measure/note/lyric]"):
+        _join_words_across_voices(part)
 
 
 def _remove_the_unprinted(score: Any) -> None:
@@ -78,16 +81,34 @@ def _gather_chords(part: Any) -> None:
             first.addprevious(chord)
 
 
-def _label_bend(bend: Any) -> None:
-    """Give its size in words. `note_signs` draws the curve."""
-    note = next(bend.iterancestors("note"))
-    direction = etree.Element("direction", placement="above")
-    etree.SubElement(etree.SubElement(direction, "direction-type"), "words").text = bend_words(
-        float(bend.findtext("bend-alter") or 0),
-        prebent=bend.find("pre-bend") is not None,
-        released=bend.find("release") is not None,
-    )
-    etree.SubElement(direction, "staff").text = note.findtext("staff", "1")
-    while note.find("chord") is not None:
-        note = note.getprevious()
-    note.addprevious(direction)
+def _join_words_across_voices(part: Any) -> None:
+    """Verovio draws hyphens up to the next syllable of the same voice, however far that is."""
+    begun: dict[str, list[Any]] = defaultdict(list)  # by verse, the syllables whose words go on
+    lyrics = [(at, one) for at, _, note in timed(part) for one in note.iterfind("lyric[syllabic]")]
+    for _, group in groupby(sorted(lyrics, key=itemgetter(0)), itemgetter(0)):
+        together = [(lyric, lyric.findtext("syllabic")) for _, lyric in group]
+        for lyric in (lyric for lyric, place in together if place in ("middle", "end")):
+            waiting, voice = begun[lyric.get("number")], lyric.findtext("../voice")
+            if own := [one for one in waiting if one.findtext("../voice") == voice]:
+                waiting.remove(own[-1])
+            elif waiting:
+                _part_with_hyphen(waiting.pop(), lyric)
+        for lyric in (lyric for lyric, place in together if place in ("begin", "middle")):
+            begun[lyric.get("number")].append(lyric)
+
+
+def _part_with_hyphen(first: Any, second: Any) -> None:
+    one, other = first.find("syllabic"), second.find("syllabic")
+    first.find("text").text += "-"
+    one.text = "single" if one.text == "begin" else "end"
+    other.text = "single" if other.text == "end" else "begin"
+
+
+def _join_to_tempo(direction: Any) -> None:
+    """The word "Swing" stands in one line with the opening tempo."""
+    later = "following-sibling::*[self::note or direction-type/metronome][1][self::direction]"
+    for tempo in direction.xpath(later):
+        words = direction.find("direction-type")
+        etree.SubElement(words, "words").text = "\N{NO-BREAK SPACE}"  # a plain one is dropped
+        tempo.insert(0, words)
+        direction.getparent().remove(direction)

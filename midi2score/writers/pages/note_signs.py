@@ -30,7 +30,8 @@ def find(score: Any) -> dict[str, list[Drawing]]:
     """What to draw at each note of the MusicXML that needs anything, by its id."""
     drawings = defaultdict(list)
     for sign in score.iter(*_CURVES):
-        drawings[next(sign.iterancestors("note")).get("id")].append(_CURVES[sign.tag])
+        if sign.find("release") is None:
+            drawings[next(sign.iterancestors("note")).get("id")].append(_CURVES[sign.tag])
     for note in score.xpath("part/measure/note[notehead='triangle']"):
         first = note.xpath("(. | preceding-sibling::note)[not(chord)][last()]")[0]
         own = drawings[note.get("id")]

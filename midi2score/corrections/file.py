@@ -24,6 +24,8 @@ VERSION = 1
 DIGITS = 16  # of a checksum: it guards against slips, not against forgery
 
 _HEADING = re.compile(r"midi2score corrections,? version (\d{1,6})", re.IGNORECASE)
+_COMMENT = re.compile(r"^#|(?<!\b[A-G]) #| #(?= (?!m[ai][jn]))", re.IGNORECASE)
+_NO_BAR = re.compile(r"^no[ _]?bar\b", re.IGNORECASE)
 _CHECKSUM = rf"([0-9a-f]{{{DIGITS}}})"
 _ORIGIN = re.compile(rf"for (.*?),? ?checksums {_CHECKSUM} {_CHECKSUM}", re.IGNORECASE)
 
@@ -48,10 +50,10 @@ class CorrectionsFile:
         if data.startswith(b"MThd"):
             raise OptionError("is a MIDI file, not a file of corrections")
         try:
-            typed = map(values.as_typed, text_files.lines_of(data))
+            typed = [_without_comment(line) for line in text_files.lines_of(data)]
         except ValueError as error:
             raise OptionError(str(error)) from None
-        lines = {number: line for number, line in enumerate(typed, 1) if line and line[0] != "#"}
+        lines = {number: line for number, line in enumerate(typed, 1) if line}
         _check_version(lines.pop(min(lines)) if lines else "")
         origin, said, warnings = None, dict[tuple[int, str], Correction](), []
         for number, line in lines.items():
@@ -133,6 +135,14 @@ def _checksum_of_notes(midi: bytes) -> str:
     return _checksum(np.sort(read(midi).notes.id).astype(">i8").tobytes())
 
 
+def _without_comment(line: str) -> str:
+    """A `#` straight after a word is a sharp, and one in the MIDI file's name is part of it."""
+    line = values.as_typed(line)
+    origin = _ORIGIN.match(line)
+    comment = _COMMENT.search(line, origin.end() if origin else 0)
+    return line[: comment.start()] if comment else line
+
+
 def _check_version(heading: str) -> None:
     match = _HEADING.fullmatch(heading)
     if not match or not int(match[1]):
@@ -154,7 +164,7 @@ def _correction(line: str) -> Correction:
     place, colon, words = line.partition(":")
     if not colon:
         raise ValueError(f"{line[:40]!r} is not like 'track 2, tick 960, channel 1, C4: bar'")
-    kind, _, value = words.strip().partition(" ")
+    kind, _, value = _NO_BAR.sub("no-bar", words.strip()).partition(" ")
     return Correction.checked(places.note_at(place), kind, value)
 
 

@@ -67,7 +67,8 @@ def _hand(typed: str) -> int:
 
 
 def _value(typed: str) -> int:
-    ticks = values.note_value(values.as_typed(typed).lower())
+    typed = values.as_typed(typed).lower()
+    ticks = values.note_value("1/1" if typed == "1" else typed)
     if not ticks or ticks.denominator != 1 or ticks > LONGEST_VALUE:
         raise ValueError("give a value such as 1/4, 3/8, 1/12 or 'dotted half', up to 16/1")
     return int(ticks)

@@ -142,3 +142,20 @@ def test_corrections_are_for_the_file_with_their_notes():
         midi2score.convert(other, io.BytesIO(), corrections=file)
     unbound = b"".join(line for line in file.splitlines(True) if not line.startswith(b"for"))
     assert midi2score.convert(other, io.BytesIO(), corrections=unbound).notes == 9
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ("name F#  # not G flat", "name F#"),
+        ("name F # and not E#", "name F"),
+        ("key F# minor #1", "key F# minor"),
+        ("No Bar # half as long", "no-bar"),
+        ("value 1", "value 1/1"),
+    ],
+)
+def test_a_line_is_read_as_people_type_it(typed, words):
+    origin = f"for take #2.mid, checksums {'0' * 16} {'1' * 16} # mine"
+    text = f"midi2score corrections, version 1\n{origin}\ntrack 1, tick 0, channel 1, F#4: {typed}"
+    file = CorrectionsFile.parse(text.encode())
+    assert (file.origin.name, file.corrections[0].words) == ("take #2.mid", words)

@@ -55,7 +55,7 @@ def judge_names(
     wrong, span = fifths != written["fifths"], notes.spans.span
     found["name probabilities"].append([~wrong, probabilities])
     for row in random.permutation(np.flatnonzero(wrong))[:SAMPLED_NAMES].tolist():
-        mended, _ = correct_names(fifths, probabilities, notes, {row: written["fifths"][row]})
+        mended = correct_names(fifths, probabilities, notes, {row: written["fifths"][row]})
         left = mended != written["fifths"]
         kind = "passage" if wrong[span == span[row]].mean() > PASSAGE_SHARE else "single"
         found[kind].append([np.sum(wrong & ~left) - 1, np.sum(left & ~wrong)])

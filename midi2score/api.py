@@ -90,10 +90,18 @@ def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -
         from midi2score.corrections.file import load
 
         try:
-            given = {**given, "corrections": load(corrections)}
+            tables, settings = load(corrections)
         except ValueError as error:
             named = f" {echo(corrections)}" if isinstance(corrections, str | os.PathLike) else ""
             raise OptionError(f"{label('corrections')}{named}: {error}") from None
+        own = {name: value for name, value in given.items() if value is not None}
+        given = {**given, **settings, **own, "corrections": tables}
+        if settings and "track_options" in own:  # these add to the file's, setting by setting
+            both = (
+                parse_options({"track_options": s.get("track_options")}, label)
+                for s in (settings, own)
+            )
+            given["track_options"] = [asked for one in both for asked in one.track_options]
     options = parse_options(given, label)
     if given.get("speller") is not None or options.speller_options:
         from midi2score.spelling import get_speller

@@ -1,6 +1,6 @@
 """The stages of a conversion, in order. This is the only module that knows them all.
 
-    midi -> parts -> rhythm -> voices -> keys -> spelling -> marks -> arranging
+    midi -> parts -> rhythm -> voices -> keys -> spelling -> edits -> marks -> arranging
          -> engraving -> writers
 
 Each stage is a function of plain data. A `Draft` runs those between reading and engraving, and
@@ -25,7 +25,6 @@ from midi2score.files.scores import Printed
 from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
 from midi2score.midi import Source, read, read_bytes
-from midi2score.model.corrections import by_row
 from midi2score.model.limits import check_staff_bars, check_ties
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
@@ -33,7 +32,7 @@ from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, counted, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
 from midi2score.options import Options, runners_up, unmet
-from midi2score.options.stages import changes, first_reader, voiced_alike
+from midi2score.options.stages import changes, first_reader
 from midi2score.parts import find_parts, other_parts
 from midi2score.rhythm import find_rhythm
 from midi2score.rhythm.numbering import with_first_bar
@@ -47,7 +46,7 @@ if TYPE_CHECKING:  # a conversion without corrections never loads their code
     from midi2score.corrections.checking import Unmet
     from midi2score.corrections.findings import Findings
 
-STAGES = ("parts", "rhythm", "voices", "keys", "spelling", "marks", "score")
+STAGES = ("parts", "rhythm", "voices", "keys", "spelling", "edits", "marks", "score")
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,6 @@ class Draft:
         self.options = options
         self._file = file  # its bytes and stem, if the draft read it
         self._warnings: dict[str, tuple[str, ...]] = {}  # by stage
-        self._voiced: dict[int, VoicedNotes] = {}  # by part, those kept from an earlier draft
 
     @classmethod
     def of(cls, source: Source, options: Options, stem: str = "") -> Draft:
@@ -115,13 +113,6 @@ class Draft:
         for stage in takewhile(lambda stage: stage not in touched and stage in vars(self), STAGES):
             vars(draft)[stage] = vars(self)[stage]
             draft._warnings[stage] = self._warnings.get(stage, ())
-        if "rhythm" in vars(draft) and "voices" in vars(self):
-            voiced = enumerate(zip(self.rhythm[0], self.voices, strict=True))
-            draft._voiced = {
-                index: notes
-                for index, (part, notes) in voiced
-                if voiced_alike(self.options, options, part)
-            }
         return draft
 
     def result(self) -> Result:
@@ -131,7 +122,7 @@ class Draft:
             from midi2score.corrections import checking
 
             warnings += [*corrections.warnings, *checking.warnings(self.unmet)]
-            warnings += checking.overruled_options(self.options, self._whole())
+            warnings += checking.overruled_options(self.options, self.edits)
         guessed = rhythm.guessed | {"key"} if self.keys.guessed else rhythm.guessed
         return Result(score, (*self.performance.repairs, *warnings), rhythm.timing, guessed)
 
@@ -140,7 +131,8 @@ class Draft:
         """The corrections that do not hold, and why."""
         from midi2score.corrections.checking import find_unmet
 
-        return find_unmet(self.options.corrections, self.performance, self._whole(), self.score)
+        music = self.unedited(), self.edits, self.score
+        return find_unmet(self.options.corrections, self.performance, *music)
 
     @cached_property
     def findings(self) -> Findings:
@@ -205,7 +197,7 @@ class Draft:
     def voices(self) -> tuple[VoicedNotes, ...]:
         """Each note's staff, voice and value."""
         parts, rhythm = self.rhythm
-        voiced = tuple(self._voiced.get(n) or self._voice(n) for n in range(len(parts)))
+        voiced = tuple(map(self._voice, range(len(parts))))
         chosen = voiced[: len(self.parts)]
         _check_ties(VoicedNotes.join(chosen), rhythm)
         lost = sum(map(len, rhythm.parts[: len(chosen)])) - sum(map(len, chosen))
@@ -217,8 +209,7 @@ class Draft:
         (parts, rhythm), options = self.rhythm, self.options
         part, timed = parts[index], rhythm.parts[index]
         if part.instrument.drums:
-            values = by_row(options.corrections.values, part.notes.id[timed.source])
-            return voice_drums(timed, rhythm.bars, part.instrument.program, values)
+            return voice_drums(timed, rhythm.bars, part.instrument.program)
         return voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
 
     @cached_property
@@ -233,15 +224,30 @@ class Draft:
     @cached_property
     def spelling(self) -> Naming:
         """Each note's name."""
-        options = self.options
-        if options.corrections.names:
-            from midi2score.corrections.applying import with_possible_names
+        return name_notes(self.voices, self.keys, self.options)
 
-            options = with_possible_names(options, self.rhythm[0])
-        return name_notes(self.voices, self.keys, options)
+    @cached_property
+    def edits(self) -> Transcription:
+        """The bare notes of every track, with the corrections of single notes."""
+        whole, said = self.unedited(), self.options.corrections
+        if not said:
+            return whole
+        from midi2score.corrections.editing import edited
+        from midi2score.corrections.returns import with_figures
 
-    def _whole(self) -> Transcription:
-        """The bare notes of every track, chosen or not."""
+        said, rhythm = with_figures(whole, self.keys, said), self.rhythm[1]
+        pairs = zip(whole.parts, rhythm.parts, strict=True)
+        parts = tuple(edited(part, timed, rhythm, said) for part, timed in pairs)
+        chosen = slice(len(self.parts))
+        if not (left := sum(len(part.notes) for part in parts[chosen])):
+            raise InputError("the corrections remove every note")
+        if gone := sum(map(len, self.voices[chosen])) - left:
+            warning = f"left out {counted(gone, 'note')} that the corrections remove"
+            self._warnings["edits"] = (warning,)
+        return replace(whole, parts=parts)
+
+    def unedited(self) -> Transcription:
+        """The bare notes of every track, chosen or not, before single notes are corrected."""
         (parts, rhythm), naming = self.rhythm, self.spelling
         written = tuple(
             WrittenPart(
@@ -256,17 +262,23 @@ class Draft:
     @cached_property
     def marks(self) -> Transcription:
         """The notes with all that stands around them."""
-        performance, options, whole = self.performance, self.options, self._whole()
-        (parts, rhythm), chosen = self.rhythm, slice(len(self.parts))
+        performance, options, whole = self.performance, self.options, self.edits
+        parts, rhythm = self.rhythm
+        chosen = [n for n in range(len(self.parts)) if len(whole.parts[n].notes)]
         bare = replace(
             whole,
-            parts=whole.parts[chosen],
+            parts=tuple(whole.parts[n] for n in chosen),
             title=performance.title if options.title is None else options.title,
             composer=performance.composer if options.composer is None else options.composer,
             copyright=performance.copyright,
         )
-        rhythm = replace(rhythm, parts=rhythm.parts[chosen])
-        music = add_marks(bare, performance, parts[chosen], rhythm, options)
+        rhythm = replace(rhythm, parts=tuple(rhythm.parts[n] for n in chosen))
+        music = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)
+        if (said := options.corrections).lyrics or said.chords or said.sections:
+            from midi2score.corrections.text import with_text
+
+            said = said if options.lyrics else replace(said, lyrics={})
+            music = with_text(music, said, chords=options.chords is not False)
         self._warnings["marks"] = tuple(unmet.chords(options, music))
         return music
 
@@ -274,6 +286,10 @@ class Draft:
     def score(self) -> Transcription:
         """The music as it will be printed: arranged as asked, and in values that can be written."""
         music, arranged = arrange(self.marks, self.options)
+        if self.options.lyrics and (lyrics := self.options.corrections.lyrics):
+            from midi2score.corrections.text import with_lyrics
+
+            music = with_lyrics(music, lyrics, later=True)
         music, moved = make_writable(music)
         self._warnings["score"] = (*arranged, *moved)
         return music

@@ -1,11 +1,10 @@
 """What is done for corrections around the stages that guess."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.corrections import by_row
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm
@@ -48,17 +47,6 @@ def without_removed(
         *warnings,
         f"left out {counted(count, 'note')} that the corrections remove",
     )
-
-
-def with_possible_names(options: Options, parts: Sequence[PlayedPart]) -> Options:
-    """Without the corrections that give a note the name of another pitch, or a drum any name."""
-    names = {
-        int(part.notes.id[row]): fifths
-        for part in parts
-        for row, fifths in by_row(options.corrections.names, part.notes.id).items()
-        if not part.instrument.drums and (7 * fifths - part.notes.pitch[row]) % 12 == 0
-    }
-    return replace(options, corrections=replace(options.corrections, names=names))
 
 
 def with_bars_at(

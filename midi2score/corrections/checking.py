@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from midi2score.corrections import places
-from midi2score.corrections.kinds import HANDS, Correction, in_words, name_of
+from midi2score.corrections.kinds import HANDS, KINDS, Correction, in_words, name_of
 from midi2score.model.columns import Ints
 from midi2score.model.corrections import Corrections, by_row
 from midi2score.model.performance import Performance
@@ -18,6 +18,7 @@ from midi2score.options import Options
 from midi2score.options.values import fraction_of_whole
 
 MOST_LISTED = 10  # corrections that get a warning each
+REMOVED = "another correction removes the note"
 
 
 class Found(NamedTuple):
@@ -57,28 +58,40 @@ def locate(music: Transcription, notes: Sequence[int]) -> dict[int, Found]:
 
 
 def find_unmet(
-    corrections: Corrections, performance: Performance, whole: Transcription, score: Transcription
+    corrections: Corrections,
+    performance: Performance,
+    first: Transcription,
+    whole: Transcription,
+    score: Transcription,
 ) -> dict[Correction, Unmet]:
-    """`whole` has every track, and is not yet arranged. `score` is what is printed."""
+    """`whole` has every track, and is not yet arranged. `score` is what is printed.
+
+    `first` is the whole before its notes were edited.
+    """
     played = set(performance.notes.id.tolist())
     played |= {level.id for bend in performance.bends.values() for level in bend.levels}
     said = list(in_words(corrections))
     notes = [one.note for one in said]
     found, printed = locate(whole, notes), locate(score, notes)
+    unedited = locate(first, [*corrections.moves])
     numbers, printed_numbers = bar_numbers(whole.bars), bar_numbers(score.bars)
     unmet = {}
     for one in said:
         if one.note not in played:
             unmet[one] = Unmet("the file has no such note")
-        elif one.kind == "remove":
+        elif one.kind in ("remove", "unplayed"):
             continue
-        elif one.note in corrections.removed:
-            unmet[one] = Unmet("another correction removes the note")
+        elif one.note in corrections.removed or one.note in corrections.left_out:
+            unmet[one] = Unmet(REMOVED)
         elif one.note not in found:
             unmet[one] = Unmet("the note is left out, or is part of an ornament")
         else:
             own, shown = found[one.note], printed.get(one.note)
-            if reason := _reason(one, corrections, whole, found, shown or own):
+            if one.kind in ("move", "grid"):
+                reason = _onset_reason(one, corrections, whole, own, unedited.get(one.note, own))
+            else:
+                reason = _reason(one, corrections, whole, found, shown or own)
+            if reason:
                 unmet[one] = Unmet(
                     reason, printed_numbers[shown.bar] if shown else numbers[own.bar]
                 )
@@ -95,6 +108,14 @@ def _reason(
     """Empty if the correction holds. `shown` is its note as printed, where it is."""
     own = found[one.note]
     part, row = own.part, own.row
+    one, grace = one._replace(kind=one.kind.removeprefix("figure-")), bool(part.notes.grace[row])
+    if one.kind in ("confirm", "chord", "section", "lyric"):
+        return "a grace note takes no syllable" if grace and one.kind == "lyric" else ""
+    if one.kind in ("grace", "no-grace"):
+        return "" if grace == (one.kind == "grace") else "it has no note to lead to"
+    if one.kind == "voice":
+        voice = str(part.notes.voice[row] + 1)
+        return "" if voice == one.value else f"it has to stay in voice {voice}"
     if one.kind == "key":
         return _key_reason(corrections.keys, one.note, music, found)
     if one.kind == "hand":
@@ -113,6 +134,20 @@ def _reason(
         written = fraction_of_whole(value)
         return "" if written == one.value else f"it has to be written as {written}"
     return _bar_reason(one, corrections, music, found)
+
+
+def _onset_reason(
+    one: Correction, corrections: Corrections, music: Transcription, own: Found, unedited: Found
+) -> str:
+    ticks = KINDS[one.kind].parse(one.value)
+    if own.part.notes.grace[own.row]:
+        return "a grace note goes with its main note" if one.kind == "move" else ""
+    if one.kind == "grid":
+        bar = music.bars[own.bar]
+        on_grid = own.onset == bar.start or (own.onset - bar.downbeat) % ticks == 0
+        return "" if on_grid or one.note in corrections.moves else "it would be past the last bar"
+    changed = one.note in corrections.grids or one.note in corrections.non_graces
+    return "" if changed or own.onset == unedited.onset + ticks else "it would be outside the piece"
 
 
 def _key_reason(
@@ -137,7 +172,9 @@ def _bar_reason(
 
     onset, bar = found[one.note].onset, music.bars[found[one.note].bar]
     starts_bar, fixed = onset == bar.downbeat, [*corrections.barlines, *corrections.metres]
-    opens = one.kind == "metre" and onset == min(part.notes.onset[0] for part in music.parts)
+    opens = one.kind == "metre" and onset == min(
+        part.notes.onset.min(initial=onset) for part in music.parts
+    )
     if starts_bar == (one.kind == "no-bar") and not opens:
         if said_at(onset, fixed if starts_bar else corrections.non_barlines):
             return "another correction of that chord says the opposite"

@@ -60,15 +60,15 @@ def printed_key(
 ) -> Correction:
     """The correction that gives the note's staff this key from its bar."""
     wanted = values.key(Correction.checked(note, "key", key).value)
-    part, _, bar = _find(score, note)
+    part, _, bar = find(score, note)
     instrument = part.instrument.at_concert_pitch() if concert_pitch else part.instrument
     arranged = key_of_bar(score, bar)
-    shift = arranged.fifths - key_of_bar(music, _find(music, note).bar).fifths
+    shift = arranged.fifths - key_of_bar(music, find(music, note).bar).fifths
     shift += written_shift(arranged, instrument)
     return Correction(note, "key", str(moved_key(wanted, -shift, MOST_ACCIDENTALS)))
 
 
-def _find(music: Transcription, note: int) -> Found:
+def find(music: Transcription, note: int) -> Found:
     if found := locate(music, [note]).get(note):
         return found
     raise OptionError("the score has no such note")

@@ -1,4 +1,4 @@
-"""What a user has said of single notes. It binds the stage that would otherwise guess."""
+"""What a user has said of single notes. It binds a stage that guesses, or edits its result."""
 
 from __future__ import annotations
 
@@ -32,10 +32,28 @@ class Corrections:
     # This metre holds from the note, which starts a bar unless it opens the piece as a pickup.
     metres: Mapping[int, Metre] = field(default_factory=dict)
     keys: Mapping[int, Key] = field(default_factory=dict)  # from the bar that holds the note
+    removed: Mapping[int, bool] = field(default_factory=dict)  # as if it had never been played
+
+    # These edit the notes after all has been decided, and change only their own bars.
+    left_out: Mapping[int, bool] = field(default_factory=dict)
     hands: Mapping[int, int] = field(default_factory=dict)  # the staff: 0 is the upper
+    voices: Mapping[int, int] = field(default_factory=dict)  # from 0, within the staff
     names: Mapping[int, int] = field(default_factory=dict)  # on the line of fifths: F is -1
     values: Mapping[int, int] = field(default_factory=dict)  # ticks, ties joined
-    removed: Mapping[int, bool] = field(default_factory=dict)  # not a note
+    moves: Mapping[int, int] = field(default_factory=dict)  # ticks later than it would be
+    grids: Mapping[int, int] = field(default_factory=dict)  # the step of its onset, in ticks
+    graces: Mapping[int, bool] = field(default_factory=dict)
+    non_graces: Mapping[int, bool] = field(default_factory=dict)
+    confirmed: Mapping[int, bool] = field(default_factory=dict)  # in no doubt
+    # The same, for the note and for each return of its figure.
+    figure_hands: Mapping[int, int] = field(default_factory=dict)
+    figure_names: Mapping[int, int] = field(default_factory=dict)
+    figure_values: Mapping[int, int] = field(default_factory=dict)
+
+    # Text, by verse or by the ticks from the note's onset. An empty one takes away what is there.
+    lyrics: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
+    chords: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
+    sections: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
 
     origin: Origin | None = None
     warnings: tuple[str, ...] = ()  # from reading their file

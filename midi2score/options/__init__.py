@@ -50,7 +50,7 @@ class Options:
         lambda corrections: corrections,
         OUTPUT,
         "FILE",
-        "Corrections of single notes, as saved by 'midi2score review'.",
+        "Corrections and settings, as saved by 'midi2score review'.",
     )
 
     time_signature: Metre | None = value(

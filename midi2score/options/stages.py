@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import fields
 
-from midi2score.model.corrections import by_row
-from midi2score.model.parts import PlayedPart
 from midi2score.options import Options
 
 # A table of the corrections goes by its own name. What is not listed counts as read by `parts`.
@@ -22,12 +20,20 @@ FIRST_READERS = {
         *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values", "first_bar"),
         *("corrections.barlines", "corrections.non_barlines", "corrections.metres"),
     ),
-    "voices": ("split_point", "max_voices", "corrections.hands", "corrections.values"),
+    "voices": ("split_point", "max_voices"),
     "keys": ("key", "later_keys", "corrections.keys"),
-    "spelling": ("speller", "speller_options", "corrections.names"),
+    "spelling": ("speller", "speller_options"),
+    "edits": tuple(
+        f"corrections.{table}"
+        for table in (
+            *("left_out", "hands", "voices", "names", "values", "moves", "grids", "graces"),
+            *("non_graces", "confirmed", "figure_hands", "figure_names", "figure_values"),
+        )
+    ),
     "marks": (
         *("title", "composer", "chords", "lyrics", "pedal", "dynamics", "hairpins", "accents"),
         *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),
+        *("corrections.lyrics", "corrections.chords", "corrections.sections"),
     ),
     "score": ("lead_sheet", "melody_track", "repeats", "transpose", "tab", "tuning"),
     "printing": (
@@ -47,14 +53,3 @@ def changes(old: Options, new: Options) -> Iterator[str]:
         for name in (field.name for field in fields(one) if field.name != "corrections"):
             if getattr(one, name) != getattr(other, name):
                 yield prefix + name
-
-
-def voiced_alike(old: Options, new: Options, part: PlayedPart) -> bool:
-    """Whether all that differs for the voices stage is corrections of other parts."""
-    for name in set(changes(old, new)).intersection(FIRST_READERS["voices"]):
-        if (table := name.removeprefix("corrections.")) == name:
-            return False
-        one, other = (by_row(getattr(o.corrections, table), part.notes.id) for o in (old, new))
-        if one != other:
-            return False
-    return True

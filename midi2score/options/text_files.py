@@ -17,7 +17,7 @@ def read(path: str | os.PathLike[str]) -> bytes:
         raise ValueError(f"cannot be read ({error.strerror})") from None
 
 
-def lines_of(data: bytes) -> list[str]:
+def lines_of(data: bytes, *, normalised: bool = True) -> list[str]:
     """The lines of UTF-8 or UTF-16. Of any other code page, only what all agree on is kept."""
     if len(data) > LARGEST:
         raise ValueError(f"is over the limit of {LARGEST // 1_000_000} MB")
@@ -30,4 +30,5 @@ def lines_of(data: bytes) -> list[str]:
     text = data.decode(encoding, "replace")
     if "\0" in text or text.startswith(("<?xml", "{\\rtf")):
         raise ValueError("is not plain text; save or export it as .txt")
-    return re.split(r"\r\n|\r|\n", unicodedata.normalize("NFKC", text).removesuffix("\x1a"))
+    text = unicodedata.normalize("NFKC", text) if normalised else text
+    return re.split(r"\r\n|\r|\n", text.removesuffix("\x1a"))

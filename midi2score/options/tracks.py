@@ -108,6 +108,8 @@ def track_options(value: Any) -> tuple[TrackOptions, ...]:
     >>> track_options({"ch10": {"drums": False}}) == track_options("channel 10: no drums")
     True
     """
+    if isinstance(value, list) and all(isinstance(one, TrackOptions) for one in value):
+        return tuple(value)
     if isinstance(value, Mapping):
         pairs = list(value.items())
     else:

@@ -2,7 +2,7 @@
 
     static/  <-  server, guard, routes  <-  session  <-  view/, drawing/, downloads
                                                |
-                                      choices, correcting, store
+                                      choices, correcting, texts, offers, takes; store, library
 
 The `Session` holds all that matters, so the browser keeps nothing and a reload loses nothing.
 """

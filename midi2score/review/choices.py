@@ -6,18 +6,18 @@ from typing import Any, Self
 
 from midi2score import api
 from midi2score.corrections import CorrectionsFile
+from midi2score.corrections.file import SETTINGS, Action
 from midi2score.errors import OptionError
 from midi2score.options import Options
 
-# The keywords that the page may set. None of them names a file or a plug-in.
-OFFERED = frozenset(
-    {"key", "time_signature", "tempo", "note_values", "pickup", "timing", "grid", "swing"}
-    | {"chords", "repeats", "lead_sheet", "melody_track", "tab", "transpose", "concert_pitch"}
-    | {"title", "composer", "paper", "barlines", "doubles", "track_options"}
-)
 TRACK_SETTINGS = ("instrument", "grid", "voices", "keep")
 _DRUMS = "drums=yes"
-_LABELS = {"time_signature": "time signature", "track_options": "track"}
+_LABELS = {"track_options": "track"}
+
+
+def label_of(option: str) -> str:
+    """What an error calls it."""
+    return _LABELS.get(option, option.replace("_", " "))
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,21 @@ class Choices:
 
     def options(self) -> Options:
         given = {**self.keywords, "corrections": self.corrections}
-        return api.check_options(given, lambda name: _LABELS.get(name, name))
+        return api.check_options(given, label_of)
+
+    @classmethod
+    def of(cls, file: CorrectionsFile) -> Self:
+        return cls(replace(file, settings={}), file.settings)
+
+    @property
+    def file(self) -> CorrectionsFile:
+        """The one file that holds them all."""
+        return replace(self.corrections, settings=self.keywords)
 
     def with_keywords(self, changes: Mapping[str, Any]) -> Self:
         """None takes a keyword away."""
         for name, value in changes.items():
-            if name not in OFFERED:
+            if name not in SETTINGS:
                 raise OptionError(f"the page has no option {name!r}")
             many = name == "track_options"
             texts, kinds = (value, str) if many else ([value], str | bool | None)
@@ -79,6 +88,13 @@ class History:
         if choices == self.now:
             return self
         return History((*self.steps[: self.place + 1], choices), self.place + 1)
+
+    def undone(self) -> list[Action]:
+        """The actions that redoing would bring back."""
+        later = (a for step in self.steps[self.place + 1 :] for a in step.corrections.actions)
+        return [
+            action for action in dict.fromkeys(later) if action not in self.now.corrections.actions
+        ]
 
     def can_move(self, steps: int) -> bool:
         return 0 <= self.place + steps < len(self.steps)

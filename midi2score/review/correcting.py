@@ -1,43 +1,72 @@
-"""Turn what a user says on the page into choices. Of two that contradict, the newer stays."""
+"""Turn what a user says on the page into choices.
 
-from collections.abc import Container, Mapping, Sequence
+Of two things that contradict, the newer stays. One that only restores what was is not kept either.
+"""
+
+import contextlib
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from midi2score.corrections import Correction, choices
-from midi2score.corrections.checking import locate
+import numpy as np
+
+from midi2score.corrections import Correction, CorrectionsFile, choices
+from midi2score.corrections.checking import find_unmet, ids_of, key_of_bar, locate
+from midi2score.corrections.kinds import KINDS, TEXTS, in_tables, made
 from midi2score.errors import OptionError
+from midi2score.model.signatures import QUARTER
 from midi2score.pipeline import Draft
 from midi2score.review.choices import Choices
 from midi2score.review.revision import Revision
 
-_AT_ONE_PLACE = (
-    "bar",
-    "no-bar",
-    "metre",
-    "key",
-)  # said of a passage, they are said of its first note
+# Said of a passage, these are said of its first note.
+_AT_ONE_PLACE = ("bar", "no-bar", "metre", "key")
+_STATES = ("hand", "name", "value", "voice", "grace", "no-grace", *_AT_ONE_PLACE)
+_LENGTHS = ("value", "figure-value", "move", "grid")
 _KINDS_OF_OPTIONS = {"key": "key", "time_signature": "metre"}
 
 
 def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Choices:
     """The notes come in order of time. A hand or a name with no value is the other one."""
-    found = locate(now.draft.marks, notes)
+    found, file = locate(now.draft.marks, notes), now.choices.corrections
     if len(found) < len(set(notes)):
         raise OptionError("the score has no such note")
+    if kind == "confirm":
+        held = {one.subject for one in file.corrections}
+        pins = [one for one in _pins(now, notes) if one.subject not in held]
+        return replace(now.choices, corrections=file.adding(*pins))
     notes = notes[:1] if kind in _AT_ONE_PLACE else notes
+    if kind in ("metre", "key"):
+        rivals = _in_bars(now, kind, [found[notes[0]].bar])
+    else:
+        kinds = {"move", "grid"} if kind == "grid" else {kind.removeprefix("no-")}
+        subjects = {(note, subject) for note in notes for subject in kinds}
+        rivals = [one for one in file.corrections if one.subject in subjects]
     said = _corrections(now.draft, notes, kind, value)
-    rivals = _in_bars(now, kind, [found[notes[0]].bar]) if kind in ("metre", "key") else []
-    return replace(now.choices, corrections=now.choices.corrections.without(*rivals).adding(*said))
+    if kind not in (*_AT_ONE_PLACE, *TEXTS):
+        rivals += _confirmations(file, set(notes))
+    without = replace(now.choices, corrections=file.without(*rivals))
+    if rivals and kind in _STATES:
+        said = _not_yet_so(now.draft.revised(without.options()), said)
+    return replace(without, corrections=without.corrections.adding(*said))
 
 
 def with_options(now: Revision, changes: Mapping[str, Any]) -> Choices:
     """A key or metre replaces a correction at the opening, which would otherwise overrule it."""
-    rivals = [
-        one for name, held in at_the_opening(now).items() if changes.get(name) for one in held
-    ]
-    corrections = now.choices.corrections.without(*rivals) if rivals else now.choices.corrections
-    return replace(now.choices.with_keywords(changes), corrections=corrections)
+    rivals = [one for name, held in at_the_opening(now).items() if name in changes for one in held]
+    file, music = now.choices.corrections, now.draft.marks
+    file = file.without(*rivals) if rivals else file
+    if isinstance(key := changes.get("key"), str) and len(music.keys) > 1 and ":" not in key:
+        # The option would be the key of the whole piece.
+        first = min(music.parts, key=lambda part: (part.instrument.drums, part.notes.onset[0]))
+        file = file.adding(Correction.checked(int(ids_of(first)[0]), "key", key))
+        changes = {**changes, "key": None}
+    new = replace(now.choices.with_keywords(changes), corrections=file)
+    if "note_values" in changes:
+        factor = new.options().note_values / now.draft.options.note_values
+        actions = (tuple(_scaled(one, factor) for one in action) for action in file.actions)
+        new = replace(new, corrections=replace(file, actions=tuple(actions)))
+    return new
 
 
 def at_the_opening(now: Revision) -> dict[str, list[Correction]]:
@@ -57,7 +86,76 @@ def _corrections(draft: Draft, notes: Sequence[int], kind: str, value: str) -> l
         return [
             choices.printed_key(draft.marks, draft.score, notes[0], value, concert_pitch=concert)
         ]
+    if kind == "move":
+        way = {"earlier": -1, "later": 1}.get(value)
+        by = way * _step(draft, notes[0]) if way else _held(Correction.checked(0, kind, value))
+        total = {note: draft.options.corrections.moves.get(note, 0) + by for note in notes}
+        return [made(note, kind, ticks) for note, ticks in total.items() if ticks]
     return [Correction.checked(note, kind, value) for note in notes]
+
+
+def _held(correction: Correction) -> Any:
+    return KINDS[correction.kind].parse(correction.value)
+
+
+def _step(draft: Draft, note: int) -> int:
+    """The finest distance in the note's bar, from an eighth down to a 16th or its triplet."""
+    part, _, index = locate(draft.unedited(), [note])[note]
+    bar, onset = draft.marks.bars[index], part.notes.onset
+    inside = onset[(onset >= bar.start) & (onset < bar.end)] - bar.downbeat
+    step = int(np.gcd.reduce(inside, initial=QUARTER))
+    return min(step, QUARTER // 2) if step >= QUARTER // 6 else QUARTER // 4
+
+
+def _not_yet_so(draft: Draft, said: list[Correction]) -> list[Correction]:
+    music = draft.edits
+    return [*find_unmet(in_tables(said), draft.performance, music, music, music)]
+
+
+def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
+    """What keeps the notes as they are now, whatever else is corrected."""
+    music = now.draft.edits
+    doubted = {
+        (note, place.kind) for place in now.findings.doubts for note in place.notes if note in notes
+    }
+    barlines = set()
+    for note, (part, row, bar) in locate(music, notes).items():
+        own = part.notes
+        yield made(note, "confirm")
+        if part.instrument.staves > 1:
+            yield made(note, "hand", int(own.printed_staff[row]))
+        if not part.instrument.drums:
+            yield made(note, "name", int(part.fifths[row]))
+            with contextlib.suppress(OptionError):  # a grace note's, or one that has no name
+                yield made(note, "value", int(own.value[row]))
+        if (note, "voice") in doubted and not own.crossed[row]:
+            yield made(note, "voice", int(own.voice[row]))
+        if (note, "key") in doubted:
+            yield made(note, "key", key_of_bar(music, bar))
+        starts_bar = own.onset[row] == music.bars[bar].downbeat and not own.grace[row]
+        guessed = now.draft.rhythm[1].timing == "free" or (note, "bar") in doubted
+        edited = note in now.draft.options.corrections.moves
+        if starts_bar and guessed and not edited and bar not in barlines:
+            barlines.add(bar)
+            yield made(note, "bar")
+
+
+def _confirmations(file: CorrectionsFile, notes: Container[int]) -> Iterator[Correction]:
+    """What "this is right" holds of these notes, which a correction of them withdraws."""
+    for action in file.actions:
+        if any(one.kind == "confirm" for one in action):
+            yield from (c for c in action if c.note in notes and c.kind not in _AT_ONE_PLACE)
+
+
+def _scaled(correction: Correction, factor: float) -> Correction:
+    """For when all values are halved or doubled."""
+    with contextlib.suppress(OptionError):
+        if correction.kind in _LENGTHS:
+            return made(correction.note, correction.kind, round(_held(correction) * factor))
+        if correction.kind in ("chord", "section"):
+            offset, text = _held(correction)
+            return made(correction.note, correction.kind, (round(offset * factor), text))
+    return correction
 
 
 def _in_bars(now: Revision, kind: str, bars: Container[int]) -> list[Correction]:

@@ -17,7 +17,7 @@ def make(revision: Revision, format: str, parts: bool) -> tuple[str, bytes]:
     """A name and the contents. Several files, such as pages or parts, come in a zip archive."""
     upload = revision.upload
     if format == "corrections":
-        return upload.corrections_name, revision.choices.corrections.to_bytes()
+        return upload.corrections_name, revision.choices.file.to_bytes()
     format, options = formats.check_format(format), replace(revision.draft.options, parts=parts)
     printed = pipeline.print_all(revision.draft.score, options, format)
     with tempfile.TemporaryDirectory(prefix="midi2score-") as folder:

@@ -24,6 +24,13 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
+OLD_ADDRESS = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>midi2score</title>
+<h1>This address is out of date</h1>
+<p>midi2score has a new address each time that it starts. Open the whole of the one that it printed.
+Your recent files and takes are listed there.</p></html>
+"""
+
 
 def is_allowed(request: Request, port: int, token: str) -> bool:
     """The token is the first step of the path, so the page's relative links carry it."""

@@ -21,6 +21,7 @@ _DOING = {
     "voices": ("Finding hands and voices", 8),
     "keys": ("Finding the keys", 1),
     "spelling": ("Naming the notes", 1),
+    "edits": ("Making your corrections", 0),
     "marks": ("Adding dynamics and other marks", 1),
     "score": ("Arranging", 1),
 }

@@ -1,28 +1,34 @@
 """The requests that the page makes. Every refusal is JSON with one line in `error`."""
 
+import contextlib
 import re
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
 
+import mido
 from flask import Blueprint, Flask, Response, abort, jsonify, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import Forbidden, HTTPException
 
 from midi2score.errors import Midi2ScoreError
+from midi2score.options.parsing import parse_options
 from midi2score.review import downloads, guard
+from midi2score.review.choices import label_of
 from midi2score.review.drawing import Outdated, fonts
 from midi2score.review.session import Session
+from midi2score.review.takes import LONGEST_TAKE, Click, Event
 from midi2score.review.upload import Upload
 from midi2score.review.view.sound import sound_of
 from midi2score.system import process
 
 _ID = re.compile("[0-9]{1,19}")
+_TICKS = re.compile("-?[0-9]{1,9}")
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 
 
 def make_app(session: Session, port: int, token: str) -> Flask:
     app = Flask(__name__, static_folder=None)
-    for routes in (_files(), _changes(session), _results(session)):
+    for routes in (_files(), _changes(session), _library(session), _results(session)):
         app.register_blueprint(routes, url_prefix=f"/{token}")
 
     @app.before_request
@@ -37,6 +43,8 @@ def make_app(session: Session, port: int, token: str) -> Flask:
 
     @app.errorhandler(Exception)
     def refuse(error: Exception) -> tuple[Response, int]:
+        if isinstance(error, Forbidden) and request.accept_mimetypes.best == "text/html":
+            return Response(guard.OLD_ADDRESS, mimetype="text/html"), 403
         if isinstance(error, HTTPException):
             return jsonify(error=error.description), error.code or 400
         if isinstance(error, Midi2ScoreError):
@@ -95,6 +103,30 @@ def _changes(session: Session) -> Blueprint:
     def correct(piece: str) -> Any:
         return session.correct(piece, _notes(), _given("kind", str), _given("value", str))
 
+    @routes.post("/pieces/<piece>/accept")
+    def accept(piece: str) -> Any:
+        return session.accept(piece, _notes())
+
+    @routes.post("/pieces/<piece>/words")
+    def set_words(piece: str) -> Any:
+        return session.set_words(piece, _notes(), _given("verse", int), _given("text", str))
+
+    @routes.post("/pieces/<piece>/<any(chord, section):kind>s")
+    def set_texts(piece: str, kind: str) -> Any:
+        """`texts` are by the ticks from the note."""
+        texts = _given("texts", dict)
+        if not all(_TICKS.fullmatch(at) and isinstance(text, str) for at, text in texts.items()):
+            abort(400, "the request lacks its texts")
+        return session.set_texts(piece, _notes()[0], kind, {int(at): texts[at] for at in texts})
+
+    @routes.post("/pieces/<piece>/take-back")
+    def take_back(piece: str) -> Any:
+        return session.take_back(piece, _given("id", str))
+
+    @routes.post("/pieces/<piece>/trim/<any(start, end, whole):end>")
+    def trim(piece: str, end: str) -> Any:
+        return session.trim(piece, end, [] if end == "whole" else _notes())
+
     @routes.post("/pieces/<piece>/withdraw")
     def withdraw(piece: str) -> Any:
         return session.withdraw(piece, _notes(), _given("kind", str))
@@ -108,6 +140,63 @@ def _changes(session: Session) -> Blueprint:
         return session.travel(piece, -1 if step == "undo" else 1)
 
     return routes
+
+
+def _library(session: Session) -> Blueprint:
+    """The recent files and the takes. Recording never waits for a transcription."""
+    routes, library = Blueprint("library", __name__), session.library
+    take = f"/takes/<int(max={2**31}):id>"
+
+    @routes.get("/library")
+    def contents() -> Any:
+        return library.contents()
+
+    @routes.post("/library/<checksum>")
+    def reopen(checksum: str) -> Any:
+        return session.open(library.piece(checksum))
+
+    @routes.post("/takes")
+    def start() -> Any:
+        """Without a `tempo`, there is no click."""
+        if not (tempo := _given("tempo", str)):
+            return {"id": library.start_take(None)}
+        given = parse_options({"tempo": tempo, "time_signature": _given("metre", str)}, label_of)
+        if not (given.tempo and (metre := given.time_signature)):
+            abort(400, "the request lacks its click")
+        id = library.start_take(Click(given.tempo, metre))
+        return {"id": id, "beat": 60 / given.tempo, "beats": metre.length // metre.beat}
+
+    @routes.post(f"{take}/events")
+    def add_events(id: int) -> Any:
+        if not 0 <= (first := _given("first", int)) < 2**31:
+            abort(400, "the request lacks its first")
+        library.add_events(id, first, list(map(_event, _given("events", list))))
+        return {}
+
+    @routes.post(f"{take}/open")
+    def open_take(id: int) -> Any:
+        return session.open_take(id)
+
+    @routes.get(f"{take}/midi")
+    def midi(id: int) -> Response:
+        found = library.take(id)
+        return _attachment(f"{found.name}.mid", found.to_midi())
+
+    return routes
+
+
+def _event(given: Any) -> Event:
+    """From the seconds and the bytes of a channel message, in one list."""
+    with contextlib.suppress(TypeError, ValueError, LookupError):
+        seconds, message = float(given[0]), bytes(given[1:])
+        if abs(seconds) < LONGEST_TAKE and hasattr(mido.Message.from_bytes(message), "channel"):
+            return seconds, message
+    abort(400, "the request holds what is no MIDI event")
+
+
+def _attachment(name: str, data: bytes) -> Response:
+    headers = {"Content-Disposition": "attachment", "File-Name": quote(name)}
+    return Response(data, headers=headers, mimetype="application/octet-stream")
 
 
 def _results(session: Session) -> Blueprint:
@@ -141,9 +230,7 @@ def _results(session: Session) -> Blueprint:
 
     @routes.get("/revisions/<int:revision>/download/<format>")
     def download(revision: int, format: str) -> Response:
-        name, data = downloads.make(session.at(revision), format, "parts" in request.args)
-        headers = {"Content-Disposition": "attachment", "File-Name": quote(name)}
-        return Response(data, headers=headers, mimetype="application/octet-stream")
+        return _attachment(*downloads.make(session.at(revision), format, "parts" in request.args))
 
     return routes
 

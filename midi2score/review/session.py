@@ -11,26 +11,35 @@ from dataclasses import replace
 from typing import Any, Self
 
 from midi2score.corrections import Correction, CorrectionsFile
-from midi2score.errors import Midi2ScoreError
-from midi2score.review import correcting
+from midi2score.corrections.file import Action
+from midi2score.errors import Midi2ScoreError, OptionError
+from midi2score.review import correcting, texts
 from midi2score.review.choices import Choices, History
 from midi2score.review.drawing import Outdated, Pages
+from midi2score.review.offers import Offer
 from midi2score.review.revision import Progress, Revision, transcribe
 from midi2score.review.store import Store
+from midi2score.review.takes import Take
+from midi2score.review.trimming import carried, trimmed
 from midi2score.review.upload import Upload
+from midi2score.review.view.corrections import action_id
 from midi2score.review.view.state import describe
 from midi2score.system import process
 
 State = dict[str, Any]
+Offering = Callable[[Action, Revision], Offer]  # given the action that a change has added
 
 
 class Session:
     def __init__(self, store: Store, first: Upload | None = None) -> None:
         self.pages, self.progress = Pages(), Progress()
-        self._store, self._first = store, first
+        self._store, self.library, self._first = store, store.library, first
         self._lock = threading.RLock()
         self._latest: tuple[int, Revision | None] = 0, None
         self._histories: dict[str, History] = {}  # of every file that has been open, by checksum
+        self._unsaved: set[str] = set()
+        self._take: Take | None = None  # if the file that is open was recorded here
+        self._offer = Offer()
         self._state: State = {"revision": 0}
 
     def __enter__(self) -> Self:
@@ -67,25 +76,55 @@ class Session:
     def open(self, upload: Upload) -> State:
         """The file takes up its earlier choices, from this session or else from the store."""
         with self._lock, _naming(upload):
-            self._first = None
-            if history := self._histories.get(upload.checksum):
-                return self._show(transcribe(upload, history.now, None, self._report), history, ())
-            revision, warnings = self._restored(upload)
-            return self._show(revision, History((revision.choices,)), warnings)
+            state = self._open(upload, None, {})
+            self.library.remember(upload)
+            return state
 
-    def _restored(self, upload: Upload) -> tuple[Revision, list[str]]:
+    def open_take(self, id: int) -> State:
+        with self._lock:
+            take = self.library.take(id)
+            return self._open(_upload_of(take), take, take.options)
+
+    def trim(self, piece: str, end: str, notes: Sequence[int]) -> State:
+        """Have the take `start` or `end` at the notes, or be `whole`. Its choices go with it."""
+        with self._lock:
+            now, old = self._showing(piece), self._take
+            if not old:
+                raise OptionError("only a recorded take can be trimmed")
+            new = trimmed(old, end, notes)
+            upload = _upload_of(new)
+            blank = Choices(CorrectionsFile.of(upload.data, upload.name))
+            choices = carried(now.choices, old, new, self._store.load(upload.checksum, blank)[0])
+            revision = transcribe(upload, choices, None, self._report)
+            saved = self._store.save(upload.checksum, choices)
+            self.library.trim(new)
+            self._take, self._offer = new, Offer()
+            return self._show(revision, History((revision.choices,)), *saved)
+
+    def _open(self, upload: Upload, take: Take | None, options: Mapping[str, Any]) -> State:
+        self._first, warnings = None, list[str]()
+        if history := self._histories.get(upload.checksum):
+            revision = transcribe(upload, history.now, None, self._report)
+        else:
+            self._report(Progress("Reading the file"))
+            blank = Choices(CorrectionsFile.of(upload.data, upload.name), options)
+            saved, warnings = self._store.load(upload.checksum, blank)
+            revision, more = self._restored(upload, saved)
+            history, warnings = History((revision.choices,)), warnings + more
+        self._take, self._offer = take, Offer()
+        return self._show(revision, history, upload.checksum not in self._unsaved, warnings)
+
+    def _restored(self, upload: Upload, saved: Choices) -> tuple[Revision, list[str]]:
         """Saved choices that fail, as they might in another release, must not bar the file."""
-        self._report(Progress("Reading the file"))
-        blank = Choices(CorrectionsFile.of(upload.data, upload.name))
-        saved, warnings = self._store.load(upload.checksum, blank)
+        warnings: list[str] = []
         for choices, what in ((saved, "settings"), (Choices(saved.corrections), "corrections")):
             try:
-                if choices != blank:
+                if choices.keywords or (what == "corrections" and choices.corrections.actions):
                     return transcribe(upload, choices, None, self._report), warnings
             except Exception as error:
                 self._store.disown(upload.checksum)
-                if what == "corrections" or choices.keywords:
-                    warnings.append(f"the saved {what} cannot be used: {process.explain(error)}")
+                warnings.append(f"the saved {what} cannot be used: {process.explain(error)}")
+        blank = Choices(CorrectionsFile.of(upload.data, upload.name))
         return transcribe(upload, blank, None, self._report), warnings
 
     def set_options(self, piece: str, changes: Mapping[str, Any]) -> State:
@@ -97,7 +136,34 @@ class Session:
         )
 
     def correct(self, piece: str, notes: Sequence[int], kind: str, value: str) -> State:
-        return self._change(piece, lambda now: correcting.with_said(now, notes, kind, value))
+        return self._change(
+            piece, lambda now: correcting.with_said(now, notes, kind, value), Offer.after
+        )
+
+    def accept(self, piece: str, notes: Sequence[int]) -> State:
+        """Take up the offer, for these of its notes."""
+
+        def accepted(now: Revision) -> Choices:
+            added = now.choices.corrections.adding(*self._offer.open(now, set(notes)))
+            return replace(now.choices, corrections=added)
+
+        return self._change(piece, accepted, lambda *_: self._offer)
+
+    def set_words(self, piece: str, notes: Sequence[int], verse: int, text: str) -> State:
+        return self._change(piece, lambda now: texts.with_words(now, notes, verse, text))
+
+    def set_texts(self, piece: str, note: int, kind: str, typed: Mapping[int, str]) -> State:
+        return self._change(piece, lambda now: texts.with_texts(now, note, kind, typed))
+
+    def take_back(self, piece: str, id: str) -> State:
+        def taken(now: Revision) -> Choices:
+            file = now.choices.corrections
+            gone = [one for action in file.actions if action_id(action) == id for one in action]
+            if not gone:
+                raise OptionError("that correction has already been taken back")
+            return replace(now.choices, corrections=file.without(*gone))
+
+        return self._change(piece, taken)
 
     def withdraw(self, piece: str, notes: Sequence[int], kind: str) -> State:
         gone = [Correction(note, kind) for note in notes]
@@ -107,31 +173,38 @@ class Session:
         )
 
     def merge(self, piece: str, file: Upload) -> State:
-        """Add a file's corrections to those that there are."""
+        """Add a file's corrections and settings to those that there are."""
 
         def merged(now: Revision) -> Choices:
             with _naming(file):
                 given = CorrectionsFile.parse(file.data)
                 given.check_source(now.upload.data)
-            added = now.choices.corrections.adding(*given.corrections)
-            return replace(now.choices, corrections=replace(added, warnings=given.warnings))
+            return Choices.of(now.choices.file.merged(given))
 
         return self._change(piece, merged)
 
     def reset(self, piece: str) -> State:
-        return self._change(
-            piece, lambda now: Choices(CorrectionsFile(now.choices.corrections.origin))
-        )
+        def blank(now: Revision) -> Choices:
+            options = self._take.options if self._take else {}
+            return Choices(CorrectionsFile(now.choices.corrections.origin), options)
+
+        return self._change(piece, blank)
 
     def travel(self, piece: str, steps: int) -> State:
         """Undo, with steps below 0, or redo."""
         with self._lock:
-            return self._go_to(self._showing(piece), self._histories[piece].moved(steps))
+            now = self._showing(piece)
+            return self._go_to(now, self._histories[piece].moved(steps), lambda *_: self._offer)
 
-    def _change(self, piece: str, change: Callable[[Revision], Choices]) -> State:
+    def _change(
+        self,
+        piece: str,
+        change: Callable[[Revision], Choices],
+        offer: Offering = lambda *_: Offer(),
+    ) -> State:
         with self._lock:
             now = self._showing(piece)
-            return self._go_to(now, self._histories[piece].then(change(now)))
+            return self._go_to(now, self._histories[piece].then(change(now)), offer)
 
     def _showing(self, piece: str) -> Revision:
         now = self._latest[1]
@@ -139,22 +212,47 @@ class Session:
             raise Outdated("another file has been opened since, so nothing was changed")
         return now
 
-    def _go_to(self, now: Revision, history: History) -> State:
+    def _go_to(self, now: Revision, history: History, offer: Offering) -> State:
         if history is self._histories[now.upload.checksum]:
             return self._state
         revision = transcribe(now.upload, history.now, now, self._report)
-        return self._show(revision, history, self._store.save(now.upload.checksum, history.now))
+        new = [
+            a
+            for a in history.now.corrections.actions[-1:]
+            if a not in now.choices.corrections.actions
+        ]
+        self._offer = offer(new[0] if new else (), revision)
+        return self._show(
+            revision, history, *self._store.save(now.upload.checksum, history.now), now
+        )
 
-    def _show(self, revision: Revision, history: History, warnings: Sequence[str]) -> State:
-        number = self.number + 1
-        self._state = {"revision": number, **describe(revision, history, warnings)}
-        self._histories[revision.upload.checksum] = history
+    def _show(
+        self,
+        revision: Revision,
+        history: History,
+        saved: bool,
+        warnings: Sequence[str],
+        earlier: Revision | None = None,
+    ) -> State:
+        number, piece, take = self.number + 1, revision.upload.checksum, self._take
+        self._state = {
+            "revision": number,
+            "saved": saved,
+            "take": take and {"id": take.id, "trimmed": take.trim != slice(None)},
+            **describe(revision, history, warnings, earlier, self._offer),
+        }
+        self._histories[piece] = history
+        (self._unsaved.discard if saved else self._unsaved.add)(piece)
         self._latest = number, revision
         self.pages.expect(revision.sheet)
         return self._state
 
     def _report(self, progress: Progress) -> None:
         self.progress = progress
+
+
+def _upload_of(take: Take) -> Upload:
+    return Upload(f"{take.name}.mid", take.to_midi())
 
 
 @contextlib.contextmanager

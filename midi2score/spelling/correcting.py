@@ -1,4 +1,4 @@
-"""Give corrected notes their names, and mend the names that follow from them.
+"""Find the names that follow from corrected ones.
 
 This comes after any speller. A correction may turn its passage to the other enharmonic side. It
 then passes to the note's doublings and repetitions, to the returns of its figure, and to the
@@ -21,24 +21,19 @@ NAME_WEIGHT = 0.5  # of a corrected name's log probability, as evidence of its p
 LEAST_PROBABILITY = 1e-4  # of a name on either side
 REPEAT_CHORDS = 2  # a pitch class that comes again within so many chords of a bar is repeated
 DOUBTFUL_PROBABILITY = 0.8  # a name that is less sure than this follows on weaker grounds
-FOLLOWER_PROBABILITY = 0.85  # that a name which follows from a correction is right
 
 
 def correct_names(
     fifths: Ints, probabilities: Floats, notes: Pitched, said: Mapping[int, int]
-) -> tuple[Ints, Floats]:
-    """The names and the probability of each, given the names `said` of some rows."""
+) -> Ints:
+    """All the names, given those `said` of some rows."""
     rows, names = np.array([*said]), np.array([*said.values()])
     turned = _with_passages_turned(fifths, notes, rows, names)
-    mended, followed = turned.copy(), turned != fifths
+    mended = turned.copy()
     for kin, moves in _followers(turned, probabilities < DOUBTFUL_PROBABILITY, notes, said):
         mended[kin] = fold(turned + moves, line.FLATTEST, line.SHARPEST)[kin]
-        followed |= kin
-    probabilities = np.where(
-        followed, np.maximum(probabilities, FOLLOWER_PROBABILITY), probabilities
-    )
-    mended[rows], probabilities[rows] = names, 1
-    return mended, probabilities
+    mended[rows] = names
+    return mended
 
 
 def _followers(

@@ -7,7 +7,6 @@ import numpy as np
 
 from midi2score.keys import Keys, Pitched
 from midi2score.model.columns import Floats, Ints
-from midi2score.model.corrections import by_row
 from midi2score.model.transcription import VOICES_PER_STAFF, VoicedNotes
 from midi2score.options import Options
 from midi2score.spelling.fitting import fit_to_local_keys, fit_to_signatures, plainer
@@ -33,10 +32,6 @@ def name_notes(voiced: Sequence[VoicedNotes], keys: Keys, options: Options) -> N
             [VOICES_PER_STAFF * (2 * n + part.staff) + part.voice for n, part in enumerate(voiced)]
         )
         names, confidence = _spell(keys.notes, voice[rows], options)
-        if said := by_row(options.corrections.names, keys.notes.ids):
-            from midi2score.spelling.correcting import correct_names
-
-            names, confidence = correct_names(names, confidence, keys.notes, said)
         fifths[rows], doubts[rows] = names, np.clip(1 - confidence, 0, 1)
     cuts = np.cumsum(sizes)[:-1]
     return Naming(tuple(np.split(fifths, cuts)), tuple(np.split(doubts, cuts)))

@@ -19,8 +19,9 @@ _STATES = 1 << REMEMBERED
 _SIGNS = (2 * (np.arange(_STATES) >> np.arange(REMEMBERED)[::-1, None] & 1) - 1).astype(np.float32)
 
 
-def choose_answers(odds: Odds, lean: Floats, sure: float = SURE_ODDS) -> Ints:
+def choose_answers(odds: Odds, lean: Floats | None = None, sure: float = SURE_ODDS) -> Ints:
     """1 for a yes and 0 for a no. `lean` is what a yes gains besides, in nats."""
+    lean = np.zeros(len(odds.alone)) if lean is None else lean
     answers = (odds.alone > 0).astype(np.int64)
     unsure = (np.abs(odds.alone) < sure) | (lean != 0)
     if unsure.any():

@@ -3,8 +3,6 @@
 Costs are in nats.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
@@ -12,9 +10,8 @@ from midi2score.model.signatures import QUARTER
 from midi2score.voices.answers import choose_answers
 from midi2score.voices.evident import TOLERANCE, evident_values
 from midi2score.voices.lines import Costs, Lines, choose_lines
-from midi2score.voices.network import IMPOSSIBLE, Beliefs, ValueBeliefs
+from midi2score.voices.network import Beliefs, ValueBeliefs
 from midi2score.voices.relations import HAND_GAP, Relations
-from midi2score.voices.wishes import BOUND, Wishes
 
 RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
 # For a value that goes against the passage's pattern of rests; chosen on held-back works.
@@ -29,29 +26,20 @@ PEDALLED_COSTS = Costs(rest=1.5, voice=(2.0, 8.0))
 HEARD_SHARE, SHORT_REST_COST, PEDALLED_REST_COST = 0.55, 3.0, 10.0
 
 
-def write_lines(
-    notes: Relations, beliefs: Beliefs, wishes: Wishes, most: int, steps: Floats | None
-) -> Lines:
+def write_lines(notes: Relations, beliefs: Beliefs, most: int, steps: Floats | None) -> Lines:
     """Each note's voice, below `most`, and its value, which ends on one of `steps` if given."""
     touch = notes.touch
     exact = not touch.by_hand and steps is None
     settled = evident_values(notes.notes, notes.bars, touch, grand=False) if exact else None
     voices, values = beliefs.voices(), _allowed(beliefs.values(settled), notes, steps)
     if touch.by_hand:
-        lean = np.where(wishes.value < notes.room, wishes.value_lean, -wishes.value_lean)
-        values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest"), lean))
+        values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest")))
     else:
         values = _true_to_length(values, notes)
     costs = LIVE_COSTS if touch.live else Costs()
     if touch.plain:
         values = _without_unheard_rests(values, notes)
         costs = PEDALLED_COSTS if notes.notes.pedalled.mean() > 0.5 else PLAIN_COSTS
-    if wishes.value.any():
-        values = values.favouring(wishes.value, wishes.value_lean)
-        outlasts = (wishes.value_lean == BOUND) & (wishes.value > notes.room)
-        if most == 1 and outlasts.any():  # a correction comes before the option
-            only = np.where(np.arange(4) == outlasts[:, None], 0, IMPOSSIBLE).astype(np.float32)
-            most, voices = 2, replace(voices, alone=only)
     return choose_lines(notes, voices, values, most, costs)
 
 

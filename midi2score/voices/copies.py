@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.model.columns import Floats, Ints
 from midi2score.model.editing import runs
 from midi2score.model.signatures import QUARTER
 from midi2score.model.windows import covered
@@ -16,13 +16,10 @@ from midi2score.voices.passage import BarTable, Passage
 HELD_STEP = QUARTER / 48  # lengths that round to the same multiple are the same
 
 
-def model_rows(
-    notes: Passage, bars: BarTable, value: Ints, choices: Ints, doubt: Floats, fixed: Bools
-) -> Ints:
+def model_rows(notes: Passage, bars: BarTable, value: Ints, choices: Ints, doubt: Floats) -> Ints:
     """For each note, the row whose decisions it should take: in the copy that most others match.
 
-    `choices` has a row for each note. A bar stays as it is if a value crosses one of its barlines,
-    and so do all the copies of one with a `fixed` note.
+    `choices` has a row for each note. A bar stays as it is if a value crosses one of its barlines.
     """
     bar, rows = bars.bar_of(notes.onset), np.arange(len(notes))
     last = bars.bar_of(notes.onset + value - 1)
@@ -36,7 +33,7 @@ def model_rows(
             copies[played[own].tobytes()].append(own)
     for alike in copies.values():
         readings = [choices[own].tobytes() for own in alike]
-        if len(set(readings)) > 1 and not any(fixed[own].any() for own in alike):
+        if len(set(readings)) > 1:
             votes = Counter(readings)
             ranks = [
                 (-votes[one], doubt[own].sum()) for one, own in zip(readings, alike, strict=True)

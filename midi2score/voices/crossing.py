@@ -22,13 +22,13 @@ def settle_hands(notes: Passage, bars: BarTable, hand: Ints, staff: Ints) -> Int
     return np.where(visits, hand, staff)
 
 
-def by_chord(notes: Passage, voice: Ints, crossed: Bools, at_home: Bools) -> Bools:
-    """Each chord is crossed if most of its notes are, and none must be `at_home`."""
+def by_chord(notes: Passage, voice: Ints, crossed: Bools) -> Bools:
+    """Each chord is crossed if most of its notes are."""
     if not crossed.any():
         return crossed
     chord = np.unique((2 * notes.onset + notes.hand) * 8 + voice, return_inverse=True)[1]
     most = 2 * np.bincount(chord, crossed) > np.bincount(chord)
-    result: Bools = (most & (np.bincount(chord, at_home) == 0))[chord]
+    result: Bools = most[chord]
     return result
 
 

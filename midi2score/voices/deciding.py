@@ -20,11 +20,9 @@ from midi2score.voices.features import Layout
 from midi2score.voices.network import Beliefs
 from midi2score.voices.passage import BarTable, Passage, Touch
 from midi2score.voices.relations import HAND_GAP, Relations
-from midi2score.voices.wishes import BOUND, Wishes, as_wished, with_chords
 
 SECTION, CONTEXT = 2400, 150  # notes
 SURE_CROSSING_ODDS = 0.7  # few notes cross, so the search is kept for those that may
-TRACK_LEAN = 2.0  # nats for a note near a correction to stay in its track's hand; a judgement
 
 
 class Request(NamedTuple):
@@ -49,51 +47,42 @@ class Decisions(Columns):
     value_doubt: Floats
 
 
-def decide(
-    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
-) -> Decisions:
+def decide(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
     """`notes` is in order of onset and pitch, and so is the result."""
-    decided = _decide_bars(notes, bars, touch, request, wishes)
+    decided = _decide_bars(notes, bars, touch, request)
     if touch.live:
         return decided
     choices = np.column_stack([decided.hand, decided.voice, decided.value, decided.crossed])
     doubt = decided.staff_doubt + decided.voice_doubt + decided.value_doubt
-    corrected = (np.abs(wishes.lower) == BOUND) | (wishes.value_lean == BOUND)
-    return decided.take(model_rows(notes, bars, decided.value, choices, doubt, corrected))
+    return decided.take(model_rows(notes, bars, decided.value, choices, doubt))
 
 
-def _decide_bars(
-    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
-) -> Decisions:
+def _decide_bars(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
     if touch.by_hand or request.layout == "merged" or request.steps is not None:
-        return _decide_sections(notes, bars, touch, request, wishes)
+        return _decide_sections(notes, bars, touch, request)
     value = evident_values(notes, bars, touch, grand=request.layout == "hands")
-    doubtful = (value == 0) | (wishes.value > 0) | (wishes.lower != 0)
-    longest = replace(notes, held=np.maximum(notes.held, wishes.value))
-    asked, heard = in_bars_of(doubtful, longest, bars)
+    asked, heard = in_bars_of(value == 0, notes, bars)
     zeros = np.zeros(len(notes), np.int64)
     decided = Decisions(
         notes.pitch, notes.hand.copy(), zeros, value, zeros > 0, *np.zeros((3, len(notes)))
     )
     if asked.any():
-        found = _decide_sections(notes.take(heard), bars, touch, request, wishes.take(heard))
+        found = _decide_sections(notes.take(heard), bars, touch, request)
         for name in vars(found).keys() - {"pitch"}:
             getattr(decided, name)[asked] = getattr(found, name)[asked[heard]]
     return _without_overlaps(decided, notes.onset)
 
 
-def _decide_sections(
-    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
-) -> Decisions:
+def _decide_sections(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
     if len(notes) <= SECTION + CONTEXT:
-        return _decide_section(notes, bars, touch, request, wishes)
+        return _decide_section(notes, bars, touch, request)
     onset, sections = notes.onset, []
     marks = np.linspace(0, len(notes), len(notes) // SECTION + 2).astype(int)[1:-1]
     barlines = onset.searchsorted(bars.starts[bars.bar_of(onset[marks])])
     cuts = np.where(marks - barlines < SECTION // 2, barlines, onset.searchsorted(onset[marks]))
     for start, end in pairwise(np.unique([0, *cuts, len(notes)]).tolist()):
         rows = slice(max(0, start - CONTEXT), end + CONTEXT)
-        section = _decide_section(notes.take(rows), bars, touch, request, wishes.take(rows))
+        section = _decide_section(notes.take(rows), bars, touch, request)
         sections.append(section.take(slice(start - rows.start, end - rows.start)))
     return _without_overlaps(Decisions.join(sections), onset)
 
@@ -107,56 +96,41 @@ def _without_overlaps(decided: Decisions, onset: Ints) -> Decisions:
     return replace(decided, value=np.minimum(decided.value, room))
 
 
-def _decide_section(
-    notes: Passage, bars: BarTable, touch: Touch, request: Request, wishes: Wishes
-) -> Decisions:
-    hand, staff, staff_doubt = _hands(notes, bars, touch, request.layout, wishes.lower)
+def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Request) -> Decisions:
+    hand, staff, staff_doubt = _hands(notes, bars, touch, request.layout)
     notes = replace(notes, hand=hand)
     layout: Layout = "one staff" if request.layout == "one staff" else "hands"
 
     order = hand.argsort(kind="stable")
     back = order.argsort()
     related = Relations(notes.take(order), bars, touch)
-    own = wishes.take(order)
-    if own.value.any():
-        own = with_chords(own, related)
-        related = Relations(as_wished(related.notes, touch, own), bars, touch)
     beliefs = Beliefs(related, layout)
-    lines = write_lines(related, beliefs, own, request.most_voices, request.steps)
+    lines = write_lines(related, beliefs, request.most_voices, request.steps)
     voice, value = lines.voice[back], lines.value[back]
 
     crossed = staff != hand
     if layout == "hands" and request.may_cross:
         if request.layout == "hands" and not touch.plain:
             away = beliefs.odds("crossed")
-            lean = np.minimum(wishes.lower * (1 - 2 * hand), 0)[order]
-            answers = choose_answers(away, lean, SURE_CROSSING_ODDS)
+            answers = choose_answers(away, sure=SURE_CROSSING_ODDS)
             crossed, staff_doubt = answers[back] > 0, chance_of_other(away, answers)[back]
-        crossed = crossing.by_chord(notes, voice, crossed, np.abs(wishes.lower) == BOUND)
+        crossed = crossing.by_chord(notes, voice, crossed)
         # Tracks that a notation program wrote hold the voices as their editor had them.
         if request.layout == "merged" or touch.by_hand:
             hand, voice, crossed = crossing.join_runs(notes, bars, voice, value, crossed)
-    staff_doubt = staff_doubt * np.exp(-np.abs(wishes.lower))
     doubts = staff_doubt, lines.voice_doubt[back], lines.value_doubt[back]
     return Decisions(notes.pitch, hand, voice, value, crossed, *doubts)
 
 
 def _hands(
-    notes: Passage, bars: BarTable, touch: Touch, layout: Layout, lower: Floats
+    notes: Passage, bars: BarTable, touch: Touch, layout: Layout
 ) -> tuple[Ints, Ints, Floats]:
     """Each note's hand, the staff on which it is printed, and the doubt of that."""
-    given, corrected = notes.hand, lower * (1 - 2 * notes.hand) > 0
-    if layout == "one staff" or (layout == "hands" and not corrected.any()):
+    given = notes.hand
+    if layout != "merged":
         return given, given, np.zeros(len(notes))
     beliefs = Beliefs(Relations(replace(notes, hand=0 * given), bars, touch), "merged")
     printed = beliefs.odds("staff")
-    if layout == "hands":
-        # The given hands stand, but for what the corrections change in the network's own reading.
-        tracks: Floats = np.where(given, TRACK_LEAN, -TRACK_LEAN)
-        hand = choose_answers(printed, tracks + lower)
-        moved = (hand != choose_answers(printed, tracks)) | (lower * (2 * hand - 1) > TRACK_LEAN)
-        hand = np.where(moved, hand, given)
-        return hand, hand, np.zeros(len(notes))
-    staff = choose_answers(printed, lower)
-    hand = staff if touch.plain else choose_answers(beliefs.odds("hand"), lower)
+    staff = choose_answers(printed)
+    hand = staff if touch.plain else choose_answers(beliefs.odds("hand"))
     return crossing.settle_hands(notes, bars, hand, staff), staff, chance_of_other(printed, staff)

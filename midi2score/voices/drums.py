@@ -4,7 +4,7 @@ How long a drum's key was held says nothing. A hit lasts until the next one of i
 the end of its beat. A roll lasts as long as it was played.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,16 +17,8 @@ from midi2score.parts.drums import STANDARD, drum
 ROLL_STEP = QUARTER // 2  # a roll ends on a multiple of this
 
 
-def voice_drums(
-    timed: TimedNotes,
-    bars: Sequence[Bar],
-    kit: int = STANDARD,
-    values: Mapping[int, int] | None = None,
-) -> VoicedNotes:
-    """One staff, with the hands in voice 0 and the feet in voice 1.
-
-    `values` has the corrected values, by row. They too end by the next hit of their voice.
-    """
+def voice_drums(timed: TimedNotes, bars: Sequence[Bar], kit: int = STANDARD) -> VoicedNotes:
+    """One staff, with the hands in voice 0 and the feet in voice 1."""
     onset = timed.onset
     feet = [number for number in np.unique(timed.pitch).tolist() if drum(number, kit).foot]
     voice = np.isin(timed.pitch, feet).astype(np.int64)
@@ -35,8 +27,6 @@ def voice_drums(
     rolled = timed.signs & Sign.TREMOLO > 0
     end[rolled] = onset[rolled] + ROLL_STEP * np.ceil(timed.held[rolled] / ROLL_STEP - 0.25).clip(1)
     chord = np.unique(2 * onset + voice, return_inverse=True)[1]
-    for row, value in (values or {}).items():
-        end[chord == chord[row]] = onset[row] + value
     for limb in (voice == 0, voice == 1):
         hits = np.append(onset[limb], bars[-1].end)
         end[limb] = np.minimum(end[limb], hits[np.searchsorted(hits, onset[limb], "right")])

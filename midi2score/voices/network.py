@@ -19,7 +19,6 @@ from midi2score.voices.values import value_choices
 
 IMPOSSIBLE = -1e4  # a log probability
 UNOFFERED_COST = 10.0  # of a value that the network was not offered
-LEAST_FAVOURED = -3.0  # the log probability from which a value that the user wants starts
 # The questions with two answers, each with those whose odds add up to its own. The first three are
 # asked of merged hands, and the others once the hands are known.
 QUESTIONS = {
@@ -59,26 +58,6 @@ class ValueBeliefs:
     value: Ints  # ticks
     score: Matrix  # log probability
     worst: Floats  # by note: the most that any value costs it, even one that is not among these
-
-    def favouring(self, value: Ints, lean: Floats) -> "ValueBeliefs":
-        """The beliefs with one value of some notes made likelier by so many nats. 0 is none."""
-        rows = np.flatnonzero(value)
-        offered = self.value == value[self.row]
-        own = np.full(len(value), LEAST_FAVOURED, np.float32)
-        own[self.row[offered]] = np.maximum(self.score[offered], LEAST_FAVOURED)
-        own += lean.astype(np.float32)
-        total = np.where(value, np.logaddexp(own, 0), np.float32(0))
-        row, values, score = (
-            np.append(old[~offered], new[rows])
-            for old, new in (
-                (self.row, np.arange(len(value))),
-                (self.value, value),
-                (self.score, own),
-            )
-        )
-        order = np.lexsort((values, row))
-        score -= total[row]
-        return ValueBeliefs(row[order], values[order], score[order], self.worst + total)
 
     def costing(self, nats: float, choices: Bools) -> "ValueBeliefs":
         """The beliefs with some values less likely."""

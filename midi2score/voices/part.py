@@ -3,7 +3,6 @@
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
-from midi2score.model.corrections import by_row
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
@@ -16,7 +15,6 @@ from midi2score.voices.followers import with_followers
 from midi2score.voices.lines import LEFT_OUT
 from midi2score.voices.passage import BarTable, Passage, damped_at, measure_touch
 from midi2score.voices.staccato import find_staccato
-from midi2score.voices.wishes import find_wishes
 
 STRUMMED_NOTES = 2.5  # in a guitar's mean chord, from which it is written as one voice; a judgement
 # A mallet's note is as long as it rings, and a singer's gaps are consonants and breaths.
@@ -40,10 +38,7 @@ def voice_part(
         may_cross=options.split_point is None,
         steps=allowed_steps(options) if options.grid or options.tuplets is not None else None,
     )
-    bars, ids, said = BarTable.of(rhythm.bars), part.notes.id, options.corrections
-    hands = {} if layout == "one staff" else said.hands
-    corrected = (by_row(table, ids[full.source]) for table in (hands, said.values))
-    decided = decide(notes, bars, touch, request, find_wishes(notes, bars, touch, *corrected))
+    decided = decide(notes, BarTable.of(rhythm.bars), touch, request)
 
     signs = full.signs.copy()
     if part.instrument.family not in NO_STACCATO:
@@ -61,7 +56,7 @@ def voice_part(
     )
     followers = timed.take(follows)
     voiced = voiced.take(decided.voice != LEFT_OUT)
-    return with_followers(voiced, followers, by_row(hands, ids[followers.source]))
+    return with_followers(voiced, followers)
 
 
 def passage_of(part: PlayedPart, notes: TimedNotes, rhythm: Rhythm, hand: Ints) -> Passage:

@@ -91,8 +91,8 @@ def test_a_revised_draft_equals_a_fresh_one():
 @pytest.mark.parametrize(
     ("change", "kept"),
     [
-        *(("encoding", 0), (CORRECTIONS[7], 0), (CORRECTIONS[0], 1), (CORRECTIONS[6], 2)),
-        *((CORRECTIONS[3], 3), ("speller", 4), ("title", 5), ("repeats", 6), ("concert_pitch", 7)),
+        *(("encoding", 0), (CORRECTIONS[7], 5), (CORRECTIONS[0], 1), (CORRECTIONS[6], 5)),
+        *((CORRECTIONS[3], 3), ("speller", 4), ("title", 6), ("repeats", 7), ("concert_pitch", 8)),
     ],
 )
 def test_a_revision_keeps_all_the_stages_before_the_one_that_it_touches(change, kept):
@@ -101,14 +101,6 @@ def test_a_revision_keeps_all_the_stages_before_the_one_that_it_touches(change, 
     revised = draft.revised(options_with(change))
     same = [stage for stage in pipeline.STAGES if getattr(revised, stage) is getattr(draft, stage)]
     assert same == list(pipeline.STAGES[:kept])
-
-
-def test_a_correction_of_one_part_keeps_the_voices_of_the_others():
-    draft = pipeline.Draft.of(SONG, options_with())
-    clarinet, piano = draft.voices
-    for change, kept in (CORRECTIONS[6], (True, False)), ("max_voices", (False, False)):
-        revised = draft.revised(options_with(change)).voices
-        assert (revised[0] is clarinet, revised[1] is piano) == kept
 
 
 def test_a_revision_refuses_the_corrections_of_another_file():

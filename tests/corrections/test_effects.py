@@ -146,7 +146,7 @@ def test_a_removed_note_no_longer_misleads_the_earlier_stages():
     strays = [Note(n, 1, 36) for n in range(0, 16, 2)]
     data = midi(line(RIGHT) + strays)
     assert corrected(data).parts[0].instrument.staves == 2
-    result = corrected(data, *((At(note.onset, 36), "remove") for note in strays)).result()
+    result = corrected(data, *((At(note.onset, 36), "unplayed") for note in strays)).result()
     clean = corrected(midi(RIGHT)).score
     assert result.transcription.parts[0].instrument == clean.parts[0].instrument
     assert result.warnings == ("left out 8 notes that the corrections remove",)

@@ -34,15 +34,55 @@ def test_a_file_of_version_1_still_means_what_it_did():
     assert replace(file.in_tables(), origin=None) == Corrections(
         removed={0x3C1: True},
         metres={0x3C0: Metre(3, 4)},
-        names={96 << 15 | 0x3D0: -5},
+        figure_names={96 << 15 | 0x3D0: -5},
         barlines={96 << 15 | 0x3D0: True},
-        hands={192 << 15 | 0x3E0: 1},
+        figure_hands={192 << 15 | 0x3E0: 1},
         non_barlines={288 << 15 | 0x400: True},
         keys={384 << 15 | 0x410: Key(-1, "minor")},
-        values={480 << 15 | 0x430: QUARTER // 2},
+        figure_values={480 << 15 | 0x430: QUARTER // 2},
     )
+    assert CorrectionsFile.parse(file.to_bytes()) == file
     file.check_source(ITS_MIDI)
     file.check_source(ITS_MIDI.replace(b"\x3d\x40", b"\x3d\x7f"))  # one note is louder
+
+
+def test_a_file_of_version_2_still_means_what_it_did():
+    file = CorrectionsFile.parse(data := VERSION_1.with_name("corrections-2.txt").read_bytes())
+    assert file.to_bytes() == data
+    assert [len(action) for action in file.actions] == [2, 1, 1, 1, 1, 2, 1, 1, 3]
+    assert file.settings == {"chords": True, "title": "Übung #1", "track_options": ["1:staves=2"]}
+    c, d, e, f = 96 << 15 | 0x3D0, 192 << 15 | 0x3E0, 288 << 15 | 0x400, 384 << 15 | 0x410
+    assert replace(file.in_tables(), origin=None) == Corrections(
+        hands={c: 1, d: 1},
+        left_out={0x3C1: True},
+        moves={d: -QUARTER // 4},
+        voices={e: 1},
+        graces={f: True},
+        names={c: -5},
+        confirmed={c: True},
+        grids={e: QUARTER // 3},
+        sections={e: {0: "Coda"}},
+        lyrics={c: {0: "la-", 1: ""}},
+        chords={c: {QUARTER: "F#m7"}},
+    )
+
+
+def test_the_file_s_settings_apply_unless_an_option_overrules_them(tmp_path):
+    settings = 'set key "D"\nset title "Mine"\nset track_options ["2:instrument=viola"]\n'
+    file = f"midi2score corrections, version 2\n{settings}".encode()
+    done = midi2score.convert(TUNE, io.BytesIO(), corrections=file)
+    assert (done.key, done.title, done.parts) == ("D major", "Mine", ("Viola",))
+    more = {"key": "F", "track_options": "2:grid=8"}
+    done = midi2score.convert(TUNE, io.BytesIO(), corrections=file, **more)
+    assert (done.key, done.title, done.parts) == ("F major", "Mine", ("Viola",))
+
+
+@pytest.mark.parametrize(
+    "line", ['beats "beats.txt"', 'speller "mine"', "key D", 'key "H#"', "key {}", "title"]
+)
+def test_a_setting_that_is_wrong_or_names_a_file_is_refused(line):
+    with pytest.raises(OptionError, match=r"^line 2: "):
+        CorrectionsFile.parse(f"midi2score corrections, version 2\nset {line}".encode())
 
 
 def test_any_corrections_come_back_as_they_were_saved():
@@ -94,7 +134,7 @@ def test_an_editor_changes_nothing(save):
     [
         ("", "its first line must be"),
         (f"{NOTE}: bar", "its first line must be"),
-        ("midi2score corrections, version 2\nanything", "needs a later release"),
+        ("midi2score corrections, version 3\nanything", "needs a later release"),
         (f"{HEADING}for a.mid", "line 2: .* two checksums"),
         (HEADING + f"for a, checksums {'0' * 16} {'0' * 16}\n" * 2, "line 3: a second MIDI file"),
         (f"{HEADING}\n{NOTE} bar", "line 3: .* is not like"),
@@ -125,7 +165,7 @@ def test_a_malformed_file_is_refused_in_one_line(text, error):
 
 
 def test_of_two_lines_that_contradict_the_later_counts():
-    loaded = load(f"{HEADING}{NOTE}: key D\n{NOTE}: key D major\n{NOTE}: key F".encode())
+    loaded, _ = load(f"{HEADING}{NOTE}: key D\n{NOTE}: key D major\n{NOTE}: key F".encode())
     assert list(loaded.keys.values()) == [Key(-1)]
     assert loaded.warnings == (
         "line 4 of the corrections contradicts an earlier one: "
@@ -152,10 +192,12 @@ def test_corrections_are_for_the_file_with_their_notes():
         ("key F# minor #1", "key F# minor"),
         ("No Bar # half as long", "no-bar"),
         ("value 1", "value 1/1"),
+        ('Lyric 2 "a  #1: \\"é\\" ﬁ" # sic', 'lyric 2 "a #1: \\"é\\" ﬁ"'),
+        ('chord +1/4 "F#m7"', 'chord +1/4 "F#m7"'),
     ],
 )
 def test_a_line_is_read_as_people_type_it(typed, words):
     origin = f"for take #2.mid, checksums {'0' * 16} {'1' * 16} # mine"
-    text = f"midi2score corrections, version 1\n{origin}\ntrack 1, tick 0, channel 1, F#4: {typed}"
+    text = f"midi2score corrections, version 2\n{origin}\ntrack 1, tick 0, channel 1, F#4: {typed}"
     file = CorrectionsFile.parse(text.encode())
     assert (file.origin.name, file.corrections[0].words) == ("take #2.mid", words)

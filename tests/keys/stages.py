@@ -11,6 +11,7 @@ from midi2score.model.signatures import QUARTER, Bar, Metre
 from midi2score.model.transcription import VoicedNotes
 from midi2score.options import Options
 from midi2score.spelling import Name
+from midi2score.spelling.correcting import correct_names
 from midi2score.spelling.naming import name_notes
 from tests.music import line
 
@@ -46,4 +47,9 @@ def name(notes, stated=(), drums=False, program=0, **options):
     chosen = Options(**options)
     keys = find_keys([part], [voiced], rhythm, performance, chosen)
     naming = name_notes([voiced], keys, chosen)
+    if said := chosen.corrections.names:  # with all the names that follow from them
+        rows = keys.notes.rows
+        own = {row: said[note] for row, note in enumerate(rows.tolist()) if note in said}
+        fifths, sure = naming.fifths[0], 1 - naming.doubts[0]
+        fifths[rows] = correct_names(fifths[rows], sure[rows], keys.notes, own)
     return SimpleNamespace(keys=keys.changes, stage=keys, **vars(keys), **vars(naming))

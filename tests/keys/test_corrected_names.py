@@ -41,9 +41,8 @@ def row_of(notes, pitch, start=0):
 @SPELLERS
 def test_name_passes_to_the_figures_returns_and_to_no_other_note(speller):
     notes = music(f"{MAJOR} {CHROMATIC} {MAJOR} A2+E4+G4+C#5:2 D3+F4+D5 | {MAJOR} {CHROMATIC}")
-    before, after, doubts = renamed(notes, row := row_of(notes, 73), speller=speller)
-    assert np.flatnonzero(before != after).tolist() == [row, last := row_of(notes, 73, 36)]
-    assert doubts[row] == 0 < doubts[last] < 0.25
+    before, after, _ = renamed(notes, row := row_of(notes, 73), speller=speller)
+    assert np.flatnonzero(before != after).tolist() == [row, row_of(notes, 73, 36)]
 
 
 def test_name_passes_to_a_return_in_another_key():

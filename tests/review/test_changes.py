@@ -2,11 +2,14 @@
 
 import mido
 import pytest
+from lxml import etree
 
 from midi2score import pipeline
+from midi2score.model.signatures import QUARTER
 from midi2score.review.upload import Upload
-from tests.music import midi
+from tests.music import line, midi, text
 from tests.review.client import band, minuet
+from tests.voices.test_part import random_piano
 
 
 def test_a_note_is_described_as_it_is_printed(client):
@@ -72,7 +75,13 @@ def test_the_panel_replaces_a_correction_of_the_opening_key_and_no_other(client)
     client.correct("G5", "key", "A major")
     assert client.correct("D5", "key", "D major")["corrected"] == ["key"]
     state = client.set(key="E minor")
-    assert (state["guesses"]["key"]["chosen"], client.said) == ("E minor", ["Key of A major"])
+    assert (state["guesses"]["key"]["chosen"], client.said) == (
+        "E minor",
+        ["Key of E minor", "Key of A major"],
+    )
+    assert state["staves"][0]["keys"] == [[0, "E minor"], [3, "A major"]]
+    client.set(key=None)
+    assert client.said == ["Key of A major"]
 
 
 def test_undo_and_redo_walk_through_options_and_corrections(client):
@@ -168,3 +177,122 @@ def test_a_bad_file_on_the_command_line_is_shown_on_the_page(start):
     client = start(first=Upload("bad.mid", b"not MIDI"))
     assert client.state["problem"].startswith("bad.mid: ")
     assert "problem" not in client.open(minuet())
+
+
+def test_one_action_is_one_row_and_is_taken_back_alone(client):
+    client.open(minuet())
+    client.change("correct", notes=[client.note(n).id for n in ("A3", "B3")], kind="hand", value="")
+    client.correct("A4", "remove")
+    rows = client.correct("B4", "remove")["corrections"]
+    assert [(row["bars"], len(row["notes"])) for row in rows] == [([1], 1), ([1], 1), ([1, 2], 2)]
+    state = client.change("take-back", id=rows[0]["id"])
+    assert state["corrections"] == rows[1:] and state["change"]["removed"] == rows[:1]
+    assert "already" in client.change("take-back", id=rows[0]["id"])["error"]
+    client.change("undo")
+    assert client.change("undo")["undone"] == rows[1:2]
+
+
+@pytest.mark.parametrize(
+    ("name", "there", "back"),
+    [
+        ("C4", ("hand", ""), ("hand", "")),
+        ("F♯5", ("name", ""), ("name", "")),
+        ("A3", ("value", "1/8"), ("value", "1/4")),
+        ("A3", ("move", "later"), ("move", "earlier")),
+        ("A4", ("grace", ""), ("no-grace", "")),
+        ("A4", ("voice", "2"), ("voice", "1")),
+        ("F♯5", ("bar", ""), ("no-bar", "")),
+        ("G5", ("key", "D major"), ("key", "G major")),
+    ],
+)
+def test_doing_the_opposite_cancels_it(client, name, there, back):
+    first, note = client.open(minuet()), client.note(name).id
+    for (kind, value), rows in ((there, 1), (back, 0)):
+        state = client.change("correct", notes=[note], kind=kind, value=value)
+        assert len(state["corrections"]) == rows
+    assert state["notes"] == first["notes"]
+
+
+def test_the_returns_of_a_figure_are_offered_and_not_changed(client):
+    client.open(minuet(times=3))
+    returns = [note.id for note in client.notes if note.name == "A3"]
+    state = client.correct("A3", "hand")
+    assert (state["offer"], state["change"]["bars"]) == (returns[1:], [0])
+    state = client.change("accept", notes=returns[2:])
+    assert (state["offer"], state["change"]["bars"]) == (returns[1:2], [8])
+    assert [note.staff for note in client.notes if note.name == "A3"] == [0, 1, 0]
+    assert client.change("undo")["offer"] == returns[1:]
+    assert client.change("undo")["offer"] == []
+
+
+def test_what_is_right_is_no_longer_in_doubt_and_keeps_its_name_in_another_key(client):
+    doubts = client.open(midi(random_piano(1, 60)))["doubts"]
+    doubt = next(doubt for doubt in doubts if doubt["kind"] == "name")
+    before = [note for note in client.notes if note.id in doubt["notes"]]
+    state = client.change("correct", notes=doubt["notes"], kind="confirm", value="")
+    assert client.said == ["This is right"]
+    assert not [one for one in state["doubts"] if set(one["notes"]) & set(doubt["notes"])]
+    for key in ("C# major", "Cb major"):
+        client.set(key=key)
+        assert [note for note in client.notes if note.id in doubt["notes"]] == before
+
+
+def test_halving_the_values_halves_the_corrected_ones(client):
+    client.open(minuet())
+    client.correct("A3", "value", "1/8")
+    client.set(note_values="halved")
+    assert (client.said, client.note("A3").value) == (["Value: 16th note"], "16th note")
+
+
+def test_rows_name_notes_keys_and_chords_as_they_are_printed(client):
+    client.open(minuet())
+    client.set(transpose="M2")
+    client.correct("G♯5", "name")
+    client.correct("A5", "key", "E major")
+    state = client.change("chords", notes=[client.notes[0].id], texts={"0": "Amaj7/C#"})
+    assert client.said == ["Chord: Amaj7/C#", "Named A♭", "Key of E major"]
+    assert state["texts"]["chords"] == [[0, "Amaj7/C#"]]
+    assert client.set(transpose=None)["texts"]["chords"] == [[0, "Gmaj7/B"]]
+
+
+def sung(client):
+    score = etree.fromstring(client.fetch("download/musicxml").data)
+    return [
+        f"{lyric.get('number')}:{lyric.findtext('text')}:{lyric.findtext('syllabic')}"
+        for lyric in score.iter("lyric")
+        if lyric.findtext("text")
+    ]
+
+
+def test_verses_are_pasted_and_a_syllable_is_mended(client):
+    client.open(midi("C5:1 D5 E5 F5 | G5:4", programs=[53]))
+    first, second = ([note.id] for note in client.notes[:2])
+    client.change("words", notes=first, verse=0, text="1. Ky - ri-e _ <&>\n2. Lord")
+    assert sung(client) == ["1:Ky:begin", "2:Lord:single", "1:ri:middle", "1:e:end", "1:<&>:single"]
+    client.change("words", notes=second, verse=0, text="ry")
+    assert sung(client)[2:4] == ["1:ry:end", "1:e:single"]
+    assert (
+        "only 4 notes" in client.change("words", notes=second, verse=0, text="a b c d e")["error"]
+    )
+
+
+def test_a_syllable_that_is_typed_as_the_file_has_it_leaves_no_row(client):
+    tune = [*line("C5:2 D5"), text(0, "lyrics", "Good "), text(2, "lyrics", "nite ")]
+    client.open(midi(tune, programs=[53]))
+    for word, rows in (("night", ["Words: night"]), ("", ["Words: none"]), ("nite", [])):
+        client.change("words", notes=[client.note("D5").id], verse=0, text=word)
+        assert (client.said, len(sung(client))) == (rows, 1 + bool(word))
+
+
+def test_chords_and_sections_are_added_changed_and_removed(client):
+    client.open(midi([*line("C5:4 | D5:4"), text(0, "marker", "Intro")]))
+    first, second = ([note.id] for note in client.notes)
+    client.change("chords", notes=first, texts={"0": "C", f"{2 * QUARTER}": "A♭7"})
+    client.change("chords", notes=second, texts={f"{-2 * QUARTER}": "Am"})
+    client.change("sections", notes=first, texts={"0": ""})
+    state = client.change("sections", notes=second, texts={"0": "Verse"})
+    assert state["texts"]["chords"] == [[0, "C"], [2 * QUARTER, "Am"]]
+    assert state["texts"]["sections"] == [[4 * QUARTER, "Verse"]]
+    assert "give a chord" in client.change("chords", notes=first, texts={"0": "Hm"})["error"]
+    client.change("chords", notes=first, texts={"0": "", f"{2 * QUARTER}": ""})
+    assert client.said == ["Section: none", "Section: Verse"]

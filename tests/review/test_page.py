@@ -247,7 +247,7 @@ def test_the_keyboard_alone_will_do(page):
     with page.expect_download() as saved:
         page.keyboard.press("Enter")
     press(page, "Escape")
-    (correction,) = saved.value.path().read_text().splitlines()[2:]
+    (correction,) = saved.value.path().read_text().splitlines()[3:]
     assert correction.endswith("B3: value 1/4")
 
 

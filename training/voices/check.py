@@ -7,7 +7,6 @@ import numpy as np
 
 from midi2score.voices.deciding import Request, decide
 from midi2score.voices.passage import measure_touch
-from midi2score.voices.wishes import find_wishes
 from training.voices import music
 from training.voices.examples import Take
 
@@ -34,8 +33,7 @@ def figures(take: Take, layout: str = "merged") -> dict[str, float]:
     notes, written = take.passage, take.written
     given = notes if layout == "hands" else replace(notes, hand=np.zeros_like(notes.hand))
     touch = measure_touch(notes, live=take.live)
-    wishes = find_wishes(given, take.bars, touch, {}, {})
-    decided = decide(given, take.bars, touch, Request(layout), wishes)
+    decided = decide(given, take.bars, touch, Request(layout))
     if written is None:
         return {"hand": 100 * np.mean(decided.hand ^ decided.crossed == notes.hand)}
     # A score that hides its crossings tells only the hand.

@@ -1,18 +1,25 @@
-"""The corrections in force, in words, each with its place in the score."""
+"""A row for each of the user's actions: its words, and its place in the score."""
 
+import hashlib
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from midi2score.corrections import Correction
-from midi2score.corrections.checking import locate
+from midi2score.corrections.checking import REMOVED, locate
+from midi2score.corrections.file import Action
+from midi2score.corrections.kinds import KINDS
+from midi2score.corrections.text import HELD, harmony_of
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import bar_numbers
-from midi2score.options import values
 from midi2score.pipeline import Draft
+from midi2score.review import texts
 from midi2score.review.revision import Revision
 from midi2score.review.view import words
+from midi2score.review.view.notes import Row
 
+MOST_SHOWN = 6  # syllables or names in a row's words
 _WORDS = {
     "bar": "A bar starts here",
     "no-bar": "No bar starts here",
@@ -22,43 +29,100 @@ _WORDS = {
     "name": "Named {}",
     "value": "Value: {}",
     "remove": "Not a note",
+    "unplayed": "Not a note",
+    "voice": "To voice {}",
+    "move": "Moved {}",
+    "grid": "Rhythm in {}s",
+    "grace": "A grace note",
+    "no-grace": "A plain note",
+    "lyric": "Words: {}",
+    "chord": "Chord: {}",
+    "section": "Section: {}",
 }
 
 
-def listed(revision: Revision) -> list[dict[str, Any]]:
-    """In the order of the bars. The notes of one bar of which the same is said are one entry."""
-    draft, held = revision.draft, revision.choices.corrections.corrections
-    bars = _bar_numbers(draft, [one.note for one in held])
-    entries: dict[tuple[int, str], dict[str, Any]] = {}
-    for one in held:
-        bar, said = bars.get(one.note), _words(one)
-        entry = entries.setdefault((-1 if bar is None else bar, said), {"notes": [], "unmet": ""})
-        entry |= {"bar": bar, "kind": one.kind, "words": said}
-        entry["notes"].append(str(one.note))
-        if one in draft.unmet:
-            entry["unmet"] = draft.unmet[one].reason
-    return [entries[key] for key in sorted(entries, key=lambda key: key[0])]
+def action_id(action: Action) -> str:
+    return hashlib.sha256(repr(action).encode()).hexdigest()[:12]
 
 
-def _words(correction: Correction) -> str:
-    _, kind, value = correction
-    if kind == "value":
-        value = words.value_name(int(values.note_value(value) or 0))
-    elif kind in ("key", "name"):
-        value = value[0] + value[1:].replace("#", "♯").replace("b", "♭")
-    return _WORDS[kind].format(value)
+class Rows:
+    """Keys, names and chords are as the revision prints them. `notes` are its written notes."""
+
+    def __init__(self, revision: Revision, notes: Sequence[Row]) -> None:
+        self._revision = revision
+        self._printed = {int(note[0]): note for note in notes}
+        self._parts = [part for part in revision.score.parts for _ in range(part.instrument.staves)]
+
+    def of(self, actions: Iterable[Action]) -> list[dict[str, Any]]:
+        """In the order of the bars."""
+        draft, actions = self._revision.draft, list(actions)
+        if not actions:
+            return []
+        numbers = _bar_numbers(draft, [one.note for action in actions for one in action])
+        held, rows = set(self._revision.choices.corrections.corrections), []
+        for action in actions:
+            bars = sorted({numbers[one.note] for one in action if one.note in numbers})
+            reasons = [draft.unmet[one].reason for one in action if one in draft.unmet]
+            confirms = any(one.kind == "confirm" for one in action)
+            in_force = not reasons and action[0] in held
+            rows.append(
+                {
+                    "id": action_id(action),
+                    "bar": bars[0] if bars else None,
+                    "bars": bars,
+                    "kind": "confirm" if confirms else action[0].kind,
+                    "words": "This is right" if confirms else self._words(action, in_force),
+                    "notes": list(dict.fromkeys(str(one.note) for one in action)),
+                    "unmet": words.plainly(next((r for r in reasons if r != REMOVED), "")),
+                }
+            )
+        return sorted(rows, key=lambda row: (row["bars"], sorted(map(int, row["notes"]))[0]))
+
+    def _words(self, action: Action, in_force: bool) -> str:
+        kind = action[0].kind.removeprefix("figure-")
+        own = [self._value(one, in_force) for one in action if one.kind == action[0].kind]
+        if kind == "lyric":
+            own = [text for text in own if text and text != HELD] or ["none"]
+            said = " ".join(own[:MOST_SHOWN]).replace("- ", "-")
+        else:
+            own = list(dict.fromkeys(own))
+            said = "other" if kind == "hand" and len(own) > 1 else ", ".join(own[:MOST_SHOWN])
+        phrase = _WORDS[kind].format(said + "…" * (len(own) > MOST_SHOWN))
+        return phrase + ", with its returns" * (kind != action[0].kind)
+
+    def _value(self, correction: Correction, in_force: bool) -> str:
+        kind, value = correction.kind.removeprefix("figure-"), correction.value
+        said, note = KINDS[kind].parse(value), self._printed.get(correction.note)
+        if kind in ("value", "grid"):
+            return words.value_name(said)
+        if kind == "move":
+            return f"{'later' if said > 0 else 'earlier'} by one {words.value_name(abs(said))}"
+        if kind == "lyric":
+            return str(said[1])
+        if kind == "chord" and note and (harmony := harmony_of(said[1])):
+            shift = texts.chord_shift(self._revision, correction.note)
+            return texts.chord_name(harmony.shifted(shift))
+        if kind in ("chord", "section"):
+            return said[1] or "none"
+        if kind == "name" and note and in_force:
+            return note[5].rstrip("-0123456789")
+        if kind == "key" and note and in_force:
+            keys = [key for bar, key in self._parts[note[1]].keys.items() if bar <= note[2]]
+            value = str(type(said)(keys[-1].fifths, said.mode)) if keys else value
+        return words.plainly(value) if kind in ("key", "name") else value
 
 
 def _bar_numbers(draft: Draft, notes: list[int]) -> dict[int, int]:
     """As printed. A note that is not printed has the number of the bar in which it was played."""
-    if not notes:
-        return {}
     played, rhythm = draft.performance.notes, draft.rhythm[1]
     played = played.take(np.isin(played.id, notes))
     # A note that is played a little early still belongs to the next bar.
     early = rhythm.bars[0].metre.beat / 8
     heard = bar_at(rhythm.bars, rhythm.clock.to_ticks(played.onset_seconds) + early)
-    unprinted, printed = np.array(bar_numbers(rhythm.bars))[heard], bar_numbers(draft.score.bars)
-    return dict(zip(played.id.tolist(), unprinted.tolist(), strict=True)) | {
-        note: printed[found.bar] for note, found in locate(draft.score, notes).items()
-    }
+    numbers = dict(
+        zip(played.id.tolist(), np.array(bar_numbers(rhythm.bars))[heard].tolist(), strict=True)
+    )
+    for music in (draft.unedited(), draft.score):
+        printed = bar_numbers(music.bars)
+        numbers |= {note: printed[found.bar] for note, found in locate(music, notes).items()}
+    return numbers

@@ -8,6 +8,8 @@ from midi2score.model.score import Head, Part, Score
 from midi2score.parts.drums import drum
 from midi2score.review.view import words
 
+Row = tuple[str, int, int, int, int, str, str]
+
 
 def staves(score: Score) -> list[dict[str, Any]]:
     """From the top of the system, without tablature. Only a grand staff has hands."""
@@ -28,6 +30,8 @@ def bars(score: Score) -> list[dict[str, Any]]:
         {
             "number": frame.number,
             "metre": str(bar.metre),
+            "start": bar.start,
+            "end": bar.end,
             "downbeat": bar.downbeat,
             "beat": bar.metre.beat,
         }
@@ -35,7 +39,7 @@ def bars(score: Score) -> list[dict[str, Any]]:
     ]
 
 
-def notes(score: Score) -> list[tuple[str, int, int, int, int, str, str]]:
+def notes(score: Score) -> list[Row]:
     """For each note: its id, staff, bar, onset, pitch, name and value. Tied notes are one.
 
     Staves and bars are places in the lists above. A grace note's onset is a few ticks early.

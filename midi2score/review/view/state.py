@@ -7,17 +7,43 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from midi2score.corrections import checking
+from midi2score.model.parts import PlayedPart
+from midi2score.model.rhythm import bar_at
 from midi2score.options.flags import command_line
-from midi2score.review import correcting
+from midi2score.review import correcting, texts
+from midi2score.review.changes import changed_bars
 from midi2score.review.choices import History
+from midi2score.review.offers import Offer
 from midi2score.review.revision import Revision
 from midi2score.review.view import corrections, notes, tracks
 
 
-def describe(revision: Revision, history: History, warnings: Sequence[str]) -> dict[str, Any]:
-    """`warnings` come before those of the transcription. Ids of notes are text."""
+def describe(
+    revision: Revision,
+    history: History,
+    warnings: Sequence[str],
+    earlier: Revision | None,
+    offer: Offer,
+) -> dict[str, Any]:
+    """`warnings` come before those of the transcription. Ids of notes are text.
+
+    `earlier` is the revision that this one replaces, if it was of the same file.
+    """
     draft, score, upload = revision.draft, revision.score, revision.upload
     summary, found = revision.summary, revision.findings
+    written, actions = notes.notes(score), revision.choices.corrections.actions
+    rows = corrections.Rows(revision, written)
+    listed = rows.of(actions)
+    unmet = set(checking.warnings(draft.unmet)) if actions else set()
+    own = [line for line in summary.warnings if line not in unmet]
+    own += [
+        f"Bar {r['bar']}: “{r['words']}” is not followed: {r['unmet']}"
+        for r in listed
+        if r["unmet"]
+    ]
     return {
         "piece": upload.checksum,
         "name": upload.name,
@@ -25,7 +51,7 @@ def describe(revision: Revision, history: History, warnings: Sequence[str]) -> d
         "composer": draft.score.composer,
         "summary": str(summary),
         "beat": summary.beat,
-        "warnings": [*warnings, *summary.warnings],
+        "warnings": [*warnings, *own],
         "options": revision.choices.keywords,
         "guesses": {name: asdict(guess) for name, guess in found.guesses.items()},
         "doubts": [
@@ -37,8 +63,12 @@ def describe(revision: Revision, history: History, warnings: Sequence[str]) -> d
         "fretted": any(part.instrument.strings for part in draft.parts),
         "chords": bool(draft.score.chords),
         "parts": len(score.parts),
+        "player_ids": [_player_id(part) for part in draft.parts],
         "players": [part.instrument.name for part in draft.parts],
-        "corrections": corrections.listed(revision),
+        "corrections": listed,
+        "undone": rows.of(history.undone()),
+        "change": earlier and _change(earlier, revision, rows),
+        "offer": [str(one.note) for one in offer.open(revision)],
         "corrected": list(correcting.at_the_opening(revision)),
         "undo": history.can_move(-1),
         "redo": history.can_move(1),
@@ -47,15 +77,51 @@ def describe(revision: Revision, history: History, warnings: Sequence[str]) -> d
         "paper": [score.page.width_mm, score.page.height_mm],
         "staves": notes.staves(score),
         "bars": notes.bars(score),
-        "notes": notes.notes(score),
+        "notes": written,
+        "texts": _texts(revision),
     }
+
+
+def _change(earlier: Revision, revision: Revision, rows: corrections.Rows) -> dict[str, Any]:
+    """What was asked between the two revisions, and the bars that differ."""
+    old, new = (one.choices for one in (earlier, revision))
+    before, after = old.corrections.actions, new.corrections.actions
+    names = old.keywords.keys() | new.keywords.keys()
+    return {
+        "added": rows.of(action for action in after if action not in before),
+        "removed": rows.of(action for action in before if action not in after),
+        "options": sorted(n for n in names if old.keywords.get(n) != new.keywords.get(n)),
+        "bars": changed_bars(earlier.sheet.musicxml, revision.sheet.musicxml),
+    }
+
+
+def _texts(revision: Revision) -> dict[str, Any]:
+    """As they would be typed: syllables by note and verse, the others by printed tick."""
+    music = revision.draft.score
+    bars = bar_at(music.bars, np.array([onset for onset, _ in music.chords], int)).tolist()
+    shifts = {
+        b: texts.printed_fifths(revision, b) - checking.key_of_bar(music, b).fifths for b in bars
+    }
+    return {
+        "lyrics": [(str(n), verse, text) for (n, verse), text in texts.lyrics_of(music).items()],
+        "chords": [
+            (onset, texts.chord_name(harmony.shifted(shifts[bar])))
+            for (onset, harmony), bar in zip(music.chords, bars, strict=True)
+        ],
+        "sections": music.rehearsal_marks,
+    }
+
+
+def _player_id(part: PlayedPart) -> str:
+    """It stays the same when other parts come and go, as a name such as "Voice 2" does not."""
+    return f"{part.notes.track[0]}-{part.notes.channel[0]}-{part.notes.program[0]}"
 
 
 def _command(revision: Revision) -> str:
     """It is to be run in a folder that holds the MIDI file and the downloaded corrections."""
     upload, keywords = revision.upload, dict(revision.choices.keywords)
     if revision.choices.corrections.corrections:
-        keywords["corrections"] = upload.corrections_name
+        keywords = {"corrections": upload.corrections_name}  # which holds the settings too
     plain = "." in upload.name and not upload.name.startswith("-")  # else a command, or a flag
     words = ["midi2score", upload.name if plain else f"./{upload.name}", *command_line(keywords)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

@@ -1,5 +1,6 @@
 """Names and values in a musician's words."""
 
+import re
 from fractions import Fraction
 from functools import cache
 
@@ -39,3 +40,13 @@ def value_name(ticks: int) -> str:
     if not ticks:
         return "grace note"
     return _VALUES.get(Fraction(ticks, 4 * QUARTER), f"{ticks / QUARTER:.3g} quarter notes long")
+
+
+def plainly(line: str) -> str:
+    """With signs for the sharps and flats of keys and names.
+
+    >>> plainly("Bar 3 stays in Bb major, not F##")
+    'Bar 3 stays in B♭ major, not F♯♯'
+    """
+    signs = str.maketrans("#b", "♯♭")
+    return re.sub(r"(?<=\b[A-G])(#+|b+\b)", lambda found: found[0].translate(signs), line)

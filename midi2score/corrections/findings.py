@@ -84,7 +84,7 @@ def _guesses(
         "tempo": (str(tempo or ""), "tempo" in rhythm.guessed),
         "pickup": (
             typed("pickup", first.length * first.pickup),
-            "metre" in rhythm.guessed and options.pickup is None,
+            ("metre" in rhythm.guessed or rhythm.timing == "free") and options.pickup is None,
         ),
         "grid": (typed("grid", options.grid or _finest(music)), options.grid is None),
         "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),

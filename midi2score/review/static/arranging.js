@@ -13,9 +13,8 @@ const group = (label, pairs) => make("optgroup", { label }, ...options(pairs));
 function switched(name, on) {
   if (name === "chords") return { chords: on }; // left open, they depend on the file
   if (name === "doubles") return { doubles: on ? false : null };
-  return name === "lead_sheet" && !on
-    ? { lead_sheet: null, melody_track: null }
-    : { [name]: on || null };
+  if (name !== "lead_sheet") return { [name]: on || null };
+  return on ? { lead_sheet: true, chords: null } : { lead_sheet: null, melody_track: null };
 }
 
 function transpositions() {

@@ -1,29 +1,25 @@
-// The panel that lists the corrections. Each can be found in the score, or taken back.
+// The panel with a row for each action. Each can be found in the score, or taken back.
 
-import { byId, counted, enable, make } from "./dom.js";
+import { byId, enable, make } from "./dom.js";
+import { visit, whatOf, whereOf } from "./report.js";
 import { viewport } from "./score.js";
-import { select } from "./selection.js";
-import { change, notes, onState, state } from "./store.js";
+import { change, onState, state } from "./store.js";
 
-function item({ bar, kind, words, notes: ids, unmet }) {
-  const where = bar === null ? "Lost" : bar ? `Bar ${bar}` : "Pickup";
-  const what = ids.length > 1 ? `${words} (${counted(ids.length, "note")})` : words;
+function item(row, undone) {
+  const [where, what] = [whereOf(row), whatOf(row)];
   const place = make(
     "button",
     { className: "place plain" },
     make("b", {}, where, " "),
     make("span", {}, what),
   );
-  if (unmet) place.append(make("span", { className: "unmet" }, ` Not followed: ${unmet}`));
+  const remark = undone ? "Undone" : row.unmet && `Not followed: ${row.unmet}`;
+  if (remark) place.append(make("span", { className: "unmet" }, ` ${remark}`));
   place.addEventListener("click", () => {
-    const written = ids.map((id) => notes.get(id)).filter(Boolean);
-    select(
-      written.length
-        ? written
-        : notes.all.filter((note) => notes.bars[note.bar].number >= bar).slice(0, 1),
-    );
+    visit(row);
     viewport.focus();
   });
+  if (undone) return make("li", { className: "undone" }, place);
   const withdraw = make(
     "button",
     { className: "icon plain", title: "Take back", ariaLabel: `Take back: ${where}, ${what}` },
@@ -31,7 +27,7 @@ function item({ bar, kind, words, notes: ids, unmet }) {
   );
   withdraw.addEventListener("click", () => {
     byId("tab-corrections").focus();
-    change("withdraw", { kind, notes: ids }, () => "Taken back");
+    change("take-back", { id: row.id }, () => byId("report").innerText, row.id);
   });
   return make("li", {}, place, withdraw);
 }
@@ -39,16 +35,21 @@ function item({ bar, kind, words, notes: ids, unmet }) {
 /** Undo or redo. It is asked for even if it seems too early, since a change may be on its way. */
 export function travel(step) {
   const { revision } = state;
-  change(step, {}, () =>
-    state.revision === revision ? `Nothing to ${step}` : { undo: "Undone", redo: "Redone" }[step],
-  );
+  change(step, {}, () => {
+    if (state.revision === revision) return `Nothing to ${step}`;
+    const [row] = [...state.change.added, ...state.change.removed];
+    if (row) visit(row);
+    return `${{ undo: "Undone", redo: "Redone" }[step]}. ${byId("report").innerText}`;
+  });
 }
 
 onState(() => {
   const count = state.corrections.length;
-  byId("correction-list").replaceChildren(...state.corrections.map(item));
+  byId("correction-list").replaceChildren(...state.corrections.map((row) => item(row, false)));
+  byId("undone-list").replaceChildren(...state.undone.map((row) => item(row, true)));
   byId("correction-count").textContent = count || "";
   byId("no-corrections").hidden = count > 0;
+  byId("kept").hidden = !state.saved;
   for (const step of ["undo", "redo"]) enable(byId(step), state[step]);
 });
 

@@ -2,7 +2,6 @@
 
 import { byId, capital, counted, enable, make } from "./dom.js";
 import { announce } from "./messages.js";
-import { viewport } from "./score.js";
 import { onSelection, select, selected } from "./selection.js";
 import { notes, onState, state } from "./store.js";
 
@@ -17,13 +16,13 @@ export function stepDoubts(way) {
   const there = state.doubts.some(isVisited);
   place = (Math.max(place, 0) + (there || way < 0 ? way : 0) + count) % count;
   visited = state.doubts[place];
-  select([notes.get(visited.note)]);
+  select(visited.notes.map((id) => notes.get(id)).filter(Boolean), notes.get(visited.note));
   return announce(byId("doubt").textContent);
 }
 
 function show() {
   const count = state.doubts.length;
-  const chosen = (doubt) => selected.length === 1 && doubt.notes.includes(selected[0].id);
+  const chosen = (doubt) => selected.length && selected.every(({ id }) => doubt.notes.includes(id));
   const doubt =
     state.doubts.find((one) => isVisited(one) && chosen(one)) ?? state.doubts.find(chosen);
   let [chief, rest] = [
@@ -43,6 +42,8 @@ function show() {
     make("b", {}, chief),
     make("span", { className: doubt ? "" : "quiet" }, rest),
   );
+  for (const button of byId("actions").querySelectorAll("button"))
+    button.classList.toggle("remedy", button.dataset.action === doubt?.kind);
   byId("doubts").classList.toggle("some", count > 0);
   for (const id of ["earlier-doubt", "next-doubt"]) enable(byId(id), count > 0);
 }
@@ -59,8 +60,5 @@ for (const [id, way] of [
   ["earlier-doubt", -1],
   ["next-doubt", 1],
 ]) {
-  byId(id).addEventListener("click", (event) => {
-    stepDoubts(way);
-    if (event.detail) viewport.focus(); // after the mouse; a key may be pressed here again
-  });
+  byId(id).addEventListener("click", () => stepDoubts(way));
 }

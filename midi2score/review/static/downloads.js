@@ -11,14 +11,16 @@ const dialog = byId("download");
 const format = () => dialog.querySelector("[name=format]:checked").value;
 const withParts = () => byId("parts").checked && !byId("parts").disabled;
 
-async function save(what) {
+let busy = false;
+
+/** `path` is asked for once all changes are made. */
+export async function download(path) {
+  if (busy) return;
+  busy = true;
   dismiss();
   try {
     await settled();
-    const file = await whileWorking(
-      getFile(`revisions/${state.revision}/download/${what}`),
-      "Making the file",
-    );
+    const file = await whileWorking(getFile(path()), "Making the file");
     const href = URL.createObjectURL(file);
     make("a", { href, download: file.name }).click();
     setTimeout(() => URL.revokeObjectURL(href), KEPT);
@@ -26,7 +28,10 @@ async function save(what) {
   } catch (error) {
     complain(error.message);
   }
+  busy = false;
 }
+
+const save = (what) => download(() => `revisions/${state.revision}/download/${what}`);
 
 function showCommand() {
   byId("command").textContent =
@@ -36,7 +41,8 @@ function showCommand() {
 
 onState(() => {
   byId("parts").disabled = state.parts < 2;
-  byId("save-corrections-too").hidden = !state.corrections.length;
+  byId("save-corrections-too").hidden =
+    !state.corrections.length && !Object.keys(state.options).length;
   showCommand();
 });
 

@@ -26,9 +26,13 @@ async function openMidi(file) {
 
 function addCorrections(file) {
   if (!state.piece) return complain(`${file.name}: open its MIDI file first`);
-  return send(file, (query, data) =>
-    change(`corrections-file${query}`, data, () => "The corrections were added"),
-  );
+  const done = () => {
+    byId("tab-corrections").click();
+    if (state.revision === revision) complain(`${file.name} has nothing that is not here already.`);
+    return `Added from ${file.name}. ${byId("report").innerText}`;
+  };
+  const { revision } = state;
+  return send(file, (query, data) => change(`corrections-file${query}`, data, done));
 }
 
 function offer(input, buttons, use) {

@@ -1,8 +1,12 @@
 // The panel of guesses: what was chosen, where that came from, and the close runners-up.
 
+import { ask } from "./chooser.js";
 import { byId, capital, choose, fill, make, onEntry, options } from "./dom.js";
 import { GRIDS, KEYS, METRES, PICKUPS, withSigns } from "./music.js";
-import { onState, setOptions, state } from "./store.js";
+import { anyMetre } from "./questions.js";
+import { change, latest, onState, setOptions, state } from "./store.js";
+
+const OTHER = "other";
 
 const keyLabel = ({ value, signature }) => withSigns(value) + (signature && ` (${signature})`);
 
@@ -18,7 +22,8 @@ const GUESSES = {
     "Time signature",
     Object.values(METRES)
       .flat()
-      .map((metre) => [metre, metre]),
+      .map((metre) => [metre, metre])
+      .concat([[OTHER, "Other…"]]),
   ],
   tempo: ["Tempo"],
   pickup: ["Pickup", PICKUPS],
@@ -57,6 +62,7 @@ function row(name, [label, values]) {
     : make("input", { id, type: "text", inputMode: "decimal" });
   const origin = make("span", { className: "origin", id: `${id}-origin` });
   const unit = make("span");
+  const printed = make("p", { className: "printed quiet" });
   const others = make("div", {
     className: "others",
     role: "group",
@@ -64,15 +70,20 @@ function row(name, [label, values]) {
   });
   const own = OPTIONS[name] ?? [name];
   const set = (changes) => {
-    control.focus(); // the button that was pressed may not be there afterwards
-    setOptions(changes);
+    if (element.querySelector("button:focus-visible")) control.focus(); // the button may go
+    change("options", () => ({ options: changes() }));
   };
   const reset = make("button", { className: "link", ariaLabel: `Reset: ${label}` }, "reset");
   reset.addEventListener("click", () =>
-    set(Object.fromEntries(own.map((option) => [option, null]))),
+    set(() => Object.fromEntries(own.map((option) => [option, null]))),
   );
   control.setAttribute("aria-describedby", origin.id);
-  if (values) control.addEventListener("change", () => setOptions({ [name]: control.value }));
+  const chosen = () => {
+    if (control.value !== OTHER) return setOptions({ [name]: control.value });
+    choose(control, state.guesses[name].chosen);
+    return ask(anyMetre(label, control.value), (value) => setOptions({ [name]: value }));
+  };
+  if (values) control.addEventListener("change", chosen);
   else onEntry(control, (typed) => setOptions({ [name]: typed || null }));
 
   const element = make(
@@ -80,25 +91,36 @@ function row(name, [label, values]) {
     { className: "guess" },
     make("div", {}, make("label", { htmlFor: id }, label), origin),
     values ? control : make("div", { className: "entry" }, control, unit),
+    printed,
     others,
   );
 
   onState(() => {
     const guess = state.guesses[name] ?? { chosen: state.options[name] ?? "auto", others: [] };
-    const given = own.some((option) => option in state.options);
+    const given = own.some((option) => option in state.options) || state.corrected.includes(name);
     element.hidden = Boolean(values) && !guess.chosen;
     if (!values) fill(control, guess.chosen);
     else if (guess.chosen) choose(control, guess.chosen);
     unit.textContent = state.beat ? `${state.beat} notes a minute` : "beats a minute";
     origin.classList.toggle("guessed", Boolean(guess.guessed) && !given);
-    origin.replaceChildren(...(given ? ["yours", reset] : [originOf(name, guess)]));
-    others.replaceChildren(...guess.others.map((other) => offer(other, set)));
+    origin.replaceChildren(...(given ? ["yours", reset] : [originOf(guess)]));
+    // A button that is replaced between the mouse's going down and up would lose its click.
+    const buttons = guess.others.map((other) => offer(name, other, set));
+    if (others.textContent !== buttons.map((one) => one.textContent).join(""))
+      others.replaceChildren(...buttons);
+    printed.textContent = name === "key" ? printedKey(guess.chosen) : "";
   });
   return element;
 }
 
-function originOf(name, guess) {
-  if (state.corrected.includes(name)) return "your correction";
+/** The menu has the key that was played. */
+function printedKey(played) {
+  const first = state.staves.find((staff) => !staff.drums)?.keys[0][1];
+  const moved = state.options.transpose && first !== played;
+  return moved ? `As played. It is printed in ${withSigns(first ?? played)}.` : "";
+}
+
+function originOf(guess) {
   if (guess.chosen === "auto") return "";
   return guess.guessed ? "guessed" : "from the file";
 }
@@ -113,14 +135,16 @@ function phrase([name, value]) {
 }
 
 /** A runner-up has a chance. Halving and doubling have none, and are always offered. */
-function offer({ label, keywords, chance }, set) {
+function offer(name, { label, keywords, chance }, set) {
   const words =
     chance === null ? capital(label) : `or ${Object.entries(keywords).map(phrase).join(", ")}`;
   const title =
     chance === null
       ? "The same sound in other note values"
       : `About ${Math.round(100 * chance)}% likely`;
-  return make("button", { title, onclick: () => set(keywords) }, words);
+  // Half of a tempo that has just been typed is known only once that has been set.
+  const now = () => latest.guesses[name].others.find((one) => one.label === label)?.keywords;
+  return make("button", { title, onclick: () => set(() => now() ?? keywords) }, words);
 }
 
 byId("music").append(...Object.entries(GUESSES).map(([name, guess]) => row(name, guess)));

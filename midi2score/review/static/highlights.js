@@ -1,10 +1,11 @@
-// The colours on the notes, and the ring around the current one.
+// The colours on the notes, the ring around the current one, and the shade on changed bars.
 
 import { make } from "./dom.js";
-import { boxOf } from "./page.js";
+import { areaOf, boxOf } from "./page.js";
+import { changedBars, onReport, returns } from "./report.js";
 import { fetchNote, locate, onDrawn, pages, reveal } from "./score.js";
 import { current, onSelection, selected } from "./selection.js";
-import { state } from "./store.js";
+import { notes, state } from "./store.js";
 
 // Only so many doubtful places are coloured: in free playing, they may hold half of the notes.
 const FEWEST_DOUBTS = 12;
@@ -17,6 +18,7 @@ function highlight(drawn) {
   const tints = {
     doubtful: new Set(worst.flatMap((doubt) => doubt.notes)),
     corrected: new Set(state.corrections.flatMap((correction) => correction.notes)),
+    offered: new Set(returns.flat().map((note) => note.id)),
     selected: new Set(selected.map((note) => note.id)),
   };
   for (const page of drawn) for (const [name, ids] of Object.entries(tints)) page.tint(name, ids);
@@ -31,9 +33,27 @@ async function revealCurrent() {
   if (found && note.id === current?.id) reveal(boxOf(found.head));
 }
 
-onDrawn((page) => highlight([page]));
+function shade(page) {
+  for (const old of page.element.querySelectorAll(".changed")) old.remove();
+  if (!changedBars.length || changedBars.length === notes.bars.length) return;
+  const measures = page.measures(notes);
+  const areas = changedBars
+    .filter((bar) => measures.has(bar))
+    .map((bar) => areaOf(measures.get(bar)));
+  for (const area of areas) page.cover(make("div", { className: "changed" }), area);
+}
 
-onSelection((byUser) => {
+onDrawn((page) => {
+  highlight([page]);
+  shade(page);
+});
+
+onReport(() => {
   highlight(pages);
-  if (byUser && current) revealCurrent();
+  for (const old of document.querySelectorAll(".page .changed")) old.remove();
+});
+
+onSelection((_, scroll) => {
+  highlight(pages);
+  if (scroll && current) revealCurrent();
 });

@@ -2,6 +2,7 @@
 
 import { byId } from "./dom.js";
 import { get } from "./server.js";
+import { inWords } from "./wording.js";
 
 const PATIENCE = 400; // milliseconds before progress is shown, and between looks at it
 const NEARLY = 0.9; // of the work, once the server has transcribed the piece
@@ -18,7 +19,7 @@ function bringForward() {
 export function complain(line) {
   bringForward();
   byId("problem").hidden = false;
-  byId("problem-text").textContent = line;
+  byId("problem-text").textContent = inWords(line);
 }
 
 export function dismiss() {
@@ -35,7 +36,9 @@ export function announce(line) {
 export async function whileWorking(work, label) {
   const job = {};
   const look = async () => {
-    const { doing, done } = label ? { doing: label, done: NEARLY } : await get("progress").catch(() => ({}));
+    const { doing, done } = label
+      ? { doing: label, done: NEARLY }
+      : await get("progress").catch(() => ({}));
     if (jobs.has(job) && doing) showProgress(doing, done);
   };
   const timer = setInterval(look, PATIENCE);

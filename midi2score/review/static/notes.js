@@ -1,6 +1,7 @@
 // The written notes: their order, their neighbours, and how each is described.
 
-const FRACTIONS = { 0.25: "¼", 0.33: "⅓", 0.5: "½", 0.67: "⅔", 0.75: "¾" };
+const FRACTIONS = { "1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾" };
+const FINEST = 48; // parts of a beat
 
 const least = (items, measure) =>
   items.reduce((best, item) => (measure(item) < measure(best) ? item : best), items[0]);
@@ -68,6 +69,11 @@ export class Notes {
     return least(own.length ? own : this.all, distance);
   }
 
+  /** The first note of a bar, counted from 0, or else the nearest to it. */
+  firstNear(bar) {
+    return least(this.all, (note) => Math.abs(note.bar - bar));
+  }
+
   /** All from one note to another, on their staves and those between. In one chord, by pitch. */
   between(a, b) {
     const within = (field) => (note) => (note[field] - a[field]) * (note[field] - b[field]) <= 0;
@@ -83,9 +89,14 @@ export class Notes {
   /** Such as "bar 3, beat 2½". */
   place(note) {
     const { downbeat, beat } = this.bars[note.bar];
-    const count = Math.round(100 * (1 + (note.onset - downbeat) / beat)) / 100;
-    const fraction = FRACTIONS[(count % 1).toFixed(2) * 1];
-    return `${this.barName(note)}, beat ${fraction ? Math.floor(count) + fraction : count}`;
+    const since = (note.onset - downbeat) / beat;
+    const off = (parts) => Math.abs(since * parts - Math.round(since * parts));
+    let parts = 1;
+    while (parts < FINEST && off(parts) > 0.002 * parts) parts += 1;
+    const count = Math.round(since * parts) + parts;
+    const share = `${count % parts}/${parts}`;
+    const fraction = count % parts ? (FRACTIONS[share] ?? ` ${share}`) : "";
+    return `${this.barName(note)}, beat ${Math.floor(count / parts)}${fraction}`;
   }
 
   /** Such as "Piano, left hand". */

@@ -39,7 +39,7 @@ export class Page {
   /** Each head's id and its box in the window. */
   boxes() {
     return [...this.heads].flatMap(([id, heads]) =>
-      heads.map((head) => ({ id, box: boxOf(head) })),
+      heads.map((head) => ({ id, box: boxOf(head), tied: head.id !== `n${id}` })),
     );
   }
 
@@ -52,6 +52,17 @@ export class Page {
     element.style.width = share(box.width, width);
     element.style.height = share(box.height, height);
     if (element.parentNode !== this.element) this.element.append(element);
+  }
+
+  /** The element of each bar on it, by the bar's place in the latest notes. */
+  measures(notes) {
+    const measures = [...this.element.querySelectorAll("g.measure")];
+    const known = new Map();
+    for (const id of this.starts)
+      if (notes.get(id)) known.set(this.heads.get(id)[0].closest(".measure"), notes.get(id).bar);
+    const first = measures.findIndex((measure) => known.has(measure));
+    let bar = known.get(measures[first]) - first - 1;
+    return new Map(measures.map((measure) => [(bar = known.get(measure) ?? bar + 1), measure]));
   }
 
   /**
@@ -78,15 +89,16 @@ export class Page {
 
 export const boxOf = (head) => (head.querySelector(".notehead") ?? head).getBoundingClientRect();
 
-/** A head's width, from the top of its system's staves to the bottom. */
+/** A bar from the top of its system's staves to the bottom, or on one staff of them. */
+export function areaOf(measure, staff = null) {
+  const lines = (staff ?? measure).querySelectorAll(`:scope ${staff ? "" : "> .staff "}> path`);
+  const { left, top, width } = lines[0].getBoundingClientRect();
+  const { bottom } = lines[lines.length - 1].getBoundingClientRect();
+  return new DOMRect(left, top, width, bottom - top);
+}
+
+/** The same, but only as wide as a head. */
 export function columnOf(head) {
-  const lines = head.closest(".measure").querySelectorAll(":scope > .staff > path");
-  const { left, width } = boxOf(head);
-  const { top } = lines[0].getBoundingClientRect();
-  return new DOMRect(
-    left,
-    top,
-    width,
-    lines[lines.length - 1].getBoundingClientRect().bottom - top,
-  );
+  const [{ left, width }, { top, height }] = [boxOf(head), areaOf(head.closest(".measure"))];
+  return new DOMRect(left, top, width, height);
 }

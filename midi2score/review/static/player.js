@@ -4,7 +4,7 @@ import { Synthesiser } from "./synthesiser.js";
 
 const AHEAD = 1.2; // seconds: enough to outlast a page's drawing, or a hidden tab's slow timers
 const LEAD = 0.12; // seconds from pressing play to the first note
-const EARLY = 0.1; // seconds by which a grace note, or a note of a spread chord, may come early
+const LEAST_LEFT = 0.15; // seconds of a held note, for which it is worth sounding again
 const TICK = 30; // milliseconds
 
 export const CLICK = "click"; // the metronome's channel. Each part's is its number
@@ -18,7 +18,12 @@ export class Player {
     const { context } = this.#synthesiser;
     const zero = context.currentTime + LEAD - from;
     const end = notes.reduce((latest, [start, length]) => Math.max(latest, start + length), 0);
-    const [dueNotes, dueBeats] = [notes, beats].map((events) => feed(events, from - EARLY));
+    const held = notes
+      .filter(([start, length]) => start < from && start + length > from + LEAST_LEFT)
+      .filter(([, , , , part]) => !parts[part].drums)
+      .map(([start, length, ...rest]) => [from, start + length - from, ...rest]);
+    const dueNotes = feed([...held, ...notes.filter(([start]) => start >= from)]);
+    const dueBeats = feed(beats.filter(([start]) => start >= from));
     const advance = () => {
       const now = context.currentTime - zero;
       for (const [start, length, pitch, velocity, part] of dueNotes(now + AHEAD)) {
@@ -45,8 +50,8 @@ export class Player {
 }
 
 /** A function that gives the events up to a time which it has not given before. */
-function feed(events, from) {
-  let next = events.findLastIndex(([start]) => start < from) + 1;
+function feed(events) {
+  let next = 0;
   return (until) => {
     const first = next;
     while (next < events.length && events[next][0] < until) next += 1;

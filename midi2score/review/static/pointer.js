@@ -1,68 +1,110 @@
-// Selecting with a mouse or a finger: click a note, or drag a box around a passage.
+// Selecting with a mouse or a finger: click a note or its text, or drag a box around a passage.
 
+import { correct } from "./correcting.js";
 import { make } from "./dom.js";
-import { pagesInView, viewport } from "./score.js";
+import { pages, pagesInView, viewport } from "./score.js";
 import { extendTo, select, selected, toggle } from "./selection.js";
 import { notes } from "./store.js";
 
 const REACH = 18; // pixels from a head's middle within which a click finds it
 const DRAG = 6; // pixels that the pointer may slip during a click
+const EDITORS = { verse: "words", harm: "chords", reh: "section" }; // by Verovio's classes
 
 const lasso = make("div", { className: "lasso" });
-let start = null;
+let start = null; // these two are measured on the score, which may scroll during a drag
+let passed = new Map(); // the heads of each page that has been in view during the drag
+let pointer = null;
 
 const adds = (event) => event.ctrlKey || event.metaKey;
 
-function headsInView() {
-  return pagesInView()
-    .flatMap((page) => page.boxes())
-    .map(({ id, box }) => ({
+function onScore({ x, y }) {
+  const { left, top } = viewport.getBoundingClientRect();
+  return { x: x - left + viewport.scrollLeft, y: y - top + viewport.scrollTop };
+}
+
+function headsOf(page) {
+  const origin = onScore({ x: 0, y: 0 });
+  return page
+    .boxes()
+    .map(({ id, box, tied }) => ({
       note: notes.get(id),
-      x: box.x + box.width / 2,
-      y: box.y + box.height / 2,
+      tied,
+      x: origin.x + box.x + box.width / 2,
+      y: origin.y + box.y + box.height / 2,
     }))
     .filter((head) => head.note);
 }
 
+/** A syllable, chord symbol or section mark under the pointer, with the note that it is for. */
+function textAt({ x, y }) {
+  const text = document.elementFromPoint(x, y)?.closest(".verse, .harm, .reh");
+  if (!text) return null;
+  const own = text.closest(".chord, .note, .measure");
+  const { left } = text.getBoundingClientRect();
+  const distance = (head) => Math.abs(head.getBoundingClientRect().left - left);
+  const heads = own.matches(".note") ? [own] : [...own.querySelectorAll(".note")];
+  const head = heads.sort((a, b) => distance(a) - distance(b))[0];
+  const note = notes.get(/^n(\d+)/.exec(head?.id)?.[1]);
+  const verse = text.matches(".verse") ? [...own.querySelectorAll(".verse")].indexOf(text) : null;
+  return note && { note, verse, editor: EDITORS[text.classList[0]] };
+}
+
 function click(event) {
-  const distance = (head) => Math.hypot(head.x - event.x, head.y - event.y);
-  const [head] = headsInView()
-    .filter((one) => distance(one) < REACH)
-    .sort((a, b) => distance(a) - distance(b));
+  const { x, y } = onScore(event);
+  const distance = (head) => Math.hypot(head.x - x, head.y - y);
+  const text = textAt(event);
+  const [head] = text
+    ? [text]
+    : pagesInView()
+        .flatMap(headsOf)
+        .filter((one) => distance(one) < REACH)
+        .sort((a, b) => distance(a) - distance(b));
+  if (head) head.note.verse = head.verse; // for playing and editing, until its next click
   if (head && event.shiftKey) extendTo(head.note);
   else if (head && adds(event)) toggle(head.note);
   else if (head) select([head.note]);
   else if (!event.shiftKey && !adds(event)) select([]);
 }
 
+/** A note that is only tied into the box belongs to an earlier place, unless there is no other. */
 function enclose(event) {
-  const { left, right, top, bottom } = lasso.getBoundingClientRect();
-  const inside = headsInView().filter(
-    ({ x, y }) => left <= x && x <= right && top <= y && y <= bottom,
-  );
-  select([...inside.map((head) => head.note), ...(event.shiftKey || adds(event) ? selected : [])]);
+  const end = onScore(event);
+  const inside = [...passed.values()]
+    .flat()
+    .filter(({ x, y }) => (x - start.x) * (x - end.x) <= 0 && (y - start.y) * (y - end.y) <= 0);
+  const struck = inside.filter((head) => !head.tied);
+  const chosen = (struck.length ? struck : inside).map((head) => head.note);
+  select([...chosen, ...(event.shiftKey || adds(event) ? selected : [])], chosen[0], false);
+}
+
+function stretch() {
+  const end = onScore(pointer);
+  if (!lasso.isConnected && Math.hypot(end.x - start.x, end.y - start.y) < DRAG) return;
+  for (const page of pages)
+    if (!passed.has(page) && page.heads.size) passed.set(page, headsOf(page));
+  lasso.style.left = `${Math.min(start.x, end.x)}px`;
+  lasso.style.top = `${Math.min(start.y, end.y)}px`;
+  lasso.style.width = `${Math.abs(start.x - end.x)}px`;
+  lasso.style.height = `${Math.abs(start.y - end.y)}px`;
+  viewport.append(lasso);
 }
 
 function finish() {
-  start = null;
+  [start, passed] = [null, new Map()];
   lasso.remove();
 }
 
 viewport.addEventListener("pointerdown", (event) => {
   if (event.button || event.target === viewport) return; // the latter has the scroll bars
-  start = event;
+  [start, pointer] = [onScore(event), event];
   viewport.setPointerCapture(event.pointerId);
 });
 
 viewport.addEventListener("pointermove", (event) => {
-  if (!start || (!lasso.isConnected && Math.hypot(event.x - start.x, event.y - start.y) < DRAG))
-    return;
-  lasso.style.left = `${Math.min(start.x, event.x)}px`;
-  lasso.style.top = `${Math.min(start.y, event.y)}px`;
-  lasso.style.width = `${Math.abs(start.x - event.x)}px`;
-  lasso.style.height = `${Math.abs(start.y - event.y)}px`;
-  document.body.append(lasso);
+  pointer = event;
+  if (start) stretch();
 });
+viewport.addEventListener("scroll", () => start && stretch());
 
 viewport.addEventListener("pointerup", (event) => {
   if (start) (lasso.isConnected ? enclose : click)(event);
@@ -70,3 +112,8 @@ viewport.addEventListener("pointerup", (event) => {
 });
 
 viewport.addEventListener("pointercancel", finish);
+
+viewport.addEventListener("dblclick", (event) => {
+  const text = textAt(event);
+  if (text) correct(text.editor);
+});

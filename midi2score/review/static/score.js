@@ -25,6 +25,8 @@ let wanted = 0; // the revision that is being drawn
 let laidOut = 0; // the revision whose pages are counted
 let layout = Promise.resolve();
 let zoom = ZOOMS.indexOf(1);
+let width = 0; // of the column, when the place in it was last kept
+let scrolled = 0;
 
 /** The listener is given each page when it has been drawn. */
 export const onDrawn = (listener) => listeners.push(listener);
@@ -78,10 +80,13 @@ export function resize(steps) {
   const mark = landmark();
   zoom = Math.min(Math.max(zoom + steps, 0), ZOOMS.length - 1);
   column.style.setProperty("--zoom", ZOOMS[zoom]);
+  width = column.clientWidth;
   returnTo(mark);
+  const found = mark && locate(mark.id);
+  if (found) viewport.scrollLeft += boxOf(found.head).left - mark.left;
 }
 
-function overlaps(box, frame = viewport.getBoundingClientRect()) {
+export function overlaps(box, frame = viewport.getBoundingClientRect()) {
   return box.bottom > frame.top && box.top < frame.bottom;
 }
 
@@ -89,12 +94,13 @@ function overlaps(box, frame = viewport.getBoundingClientRect()) {
 function landmark() {
   const seen = current && locate(current.id);
   const id = seen && overlaps(boxOf(seen.head)) ? current.id : firstInView();
-  return id && { id, top: boxOf(locate(id).head).top };
+  return id && { id, top: boxOf(locate(id).head).top, left: boxOf(locate(id).head).left };
 }
 
 function returnTo(mark) {
   const found = mark && locate(mark.id);
-  if (found && viewport.scrollTop) viewport.scrollTop += boxOf(found.head).top - mark.top;
+  if (found && (viewport.scrollTop || mark.id === current?.id))
+    viewport.scrollTop += boxOf(found.head).top - mark.top;
 }
 
 const find = (revision, id) => get(`revisions/${revision}/notes/${id}`);
@@ -200,6 +206,15 @@ const observer = new IntersectionObserver(
   { root: viewport, rootMargin: "100% 0px" },
 );
 
+// The pages grow with the window, so the same music lies further down.
+viewport.addEventListener("scroll", () => {
+  if (column.clientWidth === width) scrolled = viewport.scrollTop;
+});
+new ResizeObserver(() => {
+  const [before, now] = [width, (width = column.clientWidth)];
+  if (before && now && before !== now) viewport.scrollTop = (scrolled * now) / before;
+}).observe(column);
+
 byId("smaller").addEventListener("click", () => resize(-1));
 byId("larger").addEventListener("click", () => resize(1));
 
@@ -209,6 +224,7 @@ onState((fresh) => {
   viewport.ariaLabel = `${state.title || state.name}: ${state.summary}`;
   column.style.setProperty("--paper", state.paper.join(" / "));
   if (fresh) {
+    viewport.scrollTo(0, 0);
     setCount(0);
     setCount(1);
   }

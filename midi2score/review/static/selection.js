@@ -8,19 +8,19 @@ let anchor = null; // where a passage was begun
 
 const listeners = [];
 
-/** The listener is told whether the user made the change. */
+/** The listener is told whether the user made the change, and whether to scroll to it. */
 export const onSelection = (listener) => listeners.push(listener);
 
-function set(chosen, note, byUser) {
+function set(chosen, note, byUser, scroll = byUser) {
   const wanted = new Set(chosen);
   selected = notes.all.filter((other) => wanted.has(other));
   current = note ?? null;
-  for (const listener of listeners) listener(byUser);
+  for (const listener of listeners) listener(byUser, scroll);
 }
 
-export function select(chosen, note = chosen[0]) {
+export function select(chosen, note = chosen[0], scroll = true) {
   anchor = note;
-  set(chosen, note, true);
+  set(chosen, note, true, scroll);
 }
 
 export function extendTo(note) {

@@ -1,5 +1,6 @@
 // A small synthesiser: a filtered wave for each note, and noise or a falling tone for each drum.
 
+const LONGEST = 30; // seconds for which a key that is held may sound
 const RELEASE = 0.04; // seconds in which a released note falls to a third
 
 // For General MIDI's programs up to each number: the wave, the seconds of attack, the seconds in
@@ -72,6 +73,19 @@ export class Synthesiser {
     return this.#run(channel, wave, envelope, start, end + 6 * RELEASE);
   }
 
+  /** Sound a note now. It lasts until the function that is returned is called. */
+  press(channel, instrument, pitch, velocity) {
+    const voice = this.note(
+      channel,
+      instrument,
+      this.context.currentTime,
+      LONGEST,
+      pitch,
+      velocity,
+    );
+    return () => voice && this.#release(voice, RELEASE);
+  }
+
   tick(channel, start, strong) {
     const wave = new OscillatorNode(this.context, { frequency: strong ? 1760 : 1175 });
     this.#strike(channel, wave, wave, start, strong ? 0.5 : 0.25, 0.015);
@@ -82,12 +96,14 @@ export class Synthesiser {
   }
 
   silence() {
-    const now = this.context.currentTime;
-    for (const { source, envelope } of this.#sounding) {
-      envelope.gain.cancelScheduledValues(now).setTargetAtTime(0, now, RELEASE / 4);
-      source.stop(now + 2 * RELEASE);
-    }
+    for (const voice of this.#sounding) this.#release(voice, RELEASE / 4);
     this.#sounding.clear();
+  }
+
+  #release({ source, envelope }, fade) {
+    const now = this.context.currentTime;
+    envelope.gain.cancelScheduledValues(now).setTargetAtTime(0, now, fade);
+    source.stop(now + 8 * fade);
   }
 
   #drum(channel, start, number, level) {
@@ -120,6 +136,7 @@ export class Synthesiser {
     source.start(start);
     source.stop(end);
     this.#sounding.add(voice);
+    return voice;
   }
 
   #channel(name) {

@@ -1,24 +1,56 @@
-// The playback controls, and the cursor that follows the music.
+// The playback controls, and the place that playing has reached.
 
-import { byId, make } from "./dom.js";
+import { followAgain, moveCursor } from "./cursor.js";
+import { byId } from "./dom.js";
 import { complain } from "./messages.js";
-import { columnOf } from "./page.js";
+import { heard, onMix } from "./mixer.js";
 import { CLICK, Player } from "./player.js";
-import { fetchNote, onDrawn, reveal, viewport } from "./score.js";
+import { viewport } from "./score.js";
 import { current, onSelection, select } from "./selection.js";
 import { get } from "./server.js";
-import { onState, state } from "./store.js";
+import { notes, onState, state } from "./store.js";
 
-const cursor = make("div", { className: "cursor" });
+const EARLY = 0.1; // seconds by which a grace note, or a note of a spread chord, may come early
+
 let player = null; // made at the first press, as browsers demand
 let sound = null; // of one revision
 let playing = false;
-let step = -1; // of the cursor, while playing or paused. It is the same in either mode
 let runs = 0; // counts starts and stops, so that a slow start can be overtaken
 let revision = 0;
-let lastSystem = null;
+// The step that was last reached, and the `seconds` in the `track` that it is of.
+let place = null;
+let pass = 0; // through a repeat, when playing was last there
 
 const track = () => sound[byId("mode").querySelector(":checked").value];
+
+/** One list of the onsets and the bars that start with a rest. Each knows its pass. */
+function withSteps(fetched) {
+  for (const own of [fetched.performed, fetched.written]) {
+    const passes = new Map();
+    own.steps = [...own.steps, ...own.rests]
+      .sort((a, b) => a[0] - b[0])
+      .map(([seconds, onset, id]) => {
+        passes.set(onset, (passes.get(onset) ?? -1) + 1);
+        return { seconds, onset, id, pass: passes.get(onset) };
+      });
+  }
+  return fetched;
+}
+
+/** The second at which to start: where it was paused, at the selected note, or at the beginning. */
+function startingPoint() {
+  const { steps, notes: sounds } = track();
+  if (place?.track === track()) return place.seconds;
+  const onset = place ? (notes.get(place.step.id) ?? place.step).onset : current?.onset;
+  if (onset === undefined) return Math.min(steps[0].seconds, sounds[0][0]);
+  const wanted = place ? place.step.pass : (current.verse ?? pass);
+  const next = steps.reduce(
+    (least, one) => (one.onset >= onset ? Math.min(least, one.onset) : least),
+    Infinity,
+  );
+  const found = steps.findLast((one) => one.onset === next && one.pass <= wanted);
+  return (found ?? steps[0]).seconds;
+}
 
 export function playOrPause() {
   if (playing) pause();
@@ -30,7 +62,7 @@ async function play() {
   player ??= new Player();
   showPlaying(true);
   try {
-    const fetched = sound ?? (await get(`revisions/${state.revision}/sound`));
+    const fetched = sound ?? withSteps(await get(`revisions/${state.revision}/sound`));
     if (run !== runs) return;
     sound = fetched;
   } catch (error) {
@@ -39,14 +71,26 @@ async function play() {
     if (!error.outdated) complain(error.message);
     return;
   }
-  const { steps } = track();
-  const first = step < 0 && current ? steps.findIndex(([, onset]) => onset >= current.onset) : step;
-  step = -1;
+  const [own, from] = [track(), startingPoint()];
+  const early = place?.track === own ? 0 : EARLY;
+  let next = Math.max(
+    0,
+    own.steps.findLastIndex((step) => step.seconds <= from),
+  );
+  followAgain();
   applyMutes();
-  player.start(track(), sound.parts, steps[Math.max(first, 0)][0], follow);
+  player.start(own, sound.parts, from - early, (seconds) => {
+    if (seconds === null) return stop();
+    const before = next;
+    while (own.steps[next]?.seconds <= Math.max(seconds, from)) next += 1;
+    place = { step: own.steps[Math.max(next - 1, 0)], seconds, track: own };
+    pass = place.step.pass;
+    showTime(Math.max(seconds, from));
+    return next === before || moveCursor(place.step, true);
+  });
 }
 
-function pause() {
+export function pause() {
   runs += 1;
   player?.stop();
   showPlaying(false);
@@ -54,41 +98,20 @@ function pause() {
 
 function stop() {
   pause();
-  step = -1;
-  cursor.remove();
+  [place, pass] = [null, 0];
+  moveCursor(null);
 }
 
-function follow(seconds) {
-  if (seconds === null) return stop();
-  const { steps } = track();
-  const before = step;
-  while (steps[step + 1]?.[0] <= seconds) step += 1;
-  showTime(seconds);
-  return step === before || moveCursor();
-}
-
-/** The window follows only as the cursor comes to a new system, so the user can still scroll. */
-async function moveCursor() {
-  const [at, run] = [step, runs];
-  const found = at >= 0 && (await fetchNote(track().steps[at][2]));
-  if (!found || at !== step || run !== runs) return;
-  const system = found.head.closest(".system");
-  const box = columnOf(found.head);
-  found.page.cover(cursor, box);
-  if (playing && (system !== lastSystem || viewport.scrollWidth > viewport.clientWidth))
-    reveal(box);
-  lastSystem = system;
-}
+export const asTime = (seconds) =>
+  `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
 
 function showTime(seconds) {
-  const whole = Math.max(0, Math.floor(seconds));
-  const text = `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+  const text = asTime(Math.max(0, seconds));
   if (byId("clock").textContent !== text) byId("clock").textContent = text;
 }
 
 function showPlaying(on) {
   playing = on;
-  lastSystem = null;
   byId("play").ariaLabel = on ? "Pause" : "Play";
   byId("play")
     .querySelector("use")
@@ -96,47 +119,30 @@ function showPlaying(on) {
 }
 
 function applyMutes() {
-  byId("mixer-parts")
-    .querySelectorAll("input")
-    .forEach((box, part) => player?.mute(part, !box.checked));
+  heard().forEach((sounds, part) => player?.mute(part, !sounds));
   player?.mute(CLICK, !byId("click").checked);
-}
-
-function showMixer(fresh) {
-  const list = byId("mixer-parts");
-  const muted = fresh
-    ? []
-    : [...list.querySelectorAll("input:not(:checked)")].map((box) => box.value);
-  const row = (value) =>
-    make(
-      "label",
-      { className: "check" },
-      make("input", { type: "checkbox", value, checked: !muted.includes(value) }),
-      value,
-    );
-  list.replaceChildren(...state.players.map(row));
 }
 
 onState((fresh) => {
   if (state.revision === revision) return;
-  revision = state.revision;
-  stop();
-  sound = null;
+  const resume = playing && !fresh;
+  [revision, sound] = [state.revision, null];
   if (fresh) showTime(0);
-  showMixer(fresh);
+  (fresh ? stop : pause)();
+  if (resume) play();
 });
 
 onSelection((byUser) => {
   if (!byUser || !current) return;
-  const resume = playing;
+  const [resume, own] = [playing, pass];
   stop();
+  pass = own;
   if (resume) play();
 });
 
-onDrawn(() => cursor.isConnected || moveCursor());
+onMix(applyMutes);
 
 byId("play").addEventListener("click", playOrPause);
-byId("mixer").addEventListener("change", applyMutes);
 byId("mode").addEventListener("change", () => playing && play());
 byId("rewind").addEventListener("click", () => {
   const resume = playing;

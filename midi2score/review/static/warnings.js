@@ -1,31 +1,8 @@
-// The warnings, which are those of the command line, with its flags turned into the page's words.
+// The warnings, which stay in sight under the panels.
 
 import { byId, capital, counted, make } from "./dom.js";
-import { withSigns } from "./music.js";
 import { onState, state } from "./store.js";
-
-const CONTROLS = {
-  key: "Key",
-  "time-signature": "Time signature",
-  tempo: "Tempo",
-  pickup: "Pickup",
-  timing: "Timing",
-  barlines: "Barlines",
-  grid: "Shortest notes",
-  swing: "Swing",
-  "melody-track": "Melody from track",
-  transpose: "Transpose",
-  "no-doubles": "No doubled tracks",
-};
-const VALUE = /'[^']*'|\d[\d./]*|(?:none|on|off|grid|free|file|music)\b/.source;
-const FLAG = new RegExp(` --(${Object.keys(CONTROLS).join("|")})\\b(?: (${VALUE}))?`, "g");
-
-const inWords = (line) =>
-  line.replace(
-    FLAG,
-    (_, flag, value) =>
-      ` “${CONTROLS[flag]}${value ? `: ${withSigns(value.replaceAll("'", ""))}` : ""}”`,
-  );
+import { inWords } from "./wording.js";
 
 onState(() => {
   const box = byId("warnings");

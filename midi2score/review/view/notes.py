@@ -1,9 +1,10 @@
 """The written notes, by which the page names a selection and moves it with the arrow keys."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from midi2score.corrections.checking import ids_of
+from midi2score.model.parts import PlayedPart
 from midi2score.model.score import Head, Part, Score
 from midi2score.parts.drums import drum
 from midi2score.review.view import words
@@ -11,11 +12,12 @@ from midi2score.review.view import words
 Row = tuple[str, int, int, int, int, str, str]
 
 
-def staves(score: Score) -> list[dict[str, Any]]:
+def staves(score: Score, players: Sequence[PlayedPart]) -> list[dict[str, Any]]:
     """From the top of the system, without tablature. Only a grand staff has hands."""
     return [
         {
             "part": part.instrument.name,
+            "player": _player(part, players),
             "hand": hand,
             "drums": part.instrument.drums,
             "keys": [(bar, str(key)) for bar, key in part.keys.items()],
@@ -23,6 +25,13 @@ def staves(score: Score) -> list[dict[str, Any]]:
         for part in score.parts
         for hand in (("right", "left") if part.instrument.staves == 2 else ("",))
     ]
+
+
+def _player(part: Part, players: Sequence[PlayedPart]) -> int | None:
+    """The place of the played part that its first note is from."""
+    for _, _, head in _heads(part):
+        return next((n for n, one in enumerate(players) if head.id in one.notes.id), None)
+    return None
 
 
 def bars(score: Score) -> list[dict[str, Any]]:

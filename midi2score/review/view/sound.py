@@ -1,7 +1,8 @@
 """What the browser's synthesiser plays: the performance, and the score as a reader would play it.
 
 Each has `notes`, as (seconds, length, pitch, velocity, part); `steps` for the cursor, as (seconds,
-printed onset, id of a note there); and `beats` for a click, as (seconds, whether a bar starts).
+printed onset, id of a note there); `rests`, the same without an id, for the bars that start with no
+note; and `beats` for a click, as (seconds, whether a bar starts).
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -34,16 +35,23 @@ def sound_of(draft: Draft) -> dict[str, Any]:
     onsets = np.array(sorted(step_ids))
     rows, ticks = written.unfolded(onsets)
     marks = [(int(onset), str(step_ids[onset])) for onset in onsets[rows].tolist()]
+    silent = np.setdiff1d([bar.start for bar in music.bars], onsets).astype(np.int64)
+    rests, rest_ticks = written.unfolded(silent)
     beats, downbeats = _beats(draft.marks.bars)
 
-    def track(notes: list[Floats], at_step: Floats, at_beat: Floats) -> dict[str, Any]:
+    def track(
+        notes: list[Floats], clock: Callable[[Floats], Floats], at_beat: Floats
+    ) -> dict[str, Any]:
         table = np.concatenate(notes)
         table = table[np.argsort(table[:, 0], kind="stable")].round(3)
         return {
             "notes": table.tolist(),
             "steps": [
-                (at, *mark) for at, mark in zip(at_step.round(3).tolist(), marks, strict=True)
+                (at, *mark) for at, mark in zip(clock(ticks).round(3).tolist(), marks, strict=True)
             ],
+            "rests": list(
+                zip(clock(rest_ticks).round(3).tolist(), silent[rests].tolist(), strict=True)
+            ),
             "beats": list(zip(at_beat.round(3).tolist(), downbeats, strict=True)),
         }
 
@@ -52,12 +60,12 @@ def sound_of(draft: Draft) -> dict[str, Any]:
         "parts": [{"name": i.name, "program": i.program, "drums": i.drums} for i in instruments],
         "performed": track(
             [_performed(part, number) for number, part in enumerate(parts)],
-            _struck(draft.marks)(ticks),
+            _struck(draft.marks),
             rhythm.clock.to_seconds(beats),
         ),
         "written": track(
             [_written(part, part_of[_first_id(part)], written) for part in music.parts],
-            written.to_seconds(ticks),
+            written.to_seconds,
             written.to_seconds(beats),
         ),
     }

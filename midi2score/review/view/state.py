@@ -75,7 +75,7 @@ def describe(
         "command": _command(revision),
         "long": revision.sheet.is_long,
         "paper": [score.page.width_mm, score.page.height_mm],
-        "staves": notes.staves(score),
+        "staves": notes.staves(score, draft.parts),
         "bars": notes.bars(score),
         "notes": written,
         "texts": _texts(revision),

@@ -1,0 +1,56 @@
+// The cursor that follows the music, and the window that follows the cursor.
+
+import { make } from "./dom.js";
+import { heard } from "./mixer.js";
+import { areaOf, columnOf } from "./page.js";
+import { fetchNote, onDrawn, pages, reveal, viewport } from "./score.js";
+import { current } from "./selection.js";
+import { notes, state } from "./store.js";
+
+const LEFT_ALONE = 4000; // milliseconds for which the window stays where the user has put it
+
+const cursor = make("div", { className: "cursor" });
+let shown = null;
+let touched = -Infinity;
+
+/** A step has a note's `id`, or else it is the start of a bar. */
+export async function moveCursor(step, follow) {
+  shown = step;
+  if (!step) return cursor.remove();
+  const bar = notes.bars.findLastIndex(({ start }) => start <= step.onset);
+  const found = await fetchNote(step.id ?? notes.firstNear(bar).id);
+  if (shown !== step) return undefined;
+  const page = step.id ? found?.page : pages.find((one) => one.measures(notes).has(bar));
+  if (!page) return cursor.remove();
+  const measure = step.id ? found.head.closest(".measure") : page.measures(notes).get(bar);
+  const box = step.id ? columnOf(found.head) : areaOf(measure);
+  page.cover(cursor, box);
+  if (!follow || performance.now() - touched < LEFT_ALONE) return undefined;
+  const fits = box.height < viewport.clientHeight;
+  const { top, height } = fits ? box : areaOf(measure, staffToFollow(measure));
+  return reveal(new DOMRect(box.left, top, Math.min(box.width, 20), height));
+}
+
+/** That of the one part which is heard, or else of the selected note, or else the top one. */
+function staffToFollow(measure) {
+  const names = state.players.filter((_, part) => heard()[part]);
+  const staves = [...measure.closest(".system").querySelectorAll(".staff")];
+  const wanted = (note) =>
+    names.length === 1
+      ? notes.staves[note.staff].player === heard().indexOf(true)
+      : note.staff === current?.staff;
+  const holds = (staff) =>
+    [...staff.querySelectorAll(".note")].some(
+      ({ id }) => notes.get(id.slice(1)) && wanted(notes.get(id.slice(1))),
+    );
+  const own = staves.find(holds);
+  const place = own ? [...own.parentNode.querySelectorAll(":scope > .staff")].indexOf(own) : 0;
+  return measure.querySelectorAll(":scope > .staff")[place];
+}
+
+export const followAgain = () => (touched = -Infinity);
+
+for (const kind of ["wheel", "pointerdown", "touchmove"])
+  viewport.addEventListener(kind, () => (touched = performance.now()), { passive: true });
+
+onDrawn(() => cursor.isConnected || moveCursor(shown, false));

@@ -21,7 +21,7 @@ KEYS = "Cb Gb Db Ab Eb Bb F C G D A E B F# C#".split()  # noqa: SIM905
 def render(score: Notation, root: Element) -> mido.MidiFile:
     """`root` is the parsed score, whose part list gives the names and programs."""
     entries = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
-    tracks = [to_track(_conductor(score))]
+    tracks = [to_track(conductor(score))]
     for (index, part), channel in zip(enumerate(root.findall("part")), cycle(CHANNELS)):
         entry = entries.get(part.get("id"), part)
         name = (entry.findtext("part-name") or "").encode().decode("latin-1")  # mido's charset
@@ -32,11 +32,11 @@ def render(score: Notation, root: Element) -> mido.MidiFile:
         ]
         for staff in sorted({note.staff for note in score.notes if note.part == index}):
             notes = [note for note in score.notes if (note.part, note.staff) == (index, staff)]
-            tracks.append(to_track(heading + _play(notes, channel)))
+            tracks.append(to_track(heading + play(notes, channel)))
     return mido.MidiFile(ticks_per_beat=QUARTER, tracks=tracks)
 
 
-def _conductor(score: Notation) -> Iterator[Timed]:
+def conductor(score: Notation) -> Iterator[Timed]:
     """Tempos, keys and metres. A bar of odd length gets a signature of its own."""
     for onset, tempo in score.tempos.items():
         yield round(onset), mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(tempo))
@@ -56,7 +56,7 @@ def _conductor(score: Notation) -> Iterator[Timed]:
             yield round(bar.start), mido.MetaMessage("time_signature", **figures)
 
 
-def _play(notes: list[NotatedNote], channel: int) -> list[Timed]:
+def play(notes: list[NotatedNote], channel: int) -> list[Timed]:
     graces = Counter((note.onset, note.voice) for note in notes if not note.value)
     releases, attacks = [], []
     for note in notes:

@@ -34,6 +34,8 @@ from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, Wr
 from midi2score.options import Options, runners_up, unmet
 from midi2score.options.stages import changes, first_reader
 from midi2score.parts import find_parts, other_parts
+from midi2score.parts.signs import with_stated_signs
+from midi2score.parts.titles import title_of
 from midi2score.rhythm import find_rhythm
 from midi2score.rhythm.numbering import with_first_bar
 from midi2score.spelling.naming import Naming, name_notes
@@ -99,7 +101,7 @@ class Draft:
         data = read_bytes(source)
         performance = read(data, **_reading(options))
         _check_origin(options, data)
-        return cls(replace(performance, title=performance.title or stem), options, (data, stem))
+        return cls(replace(performance, title=title_of(performance, stem)), options, (data, stem))
 
     def revised(self, options: Options) -> Draft:
         """A draft with other options or corrections, and with the stages before any they touch."""
@@ -207,7 +209,8 @@ class Draft:
 
     def _voice(self, index: int) -> VoicedNotes:
         (parts, rhythm), options = self.rhythm, self.options
-        part, timed = parts[index], rhythm.parts[index]
+        part = parts[index]
+        timed = with_stated_signs(rhythm.parts[index], part, parts)
         if part.instrument.drums:
             return voice_drums(timed, rhythm.bars, part.instrument.program)
         return voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
@@ -259,12 +262,16 @@ class Draft:
         )
         return Transcription(written, rhythm.bars, self.keys.changes, swing=rhythm.swing)
 
+    @property
+    def _shown(self) -> list[int]:
+        """The chosen parts that the corrections have left any notes in."""
+        return [n for n in range(len(self.parts)) if len(self.edits.parts[n].notes)]
+
     @cached_property
     def marks(self) -> Transcription:
         """The notes with all that stands around them."""
         performance, options, whole = self.performance, self.options, self.edits
-        parts, rhythm = self.rhythm
-        chosen = [n for n in range(len(self.parts)) if len(whole.parts[n].notes)]
+        (parts, rhythm), chosen = self.rhythm, self._shown
         bare = replace(
             whole,
             parts=tuple(whole.parts[n] for n in chosen),
@@ -273,19 +280,19 @@ class Draft:
             copyright=performance.copyright,
         )
         rhythm = replace(rhythm, parts=tuple(rhythm.parts[n] for n in chosen))
-        music = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)
+        music, warnings = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)
         if (said := options.corrections).lyrics or said.chords or said.sections:
             from midi2score.corrections.text import with_text
 
             said = said if options.lyrics else replace(said, lyrics={})
             music = with_text(music, said, chords=options.chords is not False)
-        self._warnings["marks"] = tuple(unmet.chords(options, music))
+        self._warnings["marks"] = (*warnings, *unmet.chords(options, music))
         return music
 
     @cached_property
     def score(self) -> Transcription:
         """The music as it will be printed: arranged as asked, and in values that can be written."""
-        music, arranged = arrange(self.marks, self.options)
+        music, arranged = arrange(self.marks, self.options, [self.parts[n] for n in self._shown])
         if self.options.lyrics and (lyrics := self.options.corrections.lyrics):
             from midi2score.corrections.text import with_lyrics
 

@@ -13,6 +13,14 @@ import mido
 
 TICKS = 1680  # to the quarter note, so that triplets, quintuplets and septuplets are exact
 
+# The first half of the Old Hundredth, in four parts.
+SATB = (
+    "r:3 G4:1 | G4 F#4 E4 D4 | G4 A4 B4 B4 | B4 B4 A4 G4 | C5 B4 A4",
+    "r:3 D4:1 | D4 D4 B3 B3 | B3 D4 D4 D4 | D4 G4 F#4 E4 | G4 G4 F#4",
+    "r:3 B3:1 | B3 A3 G3 F#3 | G3 F#3 G3 G3 | B3 D4 D4 B3 | E4 D4 D4",
+    "r:3 G3:1 | G3 D3 E3 B2 | E3 D3 G2 G3 | G3 G3 D3 E3 | C3 G3 D3",
+)
+
 
 class Note(NamedTuple):
     onset: Fraction | float  # quarter notes

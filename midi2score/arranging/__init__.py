@@ -3,15 +3,36 @@
 Each is a function from a transcription to another, and is imported only when it is asked for.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
+from midi2score.model.parts import PlayedPart
 from midi2score.model.transcription import Transcription
 from midi2score.options import Options
 
 __all__ = ["arrange"]
 
 
-def arrange(music: Transcription, options: Options) -> tuple[Transcription, tuple[str, ...]]:
-    """The music as the options want it, and the warnings."""
+def arrange(
+    music: Transcription, options: Options, players: Sequence[PlayedPart] = ()
+) -> tuple[Transcription, tuple[str, ...]]:
+    """The music as the options want it, and the warnings. `players` played its parts."""
     warnings: list[str] = []
+    piano = None
+    if options.piano_reduction:
+        from midi2score.arranging.reduction import piano_reduction
+
+        piano, own = piano_reduction(music, players, options)
+        warnings += own
+    together = any(part.shared_staff or part.instrument.in_choir for part in players)
+    if together and not options.lead_sheet and (options.choir or not piano):
+        from midi2score.arranging.condensing import condensed
+
+        music, own = condensed(music, players, options)
+        warnings += own
+    if piano:  # a choir keeps its staves, and rehearses with the piano
+        singers = [p for p in music.parts if options.choir and p.instrument.family == "voice"]
+        music = replace(music, parts=(*singers, piano))
     if options.lead_sheet:
         from midi2score.arranging.lead_sheet import lead_sheet
 
@@ -31,4 +52,8 @@ def arrange(music: Transcription, options: Options) -> tuple[Transcription, tupl
 
         music, own = with_tablature(music, options.tuning, all_parts=options.tab)
         warnings += own
+    if any(lyric.verse for part in music.parts for lyric in part.lyrics):
+        from midi2score.arranging.verses import with_verse_numbers
+
+        music = with_verse_numbers(music)
     return music, tuple(warnings)

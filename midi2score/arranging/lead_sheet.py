@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.arranging.melody import tunefulness
 from midi2score.errors import OptionError
 from midi2score.model.columns import Ints, groups
 from midi2score.model.editing import with_rows
 from midi2score.model.parts import Clef
 from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Transcription, WrittenPart
+from midi2score.parts.melody import tunefulness
 
 # Added to a line's tunefulness; judgements.
 LYRICS_BONUS = 20.0  # for carrying all the syllables

@@ -74,7 +74,9 @@ def command(
     if many and given["corrections"] is not None:
         raise OptionError("--corrections are for one MIDI file, so convert that file by itself")
     options = flags.options_from(given)
-    given = {name: value for name, value in given.items() if name not in DECLARED}
+    given = {
+        name: value for name, value in given.items() if name.removeprefix("no_") not in DECLARED
+    }
     format = None if format is None else formats.check_format(format)
     if many or given["timeout"] or given["report"] or given["scheduler"]:
         from midi2score.cli.collection import convert_collection

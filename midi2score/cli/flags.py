@@ -36,9 +36,9 @@ def option_flag(field: str) -> click.Option:
 
 def options_from(given: Mapping[str, Any]) -> Options:
     """The checked options among a command's parameters."""
-    return api.check_options(
-        {name: value for name, value in given.items() if name in DECLARED and value != ()}, flag_of
-    )
+    keywords = {name: value for name, value in given.items() if name in DECLARED and value != ()}
+    keywords |= {name: False for name in DECLARED if given.get(f"no_{name}")}
+    return api.check_options(keywords, flag_of)
 
 
 def _value(names: str, metavar: str, help: str, **settings: Any) -> click.Option:
@@ -54,6 +54,9 @@ def _sections() -> dict[str, list[click.Option]]:
     }
     for field, declared in DECLARED.items():
         sections.setdefault(declared.section, []).append(option_flag(field))
+        if declared.off:
+            off = click.Option([f"--no-{flag_of(field)[2:]}"], is_flag=True, help=declared.off)
+            sections[declared.section].append(off)
     sections[OUTPUT].append(
         click.Option(["-q", "--quiet"], is_flag=True, help="Print only warnings and errors.")
     )

@@ -119,8 +119,11 @@ def _reason(
     if one.kind == "key":
         return _key_reason(corrections.keys, one.note, music, found)
     if one.kind == "hand":
+        part, row = shown.part, shown.row
         if part.instrument.staves == 1:
             return "its part has one staff"
+        if part.notes.staff[row] >= len(HANDS):
+            return "it is on the pedals' staff"
         hand = HANDS[part.notes.printed_staff[row]]
         return "" if hand == one.value else f"it has to stay in the {hand} hand"
     if one.kind == "name":

@@ -32,7 +32,7 @@ def other_hand(music: Transcription, notes: Sequence[int]) -> list[Correction]:
         [
             Correction(note, "hand", HANDS[1 - (part.notes.staff[row] ^ part.notes.crossed[row])])
             for note, (part, row, _) in locate(music, notes).items()
-            if part.instrument.staves > 1
+            if part.instrument.staves > 1 and part.notes.staff[row] < len(HANDS)
         ],
     )
 

@@ -21,6 +21,7 @@ from midi2score.engraving.stems import Stems
 from midi2score.engraving.symbols import lay_out
 from midi2score.engraving.tablature import tablature_staff
 from midi2score.model.columns import Ints
+from midi2score.model.editing import without_words
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Head, Mark, Part, Score
 from midi2score.model.transcription import VOICES_PER_STAFF, Transcription, WrittenPart
@@ -57,7 +58,8 @@ def _for_one_player(score: Score) -> Score:
 
 
 def _score(music: Transcription, barring: Barring, options: Options) -> Score:
-    parts = [_part(part, music, barring, options) for part in music.parts]
+    written = [without_words(p) if p.words_above and n else p for n, p in enumerate(music.parts)]
+    parts = [_part(part, music, barring, options) for part in written]
     if len(parts) == 1 and parts[0].instrument.staves > 1:
         parts[0].named = False
     for part in _with_chords(parts, options) if music.chords else ():

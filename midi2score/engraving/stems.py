@@ -15,6 +15,7 @@ from midi2score.model.editing import runs
 from midi2score.model.transcription import VOICES_PER_STAFF
 
 NEITHER, UP, DOWN = range(3)
+MOST_STAVES = 3  # of a part: an organ's
 
 
 class StemGroups(NamedTuple):
@@ -43,7 +44,9 @@ class Stems:
         beam = (~symbols.joined).cumsum() - 1
         opening, closing = runs(beam)
         notes = np.flatnonzero(symbols.chord != REST)
-        self.notes = notes = notes[(2 * beam + symbols.staff)[notes].argsort(kind="stable")]
+        self.notes = notes = notes[
+            (MOST_STAVES * beam + symbols.staff)[notes].argsort(kind="stable")
+        ]
         self.first, stop = first, _ = runs(beam[notes], symbols.staff[notes])
         self.sizes, self.beam, leader = stop - first, beam[notes[first]], notes[first]
         self.beam_of_symbol = beam
@@ -61,7 +64,7 @@ class Stems:
         highest = np.where(struck, np.maximum.reduceat(steps, chords.first)[chord], highest)
 
         # For each bar of each staff, a bit for each voice that is printed there.
-        self.measure = 2 * symbols.bar + symbols.staff
+        self.measure = MOST_STAVES * symbols.bar + symbols.staff
         self.voices = np.zeros(self.measure.max() + 1, np.int64)
         np.bitwise_or.at(self.voices, self.measure[leader], 1 << symbols.voice[leader])
         voices = self.voices[self.measure[leader]]
@@ -92,7 +95,7 @@ class Stems:
         shared = _shared(symbols)
         if drums:
             shared[self.notes] = True
-        group = 2 * self.beam_of_symbol + symbols.staff
+        group = MOST_STAVES * self.beam_of_symbol + symbols.staff
         side = np.where(np.bincount(group, shared)[group] > 0, self._sides(), NEITHER)
         return np.where((side != NEITHER) & (stem != NEITHER), side, stem), side
 
@@ -106,7 +109,7 @@ class Stems:
         crossed = symbols.crossed
         down = np.where(crossed, symbols.staff == 0, symbols.voice % 2 == 1)
         size = len(self.voices)
-        count = sum(self.voices >> voice & 1 for voice in range(2 * VOICES_PER_STAFF))
+        count = sum(self.voices >> voice & 1 for voice in range(MOST_STAVES * VOICES_PER_STAFF))
         downs = np.bincount(self.measure, down, size)
         one_way = (downs == 0) | (downs == np.bincount(self.measure, minlength=size))
         visited = np.bincount(self.measure, crossed, size) > 0

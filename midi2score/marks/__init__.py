@@ -14,11 +14,18 @@ from midi2score.marks.slurs import slurs
 from midi2score.marks.tempo import with_tempos
 from midi2score.marks.tempo.pace import beat_clock
 from midi2score.marks.touch import struck_chords
+from midi2score.marks.underlay import set_verses
 from midi2score.marks.words import rehearsal_marks, techniques
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, Rhythm, Sign
-from midi2score.model.transcription import ChordSymbol, Lyric, Transcription, WrittenPart
+from midi2score.model.transcription import (
+    ChordSymbol,
+    Lyric,
+    Transcription,
+    VoicedNotes,
+    WrittenPart,
+)
 from midi2score.options import Options
 
 
@@ -28,17 +35,17 @@ def add_marks(
     parts: Sequence[PlayedPart],
     rhythm: Rhythm,
     options: Options,
-) -> Transcription:
-    """The music with its marks. `parts` are the played parts, in the order of the written ones."""
+) -> tuple[Transcription, list[str]]:
+    """The music with its marks, and any warnings. `parts` are in the order of the written ones."""
     beats, clock = beats_of(music.bars), rhythm.clock
     voiced = [part.notes for part in music.parts]
-    lyrics = place_lyrics(performance, parts, voiced) if options.lyrics else [()] * len(parts)
+    lyrics, warnings = _lyrics(performance, parts, voiced, options)
     levels = [
         loudness(played, notes, beats, rhythm) if options.dynamics else None
         for played, notes in zip(parts, voiced, strict=True)
     ]
     marks = dynamics(levels, beats, hairpins=options.hairpins)
-    return replace(
+    marked = replace(
         with_tempos(music, beat_clock(rhythm, performance.tempo_map), beats, options),
         parts=tuple(
             _marked(*part, beats, rhythm, options)
@@ -47,6 +54,21 @@ def add_marks(
         rehearsal_marks=rehearsal_marks(performance, rhythm) if options.rehearsal_marks else (),
         chords=_chord_symbols(music, performance, parts, beats, clock, options),
     )
+    return marked, warnings
+
+
+def _lyrics(
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    voiced: Sequence[VoicedNotes],
+    options: Options,
+) -> tuple[Sequence[tuple[Lyric, ...]], list[str]]:
+    """Typed verses take the place of the file's words."""
+    if not options.lyrics:
+        return [()] * len(parts), []
+    if not options.verses:
+        return place_lyrics(performance, parts, voiced), []
+    return set_verses(options.verses, parts, voiced)
 
 
 def _marked(
@@ -60,8 +82,9 @@ def _marked(
 ) -> WrittenPart:
     chords = struck_chords(part.notes, played.notes)
     if lyrics:
-        lyrics = with_melismas(lyrics, part.notes, chords) if options.slurs else lyrics
-        part = as_sung(part, lyrics, asked=played.asked)
+        if options.slurs and not options.verses:
+            lyrics = with_melismas(lyrics, part.notes, chords)
+        part = as_sung(part, lyrics)
     notes, live = part.notes, rhythm.timing != "sequenced"
     if options.accents and (accented := accents(played, notes, chords, beats)).any():
         notes = replace(notes, signs=notes.signs | Sign.ACCENT * accented)

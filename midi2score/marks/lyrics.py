@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midi2score.marks.series import median
+from midi2score.marks.fragments import whole_syllables
 from midi2score.model.columns import Floats, Ints
-from midi2score.model.parts import Instrument, PlayedPart
+from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, Syllable
 from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Syllabic, VoicedNotes, WrittenPart
 from midi2score.model.windows import true_runs
+from midi2score.parts.syllables import EXACT_SECONDS, TUNE_WEIGHT, in_step, nearest, shares_met
 
 # Judgements. A part's match is the share of the syllables that meet its notes, plus these.
-TOGETHER_SECONDS = 0.12
-TUNE_WEIGHT = 0.5  # of the share of its own onsets that meet a syllable
 OWN_TRACK_BONUS = 0.3
 SINGER_BONUS = 0.15  # for a name or a sound that suggests one
+LEAD_BONUS = 0.04  # less than `TAKEN_COST`
 BASS_COST = 0.25
 COPY_COST = 0.1
 TAKEN_COST = 0.05  # for a part that has other words, so that each singer of a choir gets some
@@ -28,8 +28,6 @@ SINGER = re.compile("voc|voi|vox|melod|solo|lead|sing|sopran", re.IGNORECASE)
 # So many syllables in a row, each this far from the part's notes, are another part's solo.
 LEAST_SOLO, STRAY_SECONDS = 4, 1.0
 MOST_VERSES = 12
-# A lead counts if it brings so many of the syllables this near to notes.
-LONGEST_LEAD_SECONDS, LEAST_LED, EXACT_SECONDS = 0.5, 0.8, 0.03
 NEXT_NOTE_SECONDS = 0.4  # how far a syllable may move to a note of its own
 # By whether the syllable begins a word, and whether it ends one.
 SYLLABIC: dict[tuple[bool, bool], Syllabic] = {
@@ -51,16 +49,10 @@ class _Tune(NamedTuple):
 
     def nearest(self, times: Floats) -> tuple[Ints, Floats]:
         """The place in `rows` of the note nearest to each time, and how many seconds away it is."""
-        index = np.searchsorted((self.seconds[1:] + self.seconds[:-1]) / 2, times)
-        return index, np.abs(self.seconds[index] - times)
+        return nearest(self.seconds, times)
 
     def in_step(self, syllables: Sequence[Syllable]) -> Floats:
-        """The times of the syllables, less any lead by which a karaoke file shows them early."""
-        times = np.array([syllable.seconds for syllable in syllables])
-        following = self.seconds[self.seconds[:-1].searchsorted(times)]
-        lead = min(max(median(following - times), 0), LONGEST_LEAD_SECONDS)
-        met = [float(np.mean(self.nearest(times + by)[1] < EXACT_SECONDS)) for by in (0, lead)]
-        return times + lead if met[1] > max(met[0], LEAST_LED) else times
+        return in_step(self.seconds, np.array([syllable.seconds for syllable in syllables]))
 
 
 def place_lyrics(
@@ -74,7 +66,8 @@ def place_lyrics(
     pairs = enumerate(zip(parts, voiced, strict=True))
     tunes = [_tune(i, *pair) for i, pair in pairs if sung and not pair[0].instrument.drums]
     singers: dict[int, _Tune] = {}  # by track
-    for (track, _), syllables in sorted(sung.items()) if tunes else ():
+    for (track, _), pieces in sorted(sung.items()) if tunes else ():
+        syllables = whole_syllables(pieces)
         tune = singers[track] = singers.get(track) or _best(tunes, syllables, verses)
         own, solos = _without_solos(syllables, tune)
         for singer, words in [(tune, own), *((_best(tunes, s, verses), s) for s in solos)]:
@@ -85,28 +78,22 @@ def place_lyrics(
     )
 
 
-def as_sung(part: WrittenPart, lyrics: tuple[Lyric, ...], *, asked: bool = False) -> WrittenPart:
+def spoken(text: str) -> str:
+    """A syllable without its case, its punctuation and its verse's number.
+
+    >>> spoken("2. Home,") == spoken("home")
+    True
+    """
+    return re.sub(r"^\d+[.)]|[\W_]", "", text.casefold())
+
+
+def as_sung(part: WrittenPart, lyrics: tuple[Lyric, ...]) -> WrittenPart:
     """The part with its words. Its gaps are consonants and breaths, and so no staccato."""
     sung = np.full(len(part.notes), part.instrument.staves == 1)
     sung[[lyric.row for lyric in lyrics]] = True
     sung |= (part.notes.staff == 0) & np.isin(part.notes.onset, part.notes.onset[sung])
     notes = replace(part.notes, signs=part.notes.signs & ~(Sign.STACCATO * sung))
-    instrument = part.instrument if asked else _singer(part.instrument)
-    return replace(part, instrument=instrument, notes=notes, lyrics=lyrics)
-
-
-def _singer(instrument: Instrument) -> Instrument:
-    """A singer reads sounding pitch, though the file plays the tune on a saxophone."""
-    if not instrument.semitones % 12:
-        return instrument
-    return replace(
-        instrument.at_concert_pitch(),
-        name="Voice",
-        abbreviation="Voice",
-        family="voice",
-        own_name="Voice",
-        sound="voice.vocals",
-    )
+    return replace(part, notes=notes, lyrics=lyrics)
 
 
 def _tune(index: int, part: PlayedPart, notes: VoicedNotes) -> _Tune:
@@ -116,6 +103,7 @@ def _tune(index: int, part: PlayedPart, notes: VoicedNotes) -> _Tune:
     seconds = np.maximum.accumulate(part.notes.onset_seconds[notes.source[rows]])
     family, name = part.instrument.family, part.instrument.name
     bonus = SINGER_BONUS * bool(family == "voice" or SINGER.search(name))
+    bonus += LEAD_BONUS * part.lead
     bonus -= BASS_COST * (family == "bass") + COPY_COST * part.copy
     return _Tune(index, rows, seconds, frozenset(part.notes.track.tolist()), bonus)
 
@@ -124,11 +112,10 @@ def _best(
     tunes: Sequence[_Tune], syllables: Sequence[Syllable], verses: Sequence[Sequence[object]]
 ) -> _Tune:
     def match(tune: _Tune) -> float:
-        rows, distance = tune.nearest(tune.in_step(syllables))
-        met = distance < TOGETHER_SECONDS
+        words, notes = shares_met(tune.seconds, np.array([own.seconds for own in syllables]))
         return (
-            float(met.mean())
-            + TUNE_WEIGHT * len(np.unique(rows[met])) / len(tune.rows)
+            words
+            + TUNE_WEIGHT * notes
             + OWN_TRACK_BONUS * (syllables[0].track in tune.tracks)
             - TAKEN_COST * bool(verses[tune.part])
             + tune.bonus
@@ -172,9 +159,14 @@ def _lyrics(syllables: Sequence[Syllable], tune: _Tune) -> dict[int, Lyric]:
     for syllable, row in zip(syllables, _rows(syllables, tune), strict=True):
         joined[row].append(syllable)
     lyrics, begins = {}, True
+    lead = tune.in_step(syllables)[0] - syllables[0].seconds if syllables else 0
     for row, own in joined.items():
         text = "".join(syllable.text + " " * syllable.ends_word for syllable in own).rstrip()
-        lyrics[row] = Lyric(row, text, SYLLABIC[begins, own[-1].ends_word])
+        last = row
+        if (until := own[-1].held_seconds) is not None:
+            last = int(tune.rows[tune.nearest(np.array([until + lead]))[0][0]])
+        syllabic = SYLLABIC[begins, own[-1].ends_word]
+        lyrics[row] = Lyric(row, text, syllabic, last=last if last > row else None)
         begins = own[-1].ends_word
     return lyrics
 
@@ -182,8 +174,8 @@ def _lyrics(syllables: Sequence[Syllable], tune: _Tune) -> dict[int, Lyric]:
 def _add(verses: list[dict[int, Lyric]], lyrics: dict[int, Lyric]) -> None:
     """Put the lyrics in the first verse that has no other words on their notes."""
     for verse in verses:
-        if all(verse.get(row, lyric).text == lyric.text for row, lyric in lyrics.items()):
-            verse.update(lyrics)
+        if all(spoken(verse.get(row, own).text) == spoken(own.text) for row, own in lyrics.items()):
+            verse.update(lyrics | verse)
             return
     if len(verses) < MOST_VERSES:
         verses.append(lyrics)

@@ -33,12 +33,12 @@ def with_melismas(
         short = last - first < MOST_NOTES and onset[last] - onset[first] <= LONGEST
         # A note that is struck again wants a syllable of its own, which the file has left out.
         moves = all(a != b for a, b in pairwise(pitch[first : last + 1]))
-        sung = last > first and (in_word or (short and moves)) and _is_one_syllable(lyric.text)
-        carried.append(lyric._replace(last=row[last]) if sung else lyric)
+        sung = last > first and (in_word or (short and moves)) and is_one_syllable(lyric.text)
+        carried.append(lyric._replace(last=row[last]) if sung and lyric.last is None else lyric)
     return tuple(carried)
 
 
-def _is_one_syllable(text: str) -> bool:
+def is_one_syllable(text: str) -> bool:
     """Some files give a whole word or line at once. Scripts without these vowels go by length."""
     vowels = re.findall(VOWELS, re.sub(MUTE_ENDING, "", text.lower()))
     return len(vowels) == 1 or (not vowels and sum(map(str.isalpha, text)) <= 3)

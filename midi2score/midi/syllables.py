@@ -26,9 +26,9 @@ def syllables(readings: Sequence[Sequence[Piece]], track: int) -> list[Syllable]
         spaced = _spaces_end_words(raw, pieces)
         verses += [_words(verse, spaced) for verse in _verses(_without_blanks(pieces))]
     return [
-        Syllable(seconds, text, ends_word, track, verse, ends_line)
+        syllable._replace(track=track, verse=verse)
         for verse, words in enumerate(verses)
-        for seconds, text, ends_word, ends_line in words
+        for syllable in words
     ]
 
 
@@ -64,9 +64,12 @@ def _verses(pieces: list[Piece]) -> list[list[Piece]]:
     return [[stack[verse] for stack in stacks if verse < len(stack)] for verse in range(count)]
 
 
-def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool, bool]]:
-    """Words end at spaces; where a track has none, they go on only after hyphens."""
-    found = []
+def _words(pieces: Sequence[Piece], spaced: bool) -> list[Syllable]:
+    """Words end at spaces; where a track has none, they go on only after hyphens.
+
+    A singing synthesiser has "-" or "+" on each further note of a syllable.
+    """
+    found: list[Syllable] = []
     for index, (seconds, text) in enumerate(pieces):
         core = clean(text)
         following = pieces[index + 1][1] if index + 1 < len(pieces) else " "
@@ -74,6 +77,10 @@ def _words(pieces: Sequence[Piece], spaced: bool) -> list[tuple[float, str, bool
         ends = ends or "\u3005" <= core[-1] <= "\u9fff"  # Chinese and Japanese have no hyphens
         hyphen = core.endswith("-") or (following.startswith("-") and following.strip() != "-")
         between = text[len(text.rstrip()) :] + following.removesuffix(following.lstrip())
-        if core.strip("-_"):
-            found.append((seconds, core.strip("-"), ends and not hyphen, "\n" in between))
+        if core.strip("-_+ー－＋"):
+            ends &= not hyphen
+            found.append(Syllable(seconds, core.strip("-"), ends, 0, ends_line="\n" in between))
+        elif found and seconds > found[-1].seconds:
+            closes = found[-1].ends_word or (spaced and ends and "-" not in core)
+            found[-1] = found[-1]._replace(held_seconds=seconds, ends_word=closes)
     return found

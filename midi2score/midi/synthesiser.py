@@ -26,6 +26,9 @@ PARAMETER_LOW, PARAMETER_HIGH = 100, 101  # choose one that is
 BEND_RANGE, FINE_TUNING, COARSE_TUNING, MPE_ZONE = (0, 0), (0, 1), (0, 2), (0, 6)
 MONO, POLY = 126, 127
 GM2_DRUM_BANK, GM2_MELODY_BANK, XG_DRUM_BANKS = 120, 121, (126, 127)
+# Yamaha's arranger keyboards number the guitars and basses of this bank in their own way.
+MEGA_BANK = 8
+MEGA_VOICES = {0: 24, 1: 25, 2: 25, 3: 27, 4: 29, 5: 30, 6: 26, 16: 32, 17: 33, 18: 34, 19: 35}
 AFTER_RESET = {MODULATION: 0, EXPRESSION: 127}  # by RP-015, which leaves the volume alone
 AT_POWER_ON = AFTER_RESET | {VOLUME: 100}
 USUAL_RANGE = 2.0  # semitones
@@ -100,7 +103,8 @@ class Channel:
             else:
                 self._lift(tick, number)
         elif number == PROGRAM:
-            self.program.set(tick, value)
+            mega = self._bank == MEGA_BANK and self._standard == "XG" and not self.usually_drums
+            self.program.set(tick, MEGA_VOICES.get(value, value) if mega else value)
             self._take_bank(tick)
         elif number == BANK:
             self._bank = value

@@ -42,6 +42,12 @@ def in_order(part: WrittenPart) -> WrittenPart:
     return with_rows(part, np.lexsort((part.notes.pitch, -part.notes.grace, part.notes.onset)))
 
 
+def without_words(part: WrittenPart) -> WrittenPart:
+    """The part with only the slurs of its melismas."""
+    melismas = {Slur(lyric.row, lyric.last) for lyric in part.lyrics if lyric.last}
+    return replace(part, lyrics=(), slurs=(*part.slurs, *sorted(melismas)))
+
+
 def retimed(music: Transcription, move: Callable[[Ints], Ints]) -> Transcription:
     """The music with each note and mark at another tick. Bars and keys are left to the caller.
 

@@ -41,6 +41,10 @@ class Instrument:
     def staves(self) -> int:
         return len(self.clefs)
 
+    @property
+    def in_choir(self) -> bool:
+        return self.sound in ("voice.soprano", "voice.alto", "voice.tenor", "voice.bass")
+
     def at_concert_pitch(self) -> "Instrument":
         """The instrument written as it sounds, unless it only transposes by octaves."""
         if self.semitones % 12 == 0:
@@ -64,7 +68,9 @@ class PlayedPart:
     pedal: tuple[Pedalling, ...] = ()
     copy: bool = False  # whether it only doubles or echoes another part
     ringing: bool = False  # whether its strings are left to ring, past the written values
-    asked: bool = False  # whether the user chose its instrument
+    lead: bool = False  # whether it has a song's tune
+    shared_staff: int = 0  # parts with the same number, but for 0, are printed as one
+    pedalboard: bool = False  # whether it is an organ's, and so has a staff under the manuals'
     soft_pedal: tuple[Pedalling, ...] = ()
     sostenuto: tuple[Pedalling, ...] = ()
     curves: Mapping[int, Curve] = field(default_factory=dict)  # by controller, those that it hears

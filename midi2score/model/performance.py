@@ -28,6 +28,24 @@ class Effect(IntFlag):
     NO_LENGTH = 64  # the file ends it as it begins, so its length here is made up
 
 
+class Articulation(IntFlag):
+    """How the name of a note's track says that it is played."""
+
+    STACCATO = 1
+    MARCATO = 2
+    PIZZICATO = 4
+    TREMOLO = 8  # or a roll
+    TRILL = 16
+    SEMITONE = 32  # of a trill
+    MUTED = 64
+    TONE = 128  # of a trill
+    PONTICELLO = 256
+    TASTO = 512
+    COL_LEGNO = 1024
+    HARMONICS = 2048
+    FLUTTER = 4096
+
+
 def _absent() -> Ints:
     return np.zeros(0, np.int64)
 
@@ -50,9 +68,10 @@ class PlayedNotes(Columns):
     string: Ints = field(default_factory=_absent)  # 1 is the highest; 0 where the file does not say
     bend: Ints = field(default_factory=_absent)  # semitones by which a string is bent above `pitch`
     effects: Ints = field(default_factory=_absent)  # flags of `Effect`
+    articulation: Ints = field(default_factory=_absent)  # flags of `Articulation`
 
     def __post_init__(self) -> None:
-        for name in ("id", "string", "bend", "effects"):
+        for name in ("id", "string", "bend", "effects", "articulation"):
             if len(getattr(self, name)) < len(self):
                 fill = np.arange(len(self)) if name == "id" else np.zeros(len(self), np.int64)
                 object.__setattr__(self, name, fill)
@@ -166,6 +185,7 @@ class Syllable(NamedTuple):
     track: int
     verse: int = 0  # counted from 0, within the track
     ends_line: bool = False  # whether the file marks the end of a line after it
+    held_seconds: float | None = None  # the onset of its last note, where the file shows a melisma
 
 
 @dataclass(frozen=True, eq=False)

@@ -201,6 +201,9 @@ class WrittenPart:
     expressions: tuple[Label, ...] = ()  # words that stand with the dynamics, such as "cresc."
     tablature: Tablature | None = None
     played: PlayedNotes | None = None  # what `notes.source` counts in; None if nobody played it
+    # Whether the staff above has its words too, so that only a part of its own prints them.
+    words_above: bool = False
+    own_words: bool = False  # whether its lines of words are several singers', and not verses
 
 
 @dataclass(frozen=True, eq=False)

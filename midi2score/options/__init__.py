@@ -15,6 +15,7 @@ from midi2score.model.signatures import Key, Metre
 from midi2score.options import arranging, values
 from midi2score.options import beats as beat_files
 from midi2score.options import tracks as track_values
+from midi2score.options import verses as typed_verses
 from midi2score.options.declaring import switch, value
 from midi2score.options.presets import PRESETS
 from midi2score.options.tracks import CHANNELS, TrackOptions
@@ -182,13 +183,42 @@ class Options:
         flag="--track-option",
         repeats=True,
     )
+    merge: tuple[tuple[TrackOptions, ...], ...] = value(
+        (),
+        track_values.merges,
+        PARTS,
+        "TRACKS",
+        "Put these tracks on one staff, such as 2,3. May be repeated.",
+        repeats=True,
+    )
+    split: tuple[TrackOptions, ...] = value(
+        (),
+        track_values.places,
+        PARTS,
+        "TRACKS",
+        "Give each line of these tracks a staff of its own.",
+        repeats=True,
+    )
+    order: tuple[TrackOptions, ...] = value(
+        (), track_values.places, PARTS, "TRACKS", "These tracks first, from the top: such as 4,2,3."
+    )
+    choir: Literal["closed", "open", None] = value(
+        None,
+        values.choice("closed", "open"),
+        PARTS,
+        "LAYOUT",
+        "Set a choir on two staves (closed), or on one for each voice (open).",
+    )
+    singers: bool = switch(True, PARTS, "Take no instrument's track for a singer or a choir.")
+    join: bool = switch(True, PARTS, "Keep apart the tracks that seem to be one player's.")
     doubles: bool = switch(True, PARTS, "Leave out tracks that only double or echo another.")
     keep: frozenset[str] = value(
         frozenset(),
-        values.kinds("keyswitches", "overtones", "unisons"),
+        values.kinds("keyswitches", "overtones", "unisons", "noises", "clicks", "count-in"),
         PARTS,
         "KINDS",
-        "Write what is otherwise left out as no real note: keyswitches, overtones, unisons or all.",
+        "Write what is otherwise left out as no real note: count-in, clicks, noises, "
+        "keyswitches, overtones, unisons or all.",
     )
     split_point: int | None = value(  # a MIDI number
         None, values.pitch, PARTS, "NOTE", "The lowest note of the right hand, such as C4."
@@ -205,6 +235,9 @@ class Options:
     )
     melody_track: int | None = value(  # counted from 1
         None, values.track, ARRANGEMENT, "N", "Make a lead sheet with this track as its melody."
+    )
+    piano_reduction: bool = switch(
+        False, ARRANGEMENT, "Set all the parts on a grand staff, for two hands."
     )
     repeats: bool = switch(
         False, ARRANGEMENT, "Write passages that come again with repeat signs and endings."
@@ -238,7 +271,24 @@ class Options:
         "NAME",
         "Of the file's text, such as shift-jis. Default: detected.",
     )
-    lyrics: bool = switch(True, MARKS, "Leave out lyrics.")
+    lyrics: bool = value(  # a file fills `verses`
+        True,
+        typed_verses.lyrics,
+        MARKS,
+        "FILE",
+        "Set these verses under the tune, one a line: 1. Mor-ning light _ is",
+        fills=True,
+        off="Leave out lyrics.",
+    )
+    verses: tuple[typed_verses.Verse, ...] = value(
+        (),
+        typed_verses.verses,
+        MARKS,
+        "TEXT",
+        "One verse, as in a file for --lyrics. May be repeated.",
+        flag="--verse",
+        repeats=True,
+    )
     pedal: bool = switch(True, MARKS, "Leave out pedal marks.")
     dynamics: bool = switch(True, MARKS, "Leave out dynamics.")
     hairpins: bool = switch(True, MARKS, "Leave out hairpins, cresc. and dim.")

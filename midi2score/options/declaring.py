@@ -21,6 +21,8 @@ class Declaration:
     alone: str | None = None  # the value that the flag has when none follows it
     repeats: bool = False  # whether the flag may be given several times
     later: str | None = None  # the field that takes the values given for later bars
+    fills: bool = False  # whether `parse` gives a mapping, from the fields that it fills
+    off: str | None = None  # the help of a `--no-` flag, which gives the value False
 
 
 def value(

@@ -14,7 +14,7 @@ def flag_of(field: str) -> str:
     >>> flag_of("speller_options"), flag_of("pedal"), flag_of("split_point")
     ('--speller-option', '--no-pedal', '--split-point')
     """
-    on_by_default = getattr(Options, field, None) is True
+    on_by_default = getattr(Options, field, None) is True and not DECLARED[field].metavar
     return DECLARED[field].flag or f"--{'no-' * on_by_default}{field.replace('_', '-')}"
 
 
@@ -27,7 +27,9 @@ def command_line(keywords: Mapping[str, Any]) -> list[str]:
     words, preset = [], PRESETS.get(keywords.get("preset") or "", {})
     for field in (field for field in DECLARED if keywords.get(field) is not None):
         declared, flag, given = DECLARED[field], flag_of(field), keywords[field]
-        if declared.metavar:
+        if declared.off and isinstance(given, bool):
+            words += [f"--no-{flag[2:]}"] * (not given)
+        elif declared.metavar:
             for text in map(str, given if isinstance(given, list | tuple) else [given]):
                 words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
         elif (on := declared.parse(given)) != preset.get(field, getattr(Options, field)):

@@ -84,6 +84,8 @@ def nearest(name: str, known: Iterable[str]) -> list[str]:
 def _fields(name: str, value: object) -> dict[str, Any]:
     """The fields of `Options` that an option fills."""
     declared = DECLARED[name]
+    if declared.fills:
+        return dict(declared.parse(value))
     if not declared.later:
         return {name: declared.parse(value)}
     by_bar = values.by_bar(value, declared.parse)
@@ -120,6 +122,8 @@ def echo(value: object) -> str:
 
 
 def _check_together(options: Options, label: Callable[[str], str]) -> None:
+    if options.piano_reduction and options.lead_sheet:
+        raise OptionError(f"give {label('piano_reduction')} or {label('lead_sheet')}, not both")
     metre = options.time_signature
     if metre and options.pickup and options.pickup >= metre.length:
         raise OptionError(f"{label('pickup')} must be shorter than a bar of {metre}")

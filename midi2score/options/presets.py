@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 PRESETS: Mapping[str, Mapping[str, Any]] = {
-    "choir": {"repeats": True, "accents": False},
+    "choir": {"choir": "closed", "repeats": True, "accents": False},
     "orchestra": {"parts": True, "first_bar": "file", "chords": False},
 }
 

@@ -31,11 +31,29 @@ FIRST_READERS = {
         )
     ),
     "marks": (
-        *("title", "composer", "chords", "lyrics", "pedal", "dynamics", "hairpins", "accents"),
+        *(
+            "title",
+            "composer",
+            "chords",
+            "lyrics",
+            "verses",
+            "pedal",
+            "dynamics",
+            "hairpins",
+            "accents",
+        ),
         *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),
         *("corrections.lyrics", "corrections.chords", "corrections.sections"),
     ),
-    "score": ("lead_sheet", "melody_track", "repeats", "transpose", "tab", "tuning"),
+    "score": (
+        "lead_sheet",
+        "piano_reduction",
+        "melody_track",
+        "repeats",
+        "transpose",
+        "tab",
+        "tuning",
+    ),
     "printing": (
         *("paper", "parts", "concert_pitch", "mark_doubts", "preset"),
         *("corrections.origin", "corrections.warnings"),

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from midi2score.model.parts import Clef
 
 CHANNELS = 16
-SETTINGS = "instrument, name, clef, octave, staves, voices, grid, chords, tab, capo, drums or keep"
+SETTINGS = (
+    "instrument, name, clef, octave, staves, voices, grid, chords, tab, capo, drums, join or keep"
+)
 HIGHEST_CAPO = 12
 CLEFS: Mapping[str, Clef] = {
     **dict.fromkeys(["treble", "g", "violin"], "treble"),
@@ -38,12 +40,21 @@ class TrackOptions:
     grid: int | None = None  # ticks
     max_voices: int | None = None
     keep: bool | None = None  # False leaves the notes out, as `Options.tracks` does
+    join: bool | None = None  # False keeps the notes from being joined to another track's
     name: str | None = None
     clef: Clef | None = None
     octave: int | None = None  # by how many the notes are moved
     chords: bool | None = None
     tab: bool | None = None
     capo: int | None = None  # its fret; 0 for none
+
+    @property
+    def typed(self) -> str:
+        return str(self.track) if self.track else f"ch{self.channel}"
+
+    @property
+    def title(self) -> str:
+        return f"track {self.track}" if self.track else f"channel {self.channel}"
 
     def covers(self, track: int, channel: int | None) -> bool:
         return self.track in (None, track) and self.channel in (None, channel)
@@ -88,6 +99,7 @@ _PARSERS: Mapping[str, Callable[[Any], Any]] = {
     "max_voices": values.voices,
     "keep": values.switch,
     "name": lambda name: values.text(name).strip(),
+    "join": values.switch,
     "clef": _clef,
     "octave": _octave,
     "chords": values.switch,
@@ -118,6 +130,46 @@ def track_options(value: Any) -> tuple[TrackOptions, ...]:
     return tuple(
         replace(place, **_settings(given)) for which, given in pairs for place in _places(which)
     )
+
+
+def places(value: Any) -> tuple[TrackOptions, ...]:
+    """Tracks or channels, in the order given.
+
+    >>> [place.typed for place in places("5, 2-3") + places([4, "ch2"]) + places("ch1,ch3")]
+    ['5', '2', '3', '4', 'ch2', 'ch1', 'ch3']
+    """
+    found: list[TrackOptions] = []
+    for text in value if isinstance(value, list | tuple) else [value]:
+        typed = re.sub(r" ?- ?", "-", values.as_typed(text).lower())
+        typed = re.sub(r"(?<=[a-z]) ", "", typed)
+        channels = typed.startswith("ch")
+        for item in re.findall(r"[^,;+ ]+", typed) or [""]:
+            try:
+                found += _places(f"ch{item}" if channels and item[0].isdecimal() else item)
+            except ValueError:
+                raise ValueError(
+                    "give track numbers, as in 2,3 or 2-5, or channels, as in ch1,2; "
+                    "'midi2score info' lists them"
+                ) from None
+    return tuple(dict.fromkeys(found))
+
+
+def merges(value: Any) -> tuple[tuple[TrackOptions, ...], ...]:
+    """One list of tracks or channels for each staff.
+
+    >>> merges("2,3") == merges([2, 3]) == merges(["2,3"]) == merges([[2, 3]])
+    True
+    """
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    staves = [places(item) for item in items]
+    if staves and not any(isinstance(item, str | list | tuple) for item in items):
+        staves = [places(items)]
+    every = [place for staff in staves for place in staff]
+    if len(set(every)) < len(every):
+        raise ValueError("give each track once")
+    if any(len(staff) < 2 for staff in staves):
+        raise ValueError("give two or more tracks for a staff, as in 2,3")
+    return tuple(staves)
 
 
 def _places(which: object) -> list[TrackOptions]:

@@ -33,7 +33,8 @@ def chords(options: Options, music: Transcription) -> Iterator[str]:
 def tracks(options: Options, performance: Performance) -> Iterator[str]:
     """The tracks and channels that have options of their own but no notes."""
     notes = performance.notes
-    for track, channel in dict.fromkeys((o.track, o.channel) for o in options.track_options):
+    asked = (*options.track_options, *options.order)
+    for track, channel in dict.fromkeys((o.track, o.channel) for o in asked):
         own = notes.track + 1 == track if track else notes.channel % CHANNELS + 1 == channel
         if not own.any():
             place = f"track {track}" if track else f"channel {channel}"

@@ -332,6 +332,7 @@ def kinds(*names: str) -> Callable[[object], frozenset[str]]:
         if items in (["none"], ["false"]):
             return frozenset()
         known = {name.removesuffix(end): name for name in names for end in ("", "s", "es")}
+        known |= {name.replace("-", ""): name for name in names}
         if not known.keys() >= set(items):
             raise ValueError(f"give any of {', '.join(names)}, with commas between; or all")
         return frozenset(known[item] for item in items)

@@ -9,6 +9,7 @@ import numpy as np
 from midi2score.model.columns import Bools
 from midi2score.model.performance import Effect
 from midi2score.parts import texture
+from midi2score.parts.clicks import clicks, count_in
 from midi2score.parts.lines import Line
 
 # Judgements. Keyswitches lie so many semitones from all the music, and outside the instrument.
@@ -30,6 +31,7 @@ EXPLAINED = 0.7  # of a line's faint blips that must lie on a partial; by chance
 ON_GRID = 0.5  # of the onsets; a transcriber's fall anywhere
 
 NO_LENGTH_SECONDS = 0.012
+FRET_NOISE, LOWEST_NOISE = 120, 96  # General MIDI's program, and C7
 
 
 def _keyswitches(line: Line) -> Bools:
@@ -111,11 +113,33 @@ def _unisons(line: Line) -> Bools:
     return found
 
 
+def _noises(line: Line) -> Bools:
+    """An arranger keyboard's guitars and basses have strum and fret noises on their top keys."""
+    pitch = line.notes.pitch
+    if line.program == FRET_NOISE and not line.asked:
+        return np.ones(len(pitch), bool)
+    high = pitch >= LOWEST_NOISE
+    if line.kind.family not in ("guitar", "bass") or high.all() or not high.any():
+        return np.zeros(len(pitch), bool)
+    high &= ~_keyswitches(line)
+    return high & bool(high.any() and pitch[high].min() - pitch[~high].max() >= SWITCH_GAP)
+
+
+Finder = Callable[[Sequence[Line]], dict[Line, Bools]]
+
+
+def _in_each(find: Callable[[Line], Bools]) -> Finder:
+    return lambda lines: {line: find(line) for line in lines if not line.drums}
+
+
 # By the word that --keep takes: how each kind is found, and what one and several are called.
-ARTEFACTS: dict[str, tuple[Callable[[Line], Bools], str, str]] = {
-    "unisons": (_unisons, "unison of no length", "unisons of no length"),
-    "keyswitches": (_keyswitches, "keyswitch", "keyswitches"),
-    "overtones": (_overtones, "faint overtone", "faint overtones"),
+ARTEFACTS: dict[str, tuple[Finder, str, str]] = {
+    "unisons": (_in_each(_unisons), "unison of no length", "unisons of no length"),
+    "keyswitches": (_in_each(_keyswitches), "keyswitch", "keyswitches"),
+    "noises": (_in_each(_noises), "fret noise", "fret noises"),
+    "overtones": (_in_each(_overtones), "faint overtone", "faint overtones"),
+    "clicks": (clicks, "click of a metronome", "clicks of a metronome"),
+    "count-in": (count_in, "note of a count-in", "notes of a count-in"),
 }
 
 
@@ -123,7 +147,7 @@ def without_artefacts(lines: Sequence[Line], keep: Set[str]) -> tuple[list[Line]
     """The lines that still have notes, and a warning for each kind that was left out."""
     kept, warnings = list(lines), []
     for word, (find, one, several) in ARTEFACTS.items():
-        found = {line: find(line) for line in kept if not line.drums and word not in keep}
+        found = {} if word in keep else find(kept)
         found = {line: rows for line, rows in found.items() if rows.any()}
         count = sum(int(rows.sum()) for rows in found.values())
         if 0 < count < sum(len(line.notes) for line in kept):

@@ -9,27 +9,32 @@ from typing import TypeVar
 import numpy as np
 
 from midi2score.model.parts import Instrument, PlayedPart
-from midi2score.model.performance import Curve, Pedalling, Performance, PlayedNotes
+from midi2score.model.performance import CHANNELS, Curve, Pedalling, Performance, PlayedNotes
 from midi2score.options.tracks import TrackOptions
 from midi2score.parts import instruments, names, staves, texture
 from midi2score.parts.drums import drum_kit
-from midi2score.parts.instruments import BY_NAME, KINDS, WINDS
+from midi2score.parts.instruments import BY_NAME, KINDS, SECTIONS, WINDS
 from midi2score.parts.lines import Line
 
 RINGING_NOTES = 1.2  # still sounding, in the mean, when a guitar that lets them ring plays the next
-SECTIONS = ("voice", "strings", "woodwind", "brass")  # whose players in unison each have a part
+ORGAN = -3  # as `PlayedPart.shared_staff`
 
 Place = tuple[int, int]  # track and channel
 Event = TypeVar("Event", Pedalling, Curve)
 
 
-def assemble(lines: list[Line], performance: Performance) -> tuple[PlayedPart, ...]:
-    """The parts in score order."""
+def assemble(
+    lines: list[Line], performance: Performance, order: Sequence[TrackOptions] = ()
+) -> tuple[PlayedPart, ...]:
+    """The parts in score order, after any whose tracks are in `order`."""
     groups = staves.pair_hands([line for line in lines if not line.copy])
     groups += staves.pair_hands([line for line in lines if line.copy])
     families = [group[0].kind.family for group in groups]
     orchestra = families.count("strings") >= 3 and "woodwind" in families
-    groups.sort(key=lambda group: (_place_in_score(group, orchestra), lines.index(group[0])))
+    song = any(line.lead for line in lines)
+    groups.sort(key=lambda own: (_place_in_score(own, orchestra, song), lines.index(own[0])))
+    if order:
+        groups.sort(key=lambda group: _asked_place(group, order))
     # A track's name is that of a part only if the track has no other.
     claims = Counter(
         claim
@@ -47,17 +52,29 @@ def assemble(lines: list[Line], performance: Performance) -> tuple[PlayedPart, .
     return _numbered(parts)
 
 
-def _place_in_score(group: list[Line], orchestra: bool) -> float:
-    """Singers, and a tune that a band accompanies, keep the file's order among themselves."""
+def _asked_place(group: list[Line], order: Sequence[TrackOptions]) -> int:
+    """A part goes with any of the tracks that were joined in it."""
+    notes = PlayedNotes.join([line.notes for line in group])
+    own = set(zip((notes.track + 1).tolist(), (notes.channel % CHANNELS + 1).tolist(), strict=True))
+    asked = (n for n, place in enumerate(order) if any(place.covers(*where) for where in own))
+    return next(asked, len(order))
+
+
+def _place_in_score(group: list[Line], orchestra: bool, song: bool) -> float:
+    """A song has its tune on top, and then its other singers. An orchestra has them lower."""
     line = group[0]
     family = line.kind.family
+    if song and not orchestra and not line.drums and (line.lead or family == "voice"):
+        return -1 - line.lead
     if line.drums:
         return BY_NAME["Timpani"].order + 0.5 if orchestra else len(KINDS)
     if orchestra and line.kind.name in ("Harp", "Celesta"):
         return BY_NAME["Violin"].order - 0.5
     tune = len(group) == 1 and family not in SECTIONS and staves.is_a_melody(line)
+    if line.kind.size_of == "voice" and "solo" not in names.words_of(line.name):
+        return line.kind.order
     if tune or family == "voice":
-        return BY_NAME["Voice"].order
+        return BY_NAME["Voice"].order - 0.5 * line.lead
     if family == "other":
         return BY_NAME["Harmonica"].order
     return line.kind.order
@@ -66,7 +83,10 @@ def _place_in_score(group: list[Line], orchestra: bool) -> float:
 def _part(group: list[Line], *, alone: bool) -> PlayedPart:
     first = group[0]
     if first.drums:
-        return PlayedPart(drum_kit(first.program), first.notes)
+        kit = drum_kit(first.program)
+        if first.name:
+            kit = replace(kit, name=first.name, abbreviation=names.abbreviate(first.name))
+        return PlayedPart(kit, first.notes)
     notes, staff = first.notes, None
     if len(group) == 2:
         hands = sorted((line.notes for line in group), key=lambda hand: -hand.pitch.mean())
@@ -79,10 +99,25 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
     )
     if first.keyboard and not grand and not first.asked and staves.is_a_melody(first):
         instrument = replace(instrument, family="voice")  # the keyboard stands in for a singer
+    elif not grand and (
+        first.kind.name == "Voice" or (first.lead and instrument.family == "voice")
+    ):
+        may_move = first.options.octave is None
+        instrument = instruments.for_a_singer(instrument, notes.pitch, may_move=may_move)
+    elif first.division == "pedal":
+        instrument = replace(instrument, clefs=(("bass",),))
     plucked = first.kind.program in instruments.PLUCKED
     ringing = plucked and texture.held_over(notes) >= RINGING_NOTES
-    copy = first.copy is not None
-    return PlayedPart(instrument, notes, staff, copy=copy, ringing=ringing, asked=first.asked)
+    return PlayedPart(
+        instrument,
+        notes,
+        staff,
+        copy=first.copy is not None,
+        ringing=ringing,
+        lead=first.lead,
+        shared_staff=ORGAN if first.division else first.shared_staff,
+        pedalboard=first.division == "pedal",
+    )
 
 
 class _Heard:
@@ -108,7 +143,24 @@ class _Heard:
         curves = {curve.controller: curve for place in places for curve in self.curves[place]}
         if part.instrument.drums:
             return replace(part, curves=curves)
+        if part.staff is None and np.ptp(notes.track):
+            curves = {number: self._spliced(notes, curve) for number, curve in curves.items()}
         return replace(part, pedal=pedal, soft_pedal=soft, sostenuto=sostenuto, curves=curves)
+
+    def _spliced(self, notes: PlayedNotes, usual: Curve) -> Curve:
+        """Where tracks take turns, each has its own curve for as long as it plays."""
+        firsts = np.flatnonzero(np.diff(notes.track, prepend=-1))
+        starts = np.append(-np.inf, notes.onset_seconds[firsts[1:]])
+        seconds, values = [], []
+        for row, start, end in zip(firsts, starts, [*starts[1:], np.inf], strict=True):
+            heard = self.curves[int(notes.track[row]), int(notes.channel[row])]
+            curve = next((own for own in heard if own.controller == usual.controller), usual)
+            first, stop = curve.seconds.searchsorted([start, end], "right").tolist()
+            seconds.append(curve.seconds[max(first - 1, 0) : stop].clip(start))
+            values.append(curve.values[max(first - 1, 0) : stop])
+        times = np.concatenate(seconds)
+        last = np.diff(times, append=np.inf) > 0
+        return usual._replace(seconds=times[last], values=np.concatenate(values)[last])
 
 
 def _by_place(events: Sequence[Event]) -> dict[Place, list[Event]]:
@@ -126,8 +178,12 @@ def _named(
     hands = len(group) == 2 and names.HAND.search(name)
     if not names.label(name) or hands or (first.asked and names.read_name(name).kinds):
         name, short = instrument.name, instrument.abbreviation
+    elif name == instrument.name:
+        short = instrument.abbreviation
     else:
         short = names.abbreviate(name)
+        if instrument.in_choir and name.startswith(instrument.name):
+            short = instrument.abbreviation + name.removeprefix(instrument.name)
         name = _true_to_pitch(name, first)
     scored = first.copy == "double" and (orchestra or instrument.family in SECTIONS)
     if first.copy and first.copy not in name.lower() and not scored:
@@ -177,7 +233,7 @@ def _true_to_pitch(name: str, line: Line) -> str:
 
 def _numbered(parts: list[PlayedPart]) -> tuple[PlayedPart, ...]:
     """Parts of one name become Violin 1, Violin 2."""
-    totals = Counter(part.instrument.name for part in parts)
+    totals = Counter(part.instrument.name for part in parts if not part.pedalboard)
     seen: Counter[str] = Counter()
     for index, part in enumerate(parts):
         name, short = part.instrument.name, part.instrument.abbreviation

@@ -40,6 +40,8 @@ def settle_doubles(
         alike = np.minimum(counts, counts[index]).sum(axis=1) >= SHARED * sizes.clip(sizes[index])
         for other in np.flatnonzero(alike).tolist():
             source = settled[other]
+            if line.division or line.shared_staff or line.kind.size_of == "voice":
+                break
             if other == index or not source or source.copy or line.drums or source.drums:
                 continue
             if other < index and _identical(line, source):

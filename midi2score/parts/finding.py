@@ -1,5 +1,8 @@
 """The steps from a file's notes to its parts."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from midi2score.errors import InputError, OptionError
@@ -9,14 +12,21 @@ from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import CHANNELS, Performance
 from midi2score.options import Options
 from midi2score.parts.artefacts import without_artefacts
+from midi2score.parts.articulations import join_articulations
 from midi2score.parts.assembly import assemble
 from midi2score.parts.bends import with_bends_written
+from midi2score.parts.choirs import with_choir
 from midi2score.parts.doubles import settle_doubles
 from midi2score.parts.ghosts import with_ghosts_marked
 from midi2score.parts.identify import identify
 from midi2score.parts.joining import join_hands, join_hops, join_sounds, join_strings
-from midi2score.parts.lines import find_lines, in_asked_octave
+from midi2score.parts.lines import Line, find_lines, in_asked_octave
+from midi2score.parts.organs import join_organ
 from midi2score.parts.percussion import join_kits, settle_drums
+from midi2score.parts.sharing import marked_for_merging, with_splits
+from midi2score.parts.singers import with_singers
+from midi2score.parts.turns import join_turns, without_layers
+from midi2score.parts.unpitched import as_unpitched
 
 
 def find_parts(
@@ -38,6 +48,7 @@ def other_parts(performance: Performance, options: Options) -> tuple[PlayedPart,
     There are none if they are too many for a score.
     """
     _, others = _rows(performance, options)
+    options = replace(options, choir=None, merge=(), split=())
     try:
         return _parts(performance, others, options)[0] if others.any() else ()
     except InputError:
@@ -63,15 +74,41 @@ def _rows(performance: Performance, options: Options) -> tuple[Bools, Bools]:
 def _parts(
     performance: Performance, rows: Bools, options: Options
 ) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
-    lines = find_lines(performance.notes.take(rows), performance, options)
-    lines, on_drums = settle_drums(lines, options)
-    lines = identify([in_asked_octave(line) for line in lines], performance)
-    lines, on_sounds = join_sounds(join_hops(lines))
-    lines, on_kits = join_kits(lines)
-    lines, on_artefacts = without_artefacts(lines, options.keep)
+    warnings: list[str] = []
+
+    def noted(result: tuple[list[Line], Sequence[str]]) -> list[Line]:
+        warnings.extend(result[1])
+        return result[0]
+
+    # Each track's instrument, and then the tracks of each player.
+    lines = noted(_identified(performance, rows, options))
+    lines = noted(join_sounds(join_hops(lines)))
+    lines = noted(marked_for_merging(lines, options.merge))
+    lines = noted(join_articulations(lines, performance.tempo_map))
+    lines = noted(join_turns(noted(without_layers(lines))))
+    lines = noted(without_artefacts(lines, options.keep))
+    check_parts(sum(not line.drums for line in lines))
+    lines = noted(join_organ(lines))
+    # Who sings.
+    whole = lines if options.singers else []
+    if whole and not rows.all():
+        whole = _identified(performance, np.ones_like(rows), options)[0]
+    lines = noted(with_splits(lines, options.split))
+    lines = noted(with_choir(lines, whole, options.choir))
+    lines = noted(with_singers(lines, performance)) if options.singers else lines
+    # How they play.
+    lines, taikos, on_taikos = as_unpitched(lines)
+    lines = noted(join_kits(noted((lines, on_taikos)))) + taikos
     check_parts(len(lines))
     lines = [with_ghosts_marked(with_bends_written(line, performance)) for line in lines]
     check_notes(sum(len(line.notes) for line in lines))
-    lines, on_doubles = settle_doubles(lines, performance.tempo_map, keep=options.doubles)
-    parts = assemble(join_hands(join_strings(lines)), performance)
-    return parts, (*on_drums, *on_sounds, *on_kits, *on_artefacts, *on_doubles)
+    lines = noted(settle_doubles(lines, performance.tempo_map, keep=options.doubles))
+    return assemble(join_hands(join_strings(lines)), performance, options.order), tuple(warnings)
+
+
+def _identified(
+    performance: Performance, rows: Bools, options: Options
+) -> tuple[list[Line], list[str]]:
+    lines = find_lines(performance.notes.take(rows), performance, options)
+    lines, warnings = settle_drums(lines, options)
+    return identify([in_asked_octave(line) for line in lines], performance), warnings

@@ -50,6 +50,8 @@ def identify(lines: Sequence[Line], performance: Performance) -> list[Line]:
         heard = BY_PROGRAM[max(line.program, 0)]
         chosen = line.program != NO_PROGRAM
         named = _named_kind(reading, line, heard if chosen else None, company)
+        if any(map(names.several_voices, line.clues)) and heard.family not in WINDS:
+            named = BY_NAME["Choir"]
         kind = named or _sized(heard, line.notes.pitch)
         if named and reading.key is not None:
             kind = names.with_key(kind, reading.key)

@@ -19,7 +19,9 @@ PLAYERS = np.array([next((s[0] for s in SAME_PLAYER if p in s), p) for p in rang
 # Sounds that come from a keyboard or a mallet instrument, and may fill two staves.
 PLAYED_FROM_KEYS = frozenset((11, 12, 44, 45, *range(48, 56), 61, 62, 63, *range(80, 104)))
 PLUCKED = frozenset((*range(24, 32), 104, 105, 106, 107))
-TECHNIQUES = {44: "trem.", 45: "pizz.", 59: "mute"}
+SECTIONS = ("voice", "strings", "woodwind", "brass")  # whose players in unison each have a part
+TREMOLO, PIZZICATO, MUTED_BRASS = 44, 45, 59
+TECHNIQUES = {TREMOLO: "trem.", PIZZICATO: "pizz.", MUTED_BRASS: "mute"}
 USERS_OF_TECHNIQUES = dict.fromkeys((44, 45), (40, 41, 42, 43, 48, 49, 50, 51)) | {59: (56, 57, 60)}
 ENDS_OF_TECHNIQUES = {44: "ord.", 45: "arco", 59: "open"}
 # By family or name, the highest string first. The banjo's short fifth string is left out.
@@ -35,6 +37,7 @@ KEYED_SOUNDS = {"wind.reed.clarinet": ("A", "D", "G"), "brass.trumpet": ("C", "D
 LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
 LOWEST_WIND_CLEF = 53  # likewise, as written for a transposing instrument
 HIGHEST_BASS_CLEF = 67  # a bass player reads the bass clef, unless the middle note is this high
+HIGHEST_SUNG_MIDDLE, HIGHEST_SUNG = 76, 81  # E5 and A5: a higher tune is written an octave down
 LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
 
@@ -143,6 +146,16 @@ def change_of_sound(old: int, new: int) -> str:
     ('pizz.', 'arco', 'Distortion Guitar')
     """
     return TECHNIQUES.get(new) or ENDS_OF_TECHNIQUES.get(old) or NAMES[new]
+
+
+def for_a_singer(instrument: Instrument, pitches: Ints, *, may_move: bool) -> Instrument:
+    """A sound that stands in for a voice often lies above it. The notes keep that for playback."""
+    low, middle, high = np.percentile(pitches, [5, 50, 95]).tolist()
+    octaves = 0
+    while may_move and (middle > HIGHEST_SUNG_MIDDLE or (high > HIGHEST_SUNG and low > 66)):
+        octaves, low, middle, high = octaves + 1, low - 12, middle - 12, high - 12
+    clef: Clef = "treble" if middle >= 60 else "treble_8vb" if middle >= 52 else "bass"
+    return replace(instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves)
 
 
 def instrument_for(

@@ -150,7 +150,7 @@ def _join(
     """Offer the pitched lines of each key to `join`. What it gives stands in the first's place."""
     groups: dict[Hashable, list[Line]] = defaultdict(list)
     for line in lines:
-        if not line.drums:
+        if not line.drums and not line.shared_staff and not line.division:
             groups[key(line)].append(line)
     fates: dict[Line, Line | None] = {}
     for group in groups.values():

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -34,6 +35,18 @@ class Line:
     asked: bool = False  # whether the user chose its instrument
     options: TrackOptions = field(default_factory=TrackOptions)  # all that the user asked of it
     copy: Literal["double", "echo", None] = None  # of another line
+    lead: bool = False  # whether it has a song's tune
+    division: Literal["manual", "pedal", None] = None  # of an organ
+    shared_staff: int = 0  # lines with the same number, but for 0, are printed on one staff
+    apart: bool = False  # whether the user keeps it from being joined to another
+
+    @property
+    def place(self) -> tuple[int, int]:
+        return self.track, self.channel
+
+    @property
+    def joinable(self) -> bool:
+        return not self.apart and not self.division
 
     @property
     def keyboard(self) -> bool:
@@ -67,6 +80,8 @@ def find_lines(notes: PlayedNotes, performance: Performance, options: Options) -
             line = replace(line, clues=(performance.title,))  # a clip's one name is read as a title
         if options.track_options:
             line = replace(line, options=options.for_track(track + 1, number))
+        if not (options.join if line.options.join is None else line.options.join):
+            line = replace(line, apart=True)
         kind = asked.get(int(place[rows[0]]))
         lines.append(played_on(line, kind) if kind else line)
     return lines
@@ -114,7 +129,31 @@ def joined(lines: Sequence[Line]) -> Line:
     """One line with the notes of all, and otherwise like the first."""
     notes = PlayedNotes.join([line.notes for line in lines])
     notes = notes.take(np.lexsort((notes.track, notes.pitch, notes.onset_quarters)))
-    return replace(lines[0], notes=notes)
+    asked = reduce(TrackOptions.overruled_by, (line.options for line in lines))
+    return replace(lines[0], notes=notes, options=asked)
+
+
+def listed(lines: Sequence[Line]) -> str:
+    """The start of a warning about them: "tracks 2, 3 are"."""
+    numbers = list(dict.fromkeys(line.option.removeprefix("ch") for line in lines))
+    noun = lines[0].title.split()[0] if lines else "track"
+    return (
+        f"{noun}s {', '.join(numbers)} are" if len(numbers) > 1 else f"{noun} {''.join(numbers)} is"
+    )
+
+
+def joining_warning(groups: Sequence[Sequence[Line]], what: str) -> list[str]:
+    """One warning for all the groups of lines that were joined for one reason."""
+    if not groups:
+        return []
+    first = groups[0][0]
+    numbers = [dict.fromkeys(line.option.removeprefix("ch") for line in own) for own in groups]
+    noun = first.title.split()[0] + "s" * (sum(map(len, numbers)) > 1)
+    which = "ch" * first.option.startswith("ch") + ",".join(numbers[0])
+    return [
+        f"joined {noun} {', '.join(map('+'.join, numbers))} as {what}; "
+        f"--no-join or --track-option {which}:join=no keeps them apart"
+    ]
 
 
 def _usual_program(programs: Ints) -> int:

@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 from midi2score.errors import OptionError
 from midi2score.model.performance import fifths_of
+from midi2score.model.texts import undecorated
 from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, InstrumentKind
 
 HAND = re.compile(r"\b(right|left|upper|lower|treble|[rl]\.?h)\b", re.IGNORECASE)
 MELODY = re.compile(r"(main |lead )?(melod(y|ie|ia)|tune|lead)\W*\d*", re.IGNORECASE)
+SINGER = re.compile(r"melod|vo[ck]al|voice|\bvo[cx]\b|singer|gesang|\bcanto\b|\btune\b", re.I)
+BACKING = re.compile(r"counter|back|\bbg?vs?\b|\bbgd?\b|harm|chorus|synth|echo|doubl|\b2nd", re.I)
 KIT = re.compile(r"drum|\b(kit|perc|percussion[ei]?|batteri[ae]|schlagzeug|dr|drs|bfd|battery)\b")
 LONGEST_NAME = 32  # a longer track name is a remark
 SHORTEST_PLURAL = 5  # letters; the table has the shorter ones, since "tube" is seldom tubas
@@ -39,6 +42,12 @@ _CALLED = {name: kind for kind in KINDS for name in kind.called}
 _SIZED = {(kind.size, _CALLED[kind.size_of].name): kind for kind in KINDS if kind.size}
 _LONGEST_PHRASE = max(len(name.split()) for name in _CALLED)
 _ENDINGS = (("s", ""), ("es", ""), ("n", ""), ("en", ""), ("i", "o"), ("i", "e"), ("e", "a"))
+_SECTIONS = re.compile(
+    r"(wo)?men|ladies|frauen|m[aä]nner|femmes|hommes"
+    r"|satb?|sab|ssaa?|ttbb?|sa|s ?[/+&] ?a|t ?[/+&] ?b",
+    re.IGNORECASE,
+)
+_PATCH = re.compile(r"\W*\b(?:bank|bn?k|patch|pro?g|gm|gs|xg)\W{0,2}\d+\W*$", re.IGNORECASE)
 _NO_NAME = re.compile(
     r"(?:[\W\d_]|midi|track|trk|ch(?:an(?:nel)?)?|part|staff|inst(?:rument)?|new|untitled|unnamed"
     r"|spur|piste|pista|traccia)*",
@@ -61,7 +70,7 @@ _KEYS = (
     rf"[ _(]+(?:in|en)[ _]+{_NOTE}\)?",
     rf"\s*\({_NOTE}\)",
     rf"(?<![^\W_]){_NOTE}[ _-]+(?=[^\W\d_]{{2}})",
-    rf"[ _,-]+{_NOTE}(?=[\W\d_]*$)",
+    rf"[ _,-]+(?!(?-i:a) ?\d){_NOTE}(?=[\W\d_]*$)",
 )
 
 
@@ -81,8 +90,11 @@ def label(name: str) -> str:
 
     >>> label("MIDI Ch. 4"), label("Lead (MIDI)"), label("PIANO RH")
     ('', 'Lead', 'Piano RH')
+    >>> label("Brass Sect 2 Bnk 8"), label("--- lead vocals ---"), label("?????")
+    ('Brass Sect 2', 'Lead vocals', '')
     """
-    name = name.removesuffix(" (MIDI)")
+    name = _PATCH.sub("", undecorated(name.removesuffix(" (MIDI)")))
+    name = name[0].upper() + name[1:] if name.islower() else name
     if len(name) > LONGEST_NAME or _NO_NAME.fullmatch(name):
         return ""
     if not name.isupper():
@@ -240,6 +252,37 @@ def _short_word(word: str, longest: int) -> str:
     if len(word) > 4 and (kind := _CALLED.get(word.lower())) and "." in kind.abbreviation:
         return kind.abbreviation.split()[-1]
     return word if len(word) <= longest else word[:4].rstrip("aeiou") + "."
+
+
+def in_full(name: str) -> str:
+    """
+    >>> in_full("Vln 2"), in_full("CB"), in_full("Horns a4"), in_full("Oboe")
+    ('Violin 2', 'Double Bass', 'Horns a4', 'Oboe')
+    """
+    short = re.fullmatch(r"([^\W\d_]{2,4})\.?( ?(?:\d+|[IV]+))?", name)
+    if not short or (kind := _CALLED.get(short[1].lower())) is None:
+        return name
+    return f"{kind.name.partition(' in ')[0]} {(short[2] or '').strip()}".strip()
+
+
+def several_voices(name: str) -> bool:
+    """
+    >>> [several_voices(name) for name in ("Tenor/Bass", "Women", "S+A", "SATB", "Tenor", "TB")]
+    [True, True, True, True, False, False]
+    """
+    players = players_in(name)
+    sized = len(players) > 1 and all(kind.size_of == "voice" for kind in players)
+    return sized or bool(_SECTIONS.fullmatch(name))
+
+
+def players_in(name: str) -> list[InstrumentKind]:
+    """
+    >>> [kind.name for kind in players_in("Soprano/Alto") + players_in("Flute & Oboe")]
+    ['Soprano', 'Alto', 'Flute', 'Oboe']
+    """
+    readings = [read_name(piece.strip()) for piece in re.split("[/&+,]| and ", name)]
+    kinds = [(*own.kinds, in_size(BY_NAME["Voice"], own.size))[0] for own in readings]
+    return [kind for kind in kinds if kind] if all(kinds) else []
 
 
 def capo(name: str) -> int:

@@ -97,7 +97,8 @@ def _kit(lines: list[Line]) -> Line:
     notes = line.notes
     new = (np.diff(notes.onset_quarters) != 0) | (np.diff(notes.pitch) != 0)
     notes = replace(notes, program=notes.program.clip(0)).take(np.append(True, new))
-    return replace(line, notes=notes, program=int(np.bincount(notes.program).argmax()), name="")
+    name = line.name if len(lines) == 1 and _one_drum(line) else ""
+    return replace(line, notes=notes, program=int(np.bincount(notes.program).argmax()), name=name)
 
 
 def _as_drums(line: Line, keys: tuple[int, ...]) -> Line:

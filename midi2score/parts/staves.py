@@ -34,6 +34,7 @@ def pair_hands(lines: list[Line]) -> list[list[Line]]:
             if upper.track == lower.track and in_track[upper.track] == 2:
                 paired |= abs(upper.notes.pitch.mean() - lower.notes.pitch.mean()) >= BETWEEN_HANDS
             paired |= len(lines) == 2 and (alike or not _accompanies(upper, lower))
+            paired |= upper.division == "manual"
         groups.append([waiting.pop(), lower] if paired else [lower])
     return groups[::-1]
 
@@ -44,6 +45,7 @@ def _could_be_hands(upper: Line, lower: Line) -> bool:
         same = instruments.PLAYERS[upper.program] == instruments.PLAYERS[lower.program]
     own = upper.options, lower.options
     apart = any(one.staves for one in own) or len({one.name for one in own} - {None}) > 1
+    apart |= bool(upper.shared_staff or lower.shared_staff) or upper.division != lower.division
     return same and upper.keyboard and lower.keyboard and not apart
 
 
@@ -52,7 +54,7 @@ def _accompanies(one: Line, other: Line) -> bool:
     return any(
         names.MELODY.fullmatch(tune.name)
         and not names.HAND.search(rest.name)
-        and (names.read_name(rest.name).kinds or _two_handed(rest) > 0.5)
+        and (names.read_name(rest.name).kinds or two_handed(rest) > 0.5)
         for tune, rest in ((one, other), (other, one))
     )
 
@@ -69,6 +71,10 @@ def needs_two_staves(line: Line, *, alone: bool) -> bool:
     """`alone` is true of a soloist or a duo."""
     if line.options.staves:
         return line.options.staves == 2
+    if line.division:
+        return line.division == "manual"
+    if line.shared_staff or line.lead or line.kind.size_of == "voice" or line.kind.name == "Voice":
+        return line.keyboard and two_handed(line) > 0.5
     notes = line.notes
     from_keys = line.kind.general_midi and line.kind.program in instruments.PLAYED_FROM_KEYS
     if not line.keyboard and not from_keys:
@@ -77,17 +83,17 @@ def needs_two_staves(line: Line, *, alone: bool) -> bool:
     if not line.keyboard:
         wide = low < BELOW_TREBLE and high > ABOVE_BASS
         return bool(wide and texture.chord_share(notes) > 1 / 3)
-    if is_a_melody(line) and _two_handed(line) < 0.5:
+    if is_a_melody(line) and two_handed(line) < 0.5:
         return False
     narrow = high - low <= ONE_STAFF_SPAN
     one_clef = low >= LOWEST_IN_TREBLE or high <= HIGHEST_IN_BASS
     single = len(np.unique(notes.onset_quarters)) == len(notes)
     if single and (narrow or (one_clef and texture.chord_share(notes) < SINGLE_LINE)):
         return False
-    return alone or bool(not narrow and _two_handed(line) >= TWO_HANDED)
+    return alone or bool(not narrow and two_handed(line) >= TWO_HANDED)
 
 
-def _two_handed(line: Line) -> float:
+def two_handed(line: Line) -> float:
     """The share of the windows whose notes fit neither clef, or lie over a bass beyond one hand."""
     notes = line.notes
     firsts = np.flatnonzero(np.diff(notes.onset_quarters // WINDOW_QUARTERS, prepend=-np.inf))

@@ -12,7 +12,7 @@ import midi2score
 from midi2score.options.flags import flag_of
 from midi2score.options.parsing import DECLARED
 from tests.cli.running import TUNE, here
-from tests.music import Note, control, line, midi, text
+from tests.music import SATB, Note, control, line, midi, text
 
 FLUTE, CLARINET, OBOE, GUITAR = 73, 71, 68, 24
 SCALE = "C5:1 D5 E5 F5 | G5 A5 B5 C6 | "
@@ -57,7 +57,18 @@ class Case(NamedTuple):
     beside: Mapping = MappingProxyType({})  # options to start from
 
 
+HYMN = midi(*SATB, programs=[0] * 4)
+LAYERS = midi(SCALE, "r:8 " + SCALE, programs=[40, 40], names=["Violin arco", "Violin pizz"])
 CASES = [
+    Case("merge", "2,3", DUET, PARTS, ["Flute / Oboe"]),
+    Case("split", "2", midi(TWO_VOICES, programs=[FLUTE]), PARTS, ["Flute 1", "Flute 2"]),
+    Case("order", "3,2", DUET, PARTS, ["Oboe", "Flute"]),
+    Case("choir", "closed", HYMN, PARTS, ["Soprano / Alto", "Tenor / Bass"]),
+    Case("singers", False, HYMN, "count(//part-name[.='Alto'])", 0),
+    Case("join", False, LAYERS, PARTS, ["Violin arco", "Violin pizz"]),
+    Case("piano_reduction", True, DUET, PARTS, ["Piano"]),
+    Case("lyrics", "verses.txt", DUET, "//lyric/text/text()", ["Sing", "ing"]),
+    Case("verses", ["Sing-ing"], DUET, "//lyric/text/text()", ["Sing", "ing"]),
     Case("preset", "choir", midi(VERSE * 2, programs=[FLUTE]), "count(//repeat)", 1),
     Case("first_bar", "file", midi("r:8 " + SCALE), "//measure/@number", ["3", "4"]),
     Case("first_bar", "17", midi(SCALE), "//measure/@number", ["17", "18"]),
@@ -166,6 +177,7 @@ def test_every_option_has_a_case():
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.name}={case.value}")
 def test_an_option_changes_the_score_as_it_says(case):
     Path("in.mid").write_bytes(case.music)
+    Path("verses.txt").write_text("Sing-ing")
     Path("beats.txt").write_text("\n".join(f"{1.2 * beat:.1f}" for beat in range(17)))
     midi2score.convert("in.mid", "plain.musicxml", **case.beside)
     midi2score.convert("in.mid", "keyword.musicxml", **case.beside | {case.name: case.value})

@@ -28,7 +28,7 @@ __all__ = ["quick_workers"]
         ("in.mid --metre=3/4", "did you mean --time-signature?"),
         ("in.mid --timeot 3", "did you mean --timeout"),
         ("in.mid --bpm 90", "did you mean --tempo?"),
-        ("in.mid --no-lyric", "did you mean --no-lyrics?"),
+        ("in.mid --no-slur", "did you mean --no-slurs?"),
         ("in.mid --speller ps13:kpre", "NAME=VALUE"),
         ("in.mid --speller ps13:colour=red", "colour"),
     ],

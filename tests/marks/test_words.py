@@ -43,8 +43,8 @@ def verses(data, **options):
 
 
 BOTH = {
-    ("Flute", 1): "Twin-kle twin-kle lit-tle star ",
-    ("Flute", 2): "How I won-der what you are ",
+    ("Voice", 1): "1. Twin-kle twin-kle lit-tle star ",
+    ("Voice", 2): "2. How I won-der what you are ",
 }
 
 
@@ -60,24 +60,24 @@ def test_a_second_track_of_words_is_a_verse_and_a_repeated_one_is_not():
 
 
 def test_words_go_to_the_tune_and_not_to_a_bass_in_the_same_rhythm():
-    assert list(verses(midi(BASS, TUNE, sung(FIRST), programs=[33, 73, 0]))) == [("Flute", 1)]
+    assert list(verses(midi(BASS, TUNE, sung(FIRST), programs=[33, 73, 0]))) == [("Voice", 1)]
 
 
 def test_words_follow_a_tune_that_passes_to_another_part():
     words = [*sung(FIRST), *sung(FIRST, 8), *sung(SECOND, 20)]
     found = verses(midi(f"{TUNE} {TUNE}", f"r:20 {TUNE}", words, programs=[73, 68, 0]))
-    assert found == {("Flute", 1): 2 * BOTH["Flute", 1], ("Oboe", 1): BOTH["Flute", 2]}
+    assert found == {("Voice", 1): 2 * BOTH["Voice", 1][3:], ("Oboe", 1): BOTH["Voice", 2][3:]}
 
 
 def test_a_singer_does_not_read_a_saxophones_pitch():
     data = midi([*line(TUNE), *sung(FIRST)], programs=[65])
     assert list(verses(data)) == [("Voice", 1)]
-    assert b"<transpose>" not in written(data)
+    assert marked(data).parts[0].instrument.semitones % 12 == 0
 
 
 def test_karaoke_without_tags_is_known_by_its_line_marks():
     words = sung(["\\One", "/two", "/three", "/four"], kind="text")
-    assert verses(midi(TUNE, words, programs=[73, 0])) == {("Flute", 1): "One two three four "}
+    assert verses(midi(TUNE, words, programs=[73, 0])) == {("Voice", 1): "One two three four "}
 
 
 @pytest.mark.parametrize("format", ["musicxml", "ly"])

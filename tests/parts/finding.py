@@ -2,6 +2,7 @@
 
 import mido
 
+from midi2score import pipeline
 from midi2score.midi import read
 from midi2score.options.parsing import make_options
 from midi2score.parts import find_parts
@@ -58,3 +59,20 @@ def tracks(*events):
 
 def meta(kind, **values):
     return Event(0, mido.MetaMessage(kind, **values))
+
+
+def scored(data, **options):
+    """The transcription and the warnings."""
+    result = pipeline.run(data, make_options(**options))
+    return result.transcription, result.warnings
+
+
+def pitches(part, **columns):
+    """Those of a written part's notes that have these values, such as `voice=1`."""
+    notes = part.notes
+    rows = range(len(notes))
+    return [
+        int(notes.pitch[row])
+        for row in rows
+        if all(getattr(notes, name)[row] == value for name, value in columns.items())
+    ]

@@ -1,7 +1,6 @@
 """What the user asks of one part."""
 
 import pytest
-from lxml import etree
 
 import midi2score
 from midi2score import pipeline
@@ -14,15 +13,6 @@ from tests.parts.finding import BASS, TUNE, found, moved, names, on, parts, trac
 
 CHORDS = "C3+E3+G3:4 | F3+A3+C4 | G3+B3+D4:2 C3+E3+G3 | " * 3
 BAND = midi(TUNE, CHORDS, BASS, programs=[73, 25, 33], names=["Flute", "Guitar", "Bass"])
-
-
-@pytest.fixture
-def page(tmp_path):
-    def convert(data, **options):
-        midi2score.convert(data, tmp_path / "out.musicxml", **options)
-        return etree.parse(tmp_path / "out.musicxml")
-
-    return convert
 
 
 def test_a_chosen_clarinet_stays_one_under_words():

@@ -23,7 +23,7 @@ def staves(score: Score, players: Sequence[PlayedPart]) -> list[dict[str, Any]]:
             "keys": [(bar, str(key)) for bar, key in part.keys.items()],
         }
         for part in score.parts
-        for hand in (("right", "left") if part.instrument.staves == 2 else ("",))
+        for hand in (("",), ("right", "left"), ("right", "left", ""))[part.instrument.staves - 1]
     ]
 
 

@@ -163,9 +163,10 @@ class _Music:
         elif len(staves) == 1:
             return "\n".join([*chords, *self._one_staff(name, staves[0], played, labels)])
         else:
-            contexts, kind = self._grand_staff(name, staves, played), "PianoStaff"
+            contexts, kind = self._grand_staff(name, staves[:2], played), "PianoStaff"
         head = _block(rf"\new {kind} \with", labels) if labels else rf"\new {kind}"
-        return "\n".join([*chords, _block(head, contexts, "<<", ">>")])
+        pedals = [self._staff(f"{name}Pedals", bars, played) for bars in staves[2:]]
+        return "\n".join([*chords, _block(head, contexts, "<<", ">>"), *pedals])
 
     def _one_staff(
         self, name: str, bars: list[StaffBar], played: instrument.Instrument, labels: list[str]

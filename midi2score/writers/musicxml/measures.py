@@ -51,6 +51,10 @@ class PartWriter:
         text = marks.attribute(leaf("staves", len(staves))) if len(staves) > 1 else ""
         if staves[-1].tuning:
             text += marks.attribute(leaf("part-symbol", "bracket"))
+        elif len(staves) == 3:  # an organ's brace is for the manuals
+            brace = leaf("part-symbol", "brace")
+            brace.attrib.update({"top-staff": "1", "bottom-staff": "2"})
+            text += marks.attribute(brace)
         text += self._clefs(0)
         if staves[-1].tuning:
             text += marks.attribute(

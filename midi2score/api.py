@@ -135,7 +135,7 @@ def convert_with(
         printed = pipeline.print_all(result.transcription, options, place.format)
     files, backups = scores.deliver(printed, place)
     return Conversion(
-        **vars(result.summary.warning_of(backups)),
+        **vars(result.summary.warning_of(printed.warnings + backups)),
         files=files,
         _transcription=result.transcription,
         _options=options,

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from midi2score import engraving, writers
-from midi2score.arranging import arrange
+from midi2score.arranging import arrange, with_lead_sheet
 from midi2score.engraving.writable import make_writable
 from midi2score.errors import InputError
 from midi2score.files.scores import Printed
@@ -75,9 +75,16 @@ def render(transcription: Transcription, options: Options, format: str) -> list[
 
 def print_all(transcription: Transcription, options: Options, format: str) -> Printed:
     """The score in a format, with each player's part if that is asked for."""
-    players = engraving.engrave_parts(transcription, options) if options.parts else []
-    parts = [(name, writers.render(part, format, options.paper)) for name, part in players]
-    return Printed(render(transcription, options, format), parts)
+    scores = [("", engraving.engrave(transcription, options))]
+    if options.parts:
+        from midi2score.arranging.lead_sheet import melodies
+
+        cues = melodies(transcription) if options.cues else ()
+        scores += engraving.engrave_parts(transcription, options, cues)
+    whole, *parts = writers.render_all([score for _, score in scores], format, options.paper)
+    names = [name for name, _ in scores[1:]]
+    warnings = tuple(line for _, score in scores for line in score.warnings)
+    return Printed(whole, list(zip(names, parts, strict=True)), warnings)
 
 
 class Draft:
@@ -298,7 +305,8 @@ class Draft:
 
             music = with_lyrics(music, lyrics, later=True)
         music, moved = make_writable(music)
-        self._warnings["score"] = (*arranged, *moved)
+        music, on_melody = with_lead_sheet(music, self.options)
+        self._warnings["score"] = (*arranged, *moved, *on_melody)
         return music
 
 

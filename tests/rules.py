@@ -109,7 +109,7 @@ def attacks(musicxml):
     """Every struck note, in order of onset and pitch."""
     found, held = [], defaultdict(list)
     for head in read(musicxml).heads:
-        if head.pitch is None:
+        if head.pitch is None or head.has("cue"):
             continue
         if head.has("tie[@type='stop']"):
             index = held[head.part, head.voice, head.pitch].pop(0)

@@ -1,23 +1,26 @@
-"""Print each repeat once: lay its later passes over the first, and stack their words."""
+"""Print each repeat and reprise once: lay later passes over the first, and stack their words."""
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, groupby, pairwise
 from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
 
-from midi2score.arranging.repeats import MOST_PASSES, Passes, find_repeats
-from midi2score.arranging.verses import stacked_verses
-from midi2score.model.columns import Ints
+from midi2score.arranging.repeats import MOST_PASSES, Form, Passes, Reprise, find_form
+from midi2score.arranging.verses import SHORTEST_REFRAIN, stacked_verses
+from midi2score.marks.lyrics import spoken
+from midi2score.model.columns import Bools, Ints
 from midi2score.model.editing import retimed, with_rows
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import (
+    ChordSymbol,
     Hairpin,
+    Jump,
     KeyChange,
     Label,
     Lyric,
@@ -35,16 +38,19 @@ Timed = TypeVar("Timed", bound=tuple[object, ...])
 
 def with_repeats(music: Transcription) -> Transcription:
     """The music in its printed bars."""
-    if not (repeats := find_repeats(music)):
+    repeats, reprise = form = find_form(music)
+    if not (repeats or reprise):
         return music
     model = np.arange(len(music.bars))  # for each bar, the first that is printed as it is
     for passes in repeats:
         later = np.arange(passes.start, passes.stop)
         model[later] = passes.start + (later - passes.start) % passes.length
-    return _folded(music, repeats, model)
+    if reprise:
+        model[reprise.start : reprise.stop] = model[list(reprise.models)]
+    return _folded(music, form, model)
 
 
-def _folded(music: Transcription, repeats: Sequence[Passes], model: Ints) -> Transcription:
+def _folded(music: Transcription, form: Form, model: Ints) -> Transcription:
     kept = model == np.arange(len(model))
     printed = (kept.cumsum() - 1)[model]
     bars: list[Bar] = []
@@ -54,10 +60,11 @@ def _folded(music: Transcription, repeats: Sequence[Passes], model: Ints) -> Tra
     shift = np.array([bar.start for bar in bars])[printed] - starts
     jumps = starts[1:][np.diff(shift) != 0].tolist()
 
-    parts = tuple(_part(part, music.bars, repeats, model, jumps) for part in music.parts)
+    parts = tuple(_part(part, music.bars, form, model, jumps) for part in music.parts)
     words = tuple(w._replace(end=_first_after(w.onset, w.end, jumps)) for w in music.tempo_words)
+    chords = _printed_chords(music, kept, jumps)
     moved = retimed(
-        replace(music, parts=parts, tempo_words=words),
+        replace(music, parts=parts, tempo_words=words, chords=chords),
         lambda ticks: ticks + shift[starts[1:].searchsorted(ticks, "right")],
     )
     changes = np.searchsorted([bar for bar, _ in music.keys], np.flatnonzero(kept), "right") - 1
@@ -66,8 +73,25 @@ def _folded(music: Transcription, repeats: Sequence[Passes], model: Ints) -> Tra
         _without_doubles(moved),
         bars=tuple(bars),
         keys=tuple(KeyChange(i, key) for i, key in enumerate(keys) if not i or key != keys[i - 1]),
-        repeats=tuple(_repeat(passes, int(printed[passes.start])) for passes in repeats),
+        repeats=tuple(_repeat(passes, int(printed[passes.start])) for passes in form.repeats),
+        jump=form.reprise and _jump(form.reprise, printed),
     )
+
+
+def _printed_chords(music: Transcription, kept: Bools, jumps: list[int]) -> tuple[ChordSymbol, ...]:
+    """Those of the first pass. The one in force is said again wherever a player jumps to."""
+    onsets = [chord.onset for chord in music.chords]
+    chords = dict(music.chords)
+    for tick in jumps:
+        if place := bisect_right(onsets, tick):
+            chords[tick] = music.chords[place - 1].harmony
+    shown = kept[bar_at(music.bars, np.array(list(chords), np.int64))].tolist()
+    return tuple(ChordSymbol(*chord) for chord in sorted(compress(chords.items(), shown)))
+
+
+def _jump(reprise: Reprise, printed: Ints) -> Jump:
+    target, leave = printed[[reprise.start, reprise.stop - 1]].tolist()
+    return Jump(target, leave, int(printed[: reprise.start].max()))
 
 
 def _repeat(passes: Passes, start: int) -> Repeat:
@@ -78,7 +102,7 @@ def _repeat(passes: Passes, start: int) -> Repeat:
 
 
 def _part(
-    part: WrittenPart, bars: Sequence[Bar], repeats: Sequence[Passes], model: Ints, jumps: list[int]
+    part: WrittenPart, bars: Sequence[Bar], form: Form, model: Ints, jumps: list[int]
 ) -> WrittenPart:
     """The part with only the notes that are printed, but still at their own times."""
     onset, rows = part.notes.onset, np.arange(len(part.notes))
@@ -95,10 +119,16 @@ def _part(
         index = bisect_right(starts, tick, 1) - 1
         return bool(model[index] == index)
 
-    dynamics, asides = _dynamics(part.dynamics, repeats, bars)
+    dynamics, asides = _dynamics(part.dynamics, form.repeats, bars)
+    again = range(form.reprise.start, form.reprise.stop) if form.reprise else range(0)
+    once = [lyric for lyric in part.lyrics if bar[lyric.row] not in again]
+    lyrics = [*map(moved, stacked_verses(once, bar, twin, form.repeats))]
+    lyrics += _new_verses([moved(s) for s in part.lyrics if bar[s.row] in again], lyrics)
+    if again and again.stop < len(bars):
+        dynamics = _with_level_at(starts[again.stop], dynamics)
     part = replace(
         part,
-        lyrics=tuple(map(moved, stacked_verses(part.lyrics, bar, twin, repeats))),
+        lyrics=tuple(lyrics),
         slurs=tuple(slur for slur in part.slurs if stretch[slur.first] == stretch[slur.last]),
         pedal=tuple(line for line in _cut(part.pedal, jumps) if printed(line.start)),
         hairpins=tuple(line for line in _cut(part.hairpins, jumps) if printed(line.start)),
@@ -106,6 +136,26 @@ def _part(
         expressions=(*(mark for mark in part.expressions if printed(mark.onset)), *asides),
     )
     return with_rows(part, rows[model[bar] == bar])
+
+
+def _new_verses(sung: Sequence[Lyric], printed: Sequence[Lyric]) -> list[Lyric]:
+    """The words of a reprise, under all others. A long run that is there already is left out."""
+    known = {(lyric.row, spoken(lyric.text)) for lyric in printed}
+    new: list[Lyric] = []
+    for old, group in groupby(sung, lambda lyric: (lyric.row, spoken(lyric.text)) in known):
+        if len(run := list(group)) < min(SHORTEST_REFRAIN, len(sung)) or not old:
+            new += run
+    rows = {lyric.row for lyric in new}
+    below = max((lyric.verse + 1 for lyric in printed if lyric.row in rows), default=0)
+    return [lyric._replace(verse=below + lyric.verse) for lyric in new]
+
+
+def _with_level_at(coda: int, marks: list[Label]) -> list[Label]:
+    """The coda states its level, unless the whole piece has one."""
+    earlier = [mark for mark in marks if mark.onset <= coda]
+    if len({mark.text for mark in earlier}) < 2 or earlier[-1].onset == coda:
+        return marks
+    return sorted([*marks, earlier[-1]._replace(onset=coda)])
 
 
 def _dynamics(

@@ -52,12 +52,21 @@ def lead_sheet(music: Transcription, track: int | None) -> tuple[Transcription, 
         for rival in others[:1]
         if rival.track != best.track and best.likeness - rival.likeness < CLOSE_CALL
     ]
-    melody = _on_one_staff(with_rows(best.part, _top_line(best.part, best.rows)))
+    melody = _single_line(best)
     singer = best.part if best.part.lyrics else max(music.parts, key=lambda part: len(part.lyrics))
     lyrics = tuple(_moved_lyrics(singer, melody))
     if lost := len(singer.lyrics) - len(lyrics):
         warnings.append(f"left out syllables that meet no note of the melody: {lost:,}")
     return replace(music, parts=(replace(melody, lyrics=lyrics),)), warnings
+
+
+def melodies(music: Transcription) -> list[WrittenPart]:
+    """Each line that could give a cue, on one staff and the likeliest melody first."""
+    return [_single_line(line) for line in ranked_lines(music)]
+
+
+def _single_line(line: Line) -> WrittenPart:
+    return _on_one_staff(with_rows(line.part, _top_line(line.part, line.rows)))
 
 
 def ranked_lines(music: Transcription) -> list[Line]:

@@ -1,19 +1,22 @@
-"""Find the passages that can be printed once, between repeat signs.
+"""Find the passages that can be printed once: between repeat signs, or by a D.C. or D.S.
 
-Two bars are alike if they are written alike, but for their words and dynamics. A repeat is a run
-of passes that are alike, up to their endings. Of all the repeats that do not overlap, those that
-save the most bars are chosen, by dynamic programming from the last bar back.
+Two bars are alike if all parts have the same notes in them, whatever their words and their touch.
+A repeat is a run of passes that are alike, up to their endings. Of all the repeats that do not
+overlap, those that save the most bars are chosen, by dynamic programming from the last bar back.
+The longest passages that come again later are then tried as a jump.
 """
 
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.model.columns import Bools, Ints
-from midi2score.model.rhythm import bar_at
+from midi2score.model.performance import Effect
+from midi2score.model.rhythm import TOUCH, bar_at
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import Technique, Transcription, WrittenPart
 from midi2score.model.windows import covered
@@ -22,10 +25,15 @@ from midi2score.model.windows import covered
 REPEAT_COST = 3.5  # so that a repeat saves four bars at least
 ENDINGS_COST = 1.25
 SECTION_BONUS = 0.2  # for starting at the beginning or at a rehearsal mark
+OUT_OF_STEP_COST = 3.0  # for starting elsewhere, in a piece whose sections are marked
+MARKED_ENDING_COST = 8.0  # for a first ending that runs on into another section
 SHORTEST_BODY = 2
 LONGEST_ENDING = 8  # and no longer than half the body
 LONGEST_PASS = 400
 MOST_PASSES = 8
+JUMP_COST = 15.5  # so that a jump saves sixteen bars at least, a page of a small score
+JUMPS_TRIED = 8
+MOST_BARS_WITH_A_JUMP = 2000  # the search compares every two bars
 
 
 class Passes(NamedTuple):
@@ -42,12 +50,97 @@ class Passes(NamedTuple):
         return self.start + (self.times - 1) * self.length + self.body
 
 
-def find_repeats(music: Transcription) -> list[Passes]:
-    """In order of time. No note is tied over a barline at which the player jumps."""
-    kinds, count = _kinds_of_bar(music), len(music.bars)
-    struck, untied = _struck_and_untied(music)
+class Reprise(NamedTuple):
+    """The bars that a D.C. or D.S. stands for, in the music as it is played out."""
+
+    start: int
+    models: tuple[int, ...]  # for each of them, the earlier bar that is read in its place
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.models)
+
+
+class Form(NamedTuple):
+    repeats: list[Passes]  # in order of time
+    reprise: Reprise | None = None
+
+
+class _Bars(NamedTuple):
+    kinds: Ints  # the same number for bars that are alike
+    struck: Ints  # for each barline, how many bars before it have a note
+    untied: Bools  # for each barline, whether no tie crosses it
+    sections: set[int]  # the bars that start one
+
+    @property
+    def marked(self) -> bool:
+        return len(self.sections) > 2
+
+
+def find_form(music: Transcription) -> Form:
+    """No note is tied over a barline at which the player jumps."""
+    marked = bar_at(music.bars, np.array([mark.onset for mark in music.rehearsal_marks]))
+    bars = _Bars(_kinds_of_bar(music), *_struck_and_untied(music), {0, *marked.tolist()})
+    count = len(music.bars)
+    repeats, most = _repeats(bars, 0, count)
+    form = Form(repeats)
+    for start in _returns(bars) if count <= MOST_BARS_WITH_A_JUMP else ():
+        before, saved = _repeats(bars, 0, start)
+        if reprise := _reprise(bars, start, before):
+            after, saved_after = _repeats(bars, reprise.stop, count)
+            saved += saved_after + len(reprise.models) - JUMP_COST
+            if (saved := saved + SECTION_BONUS * (start in bars.sections)) > most:
+                form, most = Form(before + after, reprise), saved
+    return form
+
+
+def _runs_alike(one: Ints, other: Ints) -> Ints:
+    """For each place in the one and each in the other, how many bars match from there on."""
+    runs = np.zeros((len(one) + 1, len(other) + 1), np.int64)
+    for place in reversed(range(len(one))):
+        runs[place, :-1] = (runs[place + 1, 1:] + 1) * (other == one[place])
+    return runs[:-1, :-1]
+
+
+def _returns(bars: _Bars) -> list[int]:
+    """The bars at which the longest passages come again."""
+    runs, places = _runs_alike(bars.kinds, bars.kinds), np.arange(len(bars.kinds))
+    longest = np.minimum(runs, places[:, None] - places).max(axis=1)
+    starts = [bar for bar in places.tolist() if bars.untied[bar] and longest[bar] > JUMP_COST / 2]
+    opening = [
+        bar
+        for before, bar in pairwise([0, *starts])
+        if bar in bars.sections or longest[bar] + bar - before != longest[before]
+    ]
+    return sorted(opening, key=lambda bar: -longest[bar])[:JUMPS_TRIED]
+
+
+def _reprise(bars: _Bars, start: int, repeats: Sequence[Passes]) -> Reprise | None:
+    """The most bars from `start` that a player would meet by going back, without the repeats."""
+    read, free = np.ones(start, bool), bars.untied[:start].copy()
+    for passes in repeats:
+        read[passes.start : passes.stop - passes.body] = False
+        if passes.body < passes.length and passes.stop < start:
+            free[passes.stop] = False  # no segno stands in an ending
+    path = np.flatnonzero(read)[:-1]  # the way out lies before the jump
+    if not len(path):
+        return None
+    lengths = _runs_alike(bars.kinds[start:], bars.kinds[path])[0] * free[path]
+    first = int((lengths + SECTION_BONUS * np.isin(path, list(bars.sections))).argmax())
+    for length in range(int(lengths[first]), 0, -1):
+        stop = start + length
+        played = bars.struck[stop] - bars.struck[start] > length // 2
+        if played and bars.untied[stop] and bars.untied[path[first + length - 1] + 1]:
+            return Reprise(start, tuple(path[first : first + length].tolist()))
+    return None
+
+
+def _repeats(bars: _Bars, first: int, end: int) -> tuple[list[Passes], float]:
+    """The best among these bars, and what they save."""
+    kinds, count = bars.kinds[first:end], end - first
+    struck, untied = bars.struck[first : end + 1], bars.untied[first : end + 1]
+    marks = np.append(0, np.isin(np.arange(first, end + 1), list(bars.sections)).cumsum())
     last_untied = np.maximum.accumulate(np.where(untied, np.arange(count + 1), 0))
-    sections = {0, *bar_at(music.bars, np.array([m.onset for m in music.rehearsal_marks])).tolist()}
     saved = np.zeros(count + 2)  # the most that can be saved from each bar on
     chosen: dict[int, Passes] = {}
     alike = np.zeros(LONGEST_PASS, np.int64)  # by distance, less 1: the bars from here that match
@@ -69,7 +162,9 @@ def find_repeats(music: Transcription) -> list[Passes]:
         fits &= (ending <= np.minimum(LONGEST_ENDING, body // 2)) & (times <= MOST_PASSES)
         fits &= struck[start + body] - struck[start] > body // 2  # rests are not worth a repeat
         gain = stop - start - length - REPEAT_COST - ENDINGS_COST * (ending > 0)
-        total = gain + SECTION_BONUS * (start in sections) + saved[stop + (ending > 0)]
+        gain -= OUT_OF_STEP_COST * bars.marked * (first + start not in bars.sections)
+        gain -= MARKED_ENDING_COST * (marks[start + length] > marks[start + body + (ending > 0)])
+        total = gain + SECTION_BONUS * (first + start in bars.sections) + saved[stop + (ending > 0)]
         best = int(np.where(fits, total, -1).argmax())
         if fits[best] and gain[best] > 0 and total[best] >= saved[start]:
             saved[start] = total[best]
@@ -77,9 +172,9 @@ def find_repeats(music: Transcription) -> list[Passes]:
     found, free = [], 0
     for start, passes in sorted(chosen.items()):
         if start >= free:
-            found.append(passes)
+            found.append(passes._replace(start=first + start))
             free = passes.stop + (passes.body < passes.length)
-    return found
+    return found, float(saved[0])
 
 
 def _struck_and_untied(music: Transcription) -> tuple[Ints, Bools]:
@@ -101,28 +196,12 @@ def _kinds_of_bar(music: Transcription) -> Ints:
         [(bar.length, bar.metre, bar.pickup) for bar in bars],
         _in_force(keys, bars),
         _in_force([(tempo.onset, tempo.beat * tempo.per_minute) for tempo in tempos], bars),
-        _in_force(music.chords, bars),
+        _in_force(music.chords if music.chords_stated else (), bars),
         _within([(tick, tick + 1, "fermata") for tick in music.fermatas], bars),
-        _ways_of_writing(music).tolist(),
         *(_notes(part, bars) for part in music.parts),
         strict=True,
     )
     return _numbered(contents)
-
-
-def _ways_of_writing(music: Transcription) -> Ints:
-    """A number for each bar, the same where the notes have the same names, voices and marks."""
-    contents: list[Sequence[Hashable]] = []
-    for part in music.parts:
-        notes, slurred = part.notes, np.zeros(len(part.notes), np.int64)
-        for first, last in part.slurs:
-            slurred[first] += 1
-            slurred[last] += 2
-        columns = [part.fifths, notes.voice_number, notes.printed_staff, notes.signs, slurred]
-        words = [(onset, onset + 1, text) for onset, text in part.expressions]
-        contents.append(_by_bar(part, columns, music.bars))
-        contents.append(_within([*part.pedal, *part.hairpins, *words], music.bars))
-    return _numbered(zip(*contents, strict=True))
 
 
 def _numbered(contents: Iterable[Hashable]) -> Ints:
@@ -134,17 +213,10 @@ def _notes(part: WrittenPart, bars: Sequence[Bar]) -> list[bytes]:
     """For each bar, how the notes that start in it sound."""
     notes, starts = part.notes, np.array([bar.start for bar in bars])
     columns = [notes.onset - starts[bar_at(bars, notes.onset)], notes.value, notes.grace]
-    columns += (
-        notes.pitch,
-        _technique_at(part.techniques, notes.onset),
-    )
+    columns += notes.pitch, notes.signs & ~TOUCH, _technique_at(part.techniques, notes.onset)
     if part.played:
-        columns += part.played.effects[notes.source], part.played.bend[notes.source]
-    return _by_bar(part, columns, bars)
-
-
-def _by_bar(part: WrittenPart, columns: Sequence[Ints], bars: Sequence[Bar]) -> list[bytes]:
-    notes = part.notes
+        effects = part.played.effects[notes.source] & ~(Effect.GHOST | Effect.NO_LENGTH).value
+        columns += effects, part.played.bend[notes.source]
     table = np.column_stack(columns)[
         np.lexsort((notes.value, notes.pitch, notes.grace, notes.onset))
     ]

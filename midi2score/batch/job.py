@@ -36,6 +36,10 @@ def perform(job: Job) -> Outcome:
 
         result = pipeline.run(job.source, job.options, job.stem)
         printed = pipeline.print_all(result.transcription, job.options, job.format)
-        return Outcome(printed, result.summary, seconds=time.perf_counter() - started)
+        return Outcome(
+            printed,
+            result.summary.warning_of(printed.warnings),
+            seconds=time.perf_counter() - started,
+        )
     except Exception as error:
         return Outcome(error=process.explain(error), seconds=time.perf_counter() - started)

@@ -3,20 +3,27 @@
 The decisions are made on tables, a whole part at a time. The objects of the score are made last.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import repeat
 
 import numpy as np
 
 from midi2score.engraving import layout, marks, metre, note_marks, pitches
 from midi2score.engraving.accidentals import print_accidentals
+from midi2score.engraving.bar_repeats import add_bar_repeats
+from midi2score.engraving.chord_symbols import chord_readers, resting_bars, shown_chords
 from midi2score.engraving.chords import gather_chords
 from midi2score.engraving.clefs import Clefs, choose_clefs, under_octave_lines
+from midi2score.engraving.cues import add_cues
 from midi2score.engraving.events import fill_staves, make_events
 from midi2score.engraving.figures import Style
 from midi2score.engraving.frames import make_frames
+from midi2score.engraving.landmarks import landmarks
 from midi2score.engraving.long_rests import with_long_rests
 from midi2score.engraving.metre import Barring
+from midi2score.engraving.slashes import add_slashes, add_slashes_under_chords
 from midi2score.engraving.stems import Stems
 from midi2score.engraving.symbols import lay_out
 from midi2score.engraving.tablature import tablature_staff
@@ -27,17 +34,25 @@ from midi2score.model.score import Head, Mark, Part, Score
 from midi2score.model.transcription import VOICES_PER_STAFF, Transcription, WrittenPart
 from midi2score.options import Options
 
+LEAD_SHEET = "Lead sheet"
 READ_CHORDS = ("keyboard", "guitar", "bass", "voice")  # the families whose parts have chord symbols
 
 
 def engrave(music: Transcription, options: Options) -> Score:
     """Decide everything that is printed. The music has been through `make_writable`."""
     score = _score(music, metre.barring(music), options)
-    return _for_one_player(score) if options.lead_sheet else score
+    if options.lead_sheet:
+        return _for_one_player(score, options)
+    return layout.cast_off(score, options) if options.sections or options.pages else score
 
 
-def engrave_parts(music: Transcription, options: Options) -> list[tuple[str, Score]]:
-    """For each player, a name and a score of that part alone, at written pitch."""
+def engrave_parts(
+    music: Transcription, options: Options, melodies: Sequence[WrittenPart] = ()
+) -> list[tuple[str, Score]]:
+    """For each player, a name and a score of that part alone, at written pitch.
+
+    Cues are taken from the `melodies`.
+    """
     barring, options = metre.barring(music), replace(options, concert_pitch=False)
     scores = []
     for part in music.parts:
@@ -45,31 +60,37 @@ def engrave_parts(music: Transcription, options: Options) -> list[tuple[str, Sco
         comping = part.lyrics or instrument.staves > 1 or instrument.family in READ_CHORDS
         comping = comping if instrument.chords is None else instrument.chords
         alone = replace(music, parts=(part,), chords=music.chords if comping else ())
-        name = marks.printable(instrument.name)
-        scores.append(
-            (name, replace(_for_one_player(_score(alone, barring, options)), subtitle=name))
-        )
-    return scores
+        score = _score(alone, barring, options, in_part=not options.lead_sheet)
+        if melodies:
+            cue = partial(_part, music=music, barring=barring, options=options)
+            add_cues(score.parts[0], melodies, music.bars, score.frames, cue)
+        scores.append(replace(score, subtitle=marks.printable(instrument.name)))
+    if music.lead_sheet:
+        score = _score(music.lead_sheet, barring, replace(options, lead_sheet=True))
+        scores.append(replace(score, subtitle=LEAD_SHEET))
+    return [(score.subtitle, _for_one_player(score, options)) for score in scores]
 
 
-def _for_one_player(score: Score) -> Score:
+def _for_one_player(score: Score, options: Options) -> Score:
     parts = [replace(part, named=False) for part in score.parts]
-    return replace(score, parts=parts, frames=with_long_rests(score))
+    return layout.cast_off(replace(score, parts=parts, frames=with_long_rests(score)), options)
 
 
-def _score(music: Transcription, barring: Barring, options: Options) -> Score:
+def _score(
+    music: Transcription, barring: Barring, options: Options, *, in_part: bool = False
+) -> Score:
     written = [without_words(p) if p.words_above and n else p for n, p in enumerate(music.parts)]
     parts = [_part(part, music, barring, options) for part in written]
     if len(parts) == 1 and parts[0].instrument.staves > 1:
         parts[0].named = False
-    for part in _with_chords(parts, options) if music.chords else ():
-        marks.add_marks(part.staves[0], marks.chord_marks(music, part.instrument), barring)
+    frames = make_frames(music, barring, sections=options.sections)
+    _add_chords_and_shorthand(parts, music, barring, landmarks(frames), options, in_part)
     return Score(
         parts,
         music.bars,
-        make_frames(music, barring),
+        frames,
         layout.brackets(parts),
-        layout.page(options.paper, parts),
+        layout.page(options, parts),
         marks.printable(music.title),
         marks.printable(music.composer),
         marks.printable(music.copyright),
@@ -78,14 +99,34 @@ def _score(music: Transcription, barring: Barring, options: Options) -> Score:
     )
 
 
-def _with_chords(parts: list[Part], options: Options) -> list[Part]:
-    """The parts for which the user asked for chord symbols, and the highest that may have them."""
-    asked = [part for part in parts if part.instrument.chords]
-    free = [part for part in parts if part.instrument.chords is not False]
-    top = [part for part in free if not part.instrument.drums][:1] or free[:1]
-    if asked and not options.chords:
-        return asked
-    return [part for part in top if not part.instrument.chords] + asked
+def _add_chords_and_shorthand(
+    parts: list[Part],
+    music: Transcription,
+    barring: Barring,
+    fresh: set[int],
+    options: Options,
+    in_part: bool,
+) -> None:
+    """Slashes mean nothing without chord symbols, so a staff that has them has its own."""
+    readers = chord_readers(parts, options) if music.chords else []
+    for part in parts:
+        reads = any(part is reader for reader in readers)
+        if options.slashes and part.instrument.chords is not False and not options.lead_sheet:
+            add_slashes(part, music.bars, music.chords, fresh)
+        slashed = [bool(measure.shorthand) for measure in part.staves[0].measures]
+        if reads or any(slashed):
+            hidden = resting_bars(part) if in_part else set()
+            hidden = hidden if reads else {bar for bar, yes in enumerate(slashed) if not yes}
+            chords = shown_chords(
+                music.chords, music.bars, hidden, fresh if options.sections else set()
+            )
+            marks.add_marks(
+                part.staves[0], marks.chord_marks(chords, music, part.instrument), barring
+            )
+        if options.slashes and options.lead_sheet:
+            add_slashes_under_chords(part)
+        if options.bar_repeats and not options.lead_sheet:
+            add_bar_repeats(part, music.bars, fresh)
 
 
 def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Options) -> Part:

@@ -1,15 +1,17 @@
 """What all staves share in each bar: its number, barlines, ending and marks."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from midi2score.engraving.marks import score_marks
 from midi2score.engraving.metre import Barring
 from midi2score.model.score import Ending, Frame, Mark
-from midi2score.model.signatures import bar_numbers
-from midi2score.model.transcription import Repeat, Transcription
+from midi2score.model.signatures import Bar, bar_numbers
+from midi2score.model.transcription import Jump, Repeat, Transcription
 
 
-def make_frames(music: Transcription, barring: Barring) -> list[Frame]:
+def make_frames(music: Transcription, barring: Barring, *, sections: bool) -> list[Frame]:
+    """With `sections`, each rehearsal mark follows a double bar."""
     numbers = pairwise([0, *bar_numbers(music.bars)])
     frames = [
         Frame(number, number > before + bar.skipped)
@@ -17,12 +19,35 @@ def make_frames(music: Transcription, barring: Barring) -> list[Frame]:
     ]
     for index, marks in score_marks(music, barring).items():
         frames[index] = frames[index]._replace(marks=tuple(marks))
-    for change in music.keys[1:]:
-        frames[change.bar - 1] = frames[change.bar - 1]._replace(barline="double")
+    doubled = [bar for bar, _ in music.keys]
+    for index, frame in enumerate(frames if sections else ()):
+        doubled += [index for mark in frame.marks if mark.kind == "rehearsal"]
+    for index in filter(None, doubled):
+        frames[index - 1] = frames[index - 1]._replace(barline="double")
     frames[-1] = frames[-1]._replace(barline="final")
+    if music.jump:
+        _add_jump(frames, music.jump, music.bars)
     for repeat in music.repeats:
         _add_repeat(frames, repeat)
     return frames
+
+
+def _add_jump(frames: list[Frame], jump: Jump, bars: Sequence[Bar]) -> None:
+    target, leave, origin = jump
+    coda = origin + 1 < len(frames)
+    words = f"{'D.S.' if target else 'D.C.'} al {'Coda' if coda else 'Fine'}"
+    signs = [
+        (leave, Mark(bars[leave].length, "jump", "To Coda" if coda else "Fine")),
+        (origin, Mark(bars[origin].length, "jump", words)),
+        *[(target, Mark(0, "segno"))] * bool(target),
+        *[(origin + 1, Mark(0, "coda"))] * coda,
+    ]
+    for index, mark in signs:
+        frames[index] = frames[index]._replace(marks=(*frames[index].marks, mark))
+    for index in [leave, origin, *[target - 1] * bool(target)]:
+        frames[index] = frames[index]._replace(barline="double")
+    if not coda:
+        frames[leave] = frames[leave]._replace(barline="final")
 
 
 def _add_repeat(frames: list[Frame], repeat: Repeat) -> None:

@@ -18,19 +18,20 @@ def with_long_rests(score: Score) -> list[Frame]:
     start = None
     for index, (bar, frame) in enumerate(zip(bars, score.frames, strict=True)):
         measures = [staff.measures[index] for staff in part.staves]
-        shown = [mark for mark in frame.marks if mark.kind != "playback tempo"]
+        shown = [mark for mark in frame.marks if mark.kind not in ("playback tempo", "jump")]
         shown += [mark for measure in measures for mark in measure.marks]
         # A chord symbol stands for its own bar, and would seem to last for all of the rest.
         within = any(mark.offset or mark.kind == "chord" for mark in shown)
-        if within or index in lined or frame.ending or not _silent(measures):
+        if within or index in lined or not _silent(measures):
             start = None
             continue
+        ending = frame.ending
         signature = index in part.keys or bar.metre != bars[index - 1].metre
-        if start is None or shown or signature or frame.opens_repeat:
+        if start is None or shown or signature or frame.opens_repeat or (ending and ending.first):
             start = index
         else:
             frames[start] = frames[start]._replace(long_rest=index - start + 1)
-        if frame.barline != "plain":
+        if frame.barline != "plain" or (ending and ending.last):
             start = None
     return frames
 
@@ -38,4 +39,6 @@ def with_long_rests(score: Score) -> list[Frame]:
 def _silent(measures: Sequence[Measure]) -> bool:
     """Whether they hold only whole-bar rests, without fermatas."""
     events = (event for measure in measures for own in measure.voices.values() for event in own)
+    if any(measure.shorthand for measure in measures):
+        return False
     return all(not event.figure.value and not event.marks for event in events)

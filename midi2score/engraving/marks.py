@@ -14,7 +14,15 @@ from midi2score.model.columns import Ints
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Mark, Spanner, Staff
 from midi2score.model.signatures import QUARTER
-from midi2score.model.transcription import Hairpin, Pedal, Technique, Transcription, WrittenPart
+from midi2score.model.transcription import (
+    ChordSymbol,
+    Hairpin,
+    Pedal,
+    Technique,
+    Transcription,
+    WrittenPart,
+)
+from midi2score.parts.drums import USUAL_DRUMS, drum
 
 # Control characters, and what else XML cannot hold.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
@@ -69,7 +77,17 @@ def part_marks(part: WrittenPart) -> list[Mark]:
         *(Mark(onset, "expression", printable(text)) for onset, text in part.expressions),
         *_technique_marks(part.techniques),
         *bend_marks(part),
+        *_unusual_drums(part),
     ]
+
+
+def _unusual_drums(part: WrittenPart) -> Iterator[Mark]:
+    """A drum that has no agreed place on the staff is named where it is first struck."""
+    if part.instrument.drums:
+        numbers, rows = np.unique(part.notes.pitch, return_index=True)
+        for number, onset in zip(numbers.tolist(), part.notes.onset[rows].tolist(), strict=True):
+            if (own := drum(number, part.instrument.program)) not in USUAL_DRUMS:
+                yield Mark(onset, "aside", own.name)
 
 
 def _technique_marks(techniques: Iterable[Technique]) -> Iterator[Mark]:
@@ -79,12 +97,14 @@ def _technique_marks(techniques: Iterable[Technique]) -> Iterator[Mark]:
         before = before if program is None else program
 
 
-def chord_marks(music: Transcription, instrument: Instrument) -> list[Mark]:
+def chord_marks(
+    chords: Sequence[ChordSymbol], music: Transcription, instrument: Instrument
+) -> list[Mark]:
     """The chord symbols, as the player of an instrument reads them."""
-    shifts = written_shifts(music, instrument, [chord.onset for chord in music.chords])
+    shifts = written_shifts(music, instrument, [chord.onset for chord in chords])
     return [
         Mark(onset, "chord", harmony=harmony.shifted(fifths))
-        for (onset, harmony), fifths in zip(music.chords, shifts.tolist(), strict=True)
+        for (onset, harmony), fifths in zip(chords, shifts.tolist(), strict=True)
     ]
 
 
@@ -99,7 +119,11 @@ def _by_bar(marks: Iterable[Mark], barring: Barring) -> dict[int, list[Mark]]:
     placed: dict[tuple[int, str], Mark] = {}
     for mark in marks:
         onset = max(0, mark.offset)
-        if (same := placed.get((onset, mark.kind))) and mark.kind in ("rehearsal", "expression"):
+        if (same := placed.get((onset, mark.kind))) and mark.kind in (
+            "rehearsal",
+            "expression",
+            "aside",
+        ):
             mark = mark._replace(text=f"{same.text}, {mark.text}")
         placed[onset, mark.kind] = mark
     bars = defaultdict(list)

@@ -18,6 +18,7 @@ class Printed(NamedTuple):
 
     score: Sequence[bytes]
     parts: Sequence[tuple[str, Sequence[bytes]]] = ()  # each with its player's name
+    warnings: tuple[str, ...] = ()  # on the layout
 
 
 class Place(NamedTuple):

@@ -53,6 +53,7 @@ def add_marks(
         ),
         rehearsal_marks=rehearsal_marks(performance, rhythm) if options.rehearsal_marks else (),
         chords=_chord_symbols(music, performance, parts, beats, clock, options),
+        chords_stated=bool(performance.chords),
     )
     return marked, warnings
 

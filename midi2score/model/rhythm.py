@@ -30,6 +30,9 @@ class Sign(IntFlag):
     SECOND = 2048  # of the two notes or chords of a tremolo, which share one onset
 
 
+TOUCH = (Sign.STACCATO | Sign.ACCENT | Sign.ROLLED).value  # the signs that add or change no note
+
+
 @dataclass(frozen=True, eq=False)
 class TimedNotes(Columns):
     """One part's notes, sorted by onset; at one onset, grace notes first, then by pitch.

@@ -21,6 +21,7 @@ Stem = Literal["up", "down"]
 SHORTEST = QUARTER // 32  # a 128th
 # No whole number of ticks divides a value so. Each note of such a tuplet has the nearest tick.
 ROUNDED_TUPLETS = (11, 13)
+HIDE_EMPTY_FROM = 5  # parts; in so large a score, a resting staff is left out of its system
 
 
 class Tuplet(NamedTuple):
@@ -73,6 +74,7 @@ class HeadMarks(NamedTuple):
     plain: bool = False  # whether a drum has a round head in place of its own
     string: int = 0  # on a tablature staff, counted from 1 at the highest
     fret: int = 0
+    slash: Literal["beat", "rhythm"] | None = None  # in place of a chord; a beat's has no stem
 
 
 @dataclass(slots=True)
@@ -149,6 +151,7 @@ class EventMarks(NamedTuple):
     # The accidentals printed with an ornament, for its upper and lower note, in semitones.
     above: int | None = None
     below: int | None = None
+    cue: bool = False  # whether it is another player's, in small notes
 
 
 @dataclass(slots=True)
@@ -172,14 +175,16 @@ class Mark(NamedTuple):
     """Something that stands at a time, in ticks from the barline, and not on a note.
 
     A staff has clefs, dynamics, expressions (words that stand with the dynamics), techniques,
-    the sizes of bends and chord symbols. The other kinds are the whole score's: "words" are bold,
+    the sizes of bends, chord symbols, and asides such as the count of repeated bars.
+    The other kinds are the whole score's: "words" are bold,
     "tempo words" such as rit. are italic, and a "playback tempo" is not printed.
+    A "jump", such as "D.S. al Coda", "To Coda" or "Fine", stands at the end of its bar.
     """
 
     offset: int
     kind: Literal[
-        "clef", "dynamic", "expression", "technique", "bend", "chord",
-        "rehearsal", "words", "tempo words", "tempo", "playback tempo",
+        "clef", "dynamic", "expression", "technique", "bend", "aside", "chord",
+        "rehearsal", "words", "tempo words", "tempo", "playback tempo", "segno", "coda", "jump",
     ]  # fmt: skip
     text: str = ""  # of a clef: a `Clef`, or "tab".
     beat: int = 0  # of a tempo, as in `TempoMark`
@@ -187,6 +192,11 @@ class Mark(NamedTuple):
     harmony: Harmony | None = None  # at written pitch
     program: int | None = None  # as in `Technique`, whose text may then be empty
     program_before: int | None = None  # that of the technique before
+
+
+# Slashes on each beat, or in the bar's own rhythm; or a sign for the bar, or two bars, before.
+Shorthand = Literal["beats", "rhythm", "one bar", "first of two", "second of two"]
+REPEATED_BARS: dict[Shorthand | None, int] = {"one bar": 1, "first of two": 2, "second of two": 2}
 
 
 @dataclass(slots=True)
@@ -198,6 +208,7 @@ class Measure:
 
     voices: dict[int, list[Event]] = field(default_factory=dict)  # by number, from 0, in order
     marks: tuple[Mark, ...] = ()
+    shorthand: Shorthand | None = None  # what is printed in place of the voices
 
 
 class Spanner(NamedTuple):
@@ -249,6 +260,7 @@ class Frame(NamedTuple):
     ending: Ending | None = None
     long_rest: int = 0  # the bars of a multi-bar rest that starts here; each has its own rest
     marks: tuple[Mark, ...] = ()  # printed above the top staff
+    opens: Literal["line", "page"] | None = None  # where no bar does, each reader breaks as it will
 
 
 class Page(NamedTuple):
@@ -271,6 +283,12 @@ class Score:
     subtitle: str = ""  # on a player's own part, whose it is
     swing: int = 0  # for playback, as in `Rhythm`; the frames have the word
     spanners: list[Spanner] = field(default_factory=list)  # above the top staff
+    warnings: tuple[str, ...] = ()  # on what was asked of the layout and could not be done
+
+    @property
+    def running_head(self) -> str:
+        """What stands at the top of each page but the first."""
+        return " \N{EN DASH} ".join(filter(None, [self.title, self.subtitle]))
 
 
 # The step on each clef's middle line.

@@ -180,6 +180,14 @@ class Repeat(NamedTuple):
     passes: int = 2
 
 
+class Jump(NamedTuple):
+    """A D.C. or D.S., in bars from 0. On the way through again, no repeat is taken."""
+
+    target: int  # has the segno, unless it is the first bar
+    leave: int  # ends with "To Coda", or with "Fine" if there is no coda
+    origin: int  # ends with the jump. Any bars after it are the coda.
+
+
 class Tablature(NamedTuple):
     tuning: tuple[int, ...]  # the sounding MIDI number of each open string, from the highest
     strings: Ints  # for each row, counted from 1; 0 for a note that cannot be played
@@ -223,9 +231,30 @@ class Transcription:
     playback_tempos: tuple[TempoMark, ...] = ()  # not printed: they play a rit. or an a tempo
     fermatas: tuple[int, ...] = ()  # each staff has one on the note or rest that holds that tick
     chords: tuple[ChordSymbol, ...] = ()
+    chords_stated: bool = False  # whether they are the file's own, and not found from the notes
     repeats: tuple[Repeat, ...] = ()
+    jump: Jump | None = None
+    lead_sheet: "Transcription | None" = None  # of the same bars, to go with the players' parts
+    excerpt_start: int = 0  # of an excerpt: the tick of the played-out whole at which it starts
 
     def key_at(self, ticks: Sequence[int] | Ints) -> Ints:
         """For each time, the place in `keys` of the one in force."""
         changes = np.array([self.bars[change.bar].start for change in self.keys[1:]])
         return changes.searchsorted(ticks, "right")
+
+    def playing_order(self) -> list[int]:
+        """The printed bars as they are played, with the repeats and the jump taken."""
+        order: list[int] = []
+        done = 0
+        for body, endings, passes in self.repeats:
+            again = [*body, *(endings[0] if endings else ())]
+            order += [*range(done, body.start), *again * (passes - 1), *body]
+            done = again[-1] + 1
+        order += range(done, len(self.bars))
+        if self.jump is None:
+            return order
+        target, leave, origin = self.jump
+        skipped = {bar for repeat in self.repeats for own in repeat.endings[:1] for bar in own}
+        coda = sum(bar <= origin for bar in order)
+        again = [bar for bar in range(target, leave + 1) if bar not in skipped]
+        return order[:coda] + again + order[coda:]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from midi2score.model.corrections import Corrections
 from midi2score.model.signatures import Key, Metre
-from midi2score.options import arranging, values
+from midi2score.options import arranging, layout, values
 from midi2score.options import beats as beat_files
 from midi2score.options import tracks as track_values
 from midi2score.options import verses as typed_verses
@@ -42,8 +42,23 @@ class Options:
         "NAME",
         f"The usual options for a job: {', '.join(PRESETS)}. Any that you give as well wins.",
     )
-    paper: Literal["a4", "letter"] = value(
-        "a4", values.choice("a4", "letter"), OUTPUT, "SIZE", "a4 (default) or letter."
+    paper: Literal["a4", "letter", "a3", "tabloid"] = value(
+        "a4",
+        values.choice("a4", "letter", "a3", "tabloid"),
+        OUTPUT,
+        "SIZE",
+        "a4 (default), letter, a3 or tabloid.",
+    )
+    landscape: bool = switch(False, OUTPUT, "Turn the paper on its side.")
+    staff_size: float | None = value(  # millimetres
+        None,
+        layout.staff_size,
+        OUTPUT,
+        "MM",
+        "The height of a staff. Default: 7, and less for a score or to save a page.",
+    )
+    pages: int | None = value(
+        None, layout.pages, OUTPUT, "N", "Fit the score, and each part, on at most so many pages."
     )
     parts: bool = switch(False, OUTPUT, "Also write a file for each player, beside the score.")
     corrections: Corrections = value(  # `api.check_options` reads the file
@@ -239,8 +254,27 @@ class Options:
     piano_reduction: bool = switch(
         False, ARRANGEMENT, "Set all the parts on a grand staff, for two hands."
     )
+    lead_sheet_part: bool = switch(
+        False, ARRANGEMENT, "Write the players' parts, and a lead sheet among them."
+    )
+    sections: bool = switch(
+        False, ARRANGEMENT, "Give each section a rehearsal mark, a double bar and a new line."
+    )
     repeats: bool = switch(
-        False, ARRANGEMENT, "Write passages that come again with repeat signs and endings."
+        False, ARRANGEMENT, "Write passages that come again with repeat signs, endings and a D.S."
+    )
+    bar_repeats: bool = switch(
+        False, ARRANGEMENT, "Write a sign where a player repeats the last bar, or the last two."
+    )
+    slashes: bool = switch(
+        False, ARRANGEMENT, "Write strummed and comped chords as slashes under their symbols."
+    )
+    bars: tuple[int, int | None] | None = value(
+        None,
+        arranging.bar_range,
+        ARRANGEMENT,
+        "FIRST-LAST",
+        "Only these bars, with their own numbers: such as 17-32, or 17- to the end.",
     )
     transpose: arranging.Transposition | None = value(
         None,
@@ -299,6 +333,7 @@ class Options:
     )
     fermatas: bool = switch(True, MARKS, "Leave out fermatas.")
     rehearsal_marks: bool = switch(True, MARKS, "Leave out the file's markers.")
+    cues: bool = switch(True, MARKS, "Leave out the cues after long rests in players' parts.")
     mark_doubts: bool = switch(False, MARKS, "Colour the notes that a person should check.")
 
     def for_track(self, track: int, channel: int | None = None) -> TrackOptions:

@@ -1,4 +1,4 @@
-"""The values of `--transpose` and `--tuning`, as musicians type them."""
+"""The values of `--transpose`, `--tuning` and `--bars`, as musicians type them."""
 
 import re
 from typing import Any, NamedTuple
@@ -113,3 +113,22 @@ def tuning(value: Any) -> Tuning:
             f"D2,A2,D3,G3,B3,E4, or one of {', '.join(TUNINGS)}"
         )
     return tuple(reversed(strings))
+
+
+def bar_range(value: Any) -> tuple[int, int | None]:
+    """The numbers of the first bar and of the last, which is None for the end.
+
+    >>> bar_range("17-32"), bar_range("17 to 32"), bar_range("9-"), bar_range(5), bar_range((1, 8))
+    ((17, 32), (17, 32), (9, None), (5, 5), (1, 8))
+    """
+    if isinstance(value, range) and value and value.step == 1:
+        value = value[0], value[-1]
+    if isinstance(value, list | tuple):
+        value = "-".join("" if end is None else str(end) for end in value)
+    dash = r"-|\N{EN DASH}|\N{EM DASH}|\.\.|:|to"
+    match = re.fullmatch(rf"(\d{{0,6}}) ?({dash})? ?(\d{{0,6}})", values.as_typed(value).lower())
+    if match and (match[1] or match[3]) and (match[2] or not match[3]):
+        first, last = int(match[1] or 0), match[3] if match[2] else match[1]
+        if not last or first <= int(last):
+            return first, int(last) if last else None
+    raise ValueError("give the first bar and the last, such as 17-32, or 17- to the end")

@@ -105,10 +105,12 @@ def _split_speller(parsed: dict[str, Any], label: Callable[[str], str]) -> None:
 
 def _implied(parsed: Mapping[str, Any]) -> dict[str, Any]:
     """What some options turn on, unless the user has said otherwise."""
-    lead_sheet = parsed.get("lead_sheet", "melody_track" in parsed)
+    among_parts = parsed.get("lead_sheet_part", False)
+    lead_sheet = parsed.get("lead_sheet", "melody_track" in parsed and not among_parts)
     return {
         "lead_sheet": lead_sheet,
-        "chords": lead_sheet or None,
+        "parts": among_parts,
+        "chords": lead_sheet or among_parts or parsed.get("slashes") or None,
         "tab": bool(parsed.get("tuning")),
     }
 

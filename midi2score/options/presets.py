@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 PRESETS: Mapping[str, Mapping[str, Any]] = {
+    "band": {
+        **{"parts": True, "lead_sheet_part": True, "sections": True, "repeats": True},
+        **{"chords": True, "bar_repeats": True, "slashes": True},
+    },
     "choir": {"choir": "closed", "repeats": True, "accents": False},
     "orchestra": {"parts": True, "first_bar": "file", "chords": False},
 }

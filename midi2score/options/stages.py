@@ -46,15 +46,11 @@ FIRST_READERS = {
         *("corrections.lyrics", "corrections.chords", "corrections.sections"),
     ),
     "score": (
-        "lead_sheet",
-        "piano_reduction",
-        "melody_track",
-        "repeats",
-        "transpose",
-        "tab",
-        "tuning",
+        *("lead_sheet", "lead_sheet_part", "piano_reduction", "melody_track", "sections"),
+        *("repeats", "bars", "transpose", "tab", "tuning"),
     ),
     "printing": (
+        *("landscape", "staff_size", "pages", "bar_repeats", "slashes", "cues"),
         *("paper", "parts", "concert_pitch", "mark_doubts", "preset"),
         *("corrections.origin", "corrections.warnings"),
     ),

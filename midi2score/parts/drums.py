@@ -174,6 +174,10 @@ def drum_kit(program: int) -> Instrument:
     return Instrument(name, short, program, "drums", clefs, drums=True, own_name=own, sound=sound)
 
 
+# Bass drums, snare, side stick, toms, hi-hat, crashes and ride: those that any drummer can place.
+USUAL_DRUMS = {KIT[number] for number in (22, 26, *range(35, 39), *range(40, 52), 57)}
+
+
 def drum(number: int, kit: int = STANDARD) -> Drum:
     """The drum of a MIDI number in a kit. One that no standard names is still told apart."""
     layout = layout_of(kit)

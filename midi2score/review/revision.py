@@ -64,7 +64,13 @@ def transcribe(
             done += share
         report(Progress(_WRITING[0], done / total))
         score = engraving.engrave(draft.score, options)
-        sheet = Sheet(writers.to_musicxml(score), options.paper)
+        sheet = Sheet(writers.for_pages(score), options.paper)
         return Revision(
-            upload, choices, draft, score, sheet, draft.result().summary, draft.findings
+            upload,
+            choices,
+            draft,
+            score,
+            sheet,
+            draft.result().summary.warning_of(score.warnings),
+            draft.findings,
         )

@@ -9,27 +9,45 @@ music21 is slow to load, so each writer is imported when it is first used.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from midi2score.engraving.printed import as_printed
 
 if TYPE_CHECKING:
     from music21 import stream
 
     from midi2score.model.score import Score
 
-__all__ = ["build_score", "render", "to_lilypond", "to_musicxml", "to_mxl"]
+__all__ = [
+    "build_score",
+    "for_pages",
+    "render",
+    "render_all",
+    "to_lilypond",
+    "to_musicxml",
+    "to_mxl",
+]
 
 
 def render(score: Score, format: str, paper: str) -> list[bytes]:
     """The contents of the output: one file, or one for each page."""
-    if format == "ly":
-        return [to_lilypond(score)]
-    if format == "mxl":
-        return [to_mxl(score)]
-    if format in ("musicxml", "xml"):
-        return [to_musicxml(score)]
+    return render_all([score], format, paper)[0]
+
+
+def render_all(scores: Sequence[Score], format: str, paper: str) -> list[list[bytes]]:
+    """`render` for each. One process engraves the pages of them all."""
+    writers = {"ly": to_lilypond, "mxl": to_mxl, "musicxml": to_musicxml, "xml": to_musicxml}
+    if format in writers:
+        return [[writers[format](score)] for score in scores]
     from midi2score.writers import pages
 
-    return pages.render(to_musicxml(score), format, paper)
+    return pages.render_all([for_pages(score) for score in scores], format, paper)
+
+
+def for_pages(score: Score) -> bytes:
+    """The MusicXML from which pages are engraved, with shorthand in place of its notes."""
+    return to_musicxml(as_printed(score))
 
 
 def build_score(score: Score) -> stream.Score:
@@ -54,7 +72,7 @@ def to_mxl(score: Score) -> bytes:
 
 
 def to_lilypond(score: Score) -> bytes:
-    """LilyPond 2.24 source. LilyPond itself is not needed."""
+    """LilyPond source. LilyPond itself is not needed."""
     from midi2score.writers.lilypond.document import document
 
-    return document(build_score(score))
+    return document(build_score(as_printed(score)))

@@ -17,6 +17,14 @@ from midi2score.writers.timeline import Point, timeline
 # to, and that it is printed on the other staff of a grand staff.
 SIDE_GROUPS = {"up": "upper-voice", "down": "lower-voice"}
 CROSSED_GROUP = "other-staff"
+# And this in a measure's: what is printed in place of its notes.
+SHORTHAND_GROUPS = {
+    "beats": "beat-slashes",
+    "rhythm": "rhythm-slashes",
+    "one bar": "one-bar-repeat",
+    "first of two": "two-bar-repeat-start",
+    "second of two": "two-bar-repeat-end",
+}
 
 
 def assemble(score: Score) -> stream.Score:
@@ -90,6 +98,11 @@ class _StaffBuilder:
             (missing, 0.0) if bars[place].pickup else (0.0, missing)
         )
         contents: list[Placed] = [(0, sign) for sign in self._signatures(place)]
+        if frame.opens:
+            kind = layout.PageLayout if frame.opens == "page" else layout.SystemLayout
+            contents.append((0, kind(isNew=True)))
+        if shorthand := self.staff.measures[place].shorthand:
+            made.groups.append(SHORTHAND_GROUPS[shorthand])
         exact = _exact_times(self.staff.measures[place])
         for voice, events in self.staff.measures[place].voices.items():
             line = stream.Voice(id=voice_number(self.index, voice))

@@ -21,6 +21,7 @@ Point: TypeAlias = Mark | LineEnd
 
 # What stands at one time is in the order that music21 would sort it into.
 _KINDS = (
+    "segno", "coda", "jump", "aside",
     "technique", "bend", "rehearsal", "words", "tempo words", "expression", "clef",
     "tempo", "playback tempo", "dynamic", "chord", "octave", "crescendo", "dashes", "una corda",
     "sostenuto", "sustain",

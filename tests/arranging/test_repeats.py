@@ -146,7 +146,3 @@ def test_the_pedal_stops_at_the_sign():
     pedal = Pedal(0, BAR), Pedal(3 * BAR, 5 * BAR), Pedal(7 * BAR, 8 * BAR)
     music = fold("ABCD" * 2, instrument=PIANO, pedal=pedal)
     assert music.parts[0].pedal == (Pedal(0, BAR), Pedal(3 * BAR, 4 * BAR))
-
-
-def test_a_pass_with_other_pedalling_is_written_out():
-    assert not fold("ABCD" * 2, instrument=PIANO, pedal=(Pedal(0, BAR),)).repeats

@@ -32,7 +32,7 @@ SLOWING = {0: 100} | {24 + beat: 95 - 5 * beat for beat in range(8)}
 WALTZ = "C3+E5:1 E4+G4 E4+G4 | G2+D5 F4+B4 F4+B4 | " * 8
 RIFF = midi("E2 G2 A2 B2", programs=[GUITAR])
 
-WITH_TESTS_OF_THEIR_OWN = {"parts", "corrections"}
+WITH_TESTS_OF_THEIR_OWN = {"parts", "lead_sheet_part", "cues", "corrections"}
 METRES = "//time/beats/text()"
 PARTS = "//part-name/text()"
 ROOTS = "//root-step/text()"
@@ -73,6 +73,13 @@ CASES = [
     Case("first_bar", "file", midi("r:8 " + SCALE), "//measure/@number", ["3", "4"]),
     Case("first_bar", "17", midi(SCALE), "//measure/@number", ["17", "18"]),
     Case("paper", "letter", TUNE, "//page-width div //page-height > 0.75", True),
+    Case("landscape", True, TUNE, "//page-width > //page-height", True),
+    Case("staff_size", "5.5", TUNE, "//millimeters/text()", ["5.5"]),
+    Case("pages", 1, midi(SCALE * 60, programs=[FLUTE]), "//millimeters < 7", True),
+    Case("sections", True, midi(SCALE * 4 + VERSE * 2), "count(//rehearsal) > 1", True),
+    Case("bar_repeats", True, EIGHT_BARS, "//measure-repeat/text()", ["2"]),
+    Case("slashes", True, midi("C3+E3+G3:1 " * 8, programs=[GUITAR]), "count(//slash)", 1),
+    Case("bars", "3-4", EIGHT_BARS, "//measure/@number", ["3", "4"]),
     Case("time_signature", "2/4", EIGHT_BARS, METRES, ["2"]),
     Case("time_signature", ["2/4", "5:3/4"], EIGHT_BARS, "//measure[.//time]/@number", ["1", "5"]),
     Case("time_signature", "3:2/4", EIGHT_BARS, METRES, ["4", "2"]),

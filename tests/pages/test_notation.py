@@ -82,7 +82,7 @@ def test_each_shape_of_drum_head_is_drawn_differently():
 def test_bends_scoops_and_falls_are_drawn():
     drawn = page(engraved(sample.riff()))
     assert sum(len(head.findall("{*}path")) for head in groups(drawn, "notehead")) == 4 + 2 * 2
-    assert [words(label) for label in groups(drawn, "dir")] == ["full", "½,release"]
+    assert [words(label) for label in groups(drawn, "dir")] == ["full", "Cowbell", "½,release"]
 
 
 def test_chord_symbols_are_printed_once_and_under_the_tempo():

@@ -17,7 +17,9 @@ OPTIONS = {
     "concert_pitch": [True], "transpose": ["M2", "-m3", "F#"], "max_voices": [1, 2],
     "grid": [8, 16], "tuplets": ["none", "3"], "swing": ["on"], "pickup": ["1/8", "1/4"],
     "note_values": ["halved", "doubled"], "time_signature": ["3/4", ["4/4", "3:6/8"]],
-    "key": ["Eb", ["A", "4:Dm"]], "tuning": ["drop-d"], "paper": ["letter"],
+    "key": ["Eb", ["A", "4:Dm"]], "tuning": ["drop-d"], "paper": ["letter", "a3"],
+    "preset": ["band"], "sections": [True], "bar_repeats": [True], "slashes": [True],
+    "pages": [1], "landscape": [True], "staff_size": [5, 9], "bars": ["2-5", "3-"],
 }  # fmt: skip
 SHARE_GIVEN = 0.25  # of the options
 
@@ -28,7 +30,7 @@ def draw(seed):
     names = ["Melody", *rng.sample(sorted(PLAYERS)[:2] + sorted(PLAYERS)[3:], rng.randint(1, 3))]
     sections = [_section(rng, names) for _ in range(3)]
     tracks, metres, start = {name: [] for name in names}, {}, Fraction(0)
-    for index in rng.choice(["01", "0010", "0120", "01201", "00112"]):
+    for index in rng.choice(["01", "0010", "0120", "01201", "00112", "0121012"]):
         metres[start], length, notes = sections[int(index)]
         for name, own in notes.items():
             tracks[name] += [note._replace(onset=start + note.onset) for note in own]

@@ -6,8 +6,10 @@ from itertools import pairwise
 
 import pytest
 
-from midi2score import pipeline
+from midi2score import pipeline, writers
 from midi2score.api import check_options
+from midi2score.engraving import engrave
+from midi2score.writers.pages import worker
 from tests import rules
 from tests.music import line, midi
 from tests.pieces.drawn import draw
@@ -56,9 +58,18 @@ def test_the_musicxml_is_valid_with_whole_bars_and_every_note(seed):
     for musicxml in (score, *parts):
         rules.check(musicxml)
         assert recounted(seed) or not unexplained_short_bars(musicxml)
-    if not options.lead_sheet:
+    if not options.lead_sheet and not options.bars:
         counted = re.findall(r"left out (\d+) ", " ".join(result.warnings))
         assert len(rules.played_out(score)) + sum(map(int, counted)) == count
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_pages_can_be_engraved_and_have_each_note_that_is_written_out(seed):
+    pytest.importorskip("verovio")
+    result, options, _ = converted(seed)
+    musicxml = writers.for_pages(engrave(result.transcription, options))
+    drawn = b"".join(worker.make_pages(musicxml, "svg", options.paper, None))
+    assert set(re.findall(rb' id="n\d+"', musicxml)) <= set(re.findall(rb' id="n\d+"', drawn))
 
 
 @needs_lilypond

@@ -7,7 +7,7 @@ from lxml import etree
 
 # What holds until it is changed, in the order that MusicXML wants.
 _LASTING = ("divisions", "key", "time", "staves", "clef", "staff-details", "transpose")
-_ONLY_ON_THE_FIRST_PAGE = ("work", "movement-title", "identification", "credit")
+_ONLY_ON_THE_FIRST_PAGE = ("work", "movement-title", "creator", "rights", "credit")
 
 
 def excerpt(musicxml: bytes, bars: range, lines: Collection[int] = ()) -> bytes:
@@ -17,6 +17,8 @@ def excerpt(musicxml: bytes, bars: range, lines: Collection[int] = ()) -> bytes:
     for part in score.iterfind("part"):
         measures = part.findall("measure")
         start = min(bars.start, len(measures) - 1)
+        for measure in measures if lines else measures[start : start + 1]:
+            etree.strip_elements(measure, "print")
         if start:
             _restate(measures[:start], measures[start])
         for bar in (bar for bar in lines if start < bar < len(measures)):

@@ -41,7 +41,7 @@ for (const box of all("[type=checkbox]"))
 for (const menu of all("select"))
   menu.addEventListener("change", () => setOptions({ [menu.name]: menu.value || null }));
 for (const field of all("[type=text]"))
-  onEntry(field, (typed) => setOptions({ [field.name]: typed }));
+  onEntry(field, (typed) => setOptions({ [field.name]: field.placeholder ? typed || null : typed }));
 
 onState(() => {
   const kept = state.tracks.filter((track) => track.kept && !track.id.startsWith("ch"));
@@ -53,7 +53,7 @@ onState(() => {
   control("transpose").replaceChildren(...transpositions());
   for (const box of all("[type=checkbox]")) box.checked = Boolean(state.options[box.name]);
   for (const menu of all("select")) choose(menu, state.options[menu.name] ?? "");
-  for (const field of all("[type=text]")) fill(field, state[field.name]);
+  for (const field of all("[type=text]")) fill(field, field.placeholder ? (state.options[field.name] ?? "") : state[field.name]);
   control("chords").checked = state.options.chords ?? state.chords;
   control("doubles").checked = state.options.doubles === false;
   control("tab").disabled = !state.fretted && !state.options.tab;

@@ -28,7 +28,7 @@ VELOCITIES = {"ppp": 28, "pp": 40, "p": 52, "mp": 64, "mf": 76, "f": 92, "ff": 1
 
 def sound_of(draft: Draft) -> dict[str, Any]:
     music, (parts, rhythm) = draft.score, draft.rhythm
-    parts, order = parts[: len(draft.parts)], playing_order(music)
+    parts, order = parts[: len(draft.parts)], music.playing_order()
     written = _Timing(music, order)
     part_of = {int(part.notes.id[0]): number for number, part in enumerate(parts)}
     step_ids = _step_ids(music)
@@ -60,26 +60,15 @@ def sound_of(draft: Draft) -> dict[str, Any]:
         "parts": [{"name": i.name, "program": i.program, "drums": i.drums} for i in instruments],
         "performed": track(
             [_performed(part, number) for number, part in enumerate(parts)],
-            _struck(draft.marks),
+            lambda at: _struck(draft.marks)(at + music.excerpt_start),
             rhythm.clock.to_seconds(beats),
         ),
         "written": track(
             [_written(part, part_of[_first_id(part)], written) for part in music.parts],
             written.to_seconds,
-            written.to_seconds(beats),
+            written.to_seconds(beats - music.excerpt_start),
         ),
     }
-
-
-def playing_order(music: Transcription) -> list[int]:
-    """The printed bars as they are played, with repeats taken."""
-    order: list[int] = []
-    done = 0
-    for body, endings, passes in music.repeats:
-        again = [*body, *(endings[0] if endings else ())]
-        order += [*range(done, body.start), *again * (passes - 1), *body]
-        done = again[-1] + 1
-    return [*order, *range(done, len(music.bars))]
 
 
 class _Timing:

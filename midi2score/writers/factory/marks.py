@@ -1,6 +1,6 @@
 """What stands around the notes: signatures, barlines, words, chord symbols and lines."""
 
-from music21 import bar, clef, dynamics, expressions, harmony, key, meter, spanner, tempo
+from music21 import bar, clef, dynamics, expressions, harmony, key, meter, repeat, spanner, tempo
 from music21.base import Music21Object
 from music21.duration import Duration
 
@@ -12,7 +12,7 @@ from midi2score.writers.factory.notes import note_value
 from midi2score.writers.timeline import LineEnd
 
 # music21 has one class for all words, so their kind goes in its `groups`.
-TECHNIQUE, EXPRESSION, BEND = "technique", "expression", "bend"
+TECHNIQUE, EXPRESSION, SMALL = "technique", "expression", "small"
 TEMPO_WORDS, SOFT_PEDAL = "tempo-words", "soft-pedal"
 
 _CLEFS = {
@@ -23,6 +23,16 @@ _CLEFS = {
     "treble_8vb": clef.Treble8vbClef,
     "percussion": clef.PercussionClef,
     "tab": clef.TabClef,
+}
+_JUMPS = {
+    "segno": repeat.Segno,
+    "coda": repeat.Coda,
+    "To Coda": repeat.Coda,
+    "Fine": repeat.Fine,
+    "D.C. al Fine": repeat.DaCapoAlFine,
+    "D.C. al Coda": repeat.DaCapoAlCoda,
+    "D.S. al Fine": repeat.DalSegnoAlFine,
+    "D.S. al Coda": repeat.DalSegnoAlCoda,
 }
 _OCTAVE_LINES = {1: "8va", 2: "15ma", -1: "8vb", -2: "15mb"}
 
@@ -54,6 +64,12 @@ def make_mark(mark: Mark, above: bool) -> Music21Object:
         return _CLEFS[mark.text]()
     if mark.harmony:
         return _chord_symbol(mark.harmony)
+    if mark.kind in ("segno", "coda", "jump"):
+        sign: repeat.RepeatExpression = _JUMPS[mark.text or mark.kind]()
+        if mark.text:
+            sign.setText(mark.text)
+            sign.useSymbol = False
+        return sign
     made: dynamics.Dynamic | tempo.MetronomeMark | expressions.Expression
     if mark.kind == "dynamic":
         made = dynamics.Dynamic(mark.text)
@@ -73,8 +89,8 @@ def make_mark(mark: Mark, above: bool) -> Music21Object:
     elif mark.kind == "words":
         made = expressions.TextExpression(mark.text)
         made.style.fontWeight = "bold"  # type: ignore[attr-defined]
-    elif mark.kind == "bend":
-        made = _italic(mark.text, BEND)
+    elif mark.kind in ("bend", "aside"):
+        made = _italic(mark.text, SMALL)
         made.style.fontSize = "small"  # type: ignore[attr-defined]
     elif mark.kind == "rehearsal":
         made = expressions.RehearsalMark(mark.text)

@@ -70,8 +70,8 @@ def make_note(
     length = _duration(symbol)
     made: note.GeneralNote
     if heads:
-        on_strings = bool(heads[0].marks and heads[0].marks.string)
-        made = _sounding(symbol, [_head(head, length, drums) for head in heads], length, on_strings)
+        own = [_head(head, length, drums) for head in heads]
+        made = _sounding(symbol, own, length, is_stemless(symbol, heads[0]))
     else:
         made = note.Rest(duration=length, fullMeasure=not symbol.value.plain)
     if symbol.signs:
@@ -80,6 +80,11 @@ def make_note(
     if symbol.marks:
         _add_marks(made, symbol.marks)
     return made
+
+
+def is_stemless(symbol: Symbol, head: Notehead) -> bool:
+    """A slash for a beat is, and so is tablature under a staff that has the rhythm."""
+    return not symbol.stem and bool(head.marks and (head.marks.string or head.marks.slash))
 
 
 def heads_of(made: note.GeneralNote) -> Sequence[note.NotRest]:
@@ -132,7 +137,7 @@ def make_tremolo(strokes: int) -> spanner.Spanner:
 
 
 def _sounding(
-    symbol: Symbol, heads: list[note.NotRest], length: duration.Duration, on_strings: bool
+    symbol: Symbol, heads: list[note.NotRest], length: duration.Duration, stemless: bool
 ) -> note.NotRest:
     if symbol.tied_back or symbol.tied_on:
         for head in heads:
@@ -144,7 +149,7 @@ def _sounding(
         made = chord.Chord(heads, duration=length)  # type: ignore[arg-type]
     else:
         made = percussion.PercussionChord(heads, duration=length)
-    if on_strings:  # the staff above has the rhythm. MuseScore 3 asks each head for its stem.
+    if stemless:  # MuseScore 3 asks each head for its stem.
         for one in (made, *heads):
             one.stemDirection = "noStem"
         return made
@@ -178,6 +183,8 @@ def _add_head_marks(made: note.NotRest, marks: HeadMarks) -> None:
     if marks.doubtful:
         made.style.color = DOUBT_COLOUR
     made.noteheadParenthesis = marks.ghost
+    if marks.slash:
+        made.notehead = "slash"
     if marks.string:
         made.articulations.append(articulations.StringIndication(marks.string))
         made.articulations.append(articulations.FretIndication(marks.fret))
@@ -230,6 +237,8 @@ def _add_marks(made: note.GeneralNote, marks: EventMarks) -> None:
         tremolo = expressions.Tremolo()
         tremolo.numberOfMarks = marks.tremolo.strokes
         made.expressions.append(tremolo)
+    if marks.cue:
+        made.style.noteSize = "cue"  # type: ignore[attr-defined]
     if marks.scoop:
         made.articulations.append(articulations.Scoop())
     if marks.fall:

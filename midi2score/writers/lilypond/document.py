@@ -10,12 +10,14 @@ from music21 import instrument, layout, stream
 from music21.common.numberTools import toRoman
 from music21.pitch import Pitch
 
+from midi2score.engraving.layout import MARGIN_MM, PAPER_MM
+from midi2score.model.score import HIDE_EMPTY_FROM
 from midi2score.writers.lilypond import timelines
 from midi2score.writers.lilypond.chords import ChordNames
 from midi2score.writers.lilypond.drums import kit_table
 from midi2score.writers.lilypond.lyrics import lyrics_lines
 from midi2score.writers.lilypond.notes import COMMANDS
-from midi2score.writers.lilypond.voices import staff_voices
+from midi2score.writers.lilypond.voices import REPEATED, staff_voices
 from midi2score.writers.lilypond.walk import (
     Player,
     StaffBar,
@@ -27,7 +29,6 @@ from midi2score.writers.lilypond.walk import (
 from midi2score.writers.lilypond.words import duration, pitch_name, quoted
 
 POINTS_PER_MM = 72.27 / 25.4
-HIDE_EMPTY_FROM = 5  # parts; in a larger score, a resting staff is left out of its system
 LONGEST_NAME = 18  # letters; a longer part name is wrapped
 LETTER_MM = 0.31  # the width of an average letter, for each mm of staff height
 
@@ -57,6 +58,19 @@ _LONG_RESTS = r"""\context {
   \override MultiMeasureRestNumber.outside-staff-priority = #10
   \override MultiMeasureRestNumber.outside-staff-horizontal-padding = #3
 }"""
+_JUMPS = r"""\context {
+  \Score
+  \override JumpScript.direction = #UP
+  \override JumpScript.font-series = #'bold
+  \override CodaMark.break-visibility = #end-of-line-invisible
+}"""
+_OUR_BREAKS = r"""\context {
+  \Score
+  \override NonMusicalPaperColumn.line-break-permission = ##f
+  \override NonMusicalPaperColumn.page-break-permission = ##f
+}"""
+_RUNNING_HEAD = r"""\markup \unless \on-first-page
+  \fill-line {{ {} \fromproperty #'page:page-number-string }}"""
 _CHORD_NAMES = r"""ChordNames \with {
   chordNameExceptions = #(sequential-music-to-chord-exceptions suffixes #t)
 }"""
@@ -70,6 +84,8 @@ def document(score: stream.Score) -> bytes:
     staves += _bracketed([music.part(player) for player in parts], parts, score)
     settings = [_LAYOUT, *[_HIDE_EMPTY] * (len(parts) >= HIDE_EMPTY_FROM)]
     settings += [_LONG_RESTS] * any(bar.bars > 1 for bar in music.bars)
+    settings += [_OUR_BREAKS] * any(map(timelines.break_before, music.bars))
+    settings += [_JUMPS] * (r"\jump " in music.variables[0])
     body = [_block("", staves, "<<", ">>"), _block(r"\layout", settings)]
     used = [name for name in COMMANDS if any(rf"\{name} " in text for text in music.variables)]
     sections = [
@@ -99,7 +115,9 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
     scale = score.getElementsByClass(layout.ScoreLayout)[0]
     sheet, staff_mm = scale.pageLayout, scale.scalingMillimeters
     assert sheet is not None and staff_mm is not None
-    paper = "a4" if sheet.pageHeight > 1.35 * sheet.pageWidth else "letter"  # type: ignore[operator]
+    width, height = (staff_mm * (size or 0) / 40 for size in (sheet.pageWidth, sheet.pageHeight))
+    paper = min(PAPER_MM, key=lambda name: abs(PAPER_MM[name][1] - max(width, height)))
+    paper += "landscape" * (width > height)
 
     def room(names: list[str | None]) -> str:
         letters = min(LONGEST_NAME, max(len(name or "") for name in names))
@@ -109,10 +127,13 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
     lines.append(f"indent = {room([_printed_name(player) for player in parts])}")
     if len(parts) > 1:
         lines.append(f"short-indent = {room([p.instrument.partAbbreviation for p in parts])}")
-    lines += [
-        f"{gap}-spacing.padding = #3" for gap in ("markup-system", "system-system", "last-bottom")
-    ]
-    size = f"#(set-global-staff-size {round(staff_mm * POINTS_PER_MM)})\n"
+    gaps = ("top-system", "markup-system", "system-system", "last-bottom")
+    lines += [f"{gap}-spacing.padding = #3" for gap in gaps]
+    lines += [rf"{side}-margin = {MARGIN_MM:g}\mm" for side in ("left", "right")]
+    names = filter(None, [score.metadata.title, score.metadata.movementName])
+    head = _RUNNING_HEAD.format(quoted(" \N{EN DASH} ".join(names)))
+    lines += [f"{side}HeaderMarkup = {head}" for side in ("odd", "even")]
+    size = f"#(set-global-staff-size {round(staff_mm * POINTS_PER_MM, 1):g})\n"
     return size + _block(r"\paper", lines)
 
 
@@ -267,7 +288,7 @@ class _Music:
             if empty:
                 times = f"*{len(numbered)}" * (len(numbered) > 1)
                 numbered = [(f"{skip}{duration(length)}{times}", numbered[0][1])]
-            lines += [f"{text} | % {number}" for text, number in numbered]
+            lines += [f"{text} | % {number}" for text, number in numbered if text != REPEATED]
         self.variables.append(_block(f"{name} = {mode}".rstrip(), lines))
         return f"\\{name}"
 

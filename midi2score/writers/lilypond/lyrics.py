@@ -24,7 +24,9 @@ def lyrics_lines(bars: Sequence[StaffBar]) -> Iterator[tuple[int, list[str]]]:
         for voice, notes in reversed(bar.voices.items()):
             for timed in notes:
                 # LilyPond carries an extender on to the next syllable.
-                for verse in ended.get(voice, ()) if not timed.note.isRest else ():
+                if timed.note.isRest:
+                    continue
+                for verse in ended.get(voice, ()):
                     verses[verse][index].setdefault(timed.start, _BLANK)
                 ended[voice] = _extenders(timed, "stop")
                 for lyric in timed.note.lyrics:

@@ -22,6 +22,9 @@ COMMANDS = {
     "barLength": "#(define-music-function (wholes) (number?) #{\n"
     "  \\set Timing.measureLength =\n"
     "    #(if (ly:version? < '(2 26)) (ly:make-moment wholes) wholes) #})",
+    "rhythmSlash": r"\tweak style #'slash \tweak Accidental.stencil ##f \etc",
+    "beatSlash": r"\tweak style #'slash \tweak Accidental.stencil ##f \tweak Stem.stencil ##f"
+    r" \tweak Flag.stencil ##f \etc",
     "doubt": rf'\tweak color "{DOUBT_COLOUR}" \etc',
     # LilyPond has no sign for a slide into a note, so this draws one beside the head.
     "scoop": "\\once \\override NoteHead.stencil = #(lambda (head)\n"
@@ -130,6 +133,8 @@ def _head(head: note.NotRest) -> str:
     text = _pitch(head.pitch) if isinstance(head, note.Note) else drum_name(head)
     if head.articulations:
         text += _string(head)
+    if head.notehead == "slash" and isinstance(head, note.Note):
+        text = rf"\{'beat' if head.stemDirection == 'noStem' else 'rhythm'}Slash {text}"
     if head.noteheadParenthesis:
         text = rf"\parenthesize {text}"
     return rf"\doubt {text}" if head.hasStyleInformation and head.style.color else text

@@ -5,18 +5,24 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from music21 import clef, dynamics, expressions, key, meter, spanner, tempo
+from music21 import clef, dynamics, expressions, key, layout, meter, repeat, spanner, tempo
 from music21.bar import Barline, Repeat
 
 from midi2score.model.signatures import QUARTER
-from midi2score.writers.factory.marks import BEND, EXPRESSION, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
+from midi2score.writers.factory.marks import EXPRESSION, SMALL, SOFT_PEDAL, TECHNIQUE, TEMPO_WORDS
 from midi2score.writers.lilypond.voices import opening_graces
 from midi2score.writers.lilypond.walk import LinePoint, Marking, Player, StaffBar
 from midi2score.writers.lilypond.words import WHOLE, duration, quoted
 
-_BARLINES = {"double": '"||"', "final": '"|."'}
+_BARLINES = {"double": "||", "final": "|."}
 _SOFT_PEDAL = {"una corda": r"\unaCorda", "tre corde": r"\treCorde"}
-_SIGNATURES = (clef.Clef, key.Key, meter.TimeSignature, expressions.RehearsalMark)
+_SIGNATURES = (
+    clef.Clef,
+    key.Key,
+    meter.TimeSignature,
+    expressions.RehearsalMark,
+    repeat.RepeatExpression,
+)
 
 
 def grace_leads(parts: Sequence[Player]) -> dict[int, int]:
@@ -48,7 +54,7 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
         elif _is_short(bar) or (index > 1 and _is_short(bars[index - 1])):
             # After the first bar, \partial miscounts where a bar opens with grace notes.
             commands[0].append(rf"\barLength #{Fraction(bar.length, WHOLE * bar.bars)}")
-        if bar.measure.numberSuffix:
+        if bar.measure.numberSuffix or (not index and bar.measure.number > 1):
             commands[0].append(rf"\set Score.currentBarNumber = {bar.measure.number}")
         commands[0] += _repeat_command(bars, index)
         if commands[0] and leads.get(index):
@@ -59,11 +65,27 @@ def conductor(bars: Sequence[StaffBar], leads: Mapping[int, int]) -> list[str]:
         ]
         for _, mark in bar.marks:
             if isinstance(mark, Barline) and not isinstance(mark, Repeat):
-                text.append(rf"\bar {_BARLINES[mark.type]}")
+                text.append(rf"\bar {_barline(mark, bars[index + 1 : index + 2])}")
+            elif isinstance(mark, repeat.RepeatExpression) and not mark.useSymbol:
+                text.append(rf"\jump {quoted(mark.getText())}")
         if index == len(bars) - 1:
             text += _repeat_command(bars, len(bars))
+        else:
+            text += break_before(bars[index + 1])
         result.append(" ".join(text) if len(text) > 1 or commands[0] else "")
     return result
+
+
+def break_before(bar: StaffBar) -> list[str]:
+    kinds: dict[type, str] = {layout.SystemLayout: r"\break", layout.PageLayout: r"\pageBreak"}
+    return [kinds[type(mark)] for _, mark in bar.marks if type(mark) in kinds]
+
+
+def _barline(barline: Barline, following: Sequence[StaffBar]) -> str:
+    """A bare double bar would take the place of a repeat sign that opens the next bar."""
+    opens = any(isinstance(m, Repeat) and not tick for bar in following for tick, m in bar.marks)
+    name = _BARLINES[barline.type]
+    return f'".|:-{name}"' if opens else f'"{name}"'
 
 
 def _repeat_command(bars: Sequence[StaffBar], index: int) -> list[str]:
@@ -102,6 +124,10 @@ def _system_commands(bar: StaffBar) -> dict[int, list[str]]:
             commands[tick].append(rf"\time {mark.numerator}/{mark.denominator}")
         elif isinstance(mark, expressions.RehearsalMark):
             commands[tick].append(rf"\mark \markup \box {quoted(mark.content)}")
+        elif isinstance(mark, repeat.RepeatExpression) and mark.useSymbol:
+            commands[tick].append(
+                rf"\{'segno' if isinstance(mark, repeat.Segno) else 'coda'}Mark 1"
+            )
         elif isinstance(mark, expressions.TextExpression) and not mark.groups:
             words[tick].append(quoted(mark.content))
         elif (text := _words(mark, TEMPO_WORDS)) and tick not in dashed:
@@ -138,7 +164,7 @@ def dashes_line(bars: Sequence[StaffBar]) -> list[str]:
 
 def techniques_line(bars: Sequence[StaffBar]) -> list[str]:
     def sign(bar: StaffBar, tick: int, mark: Marking) -> str:
-        if text := _words(mark, BEND):
+        if text := _words(mark, SMALL):
             return rf"^\markup \teeny {quoted(text)}"
         return (text := _words(mark, TECHNIQUE)) and rf"^\markup \italic {quoted(text)}"
 

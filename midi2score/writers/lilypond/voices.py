@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 
 from music21 import clef, key, note, spanner
 
+from midi2score.model.score import REPEATED_BARS
 from midi2score.model.transcription import VOICES_PER_STAFF
-from midi2score.writers.assembly import SIDE_GROUPS
+from midi2score.writers.assembly import SHORTHAND_GROUPS, SIDE_GROUPS
 from midi2score.writers.lilypond import words
 from midi2score.writers.lilypond.notes import note_text, printed_length
 from midi2score.writers.lilypond.walk import (
@@ -20,6 +22,7 @@ from midi2score.writers.lilypond.walk import (
 )
 
 SILENT = 0  # the number of a voice without notes, for the commands that no other can hold
+REPEATED = "%"  # in place of the text of a bar that an earlier one stands for
 
 _CLEFS = {
     clef.TrebleClef: "treble",
@@ -34,6 +37,7 @@ _SIDES = {
     SIDE_GROUPS["up"]: (r"\voiceOne", r"\voiceThree"),
     SIDE_GROUPS["down"]: (r"\voiceTwo", r"\voiceFour"),
 }
+_REPEATED = {SHORTHAND_GROUPS[name]: size for name, size in REPEATED_BARS.items() if name}
 _ALONE = r"\oneVoice"
 _STEMS = {"up": r"\stemUp", "down": r"\stemDown"}
 
@@ -63,7 +67,24 @@ def staff_voices(
             else ""
             for index, (bar, own) in enumerate(zip(bars, commands, strict=True))
         ]
-        yield number, texts
+        yield number, _with_bar_repeats(texts, bars)
+
+
+def _with_bar_repeats(texts: list[str], bars: Sequence[StaffBar]) -> list[str]:
+    """The bars under repeat signs become part of the line that has their pattern."""
+    sizes = [next((_REPEATED[g] for g in bar.measure.groups if g in _REPEATED), 0) for bar in bars]
+    for size, run in groupby(range(len(bars)), sizes.__getitem__):
+        first, *_, last = [*run] * 2
+        if size and any(texts[first - size : first]):
+            for index in range(first - size, first):
+                texts[index] = texts[index] or f"s{words.duration(bars[index].length)}"
+            times = (last + 1 - first) // size + 1
+            texts[first - size] = rf"\repeat percent {times} {{ {texts[first - size]}"
+            texts[first - 1] += " }"
+            texts[first : last + 1] = [REPEATED] * (last + 1 - first)
+        elif size:
+            texts[first : last + 1] = [""] * (last + 1 - first)
+    return texts
 
 
 def opening_graces(notes: Sequence[Timed]) -> int:
@@ -110,8 +131,11 @@ class _VoiceWriter:
         self.stem = ""  # set only in a bar where the voice crosses staves
         self.crossed = False
         self.numbered = True
+        self.small = False  # as a cue is
 
     def bar(self, bar: StaffBar, notes: list[Timed], commands: Commands, lead: int) -> str:
+        if any(group in _REPEATED for group in bar.measure.groups):
+            return ""
         text = commands.pop(0, [])
         if missing := lead and lead - opening_graces(notes):
             text.append(rf"\grace s{words.duration(missing)}")
@@ -134,6 +158,10 @@ class _VoiceWriter:
         if (crossed := crossing and is_crossed(timed)) != self.crossed:
             self.crossed = crossed
             yield rf'\change Staff = "{self.staff_names[crossed]}"'
+        small = made.hasStyleInformation and getattr(made.style, "noteSize", None) == "cue"
+        if small != self.small:
+            self.small = small
+            yield r"\tiny" if small else r"\normalsize"
         side = next((_SIDES[group][self.inner] for group in made.groups if group in _SIDES), _ALONE)
         if side != self.side or (self.stem and not crossing):
             self.side, self.stem = side, ""

@@ -23,6 +23,12 @@ def document(score: Score) -> bytes:
         heading.make_metadata(score), heading.make_layout(score.page)
     )
     _remove_stand_ins(root, score)
+    if any(frame.opens for frame in score.frames):  # all the breaks are then in the file
+        said = {"element": "print", "type": "yes", "value": "yes"}
+        for encoding in root.iterfind("identification/encoding"):
+            encoding.extend(
+                [Element("supports", said, attribute=a) for a in ("new-system", "new-page")]
+            )
     root.extend([*_credits(score), _part_list(score, parts)])
     file = io.BytesIO()  # a long score is held once, and not also as pieces and as a string
     file.write(declaration + f'<score-partwise version="{root.get("version")}">\n'.encode())
@@ -46,7 +52,7 @@ def _remove_stand_ins(root: Element, score: Score) -> None:
 
 
 def _credits(score: Score) -> Iterator[Element]:
-    """The heading of a player's part, whose name has no other place.
+    """The heading of a player's part, whose name has no other place, and its running heads.
 
     MuseScore 3 tells the credits apart by where they stand, and prints no others beside them.
     """
@@ -57,9 +63,12 @@ def _credits(score: Score) -> Iterator[Element]:
         ("part name", score.subtitle, margin, foot, "left", "bottom"),
         ("composer", score.composer, width - margin, foot, "right", "bottom"),
     )
-    for kind, text, x, y, justify, valign in credits if score.subtitle else ():
+    pages = 1 + sum(frame.opens == "page" for frame in score.frames)
+    head = ("page header", score.running_head, margin, top + margin // 3, "left", "bottom")
+    placed = [*((1, own) for own in credits), *((page, head) for page in range(2, pages + 1))]
+    for page, (kind, text, x, y, justify, valign) in placed if score.subtitle else ():
         if text:
-            credit, words = Element("credit", page="1"), leaf("credit-words", text)
+            credit, words = Element("credit", page=str(page)), leaf("credit-words", text)
             words.attrib = {"default-x": str(x), "default-y": str(y)}
             words.attrib |= {"justify": justify, "valign": valign}
             credit.extend([leaf("credit-type", kind), words])

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 from music21.bar import Barline
 from music21.pitch import Pitch
 
-from midi2score.model.score import Frame, Mark
+from midi2score.model.score import REPEATED_BARS, Frame, Mark, Shorthand
 from midi2score.model.signatures import QUARTER, Key, Metre
 from midi2score.writers import internals
 from midi2score.writers.factory import heading
@@ -19,6 +19,14 @@ from midi2score.writers.timeline import LineEnd, Point
 
 PIZZICATO, MUTED_TRUMPET = 45, 59  # General MIDI programs, from 0
 
+_JUMP_SOUNDS = {  # by the kind of mark, or by how its words begin
+    "segno": {"segno": "segno"},
+    "coda": {"coda": "coda"},
+    "To C": {"tocoda": "coda"},
+    "Fine": {"fine": "yes"},
+    "D.C.": {"dacapo": "yes"},
+    "D.S.": {"dalsegno": "segno"},
+}
 _IN_ATTRIBUTES = IN_MEASURE + 1
 
 
@@ -64,6 +72,29 @@ def long_rest_text(bars: int) -> str:
     style = Element("measure-style")
     style.append(leaf("multiple-rest", bars))
     return attribute(style)
+
+
+def break_text(opens: str) -> str:
+    return lines(Element("print", {"new-page" if opens == "page" else "new-system": "yes"}))
+
+
+def shorthand_text(before: Shorthand | None, now: Shorthand | None, staff: int) -> str:
+    """Where one style of showing the notes gives way to another."""
+    if REPEATED_BARS.get(before, 0) == REPEATED_BARS.get(now):
+        return ""
+    text = ""
+    for style, end in ((before, "stop"), (now, "start")):
+        if not style:
+            continue
+        sign = Element("measure-repeat" if style in REPEATED_BARS else "slash", type=end)
+        if end == "start" and style in REPEATED_BARS:
+            sign.text = sign.attrib["slashes"] = str(REPEATED_BARS[style])
+        elif end == "start":
+            sign.set("use-stems", "yes" if style == "rhythm" else "no")
+        element = Element("measure-style", {"number": str(staff)} if staff else {})
+        element.append(sign)
+        text += attribute(element)
+    return text
 
 
 def barline_texts(frame: Frame) -> Iterator[str]:
@@ -122,6 +153,10 @@ def _mark(fields: tuple[object, ...], context: Context) -> str:
         # MuseScore reads it in a direction that has only words, and alphaTab only in the measure.
         element.append(sound := _swing(context.swing))
         return _on_staff(element, context.staff) + lines(sound)
+    if mark.kind in ("segno", "coda", "jump"):
+        element.set("placement", "above")
+        element[0][0].attrib = {"font-weight": "bold", "justify": "right"} if mark.text else {}
+        SubElement(element, "sound", _JUMP_SOUNDS[mark.text[:4] or mark.kind])
     if mark.program is not None:
         element.append(_change_of_sound(mark.program, mark.program_before, context.part_id))
     return _on_staff(element, context.staff)

@@ -24,12 +24,14 @@ class PartWriter:
                 suffix = f"X{place}" if place else ""
                 label = f'number="{frame.number}{suffix}" implicit="yes"'
             left = right = ""
+            opening = marks.break_text(frame.opens) if frame.opens else ""
             if frame.barline != "plain" or frame.opens_repeat or frame.ending:
                 left, right = marks.barline_texts(frame)
             # The next bar's clefs: written after the barline, MuseScore 3 would print them there.
             yield (
-                f"    <measure {label}>\n{left}{self._attributes(place)}{self.voices.text(place)}"
-                f"{marks.attributes(self._clefs(place + 1))}{right}    </measure>\n"
+                f"    <measure {label}>\n{opening}{left}{self._attributes(place)}"
+                f"{self.voices.text(place)}{marks.attributes(self._clefs(place + 1))}{right}"
+                "    </measure>\n"
             )
 
     def _attributes(self, place: int) -> str:
@@ -41,6 +43,10 @@ class PartWriter:
             text += marks.metre_text(metre)
         if not place:
             text = marks.attribute(leaf("divisions", QUARTER)) + text + self._staves()
+        for number, staff in enumerate(self.part.staves, 1):
+            now, was = staff.measures[place].shorthand, staff.measures[place - 1].shorthand
+            if now != (was := was if place else None):
+                text += marks.shorthand_text(was, now, number if len(self.part.staves) > 1 else 0)
         if count := self.score.frames[place].long_rest:
             text += marks.long_rest_text(count)
         return marks.attributes(text)

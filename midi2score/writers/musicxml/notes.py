@@ -69,9 +69,12 @@ class NoteWriter:
             if head.part is not self._part:
                 self._turn_to(head.part)
             played, shown, later = self._played[head.row], head.accidental, bool(text)
-            count = self._written[played] = self._written.get(played, 0) + 1
-            name = played if count == 1 else f"{played}-{count}"
-            text += f'{_NOTE_START} id="n{name}"'
+            if (event.marks and event.marks.cue) or (head.marks and head.marks.slash == "beat"):
+                text += _NOTE_START  # it stands for no note of this player
+            else:
+                count = self._written[played] = self._written.get(played, 0) + 1
+                name = played if count == 1 else f"{played}-{count}"
+                text += f'{_NOTE_START} id="n{name}"'
             if head.drum is None:
                 look = shown and head.alter, shown
                 before, after = _around_pitch(symbol, place, later, look, head.marks)
@@ -137,8 +140,8 @@ def _pitch(step: int, alter: int, shown: Accidental) -> str:
 
 def _note(symbol: Symbol, head: Notehead, later: bool, place: Place) -> Element:
     """Its beams are exported on their own, since they make most of the variety among notes."""
-    value, on_strings = symbol.value, bool(head.marks and head.marks.string)
-    if on_strings or not value.length:
+    value = symbol.value
+    if factory.is_stemless(symbol, head) or not value.length:
         return _placed(_exported(symbol, head, later, place.kit), place)
     unbeamed = symbol._replace(value=value._replace(beams=()))
     element = _placed(_exported(unbeamed, head, later, place.kit), place)
@@ -168,6 +171,9 @@ def _exported(symbol: Symbol, head: Notehead | None, later: bool, kit: int = 0) 
     element = internals.export_note(made, int(later), [link for link, _ in links])
     for release in element.iter("release"):  # its time is a guess, and not valid for MuseScore 3
         release.attrib.clear()
+    if marks and marks.cue:  # MuseScore 3.2 plays a cue, so it is given the least velocity
+        element[:] = [Element("cue"), *(child for child in element if child.tag != "tie")]
+        element.attrib |= {"dynamics": "1"} if head else {}
     if (ratio := symbol.value.ratio) and ratio.actual in ROUNDED_TUPLETS:
         for duration in element.iterfind("duration"):  # a fraction, until `in_whole_divisions`
             duration.text = str(made.duration.quarterLength * QUARTER).removesuffix(".0")

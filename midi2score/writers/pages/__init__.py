@@ -5,6 +5,7 @@ run in a child process (`worker`), where a crash costs neither the command nor a
 """
 
 import contextlib
+from collections.abc import Sequence
 from importlib.util import find_spec
 
 from midi2score.errors import OutputError
@@ -26,15 +27,21 @@ def render(
     musicxml: bytes, format: str, paper: str, *, most_pages: int | None = None
 ) -> list[bytes]:
     """One PDF of all the pages, or an SVG or PNG for each."""
+    return render_all([musicxml], format, paper, most_pages=most_pages)[0]
+
+
+def render_all(
+    scores: Sequence[bytes], format: str, paper: str, *, most_pages: int | None = None
+) -> list[list[bytes]]:
     require()
-    order = musicxml, format, paper, most_pages
+    orders = [(musicxml, format, paper, most_pages) for musicxml in scores]
     if process.is_child():  # a batch worker: its crash is already survived
-        return make_pages(*order)
+        return [make_pages(*order) for order in orders]
     from midi2score.system.child import Child, Ended, Failed
 
     try:
         with contextlib.closing(Child()) as child:
-            return child.call(make_pages, *order)
+            return [child.call(make_pages, *order) for order in orders]
     except Failed as error:
         raise OutputError(str(error)) from None
     except Ended as how:

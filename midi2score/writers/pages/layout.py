@@ -1,6 +1,7 @@
 """Verovio lays the music out on pages of the chosen paper."""
 
 from importlib.resources import files
+from operator import gt
 from typing import Any, NamedTuple
 
 import verovio
@@ -8,12 +9,17 @@ from lxml import etree
 
 from midi2score.engraving.layout import MARGIN_MM, PAPER_MM, STAFF_MM
 from midi2score.errors import OutputError
-from midi2score.writers.pages import mei_changes, musicxml_changes, note_signs, text, text_signs
+from midi2score.writers.pages import (
+    bar_repeats,
+    mei_changes,
+    musicxml_changes,
+    note_signs,
+    text,
+    text_signs,
+)
 from midi2score.writers.pages.text import Credits, Usage
-from midi2score.writers.pages.times import with_staves
 
 STAFF_UNITS = 72  # the height of Verovio's staff
-STAFF_PITCH = 215  # units from one staff to the next, with room for ledger lines and lyrics
 CREDIT_LINE = 36  # units that Verovio gives a line of a heading
 LARGEST_MARGIN = 500  # units: Verovio's limit
 
@@ -37,11 +43,11 @@ class Layout:
         """With `keep_lines`, systems break only where the MusicXML says so."""
         score = etree.fromstring(musicxml, etree.XMLParser(huge_tree=True, resolve_entities=False))
         self.credits = _credits(score)
-        self.width, self.height = width, height = PAPER_MM[paper]
-        staves, depth = sum(len(own) for _, own in with_staves(score)), text.depth(self.credits)
+        sides = (float(score.findtext(f".//page-{side}", 0)) for side in ("width", "height"))
+        self.width, self.height = width, height = sorted(PAPER_MM[paper], reverse=gt(*sides))
         staff_mm = float(score.findtext("defaults/scaling[tenths='40']/millimeters", STAFF_MM))
-        fitting = staves * STAFF_PITCH / (height - 2 * MARGIN_MM - depth)
-        self._scale = scale = max(STAFF_UNITS / staff_mm, fitting)  # units to the millimetre
+        self._scale = scale = STAFF_UNITS / staff_mm  # units to the millimetre
+        depth = text.depth(self.credits)
         margin = min(round(MARGIN_MM * scale), LARGEST_MARGIN)
         _reserve_head(score, (MARGIN_MM + depth) * scale - margin)
         musicxml_changes.prepare(score)
@@ -49,7 +55,9 @@ class Layout:
         for words in score.iter("text", "words", "rehearsal", "part-name", "part-abbreviation"):
             words.text = text.padded(words.text or "")
         settings = _settings(width * scale, height * scale, margin)
-        self._engraver = _loaded(score, settings, "line" if keep_lines else "auto")
+        settings["spacingSystem"] = 8 if len(score.findall("part")) == 1 else 14  # half spaces
+        breaks = "auto" if score.find(".//supports[@attribute='new-page']") is None else "encoded"
+        self._engraver = _loaded(score, settings, "line" if keep_lines else breaks)
         self.count: int = self._engraver.getPageCount()
 
     def page(self, number: int) -> Page:
@@ -61,6 +69,7 @@ class Layout:
         usage = text.assign_fonts(svg)
         text_signs.draw(svg)
         note_signs.draw(svg, self._drawings)
+        bar_repeats.centre_on_barlines(svg)
         return Page(svg, usage)
 
     def page_of(self, id: str) -> int:
@@ -125,6 +134,7 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         **{f"pageMargin{side}": margin for side in ("Top", "Bottom", "Left", "Right")},
         "header": "encoded",
         "footer": "none",
+        "condense": "encoded",
         "breaksNoWidow": True,
         "justifyVertically": True,
         "justificationBraceGroup": 0,  # spare height goes between the systems, not the hands
@@ -139,7 +149,6 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "rightMarginLeftBarLine": 1.6,
         "defaultTopMargin": 0.9,
         "defaultBottomMargin": 0.9,
-        "spacingSystem": 8,
         "tieMinLength": 3.0,
         "measureMinWidth": 20,
         "multiRestStyle": "block",

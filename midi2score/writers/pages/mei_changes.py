@@ -13,7 +13,8 @@ from typing import Any
 
 from lxml import etree
 
-from midi2score.writers.pages import octave_lines
+from midi2score.model.score import HIDE_EMPTY_FROM
+from midi2score.writers.pages import bar_repeats, octave_lines
 from midi2score.writers.pages.times import with_staves
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
@@ -21,7 +22,10 @@ XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ACCIDENTALS = {"flat-flat": "ff", "flat": "f", "natural": "n", "sharp": "s", "double-sharp": "x"}
 _TEMPO_WORDS = re.compile(r"Swing|Play \d|rit\.|accel\.|a tempo")
-_MARKED_RESTS = "part/measure[harmony or direction][not(note/pitch or note/unpitched)]"
+_WIDE_MARKS = (
+    "*[local-name()='tempo' or local-name()='dir' or local-name()='repeatMark'"
+    " or local-name()='reh' and string-length(normalize-space()) > 2]"
+)
 
 Change = Callable[[Any], None]  # to the root of the MEI
 
@@ -29,6 +33,8 @@ Change = Callable[[Any], None]  # to the root of the MEI
 def needed(score: Any) -> list[Change]:
     """The changes that this MusicXML calls for. It is altered where they need that."""
     changes: list[Change] = []
+    if bar_repeats.mark(score):
+        changes.append(bar_repeats.set_signs)
     if rests := _join_long_rests(score):
         changes.append(partial(_set_long_rests, rests))
     if keys := _uneven_keys(score):
@@ -45,8 +51,8 @@ def needed(score: Any) -> list[Change]:
         changes.append(partial(_set_mordents, accidentals))
     if score.find("part/measure/direction/sound[@sostenuto-pedal]") is not None:
         changes.append(_align_sostenuto)
-    if len(score.findall("part")) > 1 and score.xpath(_MARKED_RESTS):
-        changes.append(_keep_marked_staves)
+    if len(score.findall("part")) >= HIDE_EMPTY_FROM:
+        changes.append(_hide_resting_staves)
     return changes
 
 
@@ -120,7 +126,7 @@ def _set_long_rests(counts: dict[str, str], root: Any) -> None:
             for rest in rests:
                 rest.tag = f"{MEI}multiRest"
                 rest.set("num", count)
-                if bar.find(f"{MEI}tempo") is not None:  # or its figure would run into the count
+                if bar.xpath(_WIDE_MARKS):  # or they would run into the count
                     rest.set("width", "30vu")
 
 
@@ -213,11 +219,15 @@ def _centre_dynamics(staves: list[str], root: Any) -> None:
             mark.attrib.update({"staff": f"{staff} {int(staff) + 1}", "place": "between"})
 
 
-def _keep_marked_staves(root: Any) -> None:
-    """Verovio hides a resting staff with its chord symbols and marks. An unseen note keeps it."""
+def _hide_resting_staves(root: Any) -> None:
+    """Verovio hides any staff without notes, so an unseen note keeps one with marks or signs."""
+    root.find(f".//{MEI}scoreDef").set("optimize", "true")
     for bar in root.iter(f"{MEI}measure"):
-        marks = bar.iterchildren(f"{MEI}harm", f"{MEI}reh", f"{MEI}tempo", f"{MEI}dir")
-        for number in {mark.get("staff") for mark in marks}:
+        marks = bar.iterchildren(
+            f"{MEI}harm", f"{MEI}reh", f"{MEI}tempo", f"{MEI}dir", f"{MEI}repeatMark"
+        )
+        signs = bar.xpath("*[*/*[starts-with(@xml:id, 'repeated-')]]/@n")
+        for number in {*signs, *(mark.get("staff") for mark in marks)}:
             for staff in bar.iterfind(f"{MEI}staff[@n='{number}']"):
                 if staff.find(f".//{MEI}note") is None:
                     unseen = {"grace": "unknown", "dur": "1", "loc": "4", "visible": "false"}

@@ -1,6 +1,7 @@
 """Changes to the MusicXML before Verovio reads it, where it would print something else."""
 
 from collections import defaultdict
+from fractions import Fraction
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -15,6 +16,7 @@ _GAP_BEFORE_A_CLEF = (
     "part/measure[attributes/clef]/forward[voice]"
     "[not(voice = following-sibling::*/voice)][following-sibling::attributes/clef]"
 )
+_LONGEST_HYPHENS = 24  # quarters; a longer gap within a word is no melisma
 _SHORTEST = 32  # 128ths in a quarter
 
 
@@ -23,6 +25,10 @@ def prepare(score: Any) -> None:
     for number, note in enumerate(score.xpath("part/measure/note[not(@id or rest)]")):
         note.set("id", f"note{number}")  # by which to find it again
     crowded_rests.place(score)
+    for mark in score.iterfind("part/measure/direction/direction-type/rehearsal"):
+        mark.set("halign", "left")  # or a long one would stand out into the margin
+    for words in score.xpath("part/measure/direction/direction-type/words[@justify='right']"):
+        words.set("halign", "right")
     for swing in score.xpath("part/measure/direction[sound/swing]"):
         _join_to_tempo(swing)
     for part in score.xpath("part[measure/harmony]"):
@@ -32,8 +38,8 @@ def prepare(score: Any) -> None:
     for kind in score.iter("kind"):
         if suffix := kind.get("text"):
             kind.set("text", with_accidentals(suffix))
-    for part in score.xpath("part[measure/backup][measure/note/lyric]"):
-        _join_words_across_voices(part)
+    for part in score.xpath("part[measure/note/lyric]"):
+        _shorten_hyphens(part)
 
 
 def _remove_the_unprinted(score: Any) -> None:
@@ -81,20 +87,24 @@ def _gather_chords(part: Any) -> None:
             first.addprevious(chord)
 
 
-def _join_words_across_voices(part: Any) -> None:
+def _shorten_hyphens(part: Any) -> None:
     """Verovio draws hyphens up to the next syllable of the same voice, however far that is."""
     begun: dict[str, list[Any]] = defaultdict(list)  # by verse, the syllables whose words go on
+    times: dict[Any, Fraction] = {}
     lyrics = [(at, one) for at, _, note in timed(part) for one in note.iterfind("lyric[syllabic]")]
-    for _, group in groupby(sorted(lyrics, key=itemgetter(0)), itemgetter(0)):
+    for time, group in groupby(sorted(lyrics, key=itemgetter(0)), itemgetter(0)):
         together = [(lyric, lyric.findtext("syllabic")) for _, lyric in group]
         for lyric in (lyric for lyric, place in together if place in ("middle", "end")):
             waiting, voice = begun[lyric.get("number")], lyric.findtext("../voice")
             if own := [one for one in waiting if one.findtext("../voice") == voice]:
                 waiting.remove(own[-1])
+                if time - times[own[-1]] > _LONGEST_HYPHENS:
+                    _part_with_hyphen(own[-1], lyric)
             elif waiting:
                 _part_with_hyphen(waiting.pop(), lyric)
         for lyric in (lyric for lyric, place in together if place in ("begin", "middle")):
             begun[lyric.get("number")].append(lyric)
+            times[lyric] = time
 
 
 def _part_with_hyphen(first: Any, second: Any) -> None:

@@ -2,6 +2,7 @@
 
 import base64
 import html
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -49,13 +50,15 @@ class InlineScore(stream.Score):
         return path
 
     def _repr_html_(self) -> str:
-        return _pictures(self._musicxml(), self._original.paper if self._original else "a4")
+        return _pictures(
+            self._musicxml(writers.for_pages), self._original.paper if self._original else "a4"
+        )
 
-    def _musicxml(self) -> bytes:
+    def _musicxml(self, write: Callable[[Score], bytes] = writers.to_musicxml) -> bytes:
         """music21's exporter knows all that a Score can hold; ours prints an unedited one best."""
         musicxml, original = exported(self), self._original
         if original is not None and musicxml == exported(writers.build_score(original.score)):
-            return writers.to_musicxml(original.score)
+            return write(original.score)
         return musicxml
 
 
@@ -69,7 +72,7 @@ def inline_score(score: Score, paper: str) -> stream.Score:
 
 
 def to_html(score: Score, paper: str, caption: str = "") -> str:
-    return _pictures(writers.to_musicxml(score), paper, caption)
+    return _pictures(writers.for_pages(score), paper, caption)
 
 
 def _pictures(musicxml: bytes, paper: str, caption: str = "") -> str:

@@ -34,8 +34,12 @@ class Credits(NamedTuple):
 def add_headings(
     page: Any, number: int, credits: Credits, width: float, height: float, scale: float
 ) -> None:
-    """Write the credits on page 1, and the number on the others. `scale` is units to the mm."""
-    lines = [(str(number), SMALL_SIZE, "middle", width / 2, MARGIN_MM - SMALL_SIZE)]
+    """Write the credits on page 1, and a running head on the others. `scale` is units to the mm."""
+    head = " \N{EN DASH} ".join(filter(None, [credits.title, credits.subtitle]))
+    lines = [
+        (head, SMALL_SIZE, "start", MARGIN_MM, MARGIN_MM - SMALL_SIZE),
+        (str(number), SMALL_SIZE, "end", width - MARGIN_MM, MARGIN_MM - SMALL_SIZE),
+    ]
     if number == 1:
         title_line = MARGIN_MM + TITLE_SIZE * bool(credits.title)
         last_line, foot = MARGIN_MM + depth(credits) - 2, height - MARGIN_MM + 2 * SMALL_SIZE
@@ -47,7 +51,9 @@ def add_headings(
         ]
     for words, size, anchor, x, y in lines:
         if words:
-            size = min(size, (width - 2 * MARGIN_MM) / max(fonts.width(words), 1))
+            size = min(
+                size, (width - 2 * MARGIN_MM - 10 * (number > 1)) / max(fonts.width(words), 1)
+            )
             place = {"x": x, "y": y, "font-size": size}
             text = etree.SubElement(page, f"{SVG}text", {"text-anchor": anchor, "class": "heading"})
             text.attrib.update({name: f"{mm * scale:.2f}" for name, mm in place.items()})

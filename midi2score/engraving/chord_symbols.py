@@ -1,0 +1,47 @@
+"""Which staves show the chord symbols, and which of the symbols each shows."""
+
+from bisect import bisect_right
+from collections.abc import Sequence, Set
+from itertools import groupby
+
+from midi2score.model.score import Part
+from midi2score.model.signatures import Bar
+from midi2score.model.transcription import ChordSymbol
+from midi2score.options import Options
+
+SHORTEST_REST = 2  # bars, in which a player needs no chords
+
+
+def chord_readers(parts: Sequence[Part], options: Options) -> list[Part]:
+    """The parts for which the user asked for chord symbols, and the highest that may have them."""
+    asked = [part for part in parts if part.instrument.chords]
+    free = [part for part in parts if part.instrument.chords is not False]
+    top = [part for part in free if not part.instrument.drums][:1] or free[:1]
+    if asked and not options.chords:
+        return asked
+    return [part for part in top if not part.instrument.chords] + asked
+
+
+def resting_bars(part: Part) -> set[int]:
+    """Those that will join into multi-bar rests, unless a chord symbol parts them."""
+
+    def rests(index: int) -> bool:
+        voices = (own for staff in part.staves for own in staff.measures[index].voices.values())
+        return not any(event.heads for own in voices for event in own)
+
+    runs = (list(run) for yes, run in groupby(range(len(part.staves[0].measures)), rests) if yes)
+    return {index for run in runs if len(run) >= SHORTEST_REST for index in run}
+
+
+def shown_chords(
+    chords: Sequence[ChordSymbol], bars: Sequence[Bar], hidden: Set[int], restated: Set[int]
+) -> list[ChordSymbol]:
+    """None in the `hidden` bars. The one in force is said again after them, and in `restated`."""
+    onsets, starts = [chord.onset for chord in chords], [bar.start for bar in bars]
+    shown = dict(chords)
+    for index in restated | {index + 1 for index in hidden}:
+        place = bisect_right(onsets, starts[index]) if index < len(bars) else 0
+        if place and chords[place - 1].harmony.kind != "none":
+            shown[starts[index]] = chords[place - 1].harmony
+    own = (ChordSymbol(*chord) for chord in sorted(shown.items()))
+    return [chord for chord in own if bisect_right(starts, chord.onset) - 1 not in hidden]

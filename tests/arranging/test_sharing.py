@@ -115,7 +115,16 @@ def test_a_reduction_of_a_hymn_has_every_note():
 
 def test_a_reduction_counts_what_no_hand_reaches():
     data = midi("C6:2 D6 E6 D6", "F#4:8", "C2:2 G1 C2 G1", programs=[FLUTE, VIOLA, DOUBLE_BASS])
-    assert "1 note that no hand could reach" in scored(data, piano_reduction=True)[1][-1]
+    music, warnings = scored(data, piano_reduction=True)
+    assert "octave of 1 note that no hand could reach" in warnings[-1]
+    assert pitches(music.parts[0], onset=0) == [36, 78, 84]
+
+
+def test_a_fast_strum_under_a_tune_is_a_chord_to_the_beat():
+    strum = "E4+G4+C5:1/3 " * 24
+    data = midi("G5:2 F5 E5 G5", strum, "C2:4 C2", programs=[FLUTE, 25, 33], tempo=150)
+    music, _ = scored(data, piano_reduction=True)
+    assert {onset for onset, _ in heard(music)} == set(range(0, 8 * QUARTER, QUARTER))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -124,7 +133,8 @@ def test_two_hands_can_play_any_reduction(seed):
     data = midi(*lines, programs=[VIOLIN] * len(lines))
     music, _ = scored(data, piano_reduction=True)
     notes = music.parts[0].notes
-    assert heard(music).keys() <= heard(scored(data)[0]).keys() and notes.voice.max() <= 1
+    classes = [{(at, pitch % 12) for at, pitch in heard(own)} for own in (music, scored(data)[0])]
+    assert classes[0] <= classes[1] and notes.voice.max() <= 1
     for staff, tick in zip(notes.staff, notes.onset, strict=True):
         sounding = (
             (notes.staff == staff) & (notes.onset <= tick) & (tick < notes.onset + notes.value)

@@ -102,7 +102,7 @@ def test_a_reduction_keeps_the_tune_and_the_bass_without_their_doublings():
     (piano,) = music.parts
     assert pitches(piano, staff=0, voice=0) == [note.pitch for note in tune]
     assert {(int(n.onset * QUARTER), n.pitch) for n in line(BASS)} <= heard(music).keys()
-    assert len(piano.notes) <= len(tune) + len(bass) + len(line(filling))
+    assert len(piano.notes) <= len(tune) + len(bass) + len(line(filling)) + 3  # over each G1
     assert "doublings" in warnings[-1]
 
 

@@ -95,6 +95,8 @@ def check_options(given: Mapping[str, Any], label: Callable[[str], str] = str) -
             named = f" {echo(corrections)}" if isinstance(corrections, str | os.PathLike) else ""
             raise OptionError(f"{label('corrections')}{named}: {error}") from None
         own = {name: value for name, value in given.items() if value is not None}
+        if "preset" in settings and "preset" not in own:  # a file cannot ask for more outputs
+            settings = {**settings, "parts": False}
         given = {**given, **settings, **own, "corrections": tables}
         if settings and "track_options" in own:  # these add to the file's, setting by setting
             both = (

@@ -219,10 +219,10 @@ class Options:
     )
     choir: Literal["closed", "open", None] = value(
         None,
-        values.choice("closed", "open"),
+        values.choir,
         PARTS,
         "LAYOUT",
-        "Set a choir on two staves (closed), or on one for each voice (open).",
+        "Set a choir on two staves (closed), or on one for each voice (open). Default: auto.",
     )
     singers: bool = switch(True, PARTS, "Take no instrument's track for a singer or a choir.")
     join: bool = switch(True, PARTS, "Keep apart the tracks that seem to be one player's.")

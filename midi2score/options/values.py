@@ -351,6 +351,11 @@ def choice(*names: str) -> Callable[[object], str]:
     return parse
 
 
+def choir(value: object) -> str | None:
+    layout = choice("closed", "open", "auto")(value)
+    return None if layout == "auto" else layout
+
+
 def switch(value: object) -> bool:
     if _plain(value) not in _SWITCHES:
         raise ValueError("give True or False, or yes or no")

@@ -9,8 +9,12 @@ from midi2score.corrections import CorrectionsFile
 from midi2score.corrections.file import SETTINGS, Action
 from midi2score.errors import OptionError
 from midi2score.options import Options
+from midi2score.options.parsing import DECLARED
 
-TRACK_SETTINGS = ("instrument", "grid", "voices", "keep")
+TRACK_SETTINGS = (
+    *("instrument", "grid", "voices", "keep", "join"),
+    *("name", "clef", "octave", "chords", "tab", "capo"),
+)
 _DRUMS = "drums=yes"
 _LABELS = {"track_options": "track"}
 
@@ -44,7 +48,7 @@ class Choices:
         for name, value in changes.items():
             if name not in SETTINGS:
                 raise OptionError(f"the page has no option {name!r}")
-            many = name == "track_options"
+            many = name == "track_options" or (DECLARED[name].repeats and isinstance(value, list))
             texts, kinds = (value, str) if many else ([value], str | bool | None)
             if not isinstance(texts, list) or not all(isinstance(text, kinds) for text in texts):
                 raise OptionError(f"give {name} as text")

@@ -78,7 +78,8 @@ def at_the_opening(now: Revision) -> dict[str, list[Correction]]:
 
 def _corrections(draft: Draft, notes: Sequence[int], kind: str, value: str) -> list[Correction]:
     if kind == "hand" and not value:
-        return choices.other_hand(draft.marks, notes)
+        reduced = draft.options.piano_reduction
+        return choices.other_hand(draft.score if reduced else draft.marks, notes)
     if kind == "name" and not value:
         return choices.other_name(draft.marks, notes)
     if kind == "key":

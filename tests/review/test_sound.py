@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.music import Note, control, line, midi
+from tests.music import SATB, Note, control, line, midi
 from tests.review.client import band
 
 
@@ -71,3 +71,10 @@ def test_the_metronome_stresses_the_barline_after_a_pickup(client):
     client.open(midi("G4:1 | C5 D5 E5 | F5:3", metre="3/4", tempo=60))
     client.set(pickup="1/4")
     assert client.fetch("sound").json["written"]["beats"][:3] == [[0, False], [1, True], [2, False]]
+
+
+def test_singers_who_share_a_staff_can_be_heard_alone(client):
+    client.open(midi(*SATB, programs=[0] * 4))
+    client.set(choir="closed")
+    notes = client.fetch("sound").json["written"]["notes"]
+    assert [note[2] for note in notes if note[4] == 1] == [note.pitch for note in line(SATB[1])]

@@ -13,8 +13,9 @@ const group = (label, pairs) => make("optgroup", { label }, ...options(pairs));
 function switched(name, on) {
   if (name === "chords") return { chords: on }; // left open, they depend on the file
   if (name === "doubles") return { doubles: on ? false : null };
+  if (state.preset[name]) return { [name]: on && null };
   if (name !== "lead_sheet") return { [name]: on || null };
-  return on ? { lead_sheet: true, chords: null } : { lead_sheet: null, melody_track: null };
+  return on ? { lead_sheet: true, chords: null, piano_reduction: null } : { lead_sheet: null, melody_track: null };
 }
 
 function transpositions() {
@@ -51,10 +52,11 @@ onState(() => {
   ];
   control("melody_track").replaceChildren(...options(melodies));
   control("transpose").replaceChildren(...transpositions());
-  for (const box of all("[type=checkbox]")) box.checked = Boolean(state.options[box.name]);
+  const asked = { ...state.preset, ...state.options };
+  for (const box of all("[type=checkbox]")) box.checked = Boolean(asked[box.name]);
   for (const menu of all("select")) choose(menu, state.options[menu.name] ?? "");
-  for (const field of all("[type=text]")) fill(field, field.placeholder ? (state.options[field.name] ?? "") : state[field.name]);
-  control("chords").checked = state.options.chords ?? state.chords;
+  for (const field of all("[type=text]")) fill(field, field.placeholder ? (asked[field.name] ?? "") : state[field.name]);
+  control("chords").checked = asked.chords ?? state.chords;
   control("doubles").checked = state.options.doubles === false;
   control("tab").disabled = !state.fretted && !state.options.tab;
   byId("melody").hidden = !state.options.lead_sheet || kept.length < 2;

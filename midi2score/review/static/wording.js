@@ -10,8 +10,9 @@ const CONTROLS = {
   "track-option": "Tracks",
   tracks: "Tracks",
 };
-const WORDS = "none|on|off|grid|free|file|music|halved|doubled|keyswitches|overtones|unisons|all";
-const VALUE = `'[^']*'|(?:ch)?\\d(?:[\\w.,/:=-]*\\w)?|(?:${WORDS})\\b`;
+const KINDS = "keyswitches|overtones|unisons|count-in|clicks|noises|all";
+const WORDS = `none|on|off|grid|free|file|music|halved|doubled|${KINDS}`;
+const VALUE = `'[^']*'|(?:ch|N(?=:))?[\\d:](?:[\\w.,/:=-]*\\w)?|(?:${WORDS})\\b`;
 const FLAG = new RegExp(`(?<![\\w-])--([a-z][a-z-]*)(?: (${VALUE}))?`, "g");
 
 function labelOf(flag) {

@@ -30,7 +30,6 @@ def sound_of(draft: Draft) -> dict[str, Any]:
     music, (parts, rhythm) = draft.score, draft.rhythm
     parts, order = parts[: len(draft.parts)], music.playing_order()
     written = _Timing(music, order)
-    part_of = {int(part.notes.id[0]): number for number, part in enumerate(parts)}
     step_ids = _step_ids(music)
     onsets = np.array(sorted(step_ids))
     rows, ticks = written.unfolded(onsets)
@@ -64,7 +63,7 @@ def sound_of(draft: Draft) -> dict[str, Any]:
             rhythm.clock.to_seconds(beats),
         ),
         "written": track(
-            [_written(part, part_of[_first_id(part)], written) for part in music.parts],
+            [_written(part, _players(part, parts), written) for part in music.parts],
             written.to_seconds,
             written.to_seconds(beats - music.excerpt_start),
         ),
@@ -110,9 +109,13 @@ class _Timing:
         return Clock(np.append(0, np.cumsum(np.diff(ticks) / speed)), ticks)
 
 
-def _first_id(part: WrittenPart) -> int:
-    assert part.played is not None
-    return int(part.played.id[0])
+def _players(part: WrittenPart, players: Sequence[PlayedPart]) -> Ints:
+    """For each note, the place of the played part that has it. Several may share a staff."""
+    ids, found = ids_of(part), np.zeros(len(part.notes), np.int64)
+    own = [np.isin(ids, player.notes.id) for player in players]
+    for number in np.argsort([rows.sum() for rows in own], kind="stable").tolist():
+        found[own[number]] = number
+    return found
 
 
 def _step_ids(music: Transcription) -> dict[int, int]:
@@ -156,7 +159,7 @@ def _performed(part: PlayedPart, number: int) -> Floats:
     return _table(notes.onset_seconds, length, notes.pitch, notes.velocity, number)
 
 
-def _written(part: WrittenPart, number: int, timing: _Timing) -> Floats:
+def _written(part: WrittenPart, players: Ints, timing: _Timing) -> Floats:
     rows, ticks = timing.unfolded(part.notes.onset)
     notes = part.notes.take(rows)
     presses = [(press.start, press.end) for press in part.pedal if press.kind == "sustain"]
@@ -172,7 +175,7 @@ def _written(part: WrittenPart, number: int, timing: _Timing) -> Floats:
     velocities = np.array([VELOCITIES[text] for text in ("mf", *(mark.text for mark in levels))])
     velocity = velocities[np.searchsorted([mark.onset for mark in levels], notes.onset, "right")]
     velocity += ACCENT * (notes.signs & Sign.ACCENT.value > 0)
-    return _table(start - GRACE_SECONDS * notes.grace, length, notes.pitch, velocity, number)
+    return _table(start - GRACE_SECONDS * notes.grace, length, notes.pitch, velocity, players[rows])
 
 
 def _pedalled(releases: Floats, presses: Sequence[tuple[float, float]]) -> Floats:
@@ -182,5 +185,5 @@ def _pedalled(releases: Floats, presses: Sequence[tuple[float, float]]) -> Float
     return np.maximum(releases, lifted)
 
 
-def _table(start: Floats, length: Floats, pitch: Ints, velocity: Ints, part: int) -> Floats:
+def _table(start: Floats, length: Floats, pitch: Ints, velocity: Ints, part: Ints | int) -> Floats:
     return np.column_stack([start, length, pitch, velocity, np.full(len(start), part)])

@@ -13,6 +13,7 @@ from midi2score.corrections import checking
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import bar_at
 from midi2score.options.flags import command_line
+from midi2score.options.presets import PRESETS
 from midi2score.review import correcting, texts
 from midi2score.review.changes import changed_bars
 from midi2score.review.choices import History
@@ -59,6 +60,8 @@ def describe(
             for place in found.doubts
         ],
         "tracks": tracks.tracks(draft, revision.choices),
+        "order": tracks.order(draft),
+        "preset": PRESETS.get(draft.options.preset or "", {}),
         "instruments": tracks.INSTRUMENTS,
         "fretted": any(part.instrument.strings for part in draft.parts),
         "chords": bool(draft.score.chords),

@@ -10,8 +10,9 @@ from midi2score.parts.instruments import KINDS
 from midi2score.pipeline import Draft
 from midi2score.review.choices import Choices
 
-INSTRUMENTS = [
-    (family, [kind.name for kind in KINDS if kind.family == family])
+_VALUES = {"Bass": "bass voice"}  # by itself, the name may be a guitar's
+INSTRUMENTS = [  # each with its value and its label
+    (family, [(_VALUES.get(k.name, k.name), k.name) for k in KINDS if k.family == family])
     for family in dict.fromkeys(kind.family for kind in KINDS)
 ]
 
@@ -20,7 +21,7 @@ def tracks(draft: Draft, choices: Choices) -> list[dict[str, Any]]:
     """A file that holds all its channels in one track has a row for each channel."""
     performance = draft.performance
     notes = performance.notes
-    by_channel = np.ptp(notes.track) == 0 and np.ptp(notes.channel % CHANNELS) > 0
+    by_channel = _by_channel(notes)
 
     def places(notes: PlayedNotes) -> Ints:
         return (notes.channel % CHANNELS if by_channel else notes.track) + 1
@@ -44,3 +45,16 @@ def tracks(draft: Draft, choices: Choices) -> list[dict[str, Any]]:
             }
         )
     return rows
+
+
+def order(draft: Draft) -> list[list[str]]:
+    """For each printed part from the top, the ids of its rows."""
+    by_channel, parts = _by_channel(draft.performance.notes), draft.score.parts
+    played = (part.played for part in parts if part.played is not None)
+    numbers = (np.unique(own.channel % CHANNELS if by_channel else own.track) for own in played)
+    rows = (tuple(f"{'ch' * by_channel}{number + 1}" for number in own) for own in numbers)
+    return [list(own) for own in dict.fromkeys(rows)]
+
+
+def _by_channel(notes: PlayedNotes) -> bool:
+    return bool(np.ptp(notes.track) == 0 and np.ptp(notes.channel % CHANNELS) > 0)

@@ -11,6 +11,7 @@ from midi2score.errors import OptionError
 from midi2score.model.columns import Ints, groups
 from midi2score.model.editing import with_rows
 from midi2score.model.parts import Clef
+from midi2score.model.performance import CHANNELS
 from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Transcription, WrittenPart
 from midi2score.parts.melody import tunefulness
@@ -37,20 +38,28 @@ class Line(NamedTuple):
     track: int  # counted from 1
     likeness: float  # to a melody
 
+    @property
+    def channel(self) -> str:
+        assert self.part.played is not None
+        return f"ch{self.part.played.channel[self.part.notes.source[self.rows[0]]] % CHANNELS + 1}"
 
-def lead_sheet(music: Transcription, track: int | None) -> tuple[Transcription, list[str]]:
-    """The melody is taken from the given track, counted from 1, or else from the likeliest."""
+
+def lead_sheet(music: Transcription, track: int | str | None) -> tuple[Transcription, list[str]]:
+    """The melody is from a track, counted from 1, or a channel such as "ch3", or the likeliest."""
     lines = ranked_lines(music)
     if not lines:
         raise OptionError("a lead sheet needs a melody, and there are only drums")
-    if track is not None and all(line.track != track for line in lines):
-        tracks = ", ".join(map(str, sorted({line.track for line in lines})))
+    if not (wanted := [line for line in lines if track in (None, line.track, line.channel)]):
+        own = {line.channel if isinstance(track, str) else line.track for line in lines}
+        tracks = ", ".join(sorted(map(str, own), key=lambda name: (len(name), name)))
         raise OptionError(f"--melody-track: the score has pitched notes only from tracks {tracks}")
-    best, *others = (line for line in lines if track in (None, line.track))
+    best, *others = wanted
+    by_channel = len({line.track for line in lines}) == 1
+    chosen, *rivals = (line.channel if by_channel else line.track for line in wanted)
     warnings = [
-        f"took the melody from track {best.track}; --melody-track {rival.track} is nearly as likely"
-        for rival in others[:1]
-        if rival.track != best.track and best.likeness - rival.likeness < CLOSE_CALL
+        f"took the melody from track {chosen}; --melody-track {name} is nearly as likely"
+        for rival, name in zip(others[:1], rivals, strict=False)
+        if name != chosen and best.likeness - rival.likeness < CLOSE_CALL
     ]
     melody = _single_line(best)
     singer = best.part if best.part.lyrics else max(music.parts, key=lambda part: len(part.lyrics))

@@ -1,7 +1,7 @@
 """Find the other notes of which the same might be said: those in the returns of a figure.
 
 A note's figure is the few notes closest to it. Another note is a return if it has the same place
-in its beat and most of that figure stands around it, at any pitch.
+in its beat and its chord, and most of that figure stands around it, at any pitch.
 """
 
 from collections.abc import Iterator, Mapping
@@ -21,7 +21,7 @@ from midi2score.spelling.correcting import correct_names
 TABLES = ("left_out", "graces", "non_graces", "moves", "hands", "voices", "values")
 
 # Judgements.
-LEAST_LIKENESS = 0.8  # the share of a figure that stands around its return
+LEAST_LIKENESS = 0.85  # the share of a figure that stands around its return
 NEAR_ROWS, FIGURE_NOTES = 24, 12  # a note's figure is the closest few of the rows on either side
 CLOSE_INTERVAL = 7  # semitones at which a note counts half as part of another's figure
 OTHER_BAR_WEIGHT = 0.06
@@ -104,11 +104,17 @@ class _Figures:
         self._beat = np.array([bar.metre.beat for bar in music.bars])[self._bar]
         downbeat = np.array([bar.downbeat for bar in music.bars])[self._bar]
         self._place = (self._onset - downbeat) % self._beat
+        # How many notes of its staff's chord lie above each.
+        chord = 2 * self._onset + part.notes.printed_staff
+        order = np.lexsort((-self._pitch, chord))
+        self._rank = np.empty_like(order)
+        self._rank[order] = np.arange(len(order)) - chord[order].searchsorted(chord[order])
         self._keys = self._onset * 512 + self._pitch
         self._sorted = np.append(np.sort(self._keys), np.iinfo(np.int64).max)
 
     def returns(self, row: int, among: Bools) -> Ints:
-        own, rows = np.array([row]), np.flatnonzero(among & (self._place == self._place[row]))
+        among = among & (self._place == self._place[row]) & (self._rank == self._rank[row])
+        own, rows = np.array([row]), np.flatnonzero(among)
         likeness = self._found(self._figures(own), rows)
         near = likeness > 2 * LEAST_LIKENESS - 1
         both = (likeness[near] + self._found(self._figures(rows[near]), own)) / 2

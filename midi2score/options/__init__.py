@@ -248,8 +248,12 @@ class Options:
     lead_sheet: bool = switch(
         False, ARRANGEMENT, "Print only the melody, with its lyrics and chord symbols."
     )
-    melody_track: int | None = value(  # counted from 1
-        None, values.track, ARRANGEMENT, "N", "Make a lead sheet with this track as its melody."
+    melody_track: int | str | None = value(  # counted from 1, or a channel such as "ch3"
+        None,
+        track_values.track_or_channel,
+        ARRANGEMENT,
+        "N",
+        "Make a lead sheet with this track, or a channel such as ch3, as its melody.",
     )
     piano_reduction: bool = switch(
         False, ARRANGEMENT, "Set all the parts on a grand staff, for two hands."

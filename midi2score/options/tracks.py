@@ -154,6 +154,19 @@ def places(value: Any) -> tuple[TrackOptions, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def track_or_channel(value: Any) -> int | str:
+    """
+    >>> track_or_channel("2"), track_or_channel("Channel 3")
+    (2, 'ch3')
+    """
+    if not values.as_typed(value).lower().startswith("ch"):
+        return values.track(value)
+    first, *others = places(value)
+    if others:
+        raise ValueError("give one channel")
+    return first.typed
+
+
 def merges(value: Any) -> tuple[tuple[TrackOptions, ...], ...]:
     """One list of tracks or channels for each staff.
 

@@ -58,7 +58,10 @@ def verses(value: Any) -> tuple[Verse, ...]:
     text = "\n".join(map(values.text, value if isinstance(value, list | tuple) else [value]))
     text = unicodedata.normalize("NFC", text.translate(_SIGNS))
     lines = [" ".join(line.split()) for line in text.splitlines()]
-    found = [Verse(number, _syllables(words)) for number, words in _numbered(lines)]
+    found = [
+        Verse(number, syllables(re.sub(r"-(?=[-_ ]*$)", "", words)))
+        for number, words in _numbered(lines)
+    ]
     if not (found := [verse for verse in found if any(own.text for own in verse.syllables)]):
         raise ValueError("holds no words")
     if len(found) > MOST_VERSES:
@@ -104,7 +107,7 @@ def _numbered(lines: list[str]) -> list[tuple[int, str]]:
     ]
 
 
-def _syllables(words: str) -> tuple[TypedSyllable, ...]:
+def syllables(words: str) -> tuple[TypedSyllable, ...]:
     """Punctuation that stands alone goes with the word before, and "~" joins two on one note."""
     found: list[TypedSyllable] = []
     last = None  # the place of the last syllable with text
@@ -119,6 +122,4 @@ def _syllables(words: str) -> tuple[TypedSyllable, ...]:
         else:
             last = len(found)
             found.append(TypedSyllable(piece.replace("~", "‿")))
-    if last is not None:
-        found[last] = found[last]._replace(ends_word=True)
     return tuple(found)

@@ -12,7 +12,7 @@ import numpy as np
 
 from midi2score.corrections import Correction, CorrectionsFile, choices
 from midi2score.corrections.checking import find_unmet, ids_of, key_of_bar, locate
-from midi2score.corrections.kinds import KINDS, TEXTS, in_tables, made
+from midi2score.corrections.kinds import HANDS, KINDS, TEXTS, in_tables, made
 from midi2score.errors import OptionError
 from midi2score.model.signatures import QUARTER
 from midi2score.pipeline import Draft
@@ -123,7 +123,7 @@ def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
     for note, (part, row, bar) in locate(music, notes).items():
         own = part.notes
         yield made(note, "confirm")
-        if part.instrument.staves > 1:
+        if part.instrument.staves > 1 and own.staff[row] < len(HANDS):  # not an organ's pedals
             yield made(note, "hand", int(own.printed_staff[row]))
         if not part.instrument.drums:
             yield made(note, "name", int(part.fifths[row]))

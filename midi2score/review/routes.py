@@ -43,7 +43,7 @@ def make_app(session: Session, port: int, token: str) -> Flask:
 
     @app.errorhandler(Exception)
     def refuse(error: Exception) -> tuple[Response, int]:
-        if isinstance(error, Forbidden) and request.accept_mimetypes.best == "text/html":
+        if isinstance(error, Forbidden) and "text/html" in request.headers.get("Accept", ""):
             return Response(guard.OLD_ADDRESS, mimetype="text/html"), 403
         if isinstance(error, HTTPException):
             return jsonify(error=error.description), error.code or 400

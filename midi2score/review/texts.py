@@ -14,24 +14,35 @@ from midi2score.corrections.text import HELD, as_typed, harmony_of
 from midi2score.errors import OptionError
 from midi2score.model.summary import counted
 from midi2score.model.transcription import Harmony, Transcription
+from midi2score.options import verses
 from midi2score.review.choices import Choices
 from midi2score.review.revision import Revision
 
-_VERSE_NUMBER = r"\d{1,2}[.)]\s+"
-_SYLLABLE = re.compile(r"[^\s_-]+-?|_")
+_SEVERAL_VERSES = re.compile(r"\n\s*\n|^\D{0,8}\d{1,2}[.:)]\s", re.MULTILINE)
 
 
-def syllables(verse: str) -> list[str]:
+def typed_verses(text: str, first: int) -> dict[int, list[str]]:
+    r"""By verse, from 0. Lines are one verse, unless numbers or empty lines show several.
+
+    >>> typed_verses("A - maz-ing _\ngra-", 0), typed_verses("2. la\n3. di", 0)
+    ({0: ['A-', 'maz-', 'ing', '_', 'gra-']}, {1: ['la'], 2: ['di']})
     """
-    >>> syllables("1. A - maz-ing _ grace, how~sweet__")
-    ['A-', 'maz-', 'ing', '_', 'grace,', 'how sweet', '_', '_']
-    """
-    verse = re.sub(r"\s*[-‐‑]+\s*", "-", re.sub(f"^{_VERSE_NUMBER}", "", verse.strip()))
-    return [found.replace("~", " ") for found in _SYLLABLE.findall(verse)]
+    found = {first: verses.syllables(text)}
+    if _SEVERAL_VERSES.search(text.strip()):
+        try:
+            several = verses.verses(text)
+        except ValueError as error:
+            raise OptionError(f"the text {error}") from None
+        offset = first if several[0].number == 1 else 0
+        found = {offset + verse.number - 1: verse.syllables for verse in several}
+    return {
+        verse: [one.text + "-" * (not one.ends_word) or HELD for one in own]
+        for verse, own in found.items()
+    }
 
 
 def with_words(now: Revision, notes: Sequence[int], first_verse: int, text: str) -> Choices:
-    """Set verses from the first note on, a syllable to a chord. An empty line starts a verse.
+    """Set verses from the first note on, a syllable to a chord.
 
     Where several notes are given, those that the words do not reach lose theirs.
     """
@@ -42,9 +53,8 @@ def with_words(now: Revision, notes: Sequence[int], first_verse: int, text: str)
     sung = list({int(own.onset[row]): row for row in rows.tolist()}.values())  # each chord's top
     chosen = set(own.onset[np.isin(ids, notes)].tolist())
     least = sum(own.onset[row] <= max(chosen) for row in sung)
-    verses = re.split(rf"\n\s*\n|\n(?=\s*{_VERSE_NUMBER})", text.strip())
     said = []
-    for verse, words in enumerate(map(syllables, verses), first_verse):
+    for verse, words in typed_verses(text, first_verse).items():
         if len(words) > len(sung):
             raise OptionError(
                 f"verse {verse + 1} has {counted(len(words), 'syllable')}, "

@@ -138,6 +138,8 @@ def test_one_track_of_several_channels_is_listed_by_channel(client, tmp_path):
     file.save(tmp_path / "in.mid")
     state = client.open((tmp_path / "in.mid").read_bytes())
     assert [row["id"] for row in state["tracks"]] == ["ch1", "ch2", "ch3"]
+    assert client.set(melody_track="ch2")["staves"][0]["part"] == "Acoustic Guitar"
+    client.set(melody_track=None)
     assert client.change("tracks", track="ch3", setting="keep", value="no")["parts"] == 2
 
 
@@ -267,8 +269,8 @@ def sung(client):
 def test_verses_are_pasted_and_a_syllable_is_mended(client):
     client.open(midi("C5:1 D5 E5 F5 | G5:4", programs=[53]))
     first, second = ([note.id] for note in client.notes[:2])
-    client.change("words", notes=first, verse=0, text="1. Ky - ri-e _ <&>\n2. Lord")
-    assert sung(client) == ["1:Ky:begin", "2:Lord:single", "1:ri:middle", "1:e:end", "1:<&>:single"]
+    client.change("words", notes=first, verse=0, text="1. Ky - ri-e _ <i>\n2. Lord")
+    assert sung(client) == ["1:Ky:begin", "2:Lord:single", "1:ri:middle", "1:e:end", "1:<i>:single"]
     client.change("words", notes=second, verse=0, text="ry")
     assert sung(client)[2:4] == ["1:ry:end", "1:e:single"]
     assert (

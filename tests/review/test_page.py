@@ -1,6 +1,5 @@
 """The page in a real browser. Each test opens a file of its own on one shared server."""
 
-import os
 import random
 import re
 import shlex
@@ -9,122 +8,14 @@ import pytest
 from playwright.sync_api import expect
 
 import midi2score
-from benchmarks.browser import CHROMIUM, chromium, finished
-from benchmarks.serving import serving
+from benchmarks.browser import finished
 from midi2score.review.drawing import LONG
 from tests.cli.running import here
 from tests.music import Note, line, midi, text
+from tests.review.browsing import NEEDS_CHROMIUM, choose, middle, press, tab_to, until, upload
 from tests.review.client import band, minuet
 
-pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="needs Chromium")
-
-PATIENCE = 60_000  # milliseconds, for a busy machine
-# Notes the pitch of each tone that is started, and listens to all that reaches the loudspeakers.
-LISTEN = """
-window.tones = [];
-const { start } = OscillatorNode.prototype, { connect } = AudioNode.prototype;
-OscillatorNode.prototype.start = function (...given) {
-  const pitch = Math.round(69 + 12 * Math.log2(this.frequency.value / 440));
-  if (pitch < 84) tones.push(pitch); // the metronome is higher
-  start.apply(this, given);
-};
-AudioNode.prototype.connect = function (to) {
-  const { context } = this;
-  if (to === context.destination) connect.call(this, (window.ear = new AnalyserNode(context)));
-  return connect.call(this, to);
-};
-window.loudness = () => {
-  const samples = new Float32Array(2048);
-  window.ear?.getFloatTimeDomainData(samples);
-  return Math.max(...samples);
-};
-"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=PATIENCE)
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("store")) as served:
-        yield served.address
-
-
-@pytest.fixture(scope="module")
-def tab(browser, address):
-    tab = browser.new_page(viewport={"width": 1000, "height": 720})
-    tab.set_default_timeout(PATIENCE)
-    tab.add_init_script(LISTEN)
-    tab.goto(address)
-    expect(tab.get_by_role("button", name="Choose a file")).to_be_focused()
-    return tab
-
-
-@pytest.fixture
-def page(tab, address):
-    """No test may meet a fault in a script, a breach of the policy, or a request to elsewhere."""
-    faults = []
-    watchers = {
-        "pageerror": lambda error: faults.append(error),
-        "console": lambda line: "status of 4" in line.text or faults.append(line.text),
-        "request": lambda sent: sent.url.startswith((address, "blob:")) or faults.append(sent.url),
-    }
-    for event, watcher in watchers.items():
-        tab.on(event, watcher)
-    yield tab
-    for event, watcher in watchers.items():
-        tab.remove_listener(event, watcher)
-    tab.unroute_all()
-    tab.evaluate("document.querySelector('dialog[open]')?.close()")
-    tab.dispatch_event("#tab-music", "click")
-    assert faults == []
-
-
-def choose(page, name, data):
-    with page.expect_file_chooser() as asked:
-        page.get_by_role("button", name=re.compile("Open…|Choose a file")).press("Enter")
-    asked.value.set_files({"name": name, "mimeType": "audio/midi", "buffer": data})
-
-
-def upload(page, name, data):
-    choose(page, name, data)
-    expect(page.get_by_role("heading", level=1)).to_have_text(name)
-    finished(page)
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-    finished(page)
-
-
-def tab_to(page, target, key="Tab"):
-    for _ in range(60):
-        if target.evaluate("target => target === document.activeElement"):
-            return
-        page.keyboard.press(key)
-    pytest.fail("the keyboard does not get there")
-
-
-def middle(head):
-    box = head.bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def until(page, condition):
-    """Playwright's own wait needs `eval`, which the page's policy forbids."""
-    assert page.evaluate(
-        f"""async () => {{
-          for (const end = Date.now() + {PATIENCE}; Date.now() < end; ) {{
-            if ({condition}) return true;
-            await new Promise((go) => setTimeout(go, 20));
-          }}
-        }}"""
-    )
+pytestmark = NEEDS_CHROMIUM
 
 
 def test_upload_correct_undo_reload_and_download(page, tmp_path, monkeypatch):

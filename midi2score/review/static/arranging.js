@@ -15,7 +15,9 @@ function switched(name, on) {
   if (name === "doubles") return { doubles: on ? false : null };
   if (state.preset[name]) return { [name]: on && null };
   if (name !== "lead_sheet") return { [name]: on || null };
-  return on ? { lead_sheet: true, chords: null, piano_reduction: null } : { lead_sheet: null, melody_track: null };
+  return on
+    ? { lead_sheet: true, chords: null, piano_reduction: null }
+    : { lead_sheet: null, melody_track: null };
 }
 
 function transpositions() {
@@ -42,10 +44,12 @@ for (const box of all("[type=checkbox]"))
 for (const menu of all("select"))
   menu.addEventListener("change", () => setOptions({ [menu.name]: menu.value || null }));
 for (const field of all("[type=text]"))
-  onEntry(field, (typed) => setOptions({ [field.name]: field.placeholder ? typed || null : typed }));
+  onEntry(field, (typed) =>
+    setOptions({ [field.name]: field.placeholder ? typed || null : typed }),
+  );
 
 onState(() => {
-  const kept = state.tracks.filter((track) => track.kept && !track.id.startsWith("ch"));
+  const kept = state.tracks.filter((track) => track.kept);
   const melodies = [
     ["", "The likeliest track"],
     ...kept.map((track) => [track.id, trackName(track)]),
@@ -55,7 +59,8 @@ onState(() => {
   const asked = { ...state.preset, ...state.options };
   for (const box of all("[type=checkbox]")) box.checked = Boolean(asked[box.name]);
   for (const menu of all("select")) choose(menu, state.options[menu.name] ?? "");
-  for (const field of all("[type=text]")) fill(field, field.placeholder ? (asked[field.name] ?? "") : state[field.name]);
+  for (const field of all("[type=text]"))
+    fill(field, field.placeholder ? (asked[field.name] ?? "") : state[field.name]);
   control("chords").checked = asked.chords ?? state.chords;
   control("doubles").checked = state.options.doubles === false;
   control("tab").disabled = !state.fretted && !state.options.tab;

@@ -12,7 +12,7 @@ import { get } from "./server.js";
 import { notes, onState, state } from "./store.js";
 
 const ZOOMS = [0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3];
-const MARGIN = 40; // pixels kept between a revealed note and the window's edge
+const MARGIN = 70; // pixels kept between a revealed note and the window's edge
 
 export const viewport = byId("score");
 export const pages = [];

@@ -44,7 +44,7 @@ export function editWords(about) {
     `Lyrics from ${notes.place(about[0])}`,
     [labelled("Verse", verse), labelled("Words", field)],
     "Put hyphens between syllables, and _ for a note that holds the one before: A-ma-zing _ grace. " +
-      "An empty line starts the next verse. Shift+Enter starts a new line.",
+      "An empty line or a number starts the next verse. Shift+Enter starts a new line.",
     () =>
       change("words", {
         notes: tops.map((note) => note.id),

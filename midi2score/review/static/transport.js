@@ -49,7 +49,9 @@ function startingPoint() {
     Infinity,
   );
   const found = steps.findLast((one) => one.onset === next && one.pass <= wanted);
-  return (found ?? steps[0]).seconds;
+  if (!place || !found) return (found ?? steps[0]).seconds;
+  const following = steps[steps.indexOf(found) + 1]?.seconds ?? Infinity;
+  return Math.min(found.seconds + Math.max(0, place.seconds - place.step.seconds), following);
 }
 
 export function playOrPause() {

@@ -28,7 +28,7 @@ def make_frames(music: Transcription, barring: Barring, *, sections: bool) -> li
     if music.jump:
         _add_jump(frames, music.jump, music.bars)
     for repeat in music.repeats:
-        _add_repeat(frames, repeat)
+        _add_repeat(frames, repeat, _verses(music, repeat))
     return frames
 
 
@@ -50,11 +50,20 @@ def _add_jump(frames: list[Frame], jump: Jump, bars: Sequence[Bar]) -> None:
         frames[leave] = frames[leave]._replace(barline="final")
 
 
-def _add_repeat(frames: list[Frame], repeat: Repeat) -> None:
-    """A repeat from the very start needs no opening sign."""
+def _verses(music: Transcription, repeat: Repeat) -> int:
+    """The fewest lines of words that a singer has under it; 0 if any part is not sung."""
+    start, end = music.bars[repeat.body[0]].start, music.bars[repeat.body[-1]].end
+    return min(
+        len({one.verse for one in part.lyrics if start <= part.notes.onset[one.row] < end})
+        for part in music.parts
+    )
+
+
+def _add_repeat(frames: list[Frame], repeat: Repeat, verses: int) -> None:
+    """A repeat from the very start needs no opening sign, and one for each verse no count."""
     body, endings, passes = repeat
     frames[body[0]] = frames[body[0]]._replace(opens_repeat=body[0] > 0)
-    if passes > 2 and not endings:
+    if passes > max(2, verses) and not endings:
         marks = (*frames[body[0]].marks, Mark(0, "words", f"Play {passes} times"))
         frames[body[0]] = frames[body[0]]._replace(marks=marks)
     last = (endings[0] if endings else body)[-1]

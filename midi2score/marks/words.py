@@ -7,10 +7,12 @@ import numpy as np
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Articulation, Performance
 from midi2score.model.rhythm import Rhythm
+from midi2score.model.signatures import QUARTER
 from midi2score.model.texts import undecorated
 from midi2score.model.transcription import Label, Technique, VoicedNotes
 from midi2score.parts.instruments import change_of_sound
 
+HANDS = ("R.H.", "L.H.")
 LONGEST_MARK = 40  # characters, by judgement; a longer marker is a remark
 FOR_THE_SEQUENCER = (
     r"\W*(set ?up|init\w*|reset|count[ -]?(in|off)|(loop|song)?[ _]?(start|begin|end)|loop)\W*"
@@ -30,6 +32,8 @@ WAYS = {
 
 def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
     """A word at each change of program or way of playing, and at the start for an unusual one."""
+    if part.manuals:
+        return _manuals(part, notes)
     usual = not part.ringing and (part.notes.program == part.instrument.program).all()
     sung = part.instrument.family == "voice"  # whatever sounds stand in for the singer
     if (usual and not part.notes.articulation.any()) or part.instrument.drums or sung:
@@ -53,6 +57,22 @@ def techniques(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
         said = words.get(start, Technique(start, ""))
         words[start] = said._replace(text=", ".join(filter(None, [said.text, "let ring"])))
     return tuple(words[onset] for onset in sorted(words))
+
+
+def _manuals(part: PlayedPart, notes: VoicedNotes) -> tuple[Technique, ...]:
+    """In each bar or so where an organist's hands go to other manuals, the names of these."""
+    places = zip(
+        *(own[notes.source].tolist() for own in (part.notes.track, part.notes.channel)), strict=True
+    )
+    words: list[Technique] = []
+    hands: dict[int, str] = {}
+    for onset, staff, place in zip(notes.onset.tolist(), notes.staff.tolist(), places, strict=True):
+        if (name := part.manuals.get(place)) and hands.get(staff) != name:
+            hands[staff] = name
+            start = words.pop().onset if words and onset - words[-1].onset < 4 * QUARTER else onset
+            apart = ", ".join(f"{HANDS[n]} {hands[n]}" for n in sorted(hands))
+            words.append(Technique(start, apart if len(set(hands.values())) > 1 else name))
+    return tuple(words)
 
 
 def _change_of_way(old: int, new: int) -> list[str]:

@@ -71,6 +71,8 @@ class PlayedPart:
     lead: bool = False  # whether it has a song's tune
     shared_staff: int = 0  # parts with the same number, but for 0, are printed as one
     pedalboard: bool = False  # whether it is an organ's, and so has a staff under the manuals'
+    # The names of an organ's manuals, by track and channel.
+    manuals: Mapping[tuple[int, int], str] = field(default_factory=dict)
     soft_pedal: tuple[Pedalling, ...] = ()
     sostenuto: tuple[Pedalling, ...] = ()
     curves: Mapping[int, Curve] = field(default_factory=dict)  # by controller, those that it hears

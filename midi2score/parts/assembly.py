@@ -117,6 +117,7 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
         lead=first.lead,
         shared_staff=ORGAN if first.division else first.shared_staff,
         pedalboard=first.division == "pedal",
+        manuals=first.manuals,
     )
 
 

@@ -132,8 +132,8 @@ def _voices(singers: list[Line]) -> list[Line]:
 def split(line: Line, count: int) -> list[Line]:
     """So many lines from one, each for one staff."""
     options = replace(line.options, staves=1)
-    rows = separate(line.notes, count)
-    return [replace(line, notes=line.notes.take(own), options=options, apart=True) for own in rows]
+    lines = separate(line.notes, count)
+    return [replace(line, notes=notes, options=options, apart=True) for notes in lines]
 
 
 def voices_of(lines: list[Line]) -> list[Line]:

@@ -1,7 +1,7 @@
 """Sort the notes into *lines*: what one player plays on one track and channel."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Literal
@@ -37,6 +37,7 @@ class Line:
     copy: Literal["double", "echo", None] = None  # of another line
     lead: bool = False  # whether it has a song's tune
     division: Literal["manual", "pedal", None] = None  # of an organ
+    manuals: Mapping[tuple[int, int], str] = field(default_factory=dict)  # as in `PlayedPart`
     shared_staff: int = 0  # lines with the same number, but for 0, are printed on one staff
     apart: bool = False  # whether the user keeps it from being joined to another
 

@@ -36,7 +36,11 @@ def join_organ(lines: Sequence[Line]) -> tuple[list[Line], list[str]]:
     def on_organ(own: Sequence[Line]) -> Line:
         line = joined(own)
         notes = replace(line.notes, program=np.full(len(line.notes), program))
-        return replace(line, notes=notes, program=program, kind=kind, name="", named=True)
+        line = replace(line, notes=notes, program=program, kind=kind, name="", named=True)
+        return replace(line, manuals=called)
+
+    called = {line.place: line.name for line in manuals if _said(line, MANUAL)}
+    called = called if len(set(called.values())) > 1 else {}
 
     manuals.sort(key=lambda line: -line.notes.pitch.mean())
     hands = [manuals]

@@ -5,6 +5,7 @@ holds a note to its end, and seldom crosses a neighbour. The costs are judgement
 `benchmarks/choir.py`.
 """
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, product
 
@@ -22,6 +23,7 @@ REGISTER_COST = 0.012  # for each squared semitone from the line's middle
 CROSSING_COST = 4.0
 CUT_COST = 30.0  # for leaving all of a note unsung
 REST_COST, UNISON_COST = 2.5, 1.0
+SPREAD_SECONDS = 0.08  # between the held notes of a chord that is played by hand
 LEGATO = 0.2  # of a note, which may sound on into the next
 FULL_WITHIN_QUARTERS = (
     4  # a line shares a note, and does not rest, if all sound this near on each side
@@ -33,8 +35,28 @@ def count_lines(notes: PlayedNotes) -> int:
     return min(MOST_LINES, int(sounding[int((1 - LEAST_FULL) * len(sounding))]))
 
 
-def separate(notes: PlayedNotes, count: int) -> list[Ints]:
-    """The rows of each line that has any, from the highest. Lines in unison share a row."""
+def separate(notes: PlayedNotes, count: int) -> list[PlayedNotes]:
+    """The notes of each line that has any, from the highest. Lines in unison both have a note."""
+    lines = _search(notes, count)
+    shared = np.bincount(np.concatenate(lines), minlength=len(notes)) > 1
+    return [_until_the_next(notes.take(rows), shared[rows]) for rows in lines]
+
+
+def _until_the_next(notes: PlayedNotes, shared: Bools) -> PlayedNotes:
+    """A line may leave a shared note while the other holds it."""
+    after = notes.onset_seconds.searchsorted(notes.onset_seconds + SPREAD_SECONDS)
+    seconds, quarters = (
+        np.append(own, np.inf)[after] for own in (notes.onset_seconds, notes.onset_quarters)
+    )
+    cut = shared & (seconds < notes.release_seconds)
+    return replace(
+        notes,
+        release_seconds=np.where(cut, seconds, notes.release_seconds),
+        release_quarters=np.where(cut, quarters, notes.release_quarters),
+    )
+
+
+def _search(notes: PlayedNotes, count: int) -> list[Ints]:
     chords = _chords(notes)
     full = _sounding(notes, chords) >= count
     middles = _middles(notes, chords, count)
@@ -52,9 +74,13 @@ def separate(notes: PlayedNotes, count: int) -> list[Ints]:
         held = (left > LEGATO)[:, None]
         before = np.where(last < 0, middles, pitch[last])[:, None]
         taking = LEAP_COST * np.minimum(np.abs(pitch[new] - before), LONGEST_LEAP)
-        taking += REGISTER_COST * (pitch[new] - middles) ** 2 + CUT_COST * left[:, None] * held
-        costs = np.where(takes, taking, REST_COST * ~held).sum(axis=2)
+        taking += REGISTER_COST * (pitch[new] - middles) ** 2
+        shared = (last[:, :, None] == last[:, None, :]).sum(axis=2) > 1
+        taking += np.where(shared, UNISON_COST, CUT_COST * left)[:, None] * held
+        costs = np.where(takes, taking, REST_COST * (1 + shares) * ~held).sum(axis=2)
         heard = np.where(takes, pitch[new], np.where(held, before, np.nan))
+        dropped = (last[:, None, :, None] == last[:, None, None, :]) & ~takes[:, :, None, :]
+        costs += (CUT_COST * (left * shared)[:, None] * held * ~dropped.any(axis=3)).sum(axis=2)
         costs += CROSSING_COST * (np.diff(heard, axis=2) > 0).sum(axis=2)
         costs += totals[:, None] + UNISON_COST * (takers - len(leaders))
         parent, way = np.divmod(costs.argsort(axis=None, kind="stable")[: 3 * BEAM], len(ways))
@@ -77,7 +103,9 @@ def separate(notes: PlayedNotes, count: int) -> list[Ints]:
 
 def _chords(notes: PlayedNotes) -> list[Ints]:
     """The rows of the notes that are struck together, from the highest."""
-    firsts = np.flatnonzero(np.diff(notes.onset_seconds) > texture.TOGETHER_SECONDS) + 1
+    held = (notes.release_seconds - notes.onset_seconds)[:-1] > 3 * SPREAD_SECONDS
+    widest = np.where(held, SPREAD_SECONDS, texture.TOGETHER_SECONDS)
+    firsts = np.flatnonzero(np.diff(notes.onset_seconds) > widest) + 1
     chords = np.split(np.arange(len(notes)), firsts)
     return [rows[np.argsort(-notes.pitch[rows], kind="stable")] for rows in chords]
 

@@ -119,6 +119,7 @@ def test_an_organ_is_one_part_with_the_pedals_lowest(page, order, called):
     data = midi(*(music[n] for n in order), programs=[19] * 3, names=[called[n] for n in order])
     score = page(data)
     assert score.xpath("//part-name/text()") == ["Organ"]
+    assert score.xpath("//words/text()") == ["R.H. Swell, L.H. Great"] * any(called)
     counts = [score.xpath(f"count(//note[pitch][staff={staff}])") for staff in (1, 2, 3)]
     assert counts == [len(line(own)) for own in (TUNE, CHORDS, BASS)]
 

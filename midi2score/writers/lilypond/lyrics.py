@@ -1,5 +1,6 @@
 """The verses under a staff. Each syllable has its own duration, and so can be in any voice."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -44,9 +45,12 @@ def _extenders(timed: Timed, end: str) -> list[int]:
 
 
 def _syllable(lyric: note.Lyric, extended: bool) -> _Text:
-    text = quoted(lyric.text)
+    number = re.match(r"\d{1,2}\. (?=.)", lyric.text)
+    text = quoted(lyric.text[number.end() :] if number else lyric.text)
     if "~" in text:  # which would be printed as an elision
         text = rf"\markup {{ {text} }}"
+    if number:
+        text = rf"\set stanza = {quoted(number[0].strip())} {text}"
     return text, " --" if lyric.syllabic in ("begin", "middle") else " __" * extended
 
 

@@ -43,6 +43,8 @@ def needed(score: Any) -> list[Change]:
         changes.append(partial(_set_octave_lines, lines))
     if score.find("part/measure/attributes/staff-details/staff-tuning") is not None:
         changes.append(_bracket_tablature)
+    if score.find("part/measure/attributes/part-symbol[@bottom-staff]") is not None:
+        changes.append(_brace_manuals)
     if score.find("part/measure/harmony") is not None:
         changes.append(_raise_tempo)
     if staves := _right_hands_with_dynamics(score):
@@ -159,6 +161,17 @@ def _bracket_tablature(root: Any) -> None:
                 rest.tag = f"{MEI}space" if rest.tag == f"{MEI}rest" else f"{MEI}mSpace"
 
 
+def _brace_manuals(root: Any) -> None:
+    """Verovio takes an organ's brace and barlines down through the pedals' staff."""
+    for group in root.findall(f".//{MEI}staffGrp[{MEI}grpSym]"):
+        staves, brace = group.findall(f"{MEI}staffDef"), group.find(f"{MEI}grpSym")
+        if len(staves) == 3 and brace.get("symbol") == "brace":
+            manuals = etree.Element(f"{MEI}staffGrp", {"bar.thru": "true"})
+            staves[0].addprevious(manuals)
+            manuals.extend([brace, *staves[:2]])
+            group.set("bar.thru", "false")
+
+
 def _align_sostenuto(root: Any) -> None:
     """Verovio ends the word where the pedal goes down."""
     for words in root.iterfind(f".//{MEI}dir[@type='sostenuto-pedal']/{MEI}rend"):
@@ -205,7 +218,7 @@ def _right_hands_with_dynamics(score: Any) -> list[str]:
     return [
         str(staves[0])
         for part, staves in with_staves(score)
-        if len(staves) == 2
+        if len(staves) >= 2
         and part.find("measure/attributes/staff-details/staff-tuning") is None
         and part.find("measure/note/lyric") is None
         and part.find("measure/direction/direction-type/dynamics") is not None

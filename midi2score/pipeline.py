@@ -26,7 +26,7 @@ from midi2score.keys import Keys, find_keys
 from midi2score.marks import add_marks
 from midi2score.midi import Source, read, read_bytes
 from midi2score.model.limits import check_staff_bars, check_ties
-from midi2score.model.parts import PlayedPart
+from midi2score.model.parts import PlayedPart, is_band
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, counted, summarise
@@ -40,6 +40,7 @@ from midi2score.rhythm import find_rhythm
 from midi2score.rhythm.numbering import with_first_bar
 from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
+from midi2score.voices.band import with_plain_releases
 from midi2score.voices.drums import voice_drums
 
 if TYPE_CHECKING:  # a conversion without corrections never loads their code
@@ -220,7 +221,10 @@ class Draft:
         timed = with_stated_signs(rhythm.parts[index], part, parts)
         if part.instrument.drums:
             return voice_drums(timed, rhythm.bars, part.instrument.program)
-        return voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
+        if band := is_band([own.instrument for own in parts]):
+            options = replace(options, max_voices=options.max_voices_in_band)
+        voiced = voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
+        return with_plain_releases(voiced, rhythm.bars) if band else voiced
 
     @cached_property
     def keys(self) -> Keys:
@@ -285,6 +289,7 @@ class Draft:
             title=performance.title if options.title is None else options.title,
             composer=performance.composer if options.composer is None else options.composer,
             copyright=performance.copyright,
+            band=is_band([part.instrument for part in parts]),
         )
         rhythm = replace(rhythm, parts=tuple(rhythm.parts[n] for n in chosen))
         music, warnings = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)

@@ -72,7 +72,7 @@ def _read_part(part, drums, reading):
         part.findtext(".//octave-change") or 0
     )
     # Tablature repeats the notes of the staff above it.
-    tablature = {clef.get("number", "1") for clef in part.iterfind(".//clef[sign='TAB']")}
+    tablature = set(part.xpath(".//clef[sign='TAB']/@number"))
     start = Fraction(0)
     for index, measure in enumerate(part.iterfind("measure")):
         if (time := measure.find("attributes/time")) is not None:
@@ -297,7 +297,7 @@ def accidentals_give_the_pitch(reading):
         note = head.element
         if (fifths := note.getparent().findtext("attributes/key/fifths")) is not None:
             signatures[head.part] = int(fifths)
-        if head.has("pitch") and not head.has("tie[@type='stop']"):
+        if head.has("pitch") and not head.has("tie[@type='stop']") and not head.has(".//fret"):
             step, alter = note.findtext("pitch/step"), int(note.findtext("pitch/alter") or 0)
             place = head.part, head.bar, head.staff, step, note.findtext("pitch/octave")
             in_key = (signatures[head.part] - "FCGDAEB".index(step) + 6) // 7

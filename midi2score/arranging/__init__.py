@@ -60,7 +60,9 @@ def arrange(
     if options.tab or any(part.instrument.tab for part in music.parts):
         from midi2score.arranging.tablature import with_tablature
 
-        music, own = with_tablature(music, options.tuning, all_parts=options.tab)
+        music, own = with_tablature(
+            music, options.tuning, all_parts=options.tab, alone=options.tab_only
+        )
         warnings += own
     if options.bars:
         from midi2score.arranging.excerpt import excerpt

@@ -18,6 +18,7 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.options.arranging import Tuning
 
 FRETS = 24
+FIFTH = 7  # semitones
 FINGERS = 4  # and the frets that they cover without a stretch
 WIDEST_GRIP = 5  # frets from the lowest finger to the highest
 MOST_GRIPS = 40  # kept at each onset, the easiest
@@ -30,6 +31,7 @@ STRETCH_COST = 1.5  # for a finger one fret out of position; it grows as the squ
 OPEN_STRING_COST = 0.08  # for each fret that the hand is from the nut
 GAP_COST = 0.4  # for an unplayed string inside a chord
 STRUM_GAP_COST, STRUM_NOTES = 2.0, 4  # the same, in a chord of so many notes
+CLOSE_GAP_COST = 8.0  # more, between notes that are struck together a fifth apart or less
 CROSSED_STRINGS_COST = 2.0  # for a higher note on a lower string
 EXTRA_FINGER_COST = 12.0
 SHIFT_COST = 1.5  # for moving the hand at all
@@ -99,7 +101,7 @@ def _grips(stops: tuple[Stop, ...], struck: int, tuning: Tuning) -> Grips:
             for place, (string, _) in zip(chosen, shape, strict=True):
                 strings[place] = string
             pitches = [stops[place].pitch for place in chosen]
-            own = _shape_cost(shape, pitches, len(tuning))
+            own = _shape_cost(shape, pitches, len(tuning), max(chosen, default=0) < struck)
             own += LOST_NOTE_COST / 4 * (len(stops) - len(chosen))
             found += [(own + cost, position, strings) for position, cost in _positions(shape)]
     cost, position, held = zip(*sorted(found)[:MOST_GRIPS], strict=True)
@@ -146,14 +148,22 @@ def _shapes(
             yield from _shapes(stops, tuning, (*taken, (string, fret)))
 
 
-def _shape_cost(shape: Sequence[tuple[int, int]], pitches: Sequence[int], count: int) -> float:
+def _shape_cost(
+    shape: Sequence[tuple[int, int]], pitches: Sequence[int], count: int, struck: bool
+) -> float:
+    """`struck` is whether all its notes start together."""
     strings = sorted(string for string, _ in shape)
     gaps = sum(b - a - 1 for a, b in pairwise(strings))
     by_pitch = [string for _, (string, _) in sorted(zip(pitches, shape, strict=True))]
     crossed = sum(lower < higher for lower, higher in combinations(by_pitch, 2))
+    notes = sorted(zip(pitches, shape, strict=True))
+    skips = sum(
+        b - a <= FIFTH and abs(one[0] - other[0]) > 1 for (a, one), (b, other) in pairwise(notes)
+    )
     thick = sum(max(0, fret - THICK_FRET) for string, fret in shape if string >= count - 1)
     return (
         (STRUM_GAP_COST if len(shape) >= STRUM_NOTES else GAP_COST) * gaps
+        + CLOSE_GAP_COST * skips * struck
         + CROSSED_STRINGS_COST * crossed
         + THICK_STRING_COST * thick
         + EXTRA_FINGER_COST * max(0, _fingers(shape) - FINGERS)

@@ -1,15 +1,17 @@
 """Give each guitar and bass a tuning, and each of its notes a string."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from midi2score.arranging.fingering import FRETS, Moment, Stop, choose_strings
+from midi2score.model.columns import Ints
 from midi2score.model.editing import runs
 from midi2score.model.performance import Effect
 from midi2score.model.rhythm import bar_at
-from midi2score.model.signatures import QUARTER, bar_numbers
+from midi2score.model.signatures import QUARTER, Bar, bar_numbers
 from midi2score.model.transcription import Tablature, Technique, Transcription, WrittenPart
 from midi2score.options.arranging import MOST_STRINGS, Tuning, tuning
 
@@ -19,20 +21,25 @@ LOWER_TUNINGS = {
     "standard": ("drop-d", "drop-c", "seven-string"),
     "bass": ("bass-drop-d", "five-string-bass"),
 }
+MOST_STRAY_BARS, STRAY_SHARE = 2, 0.25  # so few bars with lower notes change no tuning
 USUAL_QUARTER_SECONDS = 0.5  # for notes that nobody played
 _NAMES = ("C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 
 
 def with_tablature(
-    music: Transcription, asked: Sequence[Tuning], *, all_parts: bool = True
+    music: Transcription, asked: Sequence[Tuning], *, all_parts: bool = True, alone: bool = False
 ) -> tuple[Transcription, list[str]]:
-    """Of the tunings that are asked for, guitars take the last guitar's, and basses a bass's."""
+    """Of the tunings that are asked for, guitars take the last guitar's, and basses a bass's.
+
+    `alone` is whether the tablature will have no staff above it.
+    """
     parts, warnings = [], []
     for part in music.parts:
         wanted = all_parts if part.instrument.tab is None else part.instrument.tab
         if wanted and part.instrument.strings and part.instrument.staves == 1:
-            part = _fingered(part, _tuning(part, asked))
-            warnings += _unplayable(part, music)
+            bar = bar_at(music.bars, part.notes.onset)
+            part = _fingered(part, _tuning(part, asked, bar), bar, music.bars)
+            warnings += _unplayable(part, music, asked=bool(asked), alone=alone)
         parts.append(part)
     if not any(part.tablature for part in parts):
         warnings.append(
@@ -41,7 +48,7 @@ def with_tablature(
     return replace(music, parts=tuple(parts)), warnings
 
 
-def _tuning(part: WrittenPart, asked: Sequence[Tuning]) -> Tuning:
+def _tuning(part: WrittenPart, asked: Sequence[Tuning], bar: Ints) -> Tuning:
     usual = part.instrument.strings
     for given in reversed(asked):
         alike = (given[0] < LOWEST_GUITAR_TOP) == (usual[0] < LOWEST_GUITAR_TOP)
@@ -49,15 +56,26 @@ def _tuning(part: WrittenPart, asked: Sequence[Tuning]) -> Tuning:
         if alike and (usual in map(tuning, LOWER_TUNINGS) or len(given) <= len(usual) + 1):
             return given
     lower = next((names for name, names in LOWER_TUNINGS.items() if tuning(name) == usual), ())
-    choices = [usual, *map(tuning, lower)]
-    return min(choices, key=lambda strings: int(np.sum(part.notes.pitch < min(strings))))
+    most_strays = min(MOST_STRAY_BARS, STRAY_SHARE * len(set(bar.tolist())))
+
+    def bars_too_low(strings: Tuning) -> float:
+        low = part.notes.pitch < min(strings) + part.instrument.capo
+        return max(len(set(bar[low].tolist())), most_strays)
+
+    return min([usual, *map(tuning, lower)], key=bars_too_low)
 
 
-def _fingered(part: WrittenPart, open_strings: Tuning) -> WrittenPart:
+def _fingered(
+    part: WrittenPart, open_strings: Tuning, bar: Ints, bars: Sequence[Bar]
+) -> WrittenPart:
     """Frets are counted from the capo."""
     capo = part.instrument.capo
     strings = tuple(pitch + capo for pitch in open_strings)
-    chosen = choose_strings(_stops(part, strings), list(_moments(part)), strings)
+    stops, moments = _stops(part, strings), list(_moments(part))
+    chosen = choose_strings(stops, moments, strings)
+    if ((usual := _usual_strings(part, stops, chosen, bar, bars)) != chosen).any():
+        fixed = [stop._replace(string=own) for stop, own in zip(stops, usual.tolist(), strict=True)]
+        chosen = choose_strings(fixed, moments, strings)
     techniques = part.techniques
     if strings != part.instrument.strings:
         tuned = "tuning: " + " ".join(_NAMES[pitch % 12] for pitch in reversed(open_strings))
@@ -67,6 +85,22 @@ def _fingered(part: WrittenPart, open_strings: Tuning) -> WrittenPart:
         opening = first._replace(text=", ".join(filter(None, [words, first.text])))
         techniques = (opening, *(mark for mark in techniques if mark.onset))
     return replace(part, tablature=Tablature(strings, chosen), techniques=techniques)
+
+
+def _usual_strings(
+    part: WrittenPart, stops: Sequence[Stop], chosen: Ints, bar: Ints, bars: Sequence[Bar]
+) -> Ints:
+    """The strings, with the commonest fingering of a riff in every bar that has it."""
+    riffs: dict[Hashable, list[slice]] = defaultdict(list)
+    offsets = (part.notes.onset - np.array([own.start for own in bars])[bar]).tolist()
+    for rows in map(slice, *(edges.tolist() for edges in runs(bar))):
+        riffs[*offsets[rows], *stops[rows]].append(rows)
+    usual = chosen.copy()
+    for places in riffs.values():
+        [(strings, _)] = Counter(tuple(chosen[rows].tolist()) for rows in places).most_common(1)
+        for rows in places:
+            usual[rows] = strings
+    return usual
 
 
 def _stops(part: WrittenPart, strings: Tuning) -> list[Stop]:
@@ -99,11 +133,14 @@ def _moments(part: WrittenPart) -> Iterator[Moment]:
         yield Moment(float(seconds[first]), sounding, stop - first, sliding[-1:])
 
 
-def _unplayable(part: WrittenPart, music: Transcription) -> list[str]:
-    if part.tablature is None or not len(onsets := part.notes.onset[part.tablature.strings == 0]):
+def _unplayable(part: WrittenPart, music: Transcription, *, asked: bool, alone: bool) -> list[str]:
+    if part.tablature is None or not (missing := part.tablature.strings == 0).any():
         return []
-    bar = bar_numbers(music.bars)[bar_at(music.bars, onsets)[0]]
+    bar = bar_numbers(music.bars)[bar_at(music.bars, part.notes.onset[missing])[0]]
+    fate = "left out" if alone else "on the staff but not in the tablature"
+    low = not asked and part.notes.pitch.min() < min(part.tablature.tuning)
     return [
-        f"{part.instrument.name}: notes out of reach are on the staff but not in the tablature: "
-        f"{len(onsets):,}, first in bar {bar}"
+        f"{part.instrument.name}: notes out of reach are {fate}: {missing.sum():,}, "
+        + f"first in bar {bar}"
+        + "; --tuning lowers the strings" * bool(low)
     ]

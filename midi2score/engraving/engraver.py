@@ -26,7 +26,7 @@ from midi2score.engraving.metre import Barring
 from midi2score.engraving.slashes import add_slashes, add_slashes_under_chords
 from midi2score.engraving.stems import Stems
 from midi2score.engraving.symbols import lay_out
-from midi2score.engraving.tablature import tablature_staff
+from midi2score.engraving.tablature import standing_alone, tablature_staff
 from midi2score.model.columns import Ints
 from midi2score.model.editing import without_words
 from midi2score.model.parts import Instrument
@@ -136,6 +136,8 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     style = Style(ties=not instrument.drums)
     if options.tuplets is not None:
         style = style._replace(duplets=options.tuplets)
+    elif music.band:  # its players read dotted values in compound time
+        style = style._replace(duplets=frozenset())
     steps, alters = pitches.places(part, instrument, music)
     chords = gather_chords(part.notes, steps, alters)
     steps, alters = steps[chords.rows], alters[chords.rows]
@@ -168,6 +170,8 @@ def _part(part: WrittenPart, music: Transcription, barring: Barring, options: Op
     staves[-1].spanners += marks.pedal_lines(part.pedal, symbols.start[lowest], barring)
     if part.tablature:
         staves.append(tablature_staff(staves[0], part, part.tablature))
+        if options.tab_only:
+            staves, keys = [standing_alone(staves[1], staves[0])], {}
     return Part(instrument, keys, staves, sung=bool(part.lyrics))
 
 

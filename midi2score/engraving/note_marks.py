@@ -12,6 +12,7 @@ from midi2score.engraving.metre import Barring
 from midi2score.engraving.pitches import drums_as_drawn
 from midi2score.engraving.symbols import Symbols
 from midi2score.model.performance import Effect
+from midi2score.model.rhythm import Sign
 from midi2score.model.score import (
     Event,
     EventMarks,
@@ -61,7 +62,8 @@ def add_note_marks(
 ) -> None:
     """Add the lyrics, slurs and slides. There is an event for each symbol."""
     effects = part.played.effects[part.notes.source] & _ON_EVENTS if part.played else np.zeros(0)
-    if not (part.lyrics or part.slurs or effects.any()):
+    swept = np.flatnonzero(part.notes.signs & Sign.GLISSANDO.value).tolist()
+    if not (part.lyrics or part.slurs or swept or effects.any()):
         return
     notes = np.flatnonzero(symbols.chord != REST)
     chord = chords.of_rows()
@@ -92,6 +94,12 @@ def add_note_marks(
         _add_syllable(events[first[lyric.row]], lyric, extended)
     slurs = melismas + [slur for slur in part.slurs if in_one_voice(*slur)]
     _add_slurs(events, [(first[row], last[later]) for row, later in slurs])
+    for row in swept:
+        goal = min(last[row] + 1, len(events) - 1)
+        arrives = events[goal].signs & Sign.GLISSANDO_END.value
+        if arrives and goal > last[row] and voice[goal] == voice[last[row]]:
+            _link(events[last[row]], LinkEnd("glissando", "start"))
+            _link(events[goal], LinkEnd("glissando", "stop"))
     for row in effects.nonzero()[0].tolist():
         effect, opening, closing = Effect(int(effects[row])), events[first[row]], events[last[row]]
         if Effect.SCOOP in effect:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from midi2score.model.rhythm import TOUCH
 from midi2score.model.score import Event, EventMarks, Head, HeadMarks, LinkEnd, Mark, Measure, Staff
 from midi2score.model.transcription import Tablature, WrittenPart
 
@@ -50,6 +51,27 @@ def tablature_staff(staff: Staff, part: WrittenPart, tablature: Tablature) -> St
     ]
     measures[0].marks = (Mark(0, "clef", "tab"),)
     return Staff(measures, tuning=tuning)
+
+
+def standing_alone(tablature: Staff, staff: Staff) -> Staff:
+    """The tablature with the rhythm, words and marks of the staff, which it replaces."""
+    for own, model in zip(tablature.measures, staff.measures, strict=True):
+        own.marks += tuple(mark for mark in model.marks if mark.kind != "clef")
+        for number, events in own.voices.items():
+            at = {(event.figure.start, event.figure.end): event for event in model.voices[number]}
+            for event in events:
+                shown = at[event.figure.start, event.figure.end]
+                event.figure = event.figure._replace(bracket=shown.figure.bracket)
+                event.numbered, event.side = shown.numbered, shown.side
+                if shown.marks and shown.marks.fermata:
+                    event.marks = (event.marks or EventMarks())._replace(
+                        fermata=shown.marks.fermata
+                    )
+                if event.heads:
+                    event.stem, event.signs = shown.side or "down", shown.signs & TOUCH
+                    event.lyrics = tuple(own._replace(extended=False) for own in shown.lyrics)
+    tablature.spanners = [line for line in staff.spanners if line.kind != "octave"]
+    return tablature
 
 
 def _slides_within_reach(staff: Staff, strings: list[int]) -> set[tuple[int, LinkEnd]]:

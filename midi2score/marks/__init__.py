@@ -6,6 +6,7 @@ from dataclasses import replace
 from midi2score.marks.accents import accents
 from midi2score.marks.beats import Beats, beats_of
 from midi2score.marks.dynamics import Dynamics, dynamics
+from midi2score.marks.glissandi import with_glissandi_joined
 from midi2score.marks.loudness import loudness
 from midi2score.marks.lyrics import as_sung, place_lyrics
 from midi2score.marks.melismas import with_melismas
@@ -81,6 +82,7 @@ def _marked(
     rhythm: Rhythm,
     options: Options,
 ) -> WrittenPart:
+    part = replace(part, notes=with_glissandi_joined(part.notes, part.instrument.staves))
     chords = struck_chords(part.notes, played.notes)
     if lyrics:
         if options.slurs and not options.verses:

@@ -20,7 +20,7 @@ CHANNEL_PREFIX, PORT, TEMPO, METRE, KEY, MAKERS_OWN = 0x20, 0x21, 0x51, 0x58, 0x
 XF_CHORD, XG_PORT = b"\x43\x7b\x01", b"\x43\x00\x01"  # the starts of two of Yamaha's own events
 PEDALS = (64, 66, 67)
 # The bank, the curves, the parameters and their values, and the mode messages.
-CONTROLS = {0, 1, 2, 7, 11, 6, 38, *range(98, 102), 120, 121, *range(123, 128)}
+CONTROLS = {0, 1, 2, 4, 7, 11, 6, 38, *range(98, 102), 120, 121, *range(123, 128)}
 RESET_CONTROLLERS = 121
 SYSTEM_LENGTHS = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 END_SOUGHT = 10_000  # bytes past an end of track, in which a second shows the first to be early

@@ -13,6 +13,7 @@ from midi2score.model.performance import (
     CHANNELS,
     DRUM_CHANNEL,
     EXPRESSION,
+    FOOT,
     MODULATION,
     NO_PROGRAM,
     VOLUME,
@@ -20,7 +21,7 @@ from midi2score.model.performance import (
 
 BANK, DATA, DATA_FINE = 0, 6, 38
 SUSTAIN, SOSTENUTO, SOFT = PEDALS
-CURVES = MODULATION, BREATH, VOLUME, EXPRESSION
+CURVES = MODULATION, BREATH, FOOT, VOLUME, EXPRESSION
 MAKERS_PARAMETER = (98, 99)  # choose a parameter that is not registered
 PARAMETER_LOW, PARAMETER_HIGH = 100, 101  # choose one that is
 BEND_RANGE, FINE_TUNING, COARSE_TUNING, MPE_ZONE = (0, 0), (0, 1), (0, 2), (0, 6)

@@ -1,7 +1,7 @@
 """Who plays what."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -87,3 +87,8 @@ class PlayedPart:
     def tracks(self) -> frozenset[int]:
         """Counted from 1, as options count them."""
         return frozenset((np.unique(self.notes.track) + 1).tolist())
+
+
+def is_band(instruments: Sequence[Instrument]) -> bool:
+    """Whether three or more play, with a guitar or a bass guitar. Their parts are kept plainer."""
+    return len(instruments) > 2 and any(own.family in ("guitar", "bass") for own in instruments)

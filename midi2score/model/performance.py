@@ -14,6 +14,7 @@ CHANNELS = 16  # on one port
 DRUM_CHANNEL = 9
 NO_PROGRAM = -1
 MODULATION, BREATH, VOLUME, EXPRESSION = 1, 2, 7, 11  # the controllers that are kept as curves
+FOOT = 4  # and that of a hi-hat's pedal
 
 
 class Effect(IntFlag):

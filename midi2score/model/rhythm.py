@@ -28,6 +28,8 @@ class Sign(IntFlag):
     LOWER_SEMITONE = 512
     IN_16THS = 1024  # a measured tremolo
     SECOND = 2048  # of the two notes or chords of a tremolo, which share one onset
+    GLISSANDO = 4096  # from this note to the next that has the sign below
+    GLISSANDO_END = 8192
 
 
 TOUCH = (Sign.STACCATO | Sign.ACCENT | Sign.ROLLED).value  # the signs that add or change no note

@@ -123,7 +123,7 @@ class LinkEnd(NamedTuple):
     An extender has only its stop here, as its `Syllable` starts it.
     """
 
-    kind: Literal["slur", "slide", "extender"]
+    kind: Literal["slur", "slide", "glissando", "extender"]
     end: Literal["start", "stop"]
     side: Stem | None = None  # of a slur: above or below
     verse: int = 0  # of an extender

@@ -224,6 +224,7 @@ class Transcription:
     tempos: tuple[TempoMark, ...] = ()
     rehearsal_marks: tuple[Label, ...] = ()
     swing: int = 0  # as in `Rhythm`
+    band: bool = False  # as `is_band` says of all the parts, whichever are printed
     title: str = ""
     composer: str = ""
     copyright: str = ""

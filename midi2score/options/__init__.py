@@ -238,7 +238,10 @@ class Options:
     split_point: int | None = value(  # a MIDI number
         None, values.pitch, PARTS, "NOTE", "The lowest note of the right hand, such as C4."
     )
-    max_voices: int = value(4, values.voices, PARTS, "N", "Voices on a staff, 1 to 4 (default).")
+    max_voices: int = value(
+        4, values.voices, PARTS, "N", "Voices on a staff, 1 to 4. Default: 4, and 2 in a band."
+    )
+    max_voices_in_band: int = 2  # the same as `max_voices`, if that is given
 
     chords: bool | None = switch(
         None,
@@ -288,6 +291,7 @@ class Options:
         "By an interval, such as M2 or -m3, or to a key, such as Bb.",
     )
     tab: bool = switch(False, ARRANGEMENT, "Add tablature under guitars and basses.")
+    tab_only: bool = switch(False, ARRANGEMENT, "Write guitars and basses in tablature alone.")
     tuning: tuple[arranging.Tuning, ...] = value(
         (),
         arranging.tunings,

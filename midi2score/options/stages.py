@@ -20,7 +20,7 @@ FIRST_READERS = {
         *("grid", "tuplets", "timing", "beats", "swing", "ornaments", "note_values", "first_bar"),
         *("corrections.barlines", "corrections.non_barlines", "corrections.metres"),
     ),
-    "voices": ("split_point", "max_voices"),
+    "voices": ("split_point", "max_voices", "max_voices_in_band"),
     "keys": ("key", "later_keys", "corrections.keys"),
     "spelling": ("speller", "speller_options"),
     "edits": tuple(
@@ -47,7 +47,7 @@ FIRST_READERS = {
     ),
     "score": (
         *("lead_sheet", "lead_sheet_part", "piano_reduction", "melody_track", "sections"),
-        *("repeats", "bars", "transpose", "tab", "tuning"),
+        *("repeats", "bars", "transpose", "tab", "tab_only", "tuning"),
     ),
     "printing": (
         *("landscape", "staff_size", "pages", "bar_repeats", "slashes", "cues"),

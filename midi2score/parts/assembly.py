@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from midi2score.model.parts import Instrument, PlayedPart
-from midi2score.model.performance import CHANNELS, Curve, Pedalling, Performance, PlayedNotes
+from midi2score.model.performance import CHANNELS, FOOT, Curve, Pedalling, Performance, PlayedNotes
 from midi2score.options.tracks import TrackOptions
 from midi2score.parts import instruments, names, staves, texture
 from midi2score.parts.drums import drum_kit
@@ -127,7 +127,7 @@ class _Heard:
     def __init__(self, performance: Performance) -> None:
         pedals = performance.pedal, performance.soft_pedal, performance.sostenuto
         self.pedals = [_by_place(presses) for presses in pedals]
-        self.curves = _by_place(performance.curves)
+        self.curves = _by_place([own for own in performance.curves if own.controller != FOOT])
 
     def by(self, part: PlayedPart) -> PlayedPart:
         """Where a part's channels have different curves, the busiest channel's counts."""

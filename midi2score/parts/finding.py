@@ -18,6 +18,7 @@ from midi2score.parts.bends import with_bends_written
 from midi2score.parts.choirs import with_choir
 from midi2score.parts.doubles import settle_doubles
 from midi2score.parts.ghosts import with_ghosts_marked
+from midi2score.parts.hi_hat import with_hi_hat_by_pedal
 from midi2score.parts.identify import identify
 from midi2score.parts.joining import join_hands, join_hops, join_sounds, join_strings
 from midi2score.parts.lines import Line, find_lines, in_asked_octave
@@ -97,6 +98,7 @@ def _parts(
     lines = noted(with_choir(lines, whole, options.choir))
     lines = noted(with_singers(lines, performance)) if options.singers else lines
     # How they play.
+    lines = [with_hi_hat_by_pedal(line, performance) for line in lines]
     lines, taikos, on_taikos = as_unpitched(lines)
     lines = noted(join_kits(noted((lines, on_taikos)))) + taikos
     check_parts(len(lines))

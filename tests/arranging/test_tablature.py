@@ -9,9 +9,18 @@ from midi2score.arranging.tablature import with_tablature
 from midi2score.model.parts import Instrument
 from midi2score.model.performance import Effect
 from midi2score.model.rhythm import Sign
-from midi2score.model.transcription import Technique
+from midi2score.model.transcription import Label, Technique
 from midi2score.options.arranging import tuning, tunings
-from tests.engraving.making import BASS, events, found, part, part_of_rows, piece, with_signs
+from tests.engraving.making import (
+    BASS,
+    events,
+    found,
+    lilypond,
+    part,
+    part_of_rows,
+    piece,
+    with_signs,
+)
 
 GUITAR = Instrument("Guitar", "Gtr.", 25, "guitar", (("treble_8vb",),), strings=tuning("standard"))
 FRETTED_BASS = replace(BASS, strings=tuning("bass"))
@@ -125,3 +134,30 @@ def test_the_strings_of_a_tuning_need_not_rise():
     assert tuning("G4,C4,E4,A4") == tuning("ukulele") == (69, 64, 60, 67)
     with pytest.raises(ValueError, match="from the lowest"):
         tuning("E4,B3,G3,D3,A2,E2")
+
+
+def test_power_chords_lie_on_neighbouring_strings():
+    chords = "F2+C3+F3:4 Ab2+Eb3+Ab3 G2+D3+G3 Bb2+F3+Bb3 C3+G3+C4 A2+E3"
+    for shape in tab(chords).split():
+        assert "x" not in shape.strip("x"), shape
+
+
+def test_a_riff_has_one_fingering_whatever_follows_it():
+    riff, other = "A3:1/2 A3 C#4:1 B3:1/2 A3 B3 E4 ", "E3:1 F#3 A3:1/2 C#4 A3 B3 "
+    words = tab(riff * 3 + other + riff + other + riff + other).split()
+    assert len({tuple(words[at : at + 7]) for at in (0, 7, 14, 27, 40)}) == 1
+
+
+def test_a_stray_low_note_changes_no_tuning_but_gets_a_warning():
+    music, [warning] = with_tablature(piece(part("E2:4 " * 8 + "C2", instrument=GUITAR)), ())
+    assert music.parts[0].tablature.tuning == tuning("standard")
+    assert warning.endswith("1, first in bar 9; --tuning lowers the strings")
+
+
+def test_tablature_alone_has_the_rhythm_and_the_marks():
+    guitar = part("C3:1/2 D3 E3:1 r:1 G3", instrument=GUITAR, dynamics=(Label(0, "p"),))
+    music, _ = with_tablature(piece(guitar), ())
+    assert found(music, "//clef/sign/text() | //staves", tab_only=True) == ["TAB"]
+    assert found(music, "//fret/text()", tab_only=True) == ["3", "0", "2", "0"]
+    assert len(found(music, "//note[stem='down'] | //dynamics/p", tab_only=True)) == 5
+    assert r"\tabFullNotation" in lilypond(music, tab_only=True)

@@ -73,6 +73,7 @@ CASES = [
     Case("first_bar", "file", midi("r:8 " + SCALE), "//measure/@number", ["3", "4"]),
     Case("first_bar", "17", midi(SCALE), "//measure/@number", ["17", "18"]),
     Case("paper", "letter", TUNE, "//page-width div //page-height > 0.75", True),
+    Case("tab_only", True, RIFF, "//clef/sign/text()", ["TAB"]),
     Case("landscape", True, TUNE, "//page-width > //page-height", True),
     Case("staff_size", "5.5", TUNE, "//millimeters/text()", ["5.5"]),
     Case("pages", 1, midi(SCALE * 60, programs=[FLUTE]), "//millimeters < 7", True),

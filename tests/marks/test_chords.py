@@ -131,7 +131,7 @@ def test_no_chord_in_any_key_has_a_double_accidental_or_another_pitch():
         for root in range(12):
             for kind, (_, _, steps) in enumerate(KINDS[:9]):
                 bass = (root + 7 * steps[2]) % 12
-                chord = names.spelt(root, kind, bass, Key(fifths), Counter())
+                chord = names.spelt(root, kind, bass, Key(fifths), Counter(), KINDS[kind].suffix)
                 assert (7 * chord.root % 12, 7 * chord.bass % 12) == (root, bass)
                 assert -8 <= min(chord.root, chord.bass) <= max(chord.root, chord.bass) <= 12
 
@@ -142,3 +142,22 @@ def test_a_bar_that_could_be_two_chords_is_the_same_one_at_each_return():
     chords = found(doubtful.join(["", *around, "A2+E4+C5:4"]))
     in_force = [chords[max(at for at in chords if at <= onset)] for onset in (12, 24, 36)]
     assert len(set(in_force)) == 1
+
+
+def test_extensions_are_named_where_the_voicings_have_them():
+    piano = "F3+A3+C4+E4:2 F3+A3+C4+E4 F3+A3+B3+E4 F3+A3+B3+E4 E3+G3+B3+D4 E3+G3+B3+D4 "
+    piano += "G3+Bb3+C#4+F4 G3+Bb3+C#4+F4 "
+    data = midi(piano * 2, "D2:4 G2 C2 A1 " * 2, programs=[0, 32])
+    assert [*symbols(data, chords=True).values()] == ["Dm9", "G13", "Cmaj9", "A7(b9b13)"] * 2
+
+
+def test_a_tune_that_passes_through_a_ninth_adds_none():
+    data = midi("C5:1 D5:2 E5:1 " * 4, "C3+E3+G3:2 " * 8, programs=[73, 0])
+    assert symbols(data, chords=True) == {0: "C"}
+
+
+def test_a_guitars_bare_fifths_are_power_chords():
+    data = midi(
+        "C3+G3+C4:1 " * 4 + "F3+C4+F4 " * 4 + "G2+D3+G3 " * 8, "C2:4 F2 G1 G1", programs=[30, 33]
+    )
+    assert symbols(data, chords=True) == {0: "C5", 4: "F5", 8: "G5"}

@@ -7,8 +7,10 @@ import numpy as np
 
 from midi2score.marks.beats import Beats
 from midi2score.marks.chords import names
+from midi2score.marks.chords.extensions import extended, voicings
 from midi2score.marks.chords.features import hear
 from midi2score.marks.chords.finding import find_chords
+from midi2score.marks.chords.kinds import KINDS
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import StatedChord
 from midi2score.model.rhythm import Clock
@@ -44,9 +46,10 @@ def found_symbols(
     parts: Sequence[PlayedPart], music: Transcription, beats: Beats, clock: Clock
 ) -> tuple[ChordSymbol, ...]:
     """The chords that all the pitched parts make together."""
-    columns = []
+    columns, pitched = [], []
     for played, part in zip(parts, music.parts, strict=True):
         if not part.instrument.drums and part.instrument.program < FIRST_EFFECT:
+            pitched.append(part)
             notes, source = part.notes, part.notes.source
             held = clock.to_ticks(played.notes.release_seconds[source])
             held -= clock.to_ticks(played.notes.onset_seconds[source])
@@ -59,12 +62,16 @@ def found_symbols(
     seconds = np.diff(clock.to_seconds(beats.edges.astype(float)))
     chords = find_chords(hear(pitch, onset, onset + length, beats, seconds), beats)
     starts = [int(beats.edges[chord.start]) for chord in chords]
-    symbols = []
+    symbols, struck = [], list(voicings(pitched))
     for (start, end, root, kind, bass), key in zip(chords, _keys_at(starts, music), strict=True):
         written = Counter(fifths[slice(*onset.searchsorted(beats.edges[[start, end]]))].tolist())
-        symbols.append(
-            names.NO_CHORD if kind is None else names.spelt(root, kind, bass, key, written)
+        if kind is None:
+            symbols.append(names.NO_CHORD)
+            continue
+        suffix = extended(
+            KINDS[kind].suffix, root, int(beats.edges[start]), int(beats.edges[end]), struck
         )
+        symbols.append(names.spelt(root, kind, bass, key, written, suffix))
     return _changes(zip(starts, symbols, strict=True))
 
 

@@ -75,7 +75,8 @@ def _cost(degree: Degree) -> float:
 def harmony(root: int, suffix: str, bass: int | None) -> Harmony:
     kind, degrees = meaning(suffix)
     bass = None if bass == root else bass
-    return Harmony(root, kind, PRINTED.get(suffix, suffix), bass, degrees)
+    printed = PRINTED.get(suffix) or re.sub(r"((?:[b#]\d+){2,})$", r"(\1)", suffix)
+    return Harmony(root, kind, printed, bass, degrees)
 
 
 def stated(root: int, suffix: str, bass: int | None, key: Key) -> Harmony:
@@ -87,9 +88,12 @@ def stated(root: int, suffix: str, bass: int | None, key: Key) -> Harmony:
     return harmony(root + shift, suffix, None if bass is None else _readable(bass + shift, key))
 
 
-def spelt(root: int, kind: int, bass: int, key: Key, written: Counter[int]) -> Harmony:
-    """Name a chord of pitch classes by its key and by the written notes under it."""
-    suffix, _, fifths = KINDS[kind]
+def spelt(root: int, kind: int, bass: int, key: Key, written: Counter[int], suffix: str) -> Harmony:
+    """Name a chord of pitch classes by its key and by the written notes under it.
+
+    `suffix` is that of its kind, with any extensions.
+    """
+    fifths = KINDS[kind].fifths
 
     def cost(name: int) -> float:
         own = sum(count for note, count in written.items() if (note - name) in fifths)

@@ -27,6 +27,8 @@ STRUM_HOLD, LONGEST_STRUM_SECONDS = 3, 0.16
 SPREAD_SECONDS, SPREAD_TICKS = 0.085, 0.16 * QUARTER  # between the notes of a chord spread by hand
 WIDEST_SPREAD_SECONDS, WIDEST_SPREAD_TICKS = 0.35, 0.45 * QUARTER
 AHEAD_SECONDS = 0.05  # such a chord may be over this long before its beat
+STRAY_SECONDS, STRAY_TICKS = 0.06, 0.1 * QUARTER  # by which a drum may miss its place
+RUN_TICKS = 0.21 * QUARTER
 MOST_GRACES = 4
 WIDEST_GRACE = 16  # semitones to the next note
 FURTHEST_ROW = 8  # how far back a note's forerunner is sought
@@ -46,7 +48,10 @@ def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) ->
     count = len(notes)
     found = Anchors(np.arange(count), ticks.copy(), np.zeros(count, bool))
     on_grid = on_main_grid(ticks, seconds_per_tick)
-    if on_grid.all() or notes.drum.any():
+    if on_grid.all():
+        return found
+    if notes.drum.any():
+        _stray_hits(found, notes, ticks, seconds_per_tick)
         return found
 
     rows = np.arange(count)[:, None]
@@ -87,6 +92,23 @@ def find_strums(notes: PlayedNotes, widest_gap: float) -> Ints:
     first = np.maximum.accumulate(rows * opens)
     late = notes.onset_seconds - notes.onset_seconds[first] > LONGEST_STRUM_SECONDS
     return np.where(np.isin(first, first[late]), rows, first)
+
+
+def _stray_hits(found: Anchors, notes: PlayedNotes, ticks: Floats, pace: Floats) -> None:
+    """A hit just beside a sixteenth is meant for it, unless it is on a finer step or in a run."""
+    plain, triplet = (np.rint(ticks / step) * step for step in (QUARTER / 4, QUARTER / 3))
+    away = np.abs(ticks - plain)
+    counted = np.minimum(*(distance_to_grid(ticks, QUARTER / n) for n in (8, 6))) < QUARTER / 60
+    strays = (away < STRAY_TICKS) & (away * pace < STRAY_SECONDS) & ~counted
+    strays &= away < 2 * np.abs(ticks - triplet)
+    times, inverse = np.unique(ticks, return_inverse=True)
+    gaps = np.diff(times, prepend=-np.inf, append=np.inf)
+    quick = (gaps > QUARTER / 24) & (gaps < RUN_TICKS)
+    strays &= ~(quick[:-1] & quick[1:])[inverse]
+    order = np.lexsort((ticks, notes.pitch))
+    same = (np.diff(notes.pitch[order]) == 0) & (np.diff(plain[order]) == 0)
+    strays[order] &= ~(np.append(same, False) | np.append(False, same))
+    found.meant[strays] = plain[strays]
 
 
 def _nearest(fits: Bools, earlier: Ints, leap: Ints) -> Ints:

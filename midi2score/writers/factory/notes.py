@@ -115,11 +115,13 @@ def make_lyric(syllable: Syllable) -> note.Lyric:
 
 
 def make_link(end: LinkEnd) -> spanner.Spanner:
-    """A slur, a slide or an extender, which has no notes yet."""
+    """A slur, slide, glissando or extender, which has no notes yet."""
     if end.kind == "slur":
         slur = spanner.Slur()
         slur.placement = PLACEMENTS[end.side]
         return slur
+    if end.kind == "glissando":
+        return spanner.Glissando(lineType="wavy")
     if end.kind == "slide":
         slide = spanner.Glissando(lineType="solid")
         slide.slideType = "continuous"

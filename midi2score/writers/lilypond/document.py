@@ -177,7 +177,7 @@ class _Music:
         if self.abbreviate and played.partAbbreviation:
             labels.append(f"shortInstrumentName = {quoted(played.partAbbreviation)}")
         chords = self.context(_CHORD_NAMES, f"{name}Chords", self.chords.line(staves[0]))
-        if tuning_of(staves[-1]):
+        if len(staves) > 1 and tuning_of(staves[-1]):
             contexts = self._one_staff(name, staves[0], played, [])
             contexts.append(self._staff(f"{name}Tab", staves[-1], played))
             kind = "StaffGroup"
@@ -195,7 +195,8 @@ class _Music:
         # Beside one staff, a Dynamics context would float half way to the next.
         label = self._unique(f"{name}Voice")
         lyrics, followed = self._lyrics(name, bars, label)
-        voice = f"{_prefix(played)}Voice"
+        voice = "TabVoice" if tuning_of(bars) else f"{_prefix(played)}Voice"
+        labels = [*labels, r"\tabFullNotation"] if tuning_of(bars) else labels
         kind = rf"{voice} \with {{ \dynamicUp }}" if lyrics else voice
         marks = self.context(kind, f"{name}Dynamics", timelines.dynamics_line(bars))
         for pedal, line in timelines.pedal_lines(bars).items():

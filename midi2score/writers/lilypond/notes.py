@@ -79,7 +79,7 @@ def note_text(timed: Timed, bars: int = 1) -> str:
         elif isinstance(line, spanner.Slur):
             lines += f"{_SIDES[line.placement]}(" if role == "start" else ")"
         elif isinstance(line, spanner.Glissando) and role == "start":
-            lines += r"\glissando"
+            lines += r"-\tweak style #'zigzag " * (line.lineType == "wavy") + r"\glissando"
     if any(isinstance(sign, articulations.Scoop) for sign in made.articulations):
         opening += r"\scoop "
     heads = heads_of(made)

@@ -84,7 +84,8 @@ def _part_list(score: Score, parts: Sequence[heading.ListedPart]) -> Element:
                 element.append(internals.export_group(heading.make_bracket(score, members)))
                 element[-1].set("number", "1")
         own = _score_part(score, listed, ported)
-        element.extend(_with_tablature(own) if listed.part.staves[-1].tuning else [own])
+        paired = any(staff.tuning for staff in listed.part.staves[1:])
+        element.extend(_with_tablature(own) if paired else [own])
         if any(index == members[-1] for members in score.brackets):
             element.append(Element("part-group", type="stop", number="1"))
     return element

@@ -55,7 +55,7 @@ class PartWriter:
         """What the first bar says of the staves."""
         staves = self.part.staves
         text = marks.attribute(leaf("staves", len(staves))) if len(staves) > 1 else ""
-        if staves[-1].tuning:
+        if staves[-1].tuning and len(staves) > 1:
             text += marks.attribute(leaf("part-symbol", "bracket"))
         elif len(staves) == 3:  # an organ's brace is for the manuals
             brace = leaf("part-symbol", "brace")

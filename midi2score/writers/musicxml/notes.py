@@ -189,7 +189,7 @@ def _placed(exported: Element, place: Place) -> Element:
         elif child.tag == "notations":
             element[index] = notations = Element("notations")
             for sign in child:
-                if sign.tag in ("slur", "slide"):
+                if sign.tag in ("slur", "slide", "glissando"):
                     number = str(_LINK_NUMBERS[place.voice])
                     sign = Element(sign.tag, sign.attrib | {"number": number})
                 notations.append(sign)

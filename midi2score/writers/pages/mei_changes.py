@@ -41,8 +41,11 @@ def needed(score: Any) -> list[Change]:
         changes.append(partial(_set_keys, keys))
     if lines := octave_lines.find(score):
         changes.append(partial(_set_octave_lines, lines))
-    if score.find("part/measure/attributes/staff-details/staff-tuning") is not None:
-        changes.append(_bracket_tablature)
+    tuned = "measure/attributes/staff-details[@number='{}']/staff-tuning"
+    if paired := [str(own[1]) for part, own in with_staves(score) if part.xpath(tuned.format(2))]:
+        changes.append(partial(_bracket_tablature, paired))
+    if alone := [str(own[0]) for part, own in with_staves(score) if part.xpath(tuned.format(1))]:
+        changes.append(partial(_shrink_text, alone))
     if score.find("part/measure/attributes/part-symbol[@bottom-staff]") is not None:
         changes.append(_brace_manuals)
     if score.find("part/measure/harmony") is not None:
@@ -149,9 +152,11 @@ def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:
         etree.SubElement(next(under[0].iterancestors(f"{MEI}measure")), f"{MEI}octave", line)
 
 
-def _bracket_tablature(root: Any) -> None:
+def _bracket_tablature(paired: list[str], root: Any) -> None:
     """Verovio braces any two staves of a part, and gives tablature a time signature and rests."""
     for staff in root.iterfind(f".//{MEI}staffDef[{MEI}tuning]"):
+        if staff.get("n") not in paired:
+            continue
         for symbol in staff.getparent().iterfind(f"{MEI}grpSym"):
             symbol.set("symbol", "bracket")
         etree.strip_elements(staff, f"{MEI}meterSig")
@@ -170,6 +175,16 @@ def _brace_manuals(root: Any) -> None:
             staves[0].addprevious(manuals)
             manuals.extend([brace, *staves[:2]])
             group.set("bar.thru", "false")
+
+
+def _shrink_text(staves: list[str], root: Any) -> None:
+    """Verovio sizes the text over tablature by the wider spaces of its staff."""
+    for mark in root.iter(*(f"{MEI}{tag}" for tag in ("dir", "dynam", "harm", "reh", "tempo"))):
+        if mark.get("staff") in staves:
+            smaller = etree.Element(f"{MEI}rend", fontsize="60%")
+            smaller.text, mark.text = mark.text, None
+            smaller.extend(list(mark))
+            mark.append(smaller)
 
 
 def _align_sostenuto(root: Any) -> None:

@@ -14,7 +14,9 @@ from midi2score.writers.pages.text import SVG
 # By eye: at Verovio's size and height, a tempo mark's note touches the time signature below it.
 SIZE = 0.85  # of Verovio's
 LIFT = 0.08  # ems; it stands the note's head on the baseline
+BEARING = 0.06  # ems on each side of an accidental, which has none of its own
 
+_ACCIDENTALS = {*range(0xE260, 0xE265), *range(0xEA64, 0xEA67), *range(0xED60, 0xED65)}  # SMuFL
 _BEFORE_THE_ANCHOR = {"middle": 0.5, "end": 1.0}  # shares of a line's width
 
 
@@ -37,9 +39,10 @@ def _add_signs(line: Any, span: Any, x: float, size: float) -> float:
     size *= SIZE
     for sign in span.text:
         path, width = fonts.outline(sign, size)
+        x += (bearing := BEARING * size * (ord(sign) in _ACCIDENTALS))
         place = f"translate({x:.0f}, {-LIFT * size:.0f})"
         etree.SubElement(line, f"{SVG}path", d=path, transform=place)
-        x += width
+        x += width + bearing
     return x
 
 

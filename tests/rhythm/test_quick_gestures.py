@@ -1,0 +1,98 @@
+"""Flams, late hits, glissandi and rakes in sequenced files, and a hi-hat's pedal."""
+
+from fractions import Fraction
+
+import pytest
+
+from midi2score import pipeline
+from midi2score.api import check_options
+from tests import rules
+from tests.music import Note, control, line, midi
+
+KICK, SNARE, CLOSED, OPEN = 36, 38, 42, 46
+WHITE = [key for key in range(60, 85) if key % 12 not in (1, 3, 6, 8, 10)]
+TUNE = line("C5:1 E5 G5 E5 | " * 4, start=8)
+
+
+def written(*tracks, format="musicxml", options=None, **settings):
+    given = check_options(options or {})
+    music = pipeline.run(midi(*tracks, tempo=120, **settings), given).transcription
+    [data] = pipeline.render(music, given, format)
+    if format == "musicxml":
+        rules.check(data)
+    return data
+
+
+def kit(*extras):
+    beat = [Note(Fraction(n, 2), 0.05, CLOSED) for n in range(32)]
+    beat += [Note(2 * n, 0.05, KICK) for n in range(8)]
+    return written([*beat, *extras], programs=[0], channels=[9])
+
+
+def snares(musicxml):
+    return [(float(a.onset), float(a.value)) for a in rules.attacks(musicxml) if a.pitch == SNARE]
+
+
+@pytest.mark.parametrize(
+    "strokes", [(-1 / 16, 0), (0, 1 / 16), (-1 / 12, 0), (-1 / 6, -1 / 12, 0)], ids=str
+)
+def test_strokes_just_before_another_are_its_grace_notes(strokes):
+    musicxml = kit(*(Note(5 + at, 0.02, SNARE) for at in strokes))
+    assert snares(musicxml) == [(5, 0)] * (len(strokes) - 1) + [(5, 0.5)]
+
+
+def test_real_32nds_stay():
+    musicxml = kit(*(Note(4.75 + n / 8, 0.05, SNARE) for n in range(3)))
+    assert [onset for onset, value in snares(musicxml) if value] == [4.75, 4.875, 5]
+
+
+def test_slightly_late_hits_are_on_their_beats():
+    musicxml = kit(*(Note(beat + 1 / 16, 0.05, SNARE) for beat in (1, 3, 5, 7)))
+    assert snares(musicxml) == [(beat, 0.5) for beat in (1, 3, 5, 7)]
+
+
+def test_a_hi_hat_is_opened_by_its_pedal():
+    hits = [Note(Fraction(n, 2), 0.05, OPEN) for n in range(16)]
+    pedal = [control(Fraction(n, 2), 4, 0 if n % 4 == 3 else 127) for n in range(16)]
+    musicxml = written([*pedal, *hits], programs=[0], channels=[9])
+    assert [attack.pitch for attack in rules.attacks(musicxml)] == [CLOSED] * 3 + [OPEN] + (
+        [CLOSED] * 3 + [OPEN]
+    ) * 3
+    assert b"<dynamics" not in musicxml
+
+
+def sweep(keys, start, step):
+    *run, goal = (Note(start + n * step, step, key) for n, key in enumerate(keys))
+    return [*line("C4:4"), *run, goal._replace(length=8 - goal.onset), *TUNE]
+
+
+@pytest.mark.parametrize("keys", [WHITE, WHITE[::-1]])
+def test_a_sweep_over_the_white_keys_is_two_notes_and_a_line(keys):
+    notes = sweep(keys, 5, Fraction(1, 14))
+    musicxml = written(notes)
+    assert rules.attacks(musicxml)[1:3] == [(5, keys[0], 1), (6, keys[-1], 2)]
+    assert rules.read(musicxml).root.xpath("//glissando/@type") == ["start", "stop"]
+    assert rb"\glissando" in written(notes, format="ly")
+    assert len(rules.attacks(written(notes, options={"ornaments": "notes"}))) == len(notes)
+
+
+def test_a_scale_in_32nds_is_written_out():
+    notes = sweep(WHITE, Fraction(17, 4), Fraction(1, 8))
+    assert len(rules.attacks(written(notes))) == len(notes)
+
+
+def test_a_rake_into_a_long_note_is_grace_notes():
+    rake = [Note(4 - (4 - n) / 16, 0.05, key) for n, key in enumerate((52, 59, 64, 67))]
+    attacks = rules.attacks(written([*line("E4:3"), *rake, Note(4, 4, 71), *TUNE], programs=[28]))
+    assert [(a.onset, a.value) for a in attacks[1:6]] == [(4, 0)] * 4 + [(4, 4)]
+
+
+def test_a_bands_parts_have_two_voices_and_no_tiny_rests():
+    pad = line("C6:1/2 B5 A5 G5 " * 4) + line("E5:4/3 D5 C5 " * 2) + line("C4:4 D4")
+    bass = [Note(Fraction(n, 4), Fraction(1, 8), 36) for n in range(32)]
+    tracks, programs = (pad, bass, "C6:4 D6"), [50, 33, 73]
+    root = rules.read(written(*tracks, programs=programs)).root
+    assert len(set(root.xpath("//voice/text()"))) == 2
+    assert not root.xpath("//note[type='32nd']")
+    root = rules.read(written(*tracks, programs=programs, options={"max_voices": 4})).root
+    assert len(set(root.xpath("//voice/text()"))) == 3

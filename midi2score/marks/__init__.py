@@ -88,14 +88,14 @@ def _marked(
         if options.slurs and not options.verses:
             lyrics = with_melismas(lyrics, part.notes, chords)
         part = as_sung(part, lyrics)
-    sung = lyrics or part.instrument.in_choir
     notes, live = part.notes, rhythm.timing != "sequenced"
+    sung = lyrics or (live and part.instrument.in_choir)  # a pianist's legato is no melisma
     if options.accents and (accented := accents(played, notes, chords, beats)).any():
         notes = replace(notes, signs=notes.signs | Sign.ACCENT * accented)
     return replace(
         part,
         notes=notes,
-        # Over words, and in a choir, a slur means a melisma and nothing else.
+        # Over words, a slur means a melisma and nothing else.
         slurs=slurs(played, notes, chords) if options.slurs and not sung else (),
         pedal=pedal_marks(played, notes, rhythm.clock, live=live) if options.pedal else (),
         dynamics=levels.levels,

@@ -10,7 +10,7 @@ from midi2score.model.columns import Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.summary import counted
 from midi2score.model.transcription import Lyric, VoicedNotes
-from midi2score.options.verses import Verse
+from midi2score.options.verses import TypedSyllable, Verse
 from midi2score.parts.melody import tunefulness
 
 # Judgements.
@@ -34,17 +34,17 @@ def set_verses(
     for index, (verse, (start, stop)) in enumerate(zip(verses, places, strict=True)):
         line = sum(other == start for other, _ in places[:index])
         label = f"{verse.number}. " * (len(verses) > 1 or verse.number > 1)
-        own = _verse(verse, rows[start:stop].tolist(), line, label)
-        lyrics[singer] += own
-        count, room = len(verse.syllables), stop - start
+        sung = verse.syllables + verse.refrain * (not line)
+        lyrics[singer] += _verse(sung, rows[start:stop].tolist(), line, label)
+        count, room = len(verse.syllables + verse.refrain), stop - start
         if count > room:
-            lost = [syllable.text for syllable in verse.syllables[room:] if syllable.text]
+            lost = [syllable.text for syllable in sung[room:] if syllable.text]
             end = f', from "{lost[0]}" on' if lost else ""
             warnings.append(
                 f"verse {verse.number} is {counted(count - room, 'syllable')} longer than the "
                 f"tune's {room} notes; left out{end}"
             )
-        elif count < room and (not index or count != len(verses[1].syllables) or len(verses) < 3):
+        elif count < room:
             warnings.append(
                 f"verse {verse.number} ends {counted(room - count, 'note')} before the tune; "
                 "_ holds a syllable over a further note"
@@ -85,7 +85,7 @@ def _places(verses: Sequence[Verse], pitch: Ints) -> list[tuple[int, int]]:
 
     A file that plays the tune again has a verse for each time, and any others under the last.
     """
-    counts = [len(verse.syllables) for verse in verses]
+    counts = [len(verse.syllables + verse.refrain) for verse in verses]
     longest, notes = max(counts), len(pitch)
     if longest >= (1 - SPARE_NOTES) * notes:
         return [(0, notes)] * len(verses)
@@ -101,10 +101,12 @@ def _places(verses: Sequence[Verse], pitch: Ints) -> list[tuple[int, int]]:
     return list(pairwise(edges))
 
 
-def _verse(verse: Verse, rows: list[int], line: int, label: str) -> tuple[Lyric, ...]:
+def _verse(
+    syllables: Sequence[TypedSyllable], rows: list[int], line: int, label: str
+) -> tuple[Lyric, ...]:
     lyrics: list[Lyric] = []
     begins = True
-    for row, (text, ends_word) in zip(rows, verse.syllables, strict=False):
+    for row, (text, ends_word) in zip(rows, syllables, strict=False):
         if text:
             lyrics.append(
                 Lyric(row, text if lyrics else label + text, SYLLABIC[begins, ends_word], line)

@@ -53,7 +53,8 @@ def parse_options(given: Mapping[str, Any], label: Callable[[str], str]) -> Opti
 
 def _parsed(given: Mapping[str, Any], label: Callable[[str], str]) -> dict[str, Any]:
     parsed: dict[str, Any] = {}
-    for name, value in given.items():
+    # An option that fills another's field comes last, and so wins.
+    for name, value in sorted(given.items(), key=lambda item: item[0] == "lyrics"):
         if name not in DECLARED:
             close = " or ".join(map(repr, nearest(name, DECLARED)))
             hint = f"did you mean {close}?" if close else f"use {', '.join(DECLARED)}"

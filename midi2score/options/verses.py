@@ -13,6 +13,11 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _REFRAIN = re.compile(r"[\[(]?(?:refrain|chorus|kehrvers)(?:[\]):.]+ ?|$)", re.IGNORECASE)
+# In Chinese, Japanese and Korean each character is a syllable, but for the small kana.
+_UNSPACED = re.compile(
+    "(?<=[\u3001-\u30ff\u4e00-\u9fff\uac00-\ud7a3\uff01-\uff1f])"
+    "(?=[\u3041-\u30fa\u4e00-\u9fff\uac00-\ud7a3])(?![ぁぃぅぇぉっゃゅょァィゥェォッャュョ])"
+)
 _SIGNS = {
     **dict.fromkeys(map(ord, "\u2010\u2011\u2212\u00ad"), "-"),
     **dict.fromkeys(map(ord, "\ufeff\u200b\x1a")),
@@ -27,6 +32,7 @@ class TypedSyllable(NamedTuple):
 class Verse(NamedTuple):
     number: int
     syllables: tuple[TypedSyllable, ...]
+    refrain: tuple[TypedSyllable, ...] = ()
 
 
 def lyrics(value: Any) -> dict[str, Any]:
@@ -59,8 +65,8 @@ def verses(value: Any) -> tuple[Verse, ...]:
     text = unicodedata.normalize("NFC", text.translate(_SIGNS))
     lines = [" ".join(line.split()) for line in text.splitlines()]
     found = [
-        Verse(number, syllables(re.sub(r"-(?=[-_ ]*$)", "", words)))
-        for number, words in _numbered(lines)
+        Verse(number, _whole_words(words), _whole_words(refrain))
+        for number, words, refrain in _numbered(lines)
     ]
     if not (found := [verse for verse in found if any(own.text for own in verse.syllables)]):
         raise ValueError("holds no words")
@@ -72,10 +78,14 @@ def verses(value: Any) -> tuple[Verse, ...]:
     return tuple(found)
 
 
-def _numbered(lines: list[str]) -> list[tuple[int, str]]:
+def _whole_words(words: str) -> tuple[TypedSyllable, ...]:
+    return syllables(re.sub(r"-(?=[-_ ]*$)", "", words))
+
+
+def _numbered(lines: list[str]) -> list[tuple[int, str, str]]:
     """A verse may take several lines, if numbers or empty lines show where the next begins.
 
-    What stands above verse 1 is a heading. The refrain is sung after it, and written once.
+    What stands above verse 1 is a heading. Each verse comes with its number and the refrain.
     """
     numbers = [_NUMBER.match(line) for line in lines]
     blocks = [block.count("\n") + 1 for block in re.split("\n{2,}", "\n".join(lines).strip())]
@@ -100,9 +110,9 @@ def _numbered(lines: list[str]) -> list[tuple[int, str]]:
             current.append(line)
     if stanzas and not numbered and blocks[0] == 1:
         sung = sung[1:]
-    sung = sung or [(1, [])]
+    sung, refrain = (sung, refrain) if sung else ([(1, refrain)], [])
     return [
-        (count or place, " ".join(own + refrain * (place == 1)))
+        (count or place, " ".join(own), " ".join(refrain))
         for place, (count, own) in enumerate(sung, 1)
     ]
 
@@ -111,7 +121,8 @@ def syllables(words: str) -> tuple[TypedSyllable, ...]:
     """Punctuation that stands alone goes with the word before, and "~" joins two on one note."""
     found: list[TypedSyllable] = []
     last = None  # the place of the last syllable with text
-    for piece in re.findall(r"_|-+|[^\s_-]+", re.sub(r"(?<=\w)–(?=\w)| – ", "-", words)):
+    words = _UNSPACED.sub(" ", re.sub(r"(?<=\w)–(?=\w)| – ", "-", words)).replace("ー", "_")
+    for piece in re.findall(r"_|-+|[^\s_-]+", words):
         if piece == "_":
             found.append(TypedSyllable(""))
         elif piece[0] == "-":

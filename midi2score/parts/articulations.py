@@ -13,7 +13,13 @@ import numpy as np
 
 from midi2score.model.performance import Articulation, PlayedNotes, TempoMap
 from midi2score.parts import names, texture
-from midi2score.parts.instruments import MUTED_BRASS, PIZZICATO, TREMOLO, USERS_OF_TECHNIQUES
+from midi2score.parts.instruments import (
+    BY_NAME,
+    MUTED_BRASS,
+    PIZZICATO,
+    TREMOLO,
+    USERS_OF_TECHNIQUES,
+)
 from midi2score.parts.lines import Line, joined, joining_warning
 
 A = Articulation
@@ -31,14 +37,14 @@ WORDS = {
     r"marc(?:ato)?|sfz|sforzando|martele|accent(?:s|ed)?": A.MARCATO,
     r"trem(?:olo|olos|olando)?|rolls?": A.TREMOLO,
     r"senza sord(?:ino|ini)?": PLAIN,
-    r"(?:con )?sord(?:ino|ini)?|cs|muted?|mutes": A.MUTED,
+    r"(?:con )?sord(?:ino|ini)?|cs|(?:straight |cup |harmon )?mute[ds]?": A.MUTED,
     r"(?:sul )?pont(?:icello)?": A.PONTICELLO,
     r"(?:sul )?tasto|flautando": A.TASTO,
     r"col legno": A.COL_LEGNO,
     r"harmonics": A.HARMONICS,
     r"flutter(?:[ -]?tongue)?|flz": A.TREMOLO | A.FLUTTER,
     r"legato|leg|longs?|sus(?:tain(?:s|ed)?)?|arco|ord(?:inario)?|normal|d[eé]tach[eé]|tenuto"
-    r"|portato|hits?|(?:non[ -]?)?vib(?:rato)?": PLAIN,
+    r"|portato|open|hits?|(?:non[ -]?)?vib(?:rato)?": PLAIN,
 }
 ARTICULATED = ("strings", "woodwind", "brass", "percussion")  # the families that have such tracks
 DRUM_ROLL = re.compile(r"\b(rolls?|swells?|trem(olo)?|cresc(endo)?)\b", re.IGNORECASE)
@@ -56,7 +62,7 @@ def read_articulation(name: str) -> tuple[str, Articulation | None]:
     >>> read_articulation("Violin 1")
     ('Violin 1', None)
     """
-    rest, found = name, None
+    rest, found = re.sub(r"(?<=[a-z\d])(?=[A-Z][a-z])", " ", name), None
     for pattern, articulation in _PATTERNS.items():
         rest, count = pattern.subn(" ", rest)
         found = (found or PLAIN) | articulation if count else found
@@ -79,13 +85,13 @@ def join_articulations(lines: Sequence[Line], tempo_map: TempoMap) -> tuple[list
         ways = {read_articulation(_name(line))[1] for line in group}
         if group[0].drums:
             fates[group[0]] = _with_rolls(group[0])
-        elif ways != {None} and (leader := _leader(group, len(ways))):
+        elif ways != {None} and (leader := _leader(group, ways)):
             marked = [_articulated(line, leader) for line in group]
             if len(ways) > 1 and texture.overlap([line.notes for line in group]) <= MOST_OVERLAP:
                 groups.append(group)
-                fates |= dict.fromkeys(group) | {group[0]: _one_player(marked, leader, tempo_map)}
+                fates |= dict.fromkeys(group) | {group[0]: _one_player(marked, tempo_map)}
             elif len(group) == 1 and group[0].joinable:
-                fates[group[0]] = _one_player(marked, leader, tempo_map)
+                fates[group[0]] = _one_player(marked, tempo_map)
             else:
                 fates |= {a: _written_out(b, tempo_map) for a, b in zip(group, marked, strict=True)}
     kept = [own for line in lines if (own := fates.get(line, line))]
@@ -96,13 +102,19 @@ def _name(line: Line) -> str:
     return line.name or next(iter(line.clues), "")
 
 
-def _leader(group: list[Line], ways: int) -> Line | None:
+def _leader(group: list[Line], ways: set[Articulation | None]) -> Line | None:
     """The line that tells the instrument. "Piano Roll" and "Muted Guitar" have no articulation."""
     known = [line for line in group if line.kind.family in ARTICULATED]
     known.sort(key=lambda line: line.program in (PIZZICATO, TREMOLO, MUTED_BRASS))
     if known:
-        return known[0] if known[0].named or ways > 1 else None
-    return group[0] if ways > 1 and not any(line.named or line.program for line in group) else None
+        return known[0] if known[0].named or len(ways) > 1 else None
+    first, bowed = group[0], any(way and A.PIZZICATO in way for way in ways)
+    unknown = not any(line.named or line.program for line in group)
+    if len(ways) > 1 and bowed and not first.asked and (unknown or first.kind.family == "bass"):
+        low = not unknown or names.read_name(_name(first)).size == "bass"
+        kind = BY_NAME["Double Bass" if low else "Strings"]
+        return replace(first, kind=kind, program=kind.program, named=True)
+    return first if len(ways) > 1 and (unknown or first.kind.family in ("bass", "voice")) else None
 
 
 def _with_rolls(line: Line) -> Line:
@@ -121,15 +133,15 @@ def _articulated(line: Line, leader: Line) -> Line:
         program = PIZZICATO
     elif A.MUTED in said and leader.kind.program in USERS_OF_TECHNIQUES[MUTED_BRASS]:
         program, said = MUTED_BRASS, said & ~A.MUTED
-    elif A.TREMOLO in said or line is not leader:
+    elif A.TREMOLO in said or line.program != leader.program:
         program = leader.program
     programs = notes.program if program is None else np.full(len(notes), program)
     notes = replace(notes, program=programs, articulation=np.full(len(notes), said.value))
-    return replace(line, notes=notes)
+    return replace(line, notes=notes, kind=leader.kind, program=leader.program, named=leader.named)
 
 
-def _one_player(group: list[Line], leader: Line, tempo_map: TempoMap) -> Line:
-    line = replace(joined(group), kind=leader.kind, program=leader.program, named=leader.named)
+def _one_player(group: list[Line], tempo_map: TempoMap) -> Line:
+    line = joined(group)
     name = names.label(read_articulation(_name(line))[0])
     notes = line.notes.take(~texture.restruck(line.notes))
     return _written_out(replace(line, name=names.in_full(name), notes=notes), tempo_map)

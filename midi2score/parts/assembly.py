@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from midi2score.model.parts import Instrument, PlayedPart
-from midi2score.model.performance import CHANNELS, FOOT, Curve, Pedalling, Performance, PlayedNotes
+from midi2score.model.performance import FOOT, Curve, Pedalling, Performance, PlayedNotes
 from midi2score.options.tracks import TrackOptions
 from midi2score.parts import instruments, names, staves, texture
 from midi2score.parts.drums import drum_kit
@@ -53,10 +53,7 @@ def assemble(
 
 
 def _asked_place(group: list[Line], order: Sequence[TrackOptions]) -> int:
-    """A part goes with any of the tracks that were joined in it."""
-    notes = PlayedNotes.join([line.notes for line in group])
-    own = set(zip((notes.track + 1).tolist(), (notes.channel % CHANNELS + 1).tolist(), strict=True))
-    asked = (n for n, place in enumerate(order) if any(place.covers(*where) for where in own))
+    asked = (n for n, place in enumerate(order) if any(line.among([place]) for line in group))
     return next(asked, len(order))
 
 

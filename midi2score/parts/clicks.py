@@ -60,6 +60,9 @@ def count_in(lines: Sequence[Line]) -> dict[Line, Bools]:
     if named := [line for line in lines if any(map(COUNT_TRACK.fullmatch, line.clues))]:
         return {line: np.ones(len(line.notes), bool) for line in named}
     ticks = {line: _ticks(line, COUNTS) for line in lines}
+    pitched = min((own.notes.onset_seconds[0] for own in lines if not own.drums), default=0)
+    for line in lines:  # any drum that is silent once the music has begun
+        ticks[line] |= line.notes.onset_seconds[-1] < pitched and np.ptp(line.notes.pitch) == 0
     start = min(line.notes.onset_seconds[~rows].min(initial=np.inf) for line, rows in ticks.items())
     early = {
         line: line.notes.onset_seconds < start - 2 * texture.TOGETHER_SECONDS for line in lines

@@ -84,18 +84,17 @@ def _parts(
     # Each track's instrument, and then the tracks of each player.
     lines = noted(_identified(performance, rows, options))
     lines = noted(join_sounds(join_hops(lines)))
-    lines = noted(marked_for_merging(lines, options.merge))
     lines = noted(join_articulations(lines, performance.tempo_map))
+    check_parts(sum(not line.drums for line in lines))
     lines = noted(join_turns(noted(without_layers(lines))))
     lines = noted(without_artefacts(lines, options.keep))
-    check_parts(sum(not line.drums for line in lines))
-    lines = noted(join_organ(lines))
-    # Who sings.
+    lines = noted(marked_for_merging(lines, options.merge))
+    # Who sings. A hymn on an organ's sound is an organ's, unless the user asks for a choir.
     whole = lines if options.singers else []
     if whole and not rows.all():
         whole = _identified(performance, np.ones_like(rows), options)[0]
     lines = noted(with_splits(lines, options.split))
-    lines = noted(with_choir(lines, whole, options.choir))
+    lines = noted(join_organ(noted(with_choir(lines, whole, options.choir))))
     lines = noted(with_singers(lines, performance)) if options.singers else lines
     # How they play.
     lines = [with_hi_hat_by_pedal(line, performance) for line in lines]

@@ -1,7 +1,7 @@
 """Sort the notes into *lines*: what one player plays on one track and channel."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Literal
@@ -44,6 +44,11 @@ class Line:
     @property
     def place(self) -> tuple[int, int]:
         return self.track, self.channel
+
+    def among(self, places: Iterable[TrackOptions]) -> bool:
+        """Whether any of its notes is on one of those tracks or channels."""
+        track, channel = self.notes.track + 1, self.notes.channel % CHANNELS + 1
+        return any(own.track in track if own.track else own.channel in channel for own in places)
 
     @property
     def joinable(self) -> bool:

@@ -1,17 +1,12 @@
-"""Do what `merge`, `split` and `order` ask of the lines."""
+"""Do what `merge` and `split` ask of the lines."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from midi2score.model.performance import CHANNELS
 from midi2score.options.tracks import TrackOptions
 from midi2score.parts import choirs, names
 from midi2score.parts.lines import Line
 from midi2score.parts.separation import count_lines
-
-
-def among(line: Line, places: Iterable[TrackOptions]) -> bool:
-    return any(place.covers(line.track + 1, line.channel % CHANNELS + 1) for place in places)
 
 
 def marked_for_merging(
@@ -20,10 +15,10 @@ def marked_for_merging(
     """Each line gets its own rhythm and words, and only then joins the others on their staff."""
     marked, warnings = list(lines), []
     for number, places in enumerate(merges, 1):
-        members = [line for line in marked if among(line, places)]
+        members = [line for line in marked if line.among(places)]
         pitched = [line for line in members if not line.drums]
         typed = ",".join(place.typed for place in places)
-        if missing := [p for p in places if not any(among(line, [p]) for line in members)]:
+        if missing := [p for p in places if not any(line.among([p]) for line in members)]:
             warnings.append(f"--merge {typed}: {missing[0].title} has no notes in the score")
         if 0 < len(pitched) < len(members):
             warnings.append(f"--merge {typed}: drums cannot share a staff with pitched notes")
@@ -41,10 +36,10 @@ def with_splits(
     """A track that holds several channels has a part for each, and those are split in turn."""
     made, warnings = [], []
     for line in lines:
-        count = count_lines(line.notes) if among(line, places) and not line.drums else 1
+        count = count_lines(line.notes) if line.among(places) and not line.drums else 1
         made += _named(choirs.split(line, count)) if count > 1 else [line]
     for place in places:
-        own = [line for line in made if among(line, [place])]
+        own = [line for line in made if line.among([place])]
         if len(own) < 2 or all(line.drums for line in own):
             holds = "only drums" if own and own[0].drums else "one line" if own else "no notes"
             warnings.append(f"--split {place.typed} is not used: {place.title} has {holds}")

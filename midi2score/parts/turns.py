@@ -21,6 +21,7 @@ PASSAGE = re.compile(
 # Judgements.
 MOST_OVERLAP = 0.03  # of a track's notes, where it takes over from another
 LEAST_TURN_QUARTERS = 8  # in the mean; players who change more often answer each other
+MOST_PLAYERS = 6  # of one instrument and name, among whom a track's is sought
 LAYERED = 0.97  # of a layer's notes, that the keyboard has too
 LEAST_LAYERED_NOTES = 16
 LAYER_SECONDS = 0.012  # between the two sounds of one key
@@ -33,7 +34,8 @@ def join_turns(lines: Sequence[Line]) -> tuple[list[Line], list[str]]:
     for line in lines:
         if line.joinable and not line.drums and not names.HAND.search(line.name):
             alike[_player(line)].append(line)
-    groups = [own for group in alike.values() for own in _in_turns(group, lines) if len(own) > 1]
+    channels = len({line.channel for line in lines})
+    groups = [own for group in alike.values() for own in _in_turns(group, channels) if len(own) > 1]
     fates: dict[Line, Line | None] = {}
     for group in groups:
         busiest = max(group, key=lambda line: len(line.notes))
@@ -55,10 +57,11 @@ def _player(line: Line) -> Hashable:
     return line.kind, _bare(line.name).casefold()
 
 
-def _in_turns(group: list[Line], lines: Sequence[Line]) -> list[list[Line]]:
+def _in_turns(group: list[Line], channels: int) -> list[list[Line]]:
     players: list[list[Line]] = []
     for line in group:
-        player = next((own for own in players if _takes_over(line, own, lines)), None)
+        nearest = players[-MOST_PLAYERS:]
+        player = next((own for own in nearest if _takes_over(line, own, channels)), None)
         if player is None:
             players.append([line])
         else:
@@ -66,11 +69,12 @@ def _in_turns(group: list[Line], lines: Sequence[Line]) -> list[list[Line]]:
     return players
 
 
-def _takes_over(line: Line, player: list[Line], lines: Sequence[Line]) -> bool:
+def _takes_over(line: Line, player: list[Line], channels: int) -> bool:
+    """`channels` counts those of the whole file."""
     group = [*player, line]
     said = any(PASSAGE.search(own.name) for own in group)
     # Two horns of an orchestra may well never meet. On one channel, they were one sound.
-    one_sound = len({own.channel for own in group}) == 1 < len({own.channel for own in lines})
+    one_sound = len({own.channel for own in group}) == 1 < channels
     if line.kind.family in SECTIONS and not said and not one_sound:
         return False
     if not (said or line.name or line.program > 0):

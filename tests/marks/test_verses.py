@@ -114,3 +114,14 @@ def test_case_and_punctuation_make_no_new_verse():
     verse = ["Home ", *(f"la{n} " for n in range(10))]
     again = ["home, ", *verse[1:]]
     assert len(words(sung(verse + again, TUNE * 2), repeats=True)) == 1
+
+
+def test_a_refrain_follows_each_verse_that_is_played_out():
+    verses = "1. One two\n2. Three four\nChorus: Sing a-loud"
+    data = midi("C4 D4 E4 F4 G4:4 " * 2)
+    assert words(data, verses=verses) == ["1. One two Sing a-loud 2. Three four Sing a-loud"]
+    assert not scored(data, verses=verses)[1]
+
+
+def test_each_japanese_character_has_a_note():
+    assert words(midi(TUNE), verses="きょうのー空、あ~お") == ["きょ う の_ 空、 あ‿お"]

@@ -168,3 +168,23 @@ def test_titles_and_markers_are_plain():
     music, _ = scored(midi(line(TUNE) + markers, title=">>> Let It Be <<<"))
     assert (music.title, [mark.text for mark in music.rehearsal_marks]) == ("Let It Be", ["Verse"])
     assert scored(midi(TUNE, title="?????? ???"))[0].title == ""
+
+
+@pytest.mark.parametrize(
+    ("pair", "kind"),
+    [
+        (("V1Legato", "V1Pizz"), "Strings"),
+        (("Bass (arco)", "Bass (pizz.)"), "Double Bass"),
+        (("Vla_Long", "Vla_Bartok Pizz"), "Viola"),
+    ],
+)
+def test_a_pizzicato_track_shows_a_bowed_instrument(pair, kind):
+    music = [moved(line(f"{BAR} " * 2, start=start), -24) for start in (0, 8)]
+    data = tracks(*(named(name) + on(0, own) for name, own in zip(pair, music, strict=True)))
+    (part,) = scored(data)[0].parts
+    assert (part.instrument.own_name, [mark.text for mark in part.techniques]) == (kind, ["pizz."])
+
+
+def test_merging_takes_whole_players():
+    data = in_turn("Flute 1 Long", "Flute 1 Stacc", "Flute 2 Long", "Flute 2 Stacc")
+    assert [part.instrument.name for part in scored(data, merge="2,4")[0].parts] == ["Flute 1, 2"]

@@ -90,11 +90,12 @@ def together(*voices):
     "data",
     [
         HYMN,
+        midi(*SATB, programs=[19] * 4),
         midi(together(*SATB[:2]), together(*SATB[2:])),
         midi(together(*SATB)),
         midi(list(set(together(*SATB)))),
     ],
-    ids=["four tracks", "two", "one", "one without unisons"],
+    ids=["four tracks", "an organ's sound", "two", "one", "one without unisons"],
 )
 def test_a_choir_is_set_closed_or_open(data):
     meant = [[note.pitch for note in line(voice)] for voice in SATB]

@@ -1,8 +1,10 @@
 """Time corrections on the review page, from the key press to the new drawing on the screen.
 
-Each kind is made on a note in the middle of each file, and undone. The figures are medians. Beside
-the clock is the CPU time of the server, with its engravers, and of the browser. On a busy machine
-their sum is the figure to trust. It is a little high, as it takes in work that follows the drawing.
+Each kind is made on a note in the middle of each file, and undone. `stop` replays the file's first
+minute from a simulated keyboard, and times the score that Stop shows. The figures are medians.
+
+Beside the clock is the CPU time of the server, with its engravers, and of the browser. On a busy
+machine their sum is an upper bound: it takes in work that follows the drawing, or runs beside it.
 """
 
 import argparse
@@ -12,6 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import mido
 import numpy as np
 import psutil
 from numpy.typing import NDArray
@@ -20,7 +23,10 @@ from playwright.sync_api import Page
 from benchmarks.browser import chromium, finished
 from benchmarks.serving import serving
 
-TARGET = 1.5  # seconds
+TARGETS = {"bar": 1, "metre": 1, "key": 1, "stop": 2}  # seconds
+NOTE_TARGET = 0.5
+TAKE_SECONDS = 60
+KEYBOARD = Path(__file__).parents[1] / "tests/review/keyboard.js"
 IDLE = 0.025  # seconds of CPU in half a second
 KEYS = {  # the last of which makes the correction
     "bar": ["b"],
@@ -29,7 +35,9 @@ KEYS = {  # the last of which makes the correction
     "hand": ["h"],
     "name": ["n"],
     "value": ["v", "ArrowRight", "Enter"],
+    "move": ["."],
     "remove": ["Delete"],
+    "stop": [],
 }
 
 _SELECT = """async () => {
@@ -72,23 +80,44 @@ def wait_for_rest(server: psutil.Process) -> None:
         time.sleep(0.5)
 
 
-def time_correction(page: Page, server: psutil.Process, keys: list[str]) -> list[float]:
+def time_key(page: Page, server: psutil.Process, key: str) -> list[float]:
     """Seconds on the clock, of the server and of the browser."""
+    page.evaluate(_WATCH)
+    before = cpu_seconds(server)
+    page.keyboard.press(key)
+    seconds = [page.evaluate("timed"), *(cpu_seconds(server) - before)]
+    finished(page)
+    return seconds
+
+
+def time_correction(page: Page, server: psutil.Process, keys: list[str]) -> list[float]:
     page.evaluate(_SELECT)
     page.locator(".ring").wait_for()
     for key in keys[:-1]:
         page.keyboard.press(key)
-    page.evaluate(_WATCH)
     wait_for_rest(server)
-    before = cpu_seconds(server)
-    page.keyboard.press(keys[-1])
-    seconds = [page.evaluate("timed"), *(cpu_seconds(server) - before)]
-    finished(page)
+    seconds = time_key(page, server, keys[-1])
     if page.get_attribute("#undo", "aria-disabled") == "true":
         raise RuntimeError(f"no correction was made: {page.text_content('#problem-text')}")
     page.keyboard.press("Control+z")
     finished(page)
     return seconds
+
+
+def time_stop(page: Page, server: psutil.Process, file: Path, run: int) -> list[float]:
+    seconds, events = 0.0, []
+    for message in mido.MidiFile(file):
+        seconds += message.time
+        if seconds < TAKE_SECONDS and hasattr(message, "channel"):
+            events.append([seconds * (1 + run / 100), *message.bytes()])  # each is a new piece
+    wait_for_rest(server)
+    page.click("#record")
+    page.click("#start-stop")
+    page.locator("#take-progress").wait_for()
+    page.evaluate("(events) => keyboard.play(events, {})", events)
+    page.wait_for_timeout(3000)  # for the last notes to die away
+    page.focus("#start-stop")
+    return time_key(page, server, "Enter")
 
 
 def main() -> None:
@@ -97,24 +126,30 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--kinds", nargs="+", choices=KEYS, default=KEYS)
     args = parser.parse_args()
-    slowest = 0.0
+    missed = []
     with tempfile.TemporaryDirectory() as store, chromium() as browser:
         for file in args.files:
             with serving(Path(store), file) as served, browser.new_page() as page:
                 page.set_viewport_size({"width": 1400, "height": 900})
                 page.set_default_timeout(300_000)
+                page.add_init_script(path=KEYBOARD)
                 page.goto(served.address)
                 finished(page)
                 print(f"{file.name}: {page.get_attribute('#score', 'aria-label')}")
                 print(f"  {'correction':10} {'seconds':>8} {'server':>8} {'browser':>8}")
                 has_hands, server = page.evaluate(_SELECT), psutil.Process(served.process.pid)
                 for kind in (kind for kind in args.kinds if has_hands or kind != "hand"):
-                    runs = [time_correction(page, server, KEYS[kind]) for _ in range(args.runs)]
+                    runs = [
+                        time_correction(page, server, KEYS[kind])
+                        if KEYS[kind]
+                        else time_stop(page, server, file, run)
+                        for run in range(args.runs)
+                    ]
                     medians = np.median(runs, axis=0)
-                    slowest = max(slowest, float(medians[0]))
+                    missed += [kind] * int(medians[0] > TARGETS.get(kind, NOTE_TARGET))
                     print(f"  {kind:10}", *(f"{seconds:8.2f}" for seconds in medians), flush=True)
-    print(f"The slowest took {slowest:.2f} s; the target is {TARGET} s.")
-    sys.exit(slowest > TARGET)
+    print(f"Over their targets: {', '.join(missed) or 'none'}")
+    sys.exit(bool(missed))
 
 
 if __name__ == "__main__":

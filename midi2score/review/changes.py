@@ -4,10 +4,9 @@ import re
 from difflib import SequenceMatcher
 from fractions import Fraction
 
-_MEASURE = re.compile(rb"<measure [^>]*>(.*?)</measure>", re.DOTALL)
 _DIVISIONS = re.compile(rb"<divisions>(\d+)</divisions>")
 _LENGTH = re.compile(rb"<(?:duration|offset)[^>]*>(-?\d+)<")
-_ONLY_HEARD = re.compile(rb"\s*<sound [^>]*/>")
+_ONLY_HEARD = re.compile(rb"<sound [^>]*/>\s*")
 
 
 def changed_bars(old: bytes, new: bytes) -> list[int]:
@@ -31,5 +30,5 @@ def _bars(musicxml: bytes, exact: bool) -> list[int]:
             pieces = _LENGTH.split(_DIVISIONS.sub(b"", part))
             pieces[1::2] = [b"%r" % Fraction(int(n), int(divisions[1])) for n in pieces[1::2]]
             part = b"".join(pieces)
-        parts.append(_MEASURE.findall(part))
+        parts.append([bar.partition(b">")[2] for bar in part.split(b"<measure ")[1:]])
     return [hash(bar) for bar in zip(*parts, strict=True)]

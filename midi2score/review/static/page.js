@@ -60,9 +60,17 @@ export class Page {
     const known = new Map();
     for (const id of this.starts)
       if (notes.get(id)) known.set(this.heads.get(id)[0].closest(".measure"), notes.get(id).bar);
+    const drawn = []; // the bars that have a measure: not those within a multi-bar rest
+    for (let bar = 0; bar < notes.bars.length; bar += notes.bars[bar].span) drawn.push(bar);
     const first = measures.findIndex((measure) => known.has(measure));
-    let bar = known.get(measures[first]) - first - 1;
-    return new Map(measures.map((measure) => [(bar = known.get(measure) ?? bar + 1), measure]));
+    const offset = drawn.indexOf(known.get(measures[first])) - first;
+    const found = new Map();
+    measures.forEach((measure, place) => {
+      const bar = known.get(measure) ?? drawn[place + offset];
+      for (let more = 0; first >= 0 && more < notes.bars[bar]?.span; more += 1)
+        found.set(bar + more, measure);
+    });
+    return found;
   }
 
   /**

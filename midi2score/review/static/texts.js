@@ -93,6 +93,8 @@ export function editChords([note]) {
     inside.sort((a, b) => a - b),
     label,
   );
+  const starts = new Set(bars.map((bar) => bar.start));
+  fields.forEach((field, place) => field.classList.toggle("downbeat", starts.has(inside[place])));
   edit("Chord symbols", fields, "Such as Am7, F#dim, Bb/D or N.C. An empty field has none.", send);
 }
 

@@ -39,6 +39,7 @@ def bars(score: Score) -> list[dict[str, Any]]:
         {
             "number": frame.number,
             "metre": str(bar.metre),
+            "span": max(frame.long_rest, 1),  # the bars that it is drawn for
             "start": bar.start,
             "end": bar.end,
             "downbeat": bar.downbeat,

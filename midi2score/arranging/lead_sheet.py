@@ -87,6 +87,7 @@ def ranked_lines(music: Transcription) -> list[Line]:
             continue
         name, source, track = part.instrument.name, part.notes.source, part.played.track
         named = bool(MELODY_NAME.search(name)) and not BACKING_NAME.search(name)
+        named |= part.lead
         for rows in groups(track[source]):
             upper = rows[part.notes.staff[rows] == 0]
             if len(upper) and len(rows) >= CHORDAL * len(set(part.notes.onset[rows].tolist())):

@@ -101,6 +101,7 @@ def _marked(
         dynamics=levels.levels,
         hairpins=levels.hairpins,
         expressions=levels.words,
+        lead=played.lead,
         techniques=techniques(played, notes),
     )
 

@@ -211,6 +211,7 @@ class WrittenPart:
     played: PlayedNotes | None = None  # what `notes.source` counts in; None if nobody played it
     # Whether the staff above has its words too, so that only a part of its own prints them.
     words_above: bool = False
+    lead: bool = False  # as in `PlayedPart`
     own_words: bool = False  # whether its lines of words are several singers', and not verses
 
 

@@ -27,7 +27,7 @@ from midi2score.model.signatures import QUARTER, Bar
 def as_printed(score: Score) -> Score:
     """A bar under a repeat sign keeps its `shorthand`, and holds a rest."""
     parts = [
-        replace(part, staves=[_staff(staff, score.bars) for staff in part.staves])
+        replace(part, staves=[_staff(staff, part.staves, score.bars) for staff in part.staves])
         for part in score.parts
     ]
     return replace(score, parts=parts)
@@ -43,10 +43,12 @@ def middle_lines(staff: Staff) -> Iterator[int]:
         line = steps[-1][1] if steps else line
 
 
-def _staff(staff: Staff, bars: Sequence[Bar]) -> Staff:
+def _staff(staff: Staff, staves: Sequence[Staff], bars: Sequence[Bar]) -> Staff:
+    """One of a part's `staves`. It may have no notes of its own."""
     if not any(measure.shorthand for measure in staff.measures):
         return staff
-    events = (event for own in staff.measures for voice in own.voices.values() for event in voice)
+    every = (measure for own in (staff, *staves) for measure in own.measures)
+    events = (event for own in every for voice in own.voices.values() for event in voice)
     some = next(event.heads[0] for event in events if event.heads)
     measures = [
         _measure(measure, bar, replace(some, step=line, alter=0, accidental=Accidental.NONE))

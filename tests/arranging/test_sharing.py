@@ -1,15 +1,17 @@
 """Tracks that share a staff, a track that is split, and a piano reduction."""
 
+import io
 import random
 from collections import Counter
 
 import pytest
 
+import midi2score
 from midi2score.errors import OptionError
 from midi2score.model.signatures import QUARTER
 from midi2score.options.parsing import make_options
 from tests.music import SATB, Note, line, midi
-from tests.parts.finding import BASS, TUNE, moved, pitches, scored
+from tests.parts.finding import BASS, TUNE, moved, on, pitches, scored, tracks
 
 FLUTE, CLARINET, VIOLIN, VIOLA, CELLO, DOUBLE_BASS = 73, 71, 40, 41, 42, 43
 
@@ -142,3 +144,27 @@ def test_two_hands_can_play_any_reduction(seed):
         assert (
             sounding.sum() <= 4 and notes.pitch[sounding].max() - notes.pitch[sounding].min() <= 12
         )
+
+
+def test_a_reduction_with_an_empty_hand_can_have_bar_repeats():
+    data = midi("C5:1 D5 E5 G5 " * 8, programs=[FLUTE])
+    page = io.BytesIO()
+    midi2score.convert(
+        data, page, format="ly", piano_reduction=True, bar_repeats=True, slashes=True
+    )
+    assert b"percent" in page.getvalue().lower()
+
+
+def test_channels_of_one_track_are_merged_and_ordered():
+    voices = (
+        on(n, line(own), program)
+        for n, (own, program) in enumerate(zip(SATB, (73, 68, 71, 70), strict=True))
+    )
+    music, _ = scored(
+        tracks([event for own in voices for event in own]), merge="ch1,2", order="ch4"
+    )
+    assert [part.instrument.name for part in music.parts] == [
+        "Bassoon",
+        "Flute / Oboe",
+        "Clarinet in B♭",
+    ]

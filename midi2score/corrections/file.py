@@ -27,6 +27,7 @@ from midi2score.options import text_files, values
 from midi2score.options.parsing import DECLARED, parse_options
 
 VERSION = 2
+UNDECODED = "\ufffd"
 DIGITS = 16  # of a checksum: it guards against slips, not against forgery
 # A file from somebody else must not name other files, load a plug-in or ask for more outputs.
 SETTINGS = {name for name, option in DECLARED.items() if "FILE" not in (option.metavar or "")}
@@ -79,6 +80,8 @@ class CorrectionsFile:
                 if (word := word.lower()) == "for":
                     origin = _origin(values.as_typed(line), origin)
                     continue
+                if UNDECODED in _without_comment(line).partition('"')[2]:
+                    raise ValueError("its text is not UTF-8; save the file as that")
                 if word == "set":
                     settings |= _setting(_without_comment(rest))
                     continue
@@ -102,7 +105,9 @@ class CorrectionsFile:
             lines.append("for {}, checksums {} {}".format(*self.origin))
         for name, value in sorted(self.settings.items()):
             quoted = json.dumps(value, ensure_ascii=False)
-            lines.append(f"set {name} {quoted if quoted.isprintable() else json.dumps(value)}")
+            lines.append(
+                f"set {name} {quoted if quoted.isprintable() and UNDECODED not in quoted else json.dumps(value)}"
+            )
         for action in self.actions:
             lines.append("\nand ".join(f"{places.describe(c.note)}: {c.words}" for c in action))
         return "".join(f"{line}\n" for line in lines).encode()

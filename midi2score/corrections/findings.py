@@ -61,13 +61,7 @@ def gather(
 ) -> Findings:
     """`music` is the transcription before it is arranged, and `score` is the one printed."""
     places = [*_barlines(music, score, rhythm), *_keys(music, score, keys), *_notes(score)]
-    said = options.corrections
-    settled = {"bar": {*said.barlines, *said.metres}, "key": {*said.keys}}
-    places = [
-        place
-        for place in places
-        if place.note not in said.confirmed or place.note not in settled.get(place.kind, ())
-    ]
+    places = [place for place in places if place.note not in options.corrections.confirmed]
     places.sort(key=lambda place: (-place.chance, place.bar, place.part))
     return Findings(_guesses(music, rhythm, keys, options), tuple(places))
 

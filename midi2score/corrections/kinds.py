@@ -115,7 +115,7 @@ def _quoted(typed: str) -> tuple[str, str]:
         text = " ".join(values.text(json.loads(quote + rest, strict=False)).split())
     except ValueError:
         raise ValueError('give the text in straight quotes, as in "la"') from None
-    if len(text) > LONGEST_TEXT or re.search(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", text):
+    if len(text) > LONGEST_TEXT or re.search(r"[\x00-\x1f\x7f-\x9f\ufffd\ufffe\uffff]", text):
         raise ValueError(f"give at most {LONGEST_TEXT} characters, and no control characters")
     return before.strip(), text
 

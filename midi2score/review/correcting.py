@@ -116,9 +116,7 @@ def _not_yet_so(draft: Draft, said: list[Correction]) -> list[Correction]:
 def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
     """What keeps the notes as they are now, whatever else is corrected."""
     music = now.draft.edits
-    doubted = {
-        (note, place.kind) for place in now.findings.doubts for note in place.notes if note in notes
-    }
+    doubted = {(note, place.kind) for place in now.findings.doubts for note in place.notes}
     barlines = set()
     for note, (part, row, bar) in locate(music, notes).items():
         own = part.notes

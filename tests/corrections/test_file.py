@@ -85,6 +85,13 @@ def test_a_setting_that_is_wrong_or_names_a_file_is_refused(line):
         CorrectionsFile.parse(f"midi2score corrections, version 2\nset {line}".encode())
 
 
+def test_text_in_another_code_page_is_refused_and_not_garbled():
+    text = f'midi2score corrections, version 2\n{NOTE}: lyric "schön"'
+    assert CorrectionsFile.parse(text.encode("utf-16")).corrections[0].value == '1 "schön"'
+    with pytest.raises(OptionError, match="line 2: its text is not UTF-8"):
+        CorrectionsFile.parse(text.encode("cp1252"))
+
+
 def test_any_corrections_come_back_as_they_were_saved():
     rng = random.Random(1)
     kinds = {"bar": [""], "no-bar": [""], "remove": [""], "hand": ["left", "right"]}

@@ -5,12 +5,13 @@ import { heard } from "./mixer.js";
 import { areaOf, columnOf } from "./page.js";
 import { fetchNote, onDrawn, pages, reveal, viewport } from "./score.js";
 import { current } from "./selection.js";
-import { notes, state } from "./store.js";
+import { notes } from "./store.js";
 
 const LEFT_ALONE = 4000; // milliseconds for which the window stays where the user has put it
 
 const cursor = make("div", { className: "cursor" });
 let shown = null;
+let followed = 0; // the staff's place in its system
 let touched = -Infinity;
 
 /** A step has a note's `id`, or else it is the start of a bar. */
@@ -31,21 +32,18 @@ export async function moveCursor(step, follow) {
   return reveal(new DOMRect(box.left, top, Math.min(box.width, 20), height));
 }
 
-/** That of the one part which is heard, or else of the selected note, or else the top one. */
+/** That of the one part which is heard, or else of the selected note. In a rest, it stays. */
 function staffToFollow(measure) {
-  const names = state.players.filter((_, part) => heard()[part]);
-  const staves = [...measure.closest(".system").querySelectorAll(".staff")];
-  const wanted = (note) =>
-    names.length === 1
-      ? notes.staves[note.staff].player === heard().indexOf(true)
-      : note.staff === current?.staff;
-  const holds = (staff) =>
-    [...staff.querySelectorAll(".note")].some(
-      ({ id }) => notes.get(id.slice(1)) && wanted(notes.get(id.slice(1))),
-    );
-  const own = staves.find(holds);
-  const place = own ? [...own.parentNode.querySelectorAll(":scope > .staff")].indexOf(own) : 0;
-  return measure.querySelectorAll(":scope > .staff")[place];
+  const alone = heard().filter(Boolean).length === 1;
+  const wanted = ({ staff }) =>
+    alone ? heard()[notes.staves[staff].player] : staff === (current?.staff ?? 0);
+  const head = [...measure.closest(".system").querySelectorAll(".note")].find(({ id }) => {
+    const note = notes.get(id.slice(1));
+    return note && wanted(note);
+  });
+  const stavesOf = (bar) => [...bar.querySelectorAll(":scope > .staff")];
+  if (head) followed = stavesOf(head.closest(".measure")).indexOf(head.closest(".staff"));
+  return stavesOf(measure)[followed] ?? stavesOf(measure).at(-1);
 }
 
 export const followAgain = () => (touched = -Infinity);

@@ -5,7 +5,7 @@ import { post } from "./server.js";
 
 const LEAD = 500; // milliseconds before the first click
 const AHEAD = 1200; // milliseconds: enough to outlast a hidden tab's slow timers
-const MOST_SENT = 1000; // events, which fit the request that a closing tab may still make
+const MOST_SENT = 700; // events: two such requests fit the 64 kB that a closing tab may still send
 
 export class Take {
   struck = 0;

@@ -105,9 +105,8 @@ class CorrectionsFile:
             lines.append("for {}, checksums {} {}".format(*self.origin))
         for name, value in sorted(self.settings.items()):
             quoted = json.dumps(value, ensure_ascii=False)
-            lines.append(
-                f"set {name} {quoted if quoted.isprintable() and UNDECODED not in quoted else json.dumps(value)}"
-            )
+            readable = quoted.isprintable() and UNDECODED not in quoted
+            lines.append(f"set {name} {quoted if readable else json.dumps(value)}")
         for action in self.actions:
             lines.append("\nand ".join(f"{places.describe(c.note)}: {c.words}" for c in action))
         return "".join(f"{line}\n" for line in lines).encode()

@@ -80,7 +80,10 @@ class Rows:
 
     def _words(self, action: Action, in_force: bool) -> str:
         kind = action[0].kind.removeprefix("figure-")
-        own = [self._value(one, in_force) for one in action if one.kind == action[0].kind]
+        alike = [one for one in action if one.kind == action[0].kind]
+        if kind == "lyric":  # verse by verse
+            alike.sort(key=lambda one: KINDS[kind].parse(one.value)[0])
+        own = [self._value(one, in_force) for one in alike]
         if kind == "lyric":
             own = [text for text in own if text and text != HELD] or ["none"]
             said = " ".join(own[:MOST_SHOWN]).replace("- ", "-")

@@ -232,7 +232,7 @@ def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
         place = max(0, int(np.searchsorted(starts, bar[lyric.row], "right")) - 1)
         syllables[place].append(spoken(lyric.text))
     sung = [place for place, own in enumerate(syllables) if len(own) >= FEWEST_SYLLABLES]
-    verses, choruses = set[int](), set[int]()
+    verses, choruses = set[int](), set[int]()  # the verses are all to the first such music
     for one, other in combinations(sung, 2):
         distance, length = (
             starts[other] - starts[one],
@@ -240,7 +240,10 @@ def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
         )
         if distance < len(alike) and alike[distance, starts[one] :][:length].mean() > SAME_MUSIC:
             same = SequenceMatcher(None, syllables[one], syllables[other]).ratio() > SAME_WORDS
-            (choruses if same else verses).update((one, other))
+            if same:
+                choruses |= {one, other}
+            elif not verses or one in verses:
+                verses |= {one, other}
     names = [
         "Verse" if place in verses else "Chorus" if place in choruses and verses else ""
         for place in range(len(sections))

@@ -21,6 +21,7 @@ class _Bar:
         voices = [(n, *voice) for n, own in enumerate(measures) for voice in own.voices.items()]
         events = [event for _, _, own in voices for event in own]
         self.notes = bar.metre, [(*place, [*map(_look, own)]) for *place, own in voices]
+        self.metre = bar.metre
         self.touch = [_touch(event) for event in events if event.heads]
         self.tied_back = any(own[0].tied_back for *_, own in voices)
         self.tied_on = any(own[-1].tied_on for *_, own in voices)
@@ -79,8 +80,10 @@ def add_bar_repeats(part: Part, bars: Sequence[Bar], landmarks: Set[int]) -> Non
                 measure = staff.measures[index]
                 measure.shorthand = sign
                 measure.marks = tuple(mark for mark in measure.marks if mark.kind != "bend")
-            last = played == size * (times + 1)
-            if (played % COUNT_EVERY == 0 and times > 1) or (last and played > COUNT_EVERY):
+            left = size * (times + 1) - played
+            if (played % COUNT_EVERY == 0 and times > 1 and left != 1) or (
+                not left and played > COUNT_EVERY
+            ):
                 count = Mark(bars[index].length // 2, "aside", f"({played})")
                 part.staves[0].measures[index].marks += (count,)
             index += 1
@@ -91,6 +94,8 @@ def _times(bars: Sequence[_Bar], start: int, size: int, fresh: Set[int]) -> int:
     """How often the bars before `start` come again. Nothing is tied or slurred out of them."""
     pattern = bars[start - size : start]
     if pattern[0].tied_back or pattern[-1].tied_on or not all(_closed(pattern)):
+        return 0
+    if pattern[0].metre != pattern[-1].metre:  # its sign would stand on the time signature
         return 0
     if not all(bar.touch for bar in pattern) or sum(len(b.touch) for b in pattern) < FEWEST_STRIKES:
         return 0

@@ -23,11 +23,11 @@ LEAST_ABOVE, LEAST_BELOW = 4.0, 2.0  # a system, for its bar number and Verovio'
 
 # Judgements. The unit is the cost of a line.
 MOST_BARS = 8  # on a line; a multi-bar rest counts as two
-LOOSE_COST = 3.0  # on the square of the share that a line leaves empty
-PHRASE_COST = 0.3  # for a break that is no multiple of two bars into its section, and of four
+LOOSE_COST = 4.0  # on the square of the share that a line leaves empty
+PHRASE_COST = 0.25  # for a break that is no multiple of two bars into its section, and of four
 BRIEF_SECTION = 2  # a section of so few bars may share its line with the next
 RUN_ON_COST = 0.5  # for that
-TIGHTER = 1.05  # times as much music on a line
+TIGHTER = 1.08  # times as much music on a line
 PAGE_COST, TURN_COST, EMPTY_COST = 100.0, 10.0, 12.0  # the last is on the square of the share
 LEAST_BEFORE_A_TURN = 0.55  # the share of a page that is filled before it may end at a rest
 
@@ -145,7 +145,9 @@ class Galley:
                 if section is not None and not tight:
                     brief = shown[section] - shown[start] <= BRIEF_SECTION
                     whole = not start or start in self.sections
-                    crowded |= not (brief and whole) and not all(self.rests[start:section])
+                    crowded |= not (brief and whole) and not all(
+                        self.rests[max(start, section - 2) : section]
+                    )
                 if crowded and best[stop] < inf:
                     break
                 cost = (

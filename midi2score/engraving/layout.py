@@ -100,7 +100,7 @@ def _plainest(galley: "Galley", page: Page, options: Options) -> tuple[Page, "Br
             ways.append((cost + TURN_COST * (alone and pages > 2), steps, own, breaks))
             if pages == 1:
                 break
-        if not alone or len(min(ways)[3].pages) not in (3, 4):
+        if not alone or len(min(ways)[3].pages) not in (3, 4, 5):
             break
     return min(ways)[2:]
 

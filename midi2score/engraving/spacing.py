@@ -14,9 +14,10 @@ from midi2score.model.score import Event, Frame, Mark, Measure, Score, Staff
 from midi2score.model.signatures import QUARTER
 
 QUARTER_WIDTH, GROWTH = 3.9, 0.58  # a value takes room as this power of its length
+SLASH_WIDTH = 2.8  # of a quarter, in a bar without notes
 HEAD, ACCIDENTAL, SECOND, FLAG, DOT, GRACE = 1.85, 1.5, 1.2, 0.7, 0.6, 2.0
 BARLINE, REPEAT_SIGN, CLEF, METRE, KEY_SIGN = 1.2, 1.5, 3.8, 3.0, 1.1
-NARROWEST, LONG_REST = 10.0, 15.0
+NARROWEST, LONG_REST, TEMPO = 10.0, 15.0, 10.0
 LETTER, CHORD_LETTER, WORD_GAP = 1.05, 1.25, 1.2
 
 STEM, TAB_SPACE = 3.5, 1.5
@@ -41,6 +42,7 @@ def widths(score: Score) -> list[float]:
         hidden = frame.long_rest
         measures = [staff.measures[index] for part in score.parts for staff in part.staves]
         width = LONG_REST if frame.long_rest else _notes_width(measures, bar.length)
+        width += TEMPO * bool(frame.long_rest and any(mark.kind == "tempo" for mark in frame.marks))
         width += METRE * (not index or bar.metre != score.bars[index - 1].metre)
         width += REPEAT_SIGN * (frame.opens_repeat + (frame.barline == "repeat"))
         keys = [abs(part.keys[index].fifths) + 2 for part in score.parts if index in part.keys]
@@ -75,13 +77,15 @@ def _notes_width(measures: Sequence[Measure], length: int) -> float:
                 rooms[mark.offset].append(((number, "chord"), CHORD_LETTER * letters))
             elif mark.kind == "clef" and mark.offset:
                 before[mark.offset] += CLEF
-    place = BARLINE + before[0]
+    heads = (e.heads[0] for m in measures for own in m.voices.values() for e in own if e.heads)
+    beats = all(head.marks and head.marks.slash == "beat" for head in heads)
+    place, quarter = BARLINE + before[0], SLASH_WIDTH if beats else QUARTER_WIDTH
     free: dict[object, float] = defaultdict(float)
     for at, following in pairwise([*sorted(rooms), length]):
         for line, _ in rooms[at]:
             place = max(place, free[line] + before[at] * (len(line) == 2 and at > 0))  # type: ignore[arg-type]
         free |= {line: place + room for line, room in rooms[at]}
-        place += QUARTER_WIDTH * ((following - at) / QUARTER) ** GROWTH
+        place += quarter * ((following - at) / QUARTER) ** GROWTH
     return max(NARROWEST, place, *free.values())
 
 

@@ -27,7 +27,7 @@ STRUM_HOLD, LONGEST_STRUM_SECONDS = 3, 0.16
 SPREAD_SECONDS, SPREAD_TICKS = 0.085, 0.16 * QUARTER  # between the notes of a chord spread by hand
 WIDEST_SPREAD_SECONDS, WIDEST_SPREAD_TICKS = 0.35, 0.45 * QUARTER
 AHEAD_SECONDS = 0.05  # such a chord may be over this long before its beat
-STRAY_SECONDS, STRAY_TICKS = 0.06, 0.1 * QUARTER  # by which a drum may miss its place
+STRAY_SECONDS, STRAY_TICKS = 0.06, 0.1 * QUARTER  # by which a note may miss its place
 RUN_TICKS = 0.21 * QUARTER
 MOST_GRACES = 4
 WIDEST_GRACE = 16  # semitones to the next note
@@ -51,7 +51,7 @@ def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) ->
     if on_grid.all():
         return found
     if notes.drum.any():
-        _stray_hits(found, notes, ticks, seconds_per_tick)
+        _strays(found, notes, ticks, seconds_per_tick, ~on_grid)
         return found
 
     rows = np.arange(count)[:, None]
@@ -73,6 +73,8 @@ def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) ->
     _graces(found, _nearest(leads, earlier, leap), on_grid, counted, notes)
     found.meant[:] = ticks[found.anchor]
     _spread_chords(found, notes, ticks, seconds_per_tick, on_grid)
+    late = (ticks % (QUARTER / 4) < STRAY_TICKS) & (found.meant == ticks) & ~found.leading
+    _strays(found, notes, ticks, seconds_per_tick, late & (length > QUARTER / 5 * seconds_per_tick))
     return found
 
 
@@ -94,12 +96,12 @@ def find_strums(notes: PlayedNotes, widest_gap: float) -> Ints:
     return np.where(np.isin(first, first[late]), rows, first)
 
 
-def _stray_hits(found: Anchors, notes: PlayedNotes, ticks: Floats, pace: Floats) -> None:
-    """A hit just beside a sixteenth is meant for it, unless it is on a finer step or in a run."""
+def _strays(found: Anchors, notes: PlayedNotes, ticks: Floats, pace: Floats, free: Bools) -> None:
+    """A note just beside a sixteenth is meant for it, unless it is on a finer step or in a run."""
     plain, triplet = (np.rint(ticks / step) * step for step in (QUARTER / 4, QUARTER / 3))
     away = np.abs(ticks - plain)
     counted = np.minimum(*(distance_to_grid(ticks, QUARTER / n) for n in (8, 6))) < QUARTER / 60
-    strays = (away < STRAY_TICKS) & (away * pace < STRAY_SECONDS) & ~counted
+    strays = free & (away < STRAY_TICKS) & (away * pace < STRAY_SECONDS) & ~counted
     strays &= away < 2 * np.abs(ticks - triplet)
     times, inverse = np.unique(ticks, return_inverse=True)
     gaps = np.diff(times, prepend=-np.inf, append=np.inf)

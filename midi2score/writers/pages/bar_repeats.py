@@ -6,6 +6,8 @@ from typing import Any
 from midi2score.writers.pages.text import SVG
 
 _ID = "repeated-"  # starts the id of a rest that stands in for a sign; then comes MEI's name
+# An unseen rest, unlike a space, keeps the chord symbols of the first of two bars apart.
+_HIDDEN = {"mRpt": {"num.visible": "false"}, "mRest": {"visible": "false"}}
 
 
 def mark(score: Any) -> bool:
@@ -15,7 +17,7 @@ def mark(score: Any) -> bool:
         signs: list[str] = []
         for measure in part.iterfind("measure"):
             for sign in measure.findall("attributes/measure-style/measure-repeat"):
-                signs = {"1": ["mRpt"], "2": ["mSpace", "mRpt2"]}.get(sign.text, [])
+                signs = {"1": ["mRpt"], "2": ["mRest", "mRpt2"]}.get(sign.text, [])
                 sign.getparent().getparent().remove(sign.getparent())
             for rest in measure.iterfind("note[rest]") if signs else ():
                 rest.set("id", f"{_ID}{signs[0]}-{(count := count + 1)}")
@@ -28,7 +30,7 @@ def set_signs(root: Any) -> None:
     for rest in root.xpath(f"//*[starts-with(@xml:id, '{_ID}')]"):
         name = rest.xpath("string(@xml:id)").split("-")[1]
         rest.tag = rest.tag.replace("mRest", name)
-        rest.attrib.update({"num.visible": "false"} if name == "mRpt" else {})
+        rest.attrib.update(_HIDDEN.get(name, {}))
 
 
 def centre_on_barlines(page: Any) -> None:

@@ -57,6 +57,8 @@ class Layout:
         settings = _settings(width * scale, height * scale, margin)
         settings["spacingSystem"] = 8 if len(score.findall("part")) == 1 else 14  # half spaces
         breaks = "auto" if score.find(".//supports[@attribute='new-page']") is None else "encoded"
+        if breaks == "encoded":  # the lines are stretched to their width, and none is squeezed
+            settings["spacingLinear"] = 0.25
         self._engraver = _loaded(score, settings, "line" if keep_lines else breaks)
         self.count: int = self._engraver.getPageCount()
 

@@ -132,7 +132,7 @@ def _set_long_rests(counts: dict[str, str], root: Any) -> None:
                 rest.tag = f"{MEI}multiRest"
                 rest.set("num", count)
                 if bar.xpath(_WIDE_MARKS):  # or they would run into the count
-                    rest.set("width", "30vu")
+                    rest.set("width", "30vu" if bar.find(f"{MEI}tempo") is None else "48vu")
 
 
 def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:

@@ -37,8 +37,8 @@ def add_headings(
     """Write the credits on page 1, and a running head on the others. `scale` is units to the mm."""
     head = " \N{EN DASH} ".join(filter(None, [credits.title, credits.subtitle]))
     lines = [
-        (head, SMALL_SIZE, "start", MARGIN_MM, MARGIN_MM - SMALL_SIZE),
-        (str(number), SMALL_SIZE, "end", width - MARGIN_MM, MARGIN_MM - SMALL_SIZE),
+        (head, SMALL_SIZE, "start", MARGIN_MM, MARGIN_MM - 4),
+        (str(number), SMALL_SIZE, "end", width - MARGIN_MM, MARGIN_MM - 4),
     ]
     if number == 1:
         title_line = MARGIN_MM + TITLE_SIZE * bool(credits.title)

@@ -12,6 +12,7 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import combinations, pairwise
 from string import ascii_uppercase
+from typing import Literal
 
 import numpy as np
 
@@ -116,10 +117,12 @@ def _similarity(music: Transcription) -> Floats:
     return alike
 
 
-def _windows(values: Floats) -> tuple[Floats, Floats]:
+def _windows(
+    values: Floats, beyond: Literal["constant", "reflect"] = "reflect"
+) -> tuple[Floats, Floats]:
     """The means of the bars before and after the start of each bar, along the last axis."""
     padding = [(0, 0)] * (values.ndim - 1) + [(WINDOW + 1, WINDOW)]
-    sums = np.pad(values, padding).cumsum(axis=-1)
+    sums = np.pad(values, padding, beyond).cumsum(axis=-1)
     means = (sums[..., WINDOW:] - sums[..., :-WINDOW]) / WINDOW
     return means[..., : values.shape[-1]], means[..., WINDOW : WINDOW + values.shape[-1]]
 
@@ -138,7 +141,7 @@ def _peaks(values: Floats) -> Floats:
 
 def _novelty(music: Transcription, alike: Floats) -> Floats:
     """For the barline at the start of each bar."""
-    before, after = _windows(np.clip(2 * alike - 1, 0, 1))
+    before, after = _windows(np.clip(2 * alike - 1, 0, 1), "constant")
     opens, closes, signature = np.zeros((3, len(music.bars)))
     for distance in range(SHORTEST, len(alike)):
         change = (after - before)[distance, :-distance]
@@ -239,13 +242,15 @@ def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
             min(len(sections[one]), len(sections[other])),
         )
         if distance < len(alike) and alike[distance, starts[one] :][:length].mean() > SAME_MUSIC:
-            same = SequenceMatcher(None, syllables[one], syllables[other]).ratio() > SAME_WORDS
-            if same:
+            runs = SequenceMatcher(None, syllables[one], syllables[other], autojunk=False)
+            shared = sum(run.size for run in runs.get_matching_blocks())
+            if shared > SAME_WORDS * min(len(syllables[one]), len(syllables[other])):
                 choruses |= {one, other}
             elif not verses or one in verses:
                 verses |= {one, other}
+    others = set(sung) - choruses  # with none, the whole song is sung again
     names = [
-        "Verse" if place in verses else "Chorus" if place in choruses and verses else ""
+        "Verse" if place in verses else "Chorus" if place in choruses and others else ""
         for place in range(len(sections))
     ]
     return ["Intro", *names[1:]] if sung and sung[0] else names

@@ -83,6 +83,7 @@ class Galley:
         }
         marked = {i for i, frame in enumerate(score.frames) if frame.opens_repeat} | self.sections
         first = int(score.bars[0].pickup)
+        self.halves = {(a + b) / 2 for a, b in pairwise(sorted({first, *marked, count}))}
         self.phrase = list(
             accumulate(
                 range(count), lambda since, bar: 0 if bar in marked or bar <= first else since + 1
@@ -159,7 +160,7 @@ class Galley:
                     run_on, section = run_on + RUN_ON_COST, start
                     if len(self.score.parts) > 1 and not tight:
                         break
-            if stop < count and not tight:
+            if stop < count and not tight and stop not in self.halves:
                 best[stop] += PHRASE_COST * (
                     (self.phrase[stop] % 2 > 0) + (self.phrase[stop] % 4 > 0)
                 )

@@ -16,6 +16,7 @@ from lxml import etree
 import midi2score
 from midi2score.writers import to_musicxml
 from tests import rules
+from tests.arranging.test_form import END, INTRO, A, B
 from tests.engraving.making import engraved
 from tests.marks.making import slope
 from tests.music import midi
@@ -80,6 +81,15 @@ TIMED = {
 TIMED_INPUTS = {
     name: midi(*lines, tempo=tempo, programs=[73, 42]) for name, (*lines, tempo) in TIMED.items()
 }
+FORMS = {
+    name: midi(tune, programs=[73])
+    for name, tune in {
+        "capo": A + B + A,
+        "segno": INTRO + A + B + A,
+        "coda": INTRO + A + A + B + A + END + END,
+        "endings": INTRO + A + END + A + B + INTRO + A + B + "C5:1 D5 E5 F5 " * 3,
+    }.items()
+}
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +98,8 @@ def played(tmp_path_factory):
     folder = tmp_path_factory.mktemp("playback")
     for name, source in (INPUTS | TIMED_INPUTS).items():
         midi2score.convert(source, folder / f"{name}.musicxml")
+    for name, source in FORMS.items():
+        midi2score.convert(source, folder / f"{name}.musicxml", preset="band", parts=False)
     for music in sample.SAMPLES:
         (folder / f"{music.__name__}.musicxml").write_bytes(to_musicxml(engraved(music())))
     for score in (sample.players_part, sample.high_voices):
@@ -118,6 +130,15 @@ def test_it_plays_each_note_once_and_on_time(played, music):
         struck += [(m.note, t) for t, m in pairs if m.type == "note_on" and m.velocity]
     written = rules.attacks(to_musicxml(music()))
     assert sorted(struck) == sorted((n.pitch, n.onset * file.ticks_per_beat) for n in written)
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_it_follows_the_jumps(played, name):
+    def pitches(file):
+        return [message.note for message in file if message.type == "note_on" and message.velocity]
+
+    assert b">D." in (played["folder"] / f"{name}.musicxml").read_bytes()
+    assert pitches(played[name]) == pitches(mido.MidiFile(file=io.BytesIO(FORMS[name])))
 
 
 def test_it_plays_the_repeat_with_its_endings(played):

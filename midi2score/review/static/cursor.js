@@ -21,10 +21,11 @@ export async function moveCursor(step, follow) {
   const bar = notes.bars.findLastIndex(({ start }) => start <= step.onset);
   const found = await fetchNote(step.id ?? notes.firstNear(bar).id);
   if (shown !== step) return undefined;
-  const page = step.id ? found?.page : pages.find((one) => one.measures(notes).has(bar));
+  const onNote = step.id && found; // a note under a repeat sign or a slash is not drawn
+  const page = onNote ? found.page : pages.find((one) => one.measures(notes).has(bar));
   if (!page) return cursor.remove();
-  const measure = step.id ? found.head.closest(".measure") : page.measures(notes).get(bar);
-  const box = step.id ? columnOf(found.head) : areaOf(measure);
+  const measure = onNote ? found.head.closest(".measure") : page.measures(notes).get(bar);
+  const box = onNote ? columnOf(found.head) : areaOf(measure);
   page.cover(cursor, box);
   if (!follow || performance.now() - touched < LEFT_ALONE) return undefined;
   const fits = box.height < viewport.clientHeight;

@@ -9,6 +9,8 @@ const KEPT = 60_000; // milliseconds for which the browser may still be reading 
 
 const dialog = byId("download");
 const format = () => dialog.querySelector("[name=format]:checked").value;
+let implied = false;
+const impliesParts = () => Boolean(state.preset.parts || state.options.lead_sheet_part);
 const withParts = () => byId("parts").checked && !byId("parts").disabled;
 
 let busy = false;
@@ -34,13 +36,14 @@ export async function download(path) {
 const save = (what) => download(() => `revisions/${state.revision}/download/${what}`);
 
 function showCommand() {
-  byId("command").textContent =
-    `${state.command} --format ${format()}${withParts() ? " --parts" : ""}`;
+  const parts = withParts() === impliesParts() ? "" : withParts() ? " --parts" : " --no-parts";
+  byId("command").textContent = `${state.command} --format ${format()}${parts}`;
   byId("copy").textContent = "Copy";
 }
 
 onState(() => {
-  byId("parts").disabled = state.parts < 2;
+  if (implied !== impliesParts()) byId("parts").checked = implied = impliesParts();
+  byId("parts").disabled = state.parts < 2 && !implied;
   byId("save-corrections-too").hidden =
     !state.corrections.length && !Object.keys(state.options).length;
   showCommand();

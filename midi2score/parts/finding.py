@@ -1,6 +1,7 @@
 """The steps from a file's notes to its parts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -92,7 +93,8 @@ def _parts(
     # Who sings. A hymn on an organ's sound is an organ's, unless the user asks for a choir.
     whole = lines if options.singers else []
     if whole and not rows.all():
-        whole = _identified(performance, np.ones_like(rows), options)[0]
+        with suppress(InputError):  # the chosen tracks may be within a limit that all are past
+            whole = _identified(performance, np.ones_like(rows), options)[0]
     lines = noted(with_splits(lines, options.split))
     lines = noted(join_organ(noted(with_choir(lines, whole, options.choir))))
     lines = noted(with_singers(lines, performance)) if options.singers else lines

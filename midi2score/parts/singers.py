@@ -23,7 +23,7 @@ WIDEST_NAMED = 26  # semitones
 # For a line that nothing but its notes shows to be sung.
 LEAST_TUNEFULNESS = 11.0
 LEAST_NOTES = 48
-MOST_CHORDS, MOST_LEAPS, MOST_FAST = 0.3, 0.12, 0.3
+MOST_CHORDS, MOST_LEAPS, MOST_FAST = 0.3, 0.16, 0.3
 FAST_SECONDS, BREATH_SECONDS = 0.13, 0.25
 WIDEST, LOWEST_MIDDLE, HIGHEST_MIDDLE = 21, 52, 84
 FEWEST_REPEATED, MOST_REPEATED = 0.045, 0.6  # syllables repeat notes, and riffs little else
@@ -155,7 +155,7 @@ def _by_notes(free: list[Line], lines: Sequence[Line]) -> Line | None:
         and not line.asked
         and not names.BACKING.search(line.name)
         and not (horns >= HORN_SECTION and line.kind.family in WINDS)
-        and _is_singable(line.notes)
+        and _is_singable(line.notes, voiced=line.kind.family == "voice")
     ]
     if not able:
         return None
@@ -164,8 +164,11 @@ def _by_notes(free: list[Line], lines: Sequence[Line]) -> Line | None:
     return best if tuneful[best] >= LEAST_TUNEFULNESS - 2 * (best.kind.family == "voice") else None
 
 
-def _is_singable(notes: PlayedNotes, *, named: bool = False) -> bool:
-    """One line, in a singer's compass, that moves by step, repeats notes and stops for breath."""
+def _is_singable(notes: PlayedNotes, *, named: bool = False, voiced: bool = False) -> bool:
+    """One line, in a singer's compass, that moves by step, repeats notes and stops for breath.
+
+    One that is `named` as the tune need only lie well, and a `voiced` sound need repeat no notes.
+    """
     pitch, onset, release = _top_line(notes)
     if len(pitch) < (2 if named else LEAST_NOTES):
         return False
@@ -173,7 +176,7 @@ def _is_singable(notes: PlayedNotes, *, named: bool = False) -> bool:
     moves = np.abs(np.diff(pitch))
     breaths = np.sum(onset[1:] - release[:-1] > BREATH_SECONDS)
     phrased = (
-        FEWEST_REPEATED <= np.mean(moves == 0) <= MOST_REPEATED
+        FEWEST_REPEATED * (not voiced) <= np.mean(moves == 0) <= MOST_REPEATED
         and len(pitch) <= LONGEST_PHRASE * (breaths + 1)
         and np.mean(moves > 5) <= MOST_LEAPS
     )

@@ -293,10 +293,9 @@ class Draft:
         )
         rhythm = replace(rhythm, parts=tuple(rhythm.parts[n] for n in chosen))
         music, warnings = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)
-        if (said := options.corrections).lyrics or said.chords or said.sections:
+        if (said := options.corrections).chords or said.sections:
             from midi2score.corrections.text import with_text
 
-            said = said if options.lyrics else replace(said, lyrics={})
             music = with_text(music, said, chords=options.chords is not False)
         self._warnings["marks"] = (*warnings, *unmet.chords(options, music))
         return music
@@ -304,11 +303,14 @@ class Draft:
     @cached_property
     def score(self) -> Transcription:
         """The music as it will be printed: arranged as asked, and in values that can be written."""
-        music, arranged = arrange(self.marks, self.options, [self.parts[n] for n in self._shown])
+        players = [self.parts[n] for n in self._shown]
+        arranging = partial(arrange, options=self.options, players=players)
         if self.options.lyrics and (lyrics := self.options.corrections.lyrics):
-            from midi2score.corrections.text import with_lyrics
+            from midi2score.corrections.text import arranged_with_lyrics
 
-            music = with_lyrics(music, lyrics, later=True)
+            music, arranged = arranged_with_lyrics(arranging, self.marks, lyrics)
+        else:
+            music, arranged = arranging(self.marks)
         music, moved = make_writable(music)
         music, on_melody = with_lead_sheet(music, self.options)
         self._warnings["score"] = (*arranged, *moved, *on_melody)

@@ -1,10 +1,12 @@
 """Apply the corrections of syllables, chord symbols and section marks."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from midi2score.arranging.verses import with_verse_numbers
 from midi2score.corrections.checking import ids_of, locate
 from midi2score.marks.chords import names
 from midi2score.midi.chords import named_chord
@@ -21,7 +23,9 @@ from midi2score.model.transcription import (
 )
 
 Texts = Mapping[int, Mapping[int, str]]
+Arranged = tuple[Transcription, tuple[str, ...]]  # with its warnings
 
+_VERSE_NUMBER = re.compile(r"^(\d+\. )?")  # as arranging puts it before a first syllable
 HELD = "_"  # in place of a syllable: the one before goes on
 
 # By whether a word goes on from the syllable before, and to the one after.
@@ -34,7 +38,7 @@ _SYLLABIC: Mapping[tuple[bool, bool], Syllabic] = {
 
 
 def with_text(music: Transcription, said: Corrections, *, chords: bool) -> Transcription:
-    """The first verse, the chord symbols and the sections, before the music is arranged."""
+    """The chord symbols and the sections, before the music is arranged."""
     symbols: dict[int, Harmony | None] = dict(music.chords)
     for tick, text in placed(music, said.chords if chords else {}):
         symbols[tick] = harmony_of(text)
@@ -42,18 +46,31 @@ def with_text(music: Transcription, said: Corrections, *, chords: bool) -> Trans
     for tick, text in placed(music, said.sections):
         marks[music.bars[int(bar_at(music.bars, np.array(tick)))].start] = text
     return replace(
-        with_lyrics(music, said.lyrics, later=False),
+        music,
         chords=tuple(ChordSymbol(at, one) for at in sorted(symbols) if (one := symbols[at])),
         rehearsal_marks=tuple(Label(*mark) for mark in sorted(marks.items()) if mark[1]),
     )
 
 
-def with_lyrics(music: Transcription, lyrics: Texts, *, later: bool) -> Transcription:
-    """The `later` verses are set on the printed score, whose repeats may have stacked some."""
+def arranged_with_lyrics(
+    arrange: Callable[[Transcription], Arranged], music: Transcription, lyrics: Texts
+) -> Arranged:
+    """Syllables are set on the printed notes, since arranging copies, moves and stacks words.
+
+    If it folds away some of their notes, it gets the first verse beforehand too, to stack it.
+    """
+    score, warnings = arrange(music)
+    if score.repeats and len(locate(score, [*lyrics])) < len(locate(music, [*lyrics])):
+        first = {note: {0: texts[0]} for note, texts in lyrics.items() if 0 in texts}
+        score, warnings = arrange(_with_lyrics(music, first))
+    return with_verse_numbers(_with_lyrics(score, lyrics)), warnings
+
+
+def _with_lyrics(music: Transcription, lyrics: Texts) -> Transcription:
     parts = []
     for part in music.parts:
         for verse, texts in sorted(_by_verse(part, lyrics).items()):
-            part = _with_verse(part, verse, texts) if bool(verse) == later else part
+            part = _with_verse(part, verse, texts)
         parts.append(part)
     return replace(music, parts=tuple(parts))
 
@@ -75,7 +92,7 @@ def harmony_of(text: str) -> Harmony | None:
 
 def as_typed(lyric: Lyric) -> str:
     """A hyphen at its end says that the word goes on."""
-    return lyric.text + "-" * _goes_on(lyric)
+    return _VERSE_NUMBER.sub("", lyric.text) + "-" * _goes_on(lyric)
 
 
 def _by_verse(part: WrittenPart, lyrics: Texts) -> dict[int, dict[int, str]]:
@@ -105,6 +122,7 @@ def _with_verse(part: WrittenPart, verse: int, texts: Mapping[int, str]) -> Writ
         if row is not None:
             goes_on = len(texts[row]) > 1 and texts[row].endswith("-")
             text = texts[row][:-1] if goes_on else texts[row]
+            text = (_VERSE_NUMBER.findall(lyric.text)[0] if lyric else "") + text
             lyric = Lyric(row, text, _SYLLABIC[False, goes_on], verse, lyric and lyric.last)
             if before and before.last is not None and onset[before.last] >= onset[row]:
                 lyrics[-1] = before._replace(last=None)

@@ -43,9 +43,10 @@ FIRST_READERS = {
             "accents",
         ),
         *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),
-        *("corrections.lyrics", "corrections.chords", "corrections.sections"),
+        *("corrections.chords", "corrections.sections"),
     ),
     "score": (
+        "corrections.lyrics",
         *("lead_sheet", "lead_sheet_part", "piano_reduction", "melody_track", "sections"),
         *("repeats", "bars", "transpose", "tab", "tab_only", "tuning"),
     ),

@@ -298,3 +298,23 @@ def test_chords_and_sections_are_added_changed_and_removed(client):
     assert "give a chord" in client.change("chords", notes=first, texts={"0": "Hm"})["error"]
     client.change("chords", notes=first, texts={"0": "", f"{2 * QUARTER}": ""})
     assert client.said == ["Section: none", "Section: Verse"]
+
+
+def test_a_syllable_of_one_singer_is_mended_alone_and_keeps_its_verse_s_number(client):
+    voices = "E5:1 D5 C5 D5", "G4:1 G4 E4 G4", "C4:1 B3 G3 B3", "C3:1 G2 C3 G2"
+    client.open(midi(*voices, programs=[52] * 4, names=["Soprano", "Alto", "Tenor", "Bass"]))
+    client.set(verses=["1. one two three four", "2. five six sev-en"], choir="open")
+    before, alto = sung(client), client.note("G4").id
+    assert [alto, 1, "five"] in client.state["texts"]["lyrics"]
+    client.change("words", notes=[alto], verse=1, text="nine")
+    differ = [pair for pair in zip(before, sung(client), strict=True) if pair[0] != pair[1]]
+    assert differ == [("2:2. five:single", "2:2. nine:single")]
+
+
+def test_typed_words_are_stacked_when_their_music_is_folded_into_a_repeat(client):
+    tune = " | ".join(f"{name}:4" for name in ["C5", "D5", "E5", "F5", "G5", "A5", "B4", "C5"])
+    client.open(midi(f"{tune} | {tune}", programs=[53]))
+    words = "a b c d e f g h i j k l m n o p"
+    client.change("words", notes=[client.notes[0].id], verse=0, text=words)
+    assert len(client.set(repeats=True)["bars"]) == 8
+    assert sorted(one.split(":")[1][-1] for one in sung(client)) == words.split()

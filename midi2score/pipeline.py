@@ -293,10 +293,10 @@ class Draft:
         )
         rhythm = replace(rhythm, parts=tuple(rhythm.parts[n] for n in chosen))
         music, warnings = add_marks(bare, performance, [parts[n] for n in chosen], rhythm, options)
-        if (said := options.corrections).chords or said.sections:
-            from midi2score.corrections.text import with_text
+        if options.corrections.chords and options.chords is not False:
+            from midi2score.corrections.text import with_chords
 
-            music = with_text(music, said, chords=options.chords is not False)
+            music = with_chords(music, options.corrections.chords)
         self._warnings["marks"] = (*warnings, *unmet.chords(options, music))
         return music
 
@@ -305,10 +305,11 @@ class Draft:
         """The music as it will be printed: arranged as asked, and in values that can be written."""
         players = [self.parts[n] for n in self._shown]
         arranging = partial(arrange, options=self.options, players=players)
-        if self.options.lyrics and (lyrics := self.options.corrections.lyrics):
-            from midi2score.corrections.text import arranged_with_lyrics
+        if (said := self.options.corrections).lyrics or said.sections:
+            from midi2score.corrections.text import arranged_with_text
 
-            music, arranged = arranged_with_lyrics(arranging, self.marks, lyrics)
+            lyrics = said.lyrics if self.options.lyrics else {}
+            music, arranged = arranged_with_text(arranging, self.marks, lyrics, said.sections)
         else:
             music, arranged = arranging(self.marks)
         music, moved = make_writable(music)

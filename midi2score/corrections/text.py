@@ -10,7 +10,7 @@ from midi2score.arranging.verses import with_verse_numbers
 from midi2score.corrections.checking import ids_of, locate
 from midi2score.marks.chords import names
 from midi2score.midi.chords import named_chord
-from midi2score.model.corrections import Corrections, by_row
+from midi2score.model.corrections import by_row
 from midi2score.model.rhythm import bar_at
 from midi2score.model.transcription import (
     ChordSymbol,
@@ -37,33 +37,34 @@ _SYLLABIC: Mapping[tuple[bool, bool], Syllabic] = {
 }
 
 
-def with_text(music: Transcription, said: Corrections, *, chords: bool) -> Transcription:
-    """The chord symbols and the sections, before the music is arranged."""
+def with_chords(music: Transcription, chords: Texts) -> Transcription:
+    """Before the music is arranged, since they are transposed with it."""
     symbols: dict[int, Harmony | None] = dict(music.chords)
-    for tick, text in placed(music, said.chords if chords else {}):
+    for tick, text in _placed(music, chords):
         symbols[tick] = harmony_of(text)
-    marks = dict(music.rehearsal_marks)
-    for tick, text in placed(music, said.sections):
-        marks[music.bars[int(bar_at(music.bars, np.array(tick)))].start] = text
-    return replace(
-        music,
-        chords=tuple(ChordSymbol(at, one) for at in sorted(symbols) if (one := symbols[at])),
-        rehearsal_marks=tuple(Label(*mark) for mark in sorted(marks.items()) if mark[1]),
-    )
+    own = tuple(ChordSymbol(at, one) for at in sorted(symbols) if (one := symbols[at]))
+    return replace(music, chords=own)
 
 
-def arranged_with_lyrics(
-    arrange: Callable[[Transcription], Arranged], music: Transcription, lyrics: Texts
+def arranged_with_text(
+    arrange: Callable[[Transcription], Arranged],
+    music: Transcription,
+    lyrics: Texts,
+    sections: Texts,
 ) -> Arranged:
-    """Syllables are set on the printed notes, since arranging copies, moves and stacks words.
+    """These are set on the printed score, since arranging copies, moves and adds such text.
 
-    If it folds away some of their notes, it gets the first verse beforehand too, to stack it.
+    If it folds away notes that have syllables, it gets the first verse beforehand too, to stack it.
     """
     score, warnings = arrange(music)
     if score.repeats and len(locate(score, [*lyrics])) < len(locate(music, [*lyrics])):
         first = {note: {0: texts[0]} for note, texts in lyrics.items() if 0 in texts}
         score, warnings = arrange(_with_lyrics(music, first))
-    return with_verse_numbers(_with_lyrics(score, lyrics)), warnings
+    marks = dict(score.rehearsal_marks)
+    for tick, text in _placed(score, sections):
+        marks[score.bars[int(bar_at(score.bars, np.array(tick)))].start] = text
+    own = tuple(Label(*mark) for mark in sorted(marks.items()) if mark[1])
+    return with_verse_numbers(_with_lyrics(replace(score, rehearsal_marks=own), lyrics)), warnings
 
 
 def _with_lyrics(music: Transcription, lyrics: Texts) -> Transcription:
@@ -75,7 +76,7 @@ def _with_lyrics(music: Transcription, lyrics: Texts) -> Transcription:
     return replace(music, parts=tuple(parts))
 
 
-def placed(music: Transcription, texts: Texts) -> Iterator[tuple[int, str]]:
+def _placed(music: Transcription, texts: Texts) -> Iterator[tuple[int, str]]:
     """Each text whose note is written, at its tick."""
     for note, found in locate(music, [*texts]).items():
         for offset, text in texts[note].items():

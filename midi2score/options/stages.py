@@ -43,10 +43,10 @@ FIRST_READERS = {
             "accents",
         ),
         *("slurs", "tempo_changes", "fermatas", "rehearsal_marks"),
-        *("corrections.chords", "corrections.sections"),
+        "corrections.chords",
     ),
     "score": (
-        "corrections.lyrics",
+        *("corrections.lyrics", "corrections.sections"),
         *("lead_sheet", "lead_sheet_part", "piano_reduction", "melody_track", "sections"),
         *("repeats", "bars", "transpose", "tab", "tab_only", "tuning"),
     ),

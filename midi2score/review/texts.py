@@ -93,7 +93,8 @@ def lyrics_of(music: Transcription) -> dict[tuple[int, int], str]:
 
 def with_texts(now: Revision, note: int, kind: str, texts: Mapping[int, str]) -> Choices:
     """Chords as they are printed, or sections. Each is at so many ticks from the note."""
-    music, file = now.draft.marks, now.choices.corrections
+    stage = "marks" if kind == "chord" else "score"  # after which they are set
+    music, file = getattr(now.draft, stage), now.choices.corrections
     onset = find(music, note).onset
     if kind == "chord":
         shift = chord_shift(now, note)
@@ -107,7 +108,7 @@ def with_texts(now: Revision, note: int, kind: str, texts: Mapping[int, str]) ->
     without = replace(now.choices, corrections=file.without(*rivals))
     if kind == "chord" and now.draft.options.chords is False:
         without = without.with_keywords({"chords": None})
-    music = now.draft.revised(without.options()).marks
+    music = getattr(now.draft.revised(without.options()), stage)
     there = dict(music.rehearsal_marks)
     if kind == "chord":
         there = {at: chord_name(harmony) for at, harmony in music.chords}

@@ -25,6 +25,7 @@ LEAST_ABOVE, LEAST_BELOW = 4.0, 2.0  # a system, for its bar number and Verovio'
 MOST_BARS = 8  # on a line; a multi-bar rest counts as two
 LOOSE_COST = 4.0  # on the square of the share that a line leaves empty
 PHRASE_COST = 0.25  # for a break that is no multiple of two bars into its section, and of four
+WIDOW_COST = 1.0  # for a last line of one bar
 BRIEF_SECTION = 2  # a section of so few bars may share its line with the next
 RUN_ON_COST = 0.5  # for that
 TIGHTER = 1.08  # times as much music on a line
@@ -154,6 +155,7 @@ class Galley:
                 cost = (
                     best[start] + 1 + run_on + LOOSE_COST * (1 - fill) ** 2 / (1 + (stop == count))
                 )
+                cost += WIDOW_COST * (stop == count and shown[stop] - shown[start] == 1)
                 if cost < best[stop]:
                     best[stop], previous[stop] = cost, start
                 if start in self.sections:

@@ -9,6 +9,7 @@ import numpy as np
 
 from midi2score.model.columns import Ints
 from midi2score.model.performance import CHANNELS, DRUM_CHANNEL, NO_PROGRAM, PlayedNotes
+from midi2score.model.rhythm import distance_to_grid
 from midi2score.model.summary import counted
 from midi2score.options import Options
 from midi2score.parts import drums, names, texture
@@ -49,6 +50,7 @@ LEAST_CORE, LEAST_CYMBAL = 0.75, 0.12  # in a beat, and in no tune
 LEAST_OF_EACH = 0.03  # of kicks and of snares, in a beat
 WITH_CYMBAL = 0.2  # of the kicks, and of the snares, that are struck with a timekeeper
 MOST_KEYS_OF_ONE_DRUM, MOST_KEYS_OF_A_BEAT, MOST_PADS = 3, 6, 8
+LAYERED_SECONDS = 0.06  # between the hits of two tracks that double each other
 LEAST_DEGREES = 5  # of its scale, that a tune uses
 LEAST_STEPS, LEAST_LEGATO = 0.3, 0.6  # of a tune's intervals, and of the time between its onsets
 
@@ -92,11 +94,18 @@ def join_kits(lines: Sequence[Line]) -> tuple[list[Line], list[str]]:
 
 
 def _kit(lines: list[Line]) -> Line:
-    """Two tracks that strike one drum at one time make one hit."""
+    """Two tracks that strike one drum at nearly one time make one hit: that nearer the grid."""
     line = joined(lines)
     notes = line.notes
-    new = (np.diff(notes.onset_quarters) != 0) | (np.diff(notes.pitch) != 0)
-    notes = replace(notes, program=notes.program.clip(0)).take(np.append(True, new))
+    order = np.lexsort((notes.onset_seconds, notes.pitch))
+    earlier, later = order[:-1], order[1:]
+    gap = notes.onset_seconds[later] - notes.onset_seconds[earlier]
+    layered = (notes.track[later] != notes.track[earlier]) & (gap < LAYERED_SECONDS)
+    same = (notes.pitch[later] == notes.pitch[earlier]) & (layered | (gap == 0))
+    away = distance_to_grid(notes.onset_quarters, 1 / 4)
+    kept = np.ones(len(notes), bool)
+    kept[np.where(away[earlier] > away[later], earlier, later)[same]] = False
+    notes = replace(notes, program=notes.program.clip(0)).take(kept)
     name = line.name if len(lines) == 1 and _one_drum(line) else ""
     return replace(line, notes=notes, program=int(np.bincount(notes.program).argmax()), name=name)
 

@@ -51,6 +51,14 @@ def test_slightly_late_hits_are_on_their_beats():
     assert snares(musicxml) == [(beat, 0.5) for beat in (1, 3, 5, 7)]
 
 
+def test_a_second_drum_track_that_lags_makes_no_flams():
+    beat = [Note(n, 0.05, (KICK, SNARE)[n % 2]) for n in range(16)]
+    late = [note._replace(onset=note.onset + 0.05) for note in beat[::2] + beat[1::4]]
+    assert snares(written(beat, late, programs=[0, 0], channels=[9, 9])) == [
+        (n, 1) for n in range(1, 16, 2)
+    ]
+
+
 def test_a_hi_hat_is_opened_by_its_pedal():
     hits = [Note(Fraction(n, 2), 0.05, OPEN) for n in range(16)]
     pedal = [control(Fraction(n, 2), 4, 0 if n % 4 == 3 else 127) for n in range(16)]

@@ -108,13 +108,14 @@ def _reason(
     """Empty if the correction holds. `shown` is its note as printed, where it is."""
     own = found[one.note]
     part, row = own.part, own.row
-    one, grace = one._replace(kind=one.kind.removeprefix("figure-")), bool(part.notes.grace[row])
+    one = one._replace(kind=one.kind.removeprefix("figure-"))
+    grace = bool(shown.part.notes.grace[shown.row])
     if one.kind in ("confirm", "chord", "section", "lyric"):
         return "a grace note takes no syllable" if grace and one.kind == "lyric" else ""
     if one.kind in ("grace", "no-grace"):
         return "" if grace == (one.kind == "grace") else "it has no note to lead to"
     if one.kind == "voice":
-        voice = str(part.notes.voice[row] + 1)
+        voice = str(shown.part.notes.voice[shown.row] + 1)
         return "" if voice == one.value else f"it has to stay in voice {voice}"
     if one.kind == "key":
         return _key_reason(corrections.keys, one.note, music, found)

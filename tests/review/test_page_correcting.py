@@ -241,3 +241,23 @@ def test_a_stopped_server_is_not_said_to_have_saved_the_change(browser, tmp_path
             finished(page)
         press(page, "ArrowRight", "Delete")
         expect(page.get_by_role("alert")).to_contain_text("That was not done")
+
+
+def test_a_syllable_plays_from_its_verse_and_the_score_can_be_scrolled_meanwhile(page):
+    names = ["C5", "D5", "E5", "F5", "G5", "A5", "B4", "C5"] * 2
+    tune = line(" | ".join(f"{name}:4" for name in names))
+    words = [
+        text(4 * bar, "lyrics", f"{letter}a ") for bar, letter in enumerate("bcdfghjklmnprstv")
+    ]
+    upload(page, "verses.mid", midi([*tune, *words], programs=[53], tempo=120, title="Verses"))
+    page.get_by_role("tab", name="Score").click()
+    page.get_by_label("Repeat signs").check()
+    expect(page.locator(".measure")).to_have_count(8)
+    page.mouse.click(*middle(page.locator(".verse", has_text="ma").locator("text")))
+    press(page, *"+++", "Space")
+    until(page, "document.querySelector('.cursor')")
+    assert page.text_content("#clock") >= "0:18"
+    page.mouse.wheel(0, 600)
+    page.wait_for_timeout(2500)  # past the next note
+    expect(page.locator(".cursor")).not_to_be_in_viewport(timeout=100)
+    press(page, "Space", *"---")

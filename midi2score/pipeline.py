@@ -40,7 +40,7 @@ from midi2score.rhythm import find_rhythm
 from midi2score.rhythm.numbering import with_first_bar
 from midi2score.spelling.naming import Naming, name_notes
 from midi2score.voices import voice_part
-from midi2score.voices.band import with_plain_releases
+from midi2score.voices.band import with_plain_onsets, with_plain_releases, without_third_voices
 from midi2score.voices.drums import voice_drums
 
 if TYPE_CHECKING:  # a conversion without corrections never loads their code
@@ -207,13 +207,26 @@ class Draft:
     def voices(self) -> tuple[VoicedNotes, ...]:
         """Each note's staff, voice and value."""
         parts, rhythm = self.rhythm
-        voiced = tuple(map(self._voice, range(len(parts))))
+        voiced = tuple(self._tidied(n, self._voice(n)) for n in range(len(parts)))
         chosen = voiced[: len(self.parts)]
         _check_ties(VoicedNotes.join(chosen), rhythm)
         lost = sum(map(len, rhythm.parts[: len(chosen)])) - sum(map(len, chosen))
         warning = f"left out {counted(lost, 'unison')} that no voice was free to hold"
         self._warnings["voices"] = (warning,) * (lost > 0)
         return voiced
+
+    def _tidied(self, index: int, notes: VoicedNotes) -> VoicedNotes:
+        """A band's part is kept plainer, where the user has not asked for more."""
+        parts, rhythm = self.rhythm
+        if not is_band([own.instrument for own in parts]):
+            return notes
+        part = parts[index]
+        options = replace(self.options, max_voices=self.options.max_voices_in_band).for_part(part)
+        notes = without_third_voices(notes, rhythm.bars) if options.max_voices <= 2 else notes
+        if options.grid or not rhythm.is_live(index):
+            return notes
+        played = rhythm.clock.to_ticks(part.notes.onset_seconds[notes.source])
+        return with_plain_onsets(notes, played, rhythm.bars)
 
     def _voice(self, index: int) -> VoicedNotes:
         (parts, rhythm), options = self.rhythm, self.options

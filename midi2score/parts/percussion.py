@@ -50,7 +50,10 @@ LEAST_CORE, LEAST_CYMBAL = 0.75, 0.12  # in a beat, and in no tune
 LEAST_OF_EACH = 0.03  # of kicks and of snares, in a beat
 WITH_CYMBAL = 0.2  # of the kicks, and of the snares, that are struck with a timekeeper
 MOST_KEYS_OF_ONE_DRUM, MOST_KEYS_OF_A_BEAT, MOST_PADS = 3, 6, 8
-LAYERED_SECONDS = 0.06  # between the hits of two tracks that double each other
+LAYERED_SECONDS, LAYERED_QUARTERS = (
+    0.09,
+    0.2,
+)  # at most, between the hits of two tracks that double each other
 LEAST_DEGREES = 5  # of its scale, that a tune uses
 LEAST_STEPS, LEAST_LEGATO = 0.3, 0.6  # of a tune's intervals, and of the time between its onsets
 
@@ -101,6 +104,7 @@ def _kit(lines: list[Line]) -> Line:
     earlier, later = order[:-1], order[1:]
     gap = notes.onset_seconds[later] - notes.onset_seconds[earlier]
     layered = (notes.track[later] != notes.track[earlier]) & (gap < LAYERED_SECONDS)
+    layered &= notes.onset_quarters[later] - notes.onset_quarters[earlier] < LAYERED_QUARTERS
     same = (notes.pitch[later] == notes.pitch[earlier]) & (layered | (gap == 0))
     away = distance_to_grid(notes.onset_quarters, 1 / 4)
     kept = np.ones(len(notes), bool)

@@ -6,7 +6,10 @@ import pytest
 
 from midi2score import pipeline
 from midi2score.api import check_options
+from midi2score.model.signatures import QUARTER
+from midi2score.voices.band import with_plain_onsets
 from tests import rules
+from tests.engraving.making import bars_for, part
 from tests.music import Note, control, line, midi
 
 KICK, SNARE, CLOSED, OPEN = 36, 38, 42, 46
@@ -104,3 +107,11 @@ def test_a_bands_parts_have_two_voices_and_no_tiny_rests():
     assert not root.xpath("//note[type='32nd']")
     root = rules.read(written(*tracks, programs=programs, options={"max_voices": 4})).root
     assert len(set(root.xpath("//voice/text()"))) == 3
+
+
+def test_a_players_lone_note_between_sixteenths_moves_but_a_run_stays():
+    notes = part("C5:9/8 D5:7/8 E5:1/8 F5 G5:7/4").notes
+    played = notes.onset - QUARTER / 50
+    plain = with_plain_onsets(notes, played, bars_for(4 * QUARTER))
+    assert (plain.onset / QUARTER).tolist() == [0, 1, 2, 2.125, 2.25]
+    assert (plain.value / QUARTER).tolist() == [1, 1, 0.125, 0.125, 1.75]

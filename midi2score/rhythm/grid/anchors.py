@@ -43,15 +43,20 @@ class Anchors:
     leading: Bools  # whether it is a brief note that has put off a longer one
 
 
-def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) -> Anchors:
-    """`ticks` are the notes' unrounded onsets, counted from a downbeat."""
+def find_anchors(
+    notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats, *, strays: bool = True
+) -> Anchors:
+    """`ticks` are the notes' unrounded onsets, counted from a downbeat.
+
+    With `strays`, a lone note just beside the grid is also moved onto it.
+    """
     count = len(notes)
     found = Anchors(np.arange(count), ticks.copy(), np.zeros(count, bool))
     on_grid = on_main_grid(ticks, seconds_per_tick)
     if on_grid.all():
         return found
     if notes.drum.any():
-        _strays(found, notes, ticks, seconds_per_tick, ~on_grid)
+        _strays(found, notes, ticks, seconds_per_tick, ~on_grid & strays)
         return found
 
     rows = np.arange(count)[:, None]
@@ -73,8 +78,8 @@ def find_anchors(notes: PlayedNotes, ticks: Floats, seconds_per_tick: Floats) ->
     _graces(found, _nearest(leads, earlier, leap), on_grid, counted, notes)
     found.meant[:] = ticks[found.anchor]
     _spread_chords(found, notes, ticks, seconds_per_tick, on_grid)
-    late = (ticks % (QUARTER / 4) < STRAY_TICKS) & (found.meant == ticks) & ~found.leading
-    _strays(found, notes, ticks, seconds_per_tick, late & (length > QUARTER / 5 * seconds_per_tick))
+    late = (ticks % (QUARTER / 4) < STRAY_TICKS) & (found.meant == ticks) & ~found.leading & strays
+    _strays(found, notes, ticks, seconds_per_tick, late & (length > QUARTER / 8 * seconds_per_tick))
     return found
 
 

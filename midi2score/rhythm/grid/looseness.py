@@ -39,7 +39,7 @@ def is_loose(
         return False
     if not len(firsts := firsts[np.isnan(even_runs(ticks, bars, options))[firsts]]):
         return False
-    meant = find_anchors(notes, counted, pace).meant + bars[0].downbeat
+    meant = find_anchors(notes, counted, pace, strays=False).meant + bars[0].downbeat
     points, _, spread = quantize(meant[firsts], pace[firsts], bars, options)
     points = np.unique(points) - bars[0].downbeat
     gaps = np.diff(points, prepend=-np.inf, append=np.inf)

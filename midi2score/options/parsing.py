@@ -112,6 +112,7 @@ def _implied(parsed: Mapping[str, Any]) -> dict[str, Any]:
         "lead_sheet": lead_sheet,
         "max_voices_in_band": parsed.get("max_voices", Options.max_voices_in_band),
         "parts": among_parts,
+        "bar_repeats": bool(parsed.get("repeats") and parsed.get("parts", among_parts)),
         "chords": lead_sheet or among_parts or parsed.get("slashes") or None,
         "tab": bool(parsed.get("tuning") or parsed.get("tab_only")),
     }

@@ -54,10 +54,15 @@ def without_third_voices(notes: VoicedNotes, bars: Sequence[Bar]) -> VoicedNotes
     """A note stays on its own staff in a bar where it would be a third voice on the other."""
     if not notes.crossed.any():
         return notes
-    measure = 3 * bar_at(bars, notes.onset) + notes.printed_staff
+    first = bar_at(bars, notes.onset)
+    last = bar_at(bars, notes.onset + np.maximum(notes.value - 1, 0))
+    row = np.repeat(np.arange(len(first)), last - first + 1)  # once for each bar of the note
+    bar = first[row] + np.arange(len(row)) - row.searchsorted(row)
+    measure = 3 * bar + notes.printed_staff[row]
     voices = np.zeros(measure.max() + 1, np.int64)
-    np.bitwise_or.at(voices, measure, 1 << notes.voice_number)
+    np.bitwise_or.at(voices, measure, 1 << notes.voice_number[row])
     crowded = np.array([int(own).bit_count() > 2 for own in voices])
-    if not (notes.crossed & crowded[measure]).any():
+    third = notes.crossed & (np.bincount(row, crowded[measure]) > 0)
+    if not third.any():
         return notes
-    return without_third_voices(replace(notes, crossed=notes.crossed & ~crowded[measure]), bars)
+    return without_third_voices(replace(notes, crossed=notes.crossed & ~third), bars)

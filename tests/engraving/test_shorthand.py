@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
+from midi2score.api import check_options
 from midi2score.arranging.lead_sheet import melodies
 from midi2score.engraving import engrave_parts
 from midi2score.model.signatures import QUARTER
@@ -149,3 +150,10 @@ def test_lilypond_compiles_it_without_a_warning(tmp_path):
         "cues": to_lilypond(cued()).decode(),
     }
     assert compile_files(tmp_path, sources, "--svg") == ""
+
+
+def test_parts_with_repeats_have_bar_repeats_unless_told_otherwise():
+    both = {"parts": True, "repeats": True}
+    assert check_options(both).bar_repeats
+    assert not check_options({**both, "bar_repeats": False}).bar_repeats
+    assert not check_options({"repeats": True}).bar_repeats

@@ -1,13 +1,15 @@
 """Flams, late hits, glissandi and rakes in sequenced files, and a hi-hat's pedal."""
 
+from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from midi2score import pipeline
 from midi2score.api import check_options
 from midi2score.model.signatures import QUARTER
-from midi2score.voices.band import with_plain_onsets
+from midi2score.voices.band import with_plain_onsets, without_third_voices
 from tests import rules
 from tests.engraving.making import bars_for, part
 from tests.music import Note, control, line, midi
@@ -115,3 +117,15 @@ def test_a_players_lone_note_between_sixteenths_moves_but_a_run_stays():
     plain = with_plain_onsets(notes, played, bars_for(4 * QUARTER))
     assert (plain.onset / QUARTER).tolist() == [0, 1, 2, 2.125, 2.25]
     assert (plain.value / QUARTER).tolist() == [1, 1, 0.125, 0.125, 1.75]
+
+
+def test_a_note_tied_into_a_bar_is_no_third_voice_on_the_other_staff():
+    notes = replace(
+        part("G3:5 C5:1 E5:2").notes,
+        staff=np.array([1, 0, 0]),
+        voice=np.array([0, 0, 1]),
+        crossed=np.array([True, False, False]),
+    )
+    bars = bars_for(8 * QUARTER)
+    assert not without_third_voices(notes, bars).crossed.any()
+    assert without_third_voices(replace(notes, voice=np.zeros(3, int)), bars).crossed[0]

@@ -22,6 +22,15 @@ class Folder:
     movement: str = ""  # matches what differs between the file names of one work
 
 
+MUTOPIA = "The Mutopia Project and its typesetters (public domain, CC BY 2.5 or CC BY 3.0)"
+POLISH_SCORES = (
+    "Polish Music Heritage in Open Access, copyright 2019-2022 The Fryderyk Chopin Institute "
+    "(https://nifc.pl, https://polishscores.org, "
+    "https://github.com/pl-wnifc/humdrum-polish-scores); converted to MusicXML (CC BY 4.0, "
+    "https://creativecommons.org/licenses/by/4.0)"
+)
+SHELF_MARK = r"(0\d\d){1,2}$"  # the number of a piece within its source
+
 FOLDERS = {
     "train": Folder(
         "OpenScore Lieder and String Quartets, transcribed by OpenScore's volunteers (CC0)"
@@ -37,9 +46,20 @@ FOLDERS = {
         r"(?<=\d)n\d\d?$|(0\d\d){1,2}$|pc\d$",
     ),
     "train-keyboard": Folder(
-        "The Mutopia Project and its typesetters (public domain, CC BY 2.5 or CC BY 3.0)",
+        MUTOPIA,
         # All that follows a catalogue number or the name of a set, or else a last number.
         r"((?<=-o\d\d)|(?<=-o\d\d\d)|(?<=bwv\d{3})|(?<=bwv\d{4})|(?<=erato))\D.*|-\d\d?$",
+    ),
+    "train-polish-keyboard": Folder(POLISH_SCORES, SHELF_MARK),
+    "train-polish-songs": Folder(POLISH_SCORES, SHELF_MARK),
+    "train-mutopia-choir": Folder(MUTOPIA),
+    "train-mutopia-guitar": Folder(MUTOPIA, r"(?<=-o\d\d)-.*"),
+    "train-hymnal": Folder("The Open Hymnal Project, by Brian J. Dumont (public domain)"),
+    "train-aligned": Folder("The hannds performances (MIT), aligned by a program to the scores"),
+    "train-jazz": Folder(
+        "The Weimar Jazz Database, by Frieler, Pfleiderer, Zaddach and Abesser (ODbL 1.0), from "
+        "https://github.com/klausfrieler/jazzodata (MIT)",
+        r"(?<!^jazz)-.*",  # all but the player
     ),
     "train-hands": Folder(
         "The hannds performances, copyright 2017 cemfi, https://github.com/cemfi/hannds (MIT)",

@@ -4,7 +4,7 @@
 same notes on the corrected grid, with the metre and keys, and the chords as a last track.
 
 The labels' beats are sound, but in about two songs of five their barlines disagree with their own
-chords. `training.metre.chord_bars` takes barlines from the chords.
+chords. `training.chord_bars` takes barlines from the chords.
 """
 
 from dataclasses import dataclass

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from training.metre.chord_bars import eighths_in_bar
+from training.chord_bars import eighths_in_bar
 from training.metre.lyrics import stress_table
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.rhythm.live.positions import PULSES, Pulse
+from training.chord_bars import eighths_in_bar
 from training.corpus import Piece
-from training.metre.chord_bars import eighths_in_bar
 from training.pop import Arrangement
 
 NOTE = np.dtype(

@@ -16,8 +16,8 @@ from midi2score.rhythm.metre.evidence import DOWNBEATS, EIGHTH, EIGHTH_OF, LENGT
 from midi2score.rhythm.metre.features import EARLY, GridNotes
 from midi2score.rhythm.metre.lyrics import Sung, traits_of
 from training import corpus, performances, pop
+from training.chord_bars import eighths_in_bar
 from training.metre import lyrics
-from training.metre.chord_bars import eighths_in_bar
 
 UNKNOWN = -100  # the place of an eighth in a metre that is not told apart, or in an overfull bar
 FEWEST_EIGHTHS, FEWEST_NOTES = 24, 12

@@ -17,7 +17,8 @@ import numpy as np
 
 from midi2score.voices.passage import Passage
 from training.loop import shown
-from training.voices import check, music, touch
+from training.simulate import touch
+from training.voices import check, music
 from training.voices.aligned import aligned_takes
 from training.voices.examples import Take, as_read
 

@@ -9,7 +9,7 @@ from midi2score.voices.features import Layout, note_features, pair_features
 from midi2score.voices.passage import BarTable, Passage, measure_touch
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
-from training.voices import touch
+from training.simulate import touch
 from training.voices.textures import SHOW_CROSSING, Texture
 
 PLAYERS = {"sequencer": touch.sequencer, "pianist": touch.pianist, "pop": touch.pop_player}

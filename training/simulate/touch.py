@@ -19,6 +19,7 @@ HEEDED_IN_ONE_HAND, HEEDED_STACCATO = 0.17, 0.3
 class Keys(NamedTuple):
     held: np.ndarray
     sustained: np.ndarray  # by the pedal, after the release
+    pedal: np.ndarray  # a row for each press: down and up
 
 
 class Written(NamedTuple):
@@ -50,7 +51,7 @@ class Pedal(NamedTuple):
         return self.after(music.onsets + 0.75 * music.values) > 0
 
     def with_keys(self, music: Written, held: np.ndarray) -> Keys:
-        return Keys(held, self.after(music.onsets + held))
+        return Keys(held, self.after(music.onsets + held), np.column_stack(self))
 
 
 def sequencer(music: Written, rng: np.random.Generator) -> Keys:
@@ -133,7 +134,7 @@ def pianist(music: Written, rng: np.random.Generator) -> Keys:
     keys = pedal.with_keys(music, np.maximum(held, rng.uniform(0.025, 0.05, count)))
     if rng.random() < 0.12:  # a recording without pedal events, whose notes may ring on instead
         rings = np.minimum(keys.held + keys.sustained, _until_struck_again(music))
-        return Keys(rings if rng.random() < 0.4 else keys.held, np.zeros(count))
+        return Keys(rings if rng.random() < 0.4 else keys.held, np.zeros(count), keys.pedal[:0])
     return keys
 
 

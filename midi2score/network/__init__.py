@@ -1,0 +1,1 @@
+"""The network that labels notes with their metre, place in the bar, hand and value."""

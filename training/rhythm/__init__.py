@@ -1,0 +1,1 @@
+"""Train the rhythm network on simulated and real playing, and export it."""

@@ -1,0 +1,1 @@
+"""The simulator: scores are cut, rewritten and played, and every label is kept."""

@@ -67,7 +67,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     data, random = parser.parse_args().data, np.random.default_rng(0)
     shares, found = defaultdict(list), defaultdict(list)
-    for movement in (m for folder in FOLDERS for m in music.load(data / folder) if m.held_back):
+    for movement in (m for folder in FOLDERS for m in music.load(data / folder) if m.held_out):
         notes = checks.in_keys(movement.notes, guess=False)
         if movement.kind == "pop":  # its labels have neither names nor sides
             shares["pop"].append([judge_signatures(notes, defaultdict(list)), np.nan, np.nan])

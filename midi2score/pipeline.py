@@ -31,6 +31,7 @@ from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm, bar_at
 from midi2score.model.summary import Summary, counted, summarise
 from midi2score.model.transcription import Doubt, Transcription, VoicedNotes, WrittenPart
+from midi2score.network.encoder import Encoder
 from midi2score.options import Options, runners_up, unmet
 from midi2score.options.stages import changes, first_reader
 from midi2score.parts import find_parts, other_parts
@@ -45,7 +46,6 @@ from midi2score.voices.drums import voice_drums
 
 if TYPE_CHECKING:  # a conversion without corrections never loads their code
     from midi2score.corrections import Correction
-    from midi2score.corrections.applying import FindParts
     from midi2score.corrections.checking import Unmet
     from midi2score.corrections.findings import Findings
 
@@ -101,6 +101,7 @@ class Draft:
         self.performance = performance
         self.options = options
         self._file = file  # its bytes and stem, if the draft read it
+        self._encoder = Encoder()  # it keeps the network's outputs, for later drafts too
         self._warnings: dict[str, tuple[str, ...]] = {}  # by stage
 
     @classmethod
@@ -119,6 +120,7 @@ class Draft:
                 return Draft.of(data, options, stem)
             _check_origin(options, data)
         draft = Draft(self.performance, options, self._file)
+        draft._encoder = self._encoder
         touched = {first_reader(name) for name in changes(self.options, options)}
         for stage in takewhile(lambda stage: stage not in touched and stage in vars(self), STAGES):
             vars(draft)[stage] = vars(self)[stage]
@@ -154,18 +156,13 @@ class Draft:
     @cached_property
     def parts(self) -> tuple[PlayedPart, ...]:
         """Who plays what."""
-        parts, warnings = self._kept_parts(find_parts)
-        if not parts:
-            raise InputError("the corrections remove every note")
+        parts, warnings = find_parts(self.performance, self.options)
+        if self.options.corrections.removed:
+            from midi2score.corrections.staves import without_needless_staves
+
+            parts = without_needless_staves(parts, self.performance, self.options)
         self._warnings["parts"] = (*warnings, *unmet.tracks(self.options, self.performance))
         return parts
-
-    def _kept_parts(self, find: FindParts) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
-        if not self.options.corrections.removed:
-            return find(self.performance, self.options)
-        from midi2score.corrections.applying import without_removed
-
-        return without_removed(find, self.performance, self.options)
 
     @cached_property
     def rhythm(self) -> tuple[tuple[PlayedPart, ...], Rhythm]:
@@ -175,7 +172,7 @@ class Draft:
         named, so that a few tracks have the bars and the key of the full score.
         """
         options, chosen = self.options, self.parts
-        others, _ = self._kept_parts(lambda *given: (other_parts(*given), ()))
+        others = other_parts(self.performance, options)
         try:
             parts, rhythm = self._placed((*chosen, *others))
         except InputError:
@@ -184,8 +181,8 @@ class Draft:
             parts, rhythm = self._placed(chosen)  # these may be within limits
         check_staff_bars(len(rhythm.bars) * sum(part.instrument.staves for part in chosen))
         past = unmet.bars(rhythm.bars, metre=options.later_metres, tempo=options.later_tempos)
-        unused, close = unmet.note_values(options, rhythm), runners_up.warnings(rhythm.runners_up)
-        self._warnings["rhythm"] = (*rhythm.warnings, *close, *past, *unused)
+        close = runners_up.warnings(rhythm.runners_up)
+        self._warnings["rhythm"] = (*rhythm.warnings, *close, *past)
         return parts, rhythm
 
     def _placed(self, parts: Sequence[PlayedPart]) -> tuple[tuple[PlayedPart, ...], Rhythm]:
@@ -196,12 +193,7 @@ class Draft:
     def _barred(
         self, parts: Sequence[PlayedPart], options: Options
     ) -> tuple[tuple[PlayedPart, ...], Rhythm]:
-        place = partial(find_rhythm, self.performance, parts)
-        if not options.bar_at:
-            return place(options)
-        from midi2score.corrections.applying import with_bars_at
-
-        return with_bars_at(place, options)
+        return find_rhythm(self.performance, parts, options, self._encoder)
 
     @cached_property
     def voices(self) -> tuple[VoicedNotes, ...]:
@@ -236,7 +228,10 @@ class Draft:
             return voice_drums(timed, rhythm.bars, part.instrument.program)
         if band := is_band([own.instrument for own in parts]):
             options = replace(options, max_voices=options.max_voices_in_band)
-        voiced = voice_part(part, timed, rhythm, options.for_part(part), live=rhythm.is_live(index))
+        live, evidence = rhythm.is_live(index), rhythm.evidence[index] if rhythm.evidence else None
+        voiced = voice_part(
+            part, timed, rhythm, options.for_part(part), live=live, evidence=evidence
+        )
         return with_plain_releases(voiced, rhythm.bars) if band else voiced
 
     @cached_property
@@ -262,6 +257,7 @@ class Draft:
         from midi2score.corrections.editing import edited
         from midi2score.corrections.returns import with_figures
 
+        said = replace(said, left_out={**said.left_out, **said.removed})
         said, rhythm = with_figures(whole, self.keys, said), self.rhythm[1]
         pairs = zip(whole.parts, rhythm.parts, strict=True)
         parts = tuple(edited(part, timed, rhythm, said) for part, timed in pairs)

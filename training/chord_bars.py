@@ -8,7 +8,7 @@ import numpy as np
 
 from midi2score.fitted.paths import best_path
 
-# Judgements: the chance that a chord begins on the downbeat, half way through, or elsewhere.
+# Judgements: the probability that a chord begins on the downbeat, half way through, or elsewhere.
 LONG_CHORD, SHORT_CHORD = (0.85, 0.07, 0.015), (0.42, 0.40, 0.03)
 SLIP_COST = 10.0
 # Barlines are settled where this share of the chords begin on a downbeat or half way, and
@@ -27,8 +27,8 @@ def eighths_in_bar(onsets: np.ndarray, length: int, count: int) -> np.ndarray | 
     kinds[length // 2 * (length % 4 == 0)], kinds[0] = 1, 0
     kind = kinds[(onsets[:, None] - np.arange(length)) % length]
     long = np.diff(onsets, append=onsets[-1]) >= length - 1
-    chances = np.where(long[:, None], np.take(LONG_CHORD, kind), np.take(SHORT_CHORD, kind))
-    barline = best_path(-np.log(chances), SLIP_COST * (1 - np.eye(length)))
+    probabilities = np.where(long[:, None], np.take(LONG_CHORD, kind), np.take(SHORT_CHORD, kind))
+    barline = best_path(-np.log(probabilities), SLIP_COST * (1 - np.eye(length)))
     down, half, _ = np.bincount(kind[np.arange(len(onsets)), barline], minlength=3)
     if down + half < STRONG_SHARE * len(onsets) or down < DOWNBEAT_FACTOR * half:
         return None

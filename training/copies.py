@@ -71,11 +71,11 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help="replace copies.tsv")
     args = parser.parse_args()
     pitched = {}
-    print("| folder | files | works | notes | files held back | notes held back |")
+    print("| folder | files | works | notes | files held out | notes held out |")
     print("|---" * 6 + "|")
     for name, load in LOADERS.items():
         pieces = load(args.data / name)
-        held = [piece for piece in pieces if piece.held_back]
+        held = [piece for piece in pieces if piece.held_out]
         notes, held_notes = (sum(len(piece.notes) for piece in some) for some in (pieces, held))
         works = len({piece.work for piece in pieces})
         print(f"| {name} | {len(pieces)} | {works} | {notes} | {len(held)} | {held_notes} |")

@@ -1,4 +1,4 @@
-"""The folders of training data: whom to credit, and which of their works are held back.
+"""The folders of training data: whom to credit, and which of their works are held out.
 
 A tenth of the works are kept for choosing among models, and never fitted. A *work* is every file
 that its name puts in one opus, suite or source, together with every copy of those files in any
@@ -110,7 +110,7 @@ def named_work(folder: str, name: str) -> str:
     return re.sub(FOLDERS[folder].movement, "", name) if folder in FOLDERS else name
 
 
-def is_held_back(work: str) -> bool:
+def is_held_out(work: str) -> bool:
     return zlib.crc32(work.encode()) % 10 == 0
 
 
@@ -136,9 +136,9 @@ class Source:
     work: str
 
     @property
-    def held_back(self) -> bool:
+    def held_out(self) -> bool:
         """Whether the piece is kept for choosing among models, and never fitted."""
-        return is_held_back(self.work)
+        return is_held_out(self.work)
 
 
 def files(folder: Path, *patterns: str) -> list[Path]:

@@ -1,4 +1,4 @@
-"""The PyTorch twin of `midi2score.fitted.graph`."""
+"""The PyTorch form of `midi2score.fitted.graph`."""
 
 from collections.abc import Sequence
 

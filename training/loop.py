@@ -92,6 +92,7 @@ def start(arguments: argparse.Namespace, folders: Sequence[Path]) -> Run:
             "data": [folder.name for folder in folders],
             "seed": arguments.seed,
             "command": _command(),
+            "commit": weights.commit(),
             "credits": [credit(folder) for folder in folders],
         },
         random=np.random.default_rng(arguments.seed),
@@ -136,7 +137,7 @@ def fit(
 ) -> None:
     """Lower the sum of `losses()`, which draws a batch, and save the weights as `name`.
 
-    `check()` gives figures on held-back works. It runs at each checkpoint, without gradients, and
+    `check()` gives figures on held-out works. It runs at each checkpoint, without gradients, and
     after the weights so far have been written to the build folder, so it may call midi2score.
     The rate warms up, holds, and falls to zero over the second half of the steps.
     """
@@ -161,14 +162,14 @@ def fit(
         facts["steps"] = step
         checkpoint.save(facts)
         weights.write(run.build / f"{name}.npz", weights.arrays_of(model), {**run.record, **facts})
-        facts["held_back"] = _checked(model, check, run.random)
+        facts["held_out"] = _checked(model, check, run.random)
         progress = f"{name}, step {step}, {time.process_time():.0f} s"
-        print(f"{progress}: {shown(means)}; held back: {shown(facts['held_back'])}", flush=True)
+        print(f"{progress}: {shown(means)}; held out: {shown(facts['held_out'])}", flush=True)
         checkpoint.save(facts)
     if run.average:
         _average(model, runtime.SHIPPED / f"{name}.npz")
         weights.write(run.build / f"{name}.npz", weights.arrays_of(model), {**run.record, **facts})
-        facts["held_back"] = _checked(model, check, run.random)
+        facts["held_out"] = _checked(model, check, run.random)
     run.save(name, weights.arrays_of(model), **facts)
 
 

@@ -1,4 +1,4 @@
-"""The PyTorch twins of the layers in `midi2score.fitted.network`.
+"""The PyTorch form of the layers in `midi2score.fitted.network`.
 
 Keep the matrices of a network's body in a list called `layers`: `training.loop` finds them by it.
 """
@@ -13,62 +13,49 @@ from midi2score.fitted.network import COSINES, HARTLEY, SINES
 
 
 class Stack(nn.Module):
-    """The twin of `convolve`: from (batch, steps, features) to (batch, steps, width)."""
+    """The PyTorch form of `convolve`: from (batch, steps, features) to (batch, steps, width)."""
 
-    def __init__(self, features: int, width: int, reaches: Sequence[int]) -> None:
+    def __init__(self, features: int, width: int, dilations: Sequence[int]) -> None:
         super().__init__()
         self.entry = nn.Linear(features, width)
-        self.layers = nn.ModuleList(nn.Linear(width, 3 * width, bias=False) for _ in reaches)
-        self.biases = nn.Parameter(torch.zeros(len(reaches), width))
-        self.register_buffer("reaches", torch.tensor(reaches))
+        self.layers = nn.ModuleList(nn.Linear(width, 3 * width, bias=False) for _ in dilations)
+        self.biases = nn.Parameter(torch.zeros(len(dilations), width))
+        self.register_buffer("reaches", torch.tensor(dilations))
         for layer in self.layers:
-            nn.init.normal_(layer.weight, std=(3 * width * len(reaches)) ** -0.5)
+            nn.init.normal_(layer.weight, std=(3 * width * len(dilations)) ** -0.5)
 
     def forward(self, inputs: torch.Tensor) -> torch.Tensor:
         state = self.entry(inputs)
-        for layer, bias, reach in zip(self.layers, self.biases, self.reaches.tolist(), strict=True):
+        for layer, bias, dilation in zip(
+            self.layers, self.biases, self.reaches.tolist(), strict=True
+        ):
             here, before, after = layer(state.relu()).chunk(3, dim=-1)
-            before = functional.pad(before, (0, 0, reach, 0))[..., :-reach, :]
-            after = functional.pad(after, (0, 0, 0, reach))[..., reach:, :]
+            before = functional.pad(before, (0, 0, dilation, 0))[..., :-dilation, :]
+            after = functional.pad(after, (0, 0, 0, dilation))[..., dilation:, :]
             state = state + here + before + after + bias.to(state.dtype)
         return state.relu()
 
 
-class Recurrent(nn.Module):
-    """The twin of `recur`, but with the batch first: (batch, steps, width) to the same."""
-
-    def __init__(self, width: int, depth: int) -> None:
-        super().__init__()
-        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(depth + 1))
-        self.layers = nn.ModuleList(
-            nn.LSTM(width, width // 2, bias=False, batch_first=True, bidirectional=True)
-            for _ in range(depth)
-        )
-
-    def forward(self, state: torch.Tensor) -> torch.Tensor:
-        for norm, layer in zip(self.norms, self.layers, strict=False):
-            state = state + layer(norm(state).to(state.dtype))[0]
-        return self.norms[-1](state)
-
-
 class CircleStack(nn.Module):
-    """The twin of `convolve_circle`: from (steps, 12, features) to (steps, 12, width).
+    """The PyTorch form of `convolve_circle`: from (steps, 12, features) to (steps, 12, width).
 
     A batch is several excerpts end to end. `excerpt` numbers each step, so that none sees another.
     """
 
-    def __init__(self, features: int, width: int, reaches: Sequence[int]) -> None:
+    def __init__(self, features: int, width: int, dilations: Sequence[int]) -> None:
         super().__init__()
         self.entry = nn.Linear(features, width)
-        self.layers = nn.ModuleList(_CircleLayer(width) for _ in reaches)
-        self.register_buffer("reaches", torch.tensor(reaches))
+        self.layers = nn.ModuleList(_CircleLayer(width) for _ in dilations)
+        self.register_buffer("reaches", torch.tensor(dilations))
 
     def forward(self, inputs: torch.Tensor, excerpt: torch.Tensor) -> torch.Tensor:
         state = self.entry(inputs.transpose(0, 1).contiguous()).relu()
         # In one list of cells, column after column, each column's excerpts count as different.
         stretch = (12 * excerpt + torch.arange(12)[:, None]).flatten()
-        for layer, reach in zip(self.layers, self.reaches.tolist(), strict=True):
-            state = layer(state, reach, (stretch[reach:] != stretch[:-reach]).nonzero()[:, 0])
+        for layer, dilation in zip(self.layers, self.reaches.tolist(), strict=True):
+            state = layer(
+                state, dilation, (stretch[dilation:] != stretch[:-dilation]).nonzero()[:, 0]
+            )
         return state.transpose(0, 1)
 
 
@@ -81,8 +68,8 @@ class _CircleLayer(nn.Module):
         with torch.no_grad():
             self.across[:width] += torch.randn(width, width) / width**0.5
 
-    def forward(self, state: torch.Tensor, reach: int, parted: torch.Tensor) -> torch.Tensor:
-        """`state` is (12, steps, width). The cells in `parted` do not see those `reach` later."""
+    def forward(self, state: torch.Tensor, dilation: int, parted: torch.Tensor) -> torch.Tensor:
+        """`state` is (12, steps, width). The cells in `parted` do not see the next tap's."""
         width = state.shape[-1]
         hartley, cosines, sines = (torch.from_numpy(t) for t in (HARTLEY, COSINES, SINES))
         even, odd = ((t @ self.across.view(12, -1)).view(12, width, -1) for t in (cosines, sines))
@@ -90,7 +77,7 @@ class _CircleLayer(nn.Module):
         mixed = hartley @ (spectrum @ even).flatten(1)
         mixed.addmm_(hartley[:, -torch.arange(12) % 12].to(mixed), (spectrum @ odd).flatten(1))
         hidden = (mixed.view(-1, width) + self.bias).relu_().to(state)
-        cells = _Along.apply(state.view(-1, width), hidden, self.along.to(state), reach, parted)
+        cells = _Along.apply(state.view(-1, width), hidden, self.along.to(state), dilation, parted)
         return cells.view(state.shape)
 
 
@@ -102,29 +89,31 @@ class _Along(torch.autograd.Function):
     """
 
     @staticmethod
-    def forward(context, state, hidden, weights, reach, parted):
+    def forward(context, state, hidden, weights, dilation, parted):
         context.save_for_backward(hidden, weights, parted)
-        context.reach = reach
-        return _add_taps(state.clone(), hidden, weights.chunk(3), reach, parted)
+        context.dilation = dilation
+        return _add_taps(state.clone(), hidden, weights.chunk(3), dilation, parted)
 
     @staticmethod
     def backward(context, gradient):
-        (hidden, weights, parted), reach = context.saved_tensors, context.reach
+        (hidden, weights, parted), dilation = context.saved_tensors, context.dilation
         gradient = gradient.contiguous()
         mirrored = [tap.T for tap in reversed(weights.chunk(3))]
-        to_hidden = _add_taps(torch.zeros_like(hidden), gradient, mirrored, reach, parted)
+        to_hidden = _add_taps(torch.zeros_like(hidden), gradient, mirrored, dilation, parted)
         to_weights = [
-            hidden[:-reach].T @ gradient[reach:] - hidden[parted].T @ gradient[parted + reach],
+            hidden[:-dilation].T @ gradient[dilation:]
+            - hidden[parted].T @ gradient[parted + dilation],
             hidden.T @ gradient,
-            hidden[reach:].T @ gradient[:-reach] - hidden[parted + reach].T @ gradient[parted],
+            hidden[dilation:].T @ gradient[:-dilation]
+            - hidden[parted + dilation].T @ gradient[parted],
         ]
         return gradient, to_hidden, torch.cat(to_weights), None, None
 
 
-def _add_taps(sums, cells, taps, reach: int, parted: torch.Tensor) -> torch.Tensor:
+def _add_taps(sums, cells, taps, dilation: int, parted: torch.Tensor) -> torch.Tensor:
     before, now, after = (tap.T.contiguous().T for tap in taps)  # the layout that is quickest
     sums.addmm_(cells, now)
-    sums[reach:].addmm_(cells[:-reach], before)
-    sums[:-reach].addmm_(cells[reach:], after)
-    sums.index_add_(0, parted + reach, cells[parted] @ before, alpha=-1)
-    return sums.index_add_(0, parted, cells[parted + reach] @ after, alpha=-1)
+    sums[dilation:].addmm_(cells[:-dilation], before)
+    sums[:-dilation].addmm_(cells[dilation:], after)
+    sums.index_add_(0, parted + dilation, cells[parted] @ before, alpha=-1)
+    return sums.index_add_(0, parted, cells[parted + dilation] @ after, alpha=-1)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,13 @@ def read_into(model: nn.Module, path: Path) -> None:
 
 def _turned(name: str, tensor: torch.Tensor) -> torch.Tensor:
     return tensor.T if name.endswith(".weight") and tensor.ndim == 2 else tensor
+
+
+def commit() -> str:
+    """Of the code that is running, marked if that has been changed; empty outside a checkout."""
+    described = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+    here = Path(__file__).parent
+    return subprocess.run(described, cwd=here, capture_output=True, text=True).stdout.strip()
 
 
 def write(path: Path, arrays: Mapping[str, np.ndarray], record: Mapping[str, Any]) -> None:

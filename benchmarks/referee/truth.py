@@ -86,7 +86,7 @@ def _published(row: dict[str, str]) -> Note:
         to_ticks(row.get("value", "1")),
         row.get("downbeat") == "1",
         int(row.get("beats", 0)),
-        int(row.get("key", 0)),
+        int(row.get("key") or 0),
         int(row.get("staff", 0)),
         row.get("voice", ""),
         row.get("chord", ""),

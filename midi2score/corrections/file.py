@@ -33,8 +33,8 @@ DIGITS = 16  # of a checksum: it guards against slips, not against forgery
 SETTINGS = {name for name, option in DECLARED.items() if "FILE" not in (option.metavar or "")}
 SETTINGS -= {"speller", "speller_options", "parts"}
 
-# In version 1 a hand, name or value passed to the figure's returns, and a note was removed before
-# anything had been decided.
+# In version 1 a hand, name or value passed to the figure's returns, and a removed note took its
+# staff with it.
 _KINDS_OF_VERSION_1 = {
     **{kind: f"figure-{kind}" for kind in ("hand", "name", "value")},
     "remove": "unplayed",

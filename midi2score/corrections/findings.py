@@ -84,13 +84,13 @@ def _guesses(
         "swing": ("on" if rhythm.swing else "off", options.swing == "auto"),
     }
     others: dict[str, list[Other]] = {name: [] for name in GUESSES}
-    for rival in sorted((*rhythm.runners_up, *keys.runners_up), key=lambda one: -one.chance):
+    for rival in sorted((*rhythm.runners_up, *keys.runners_up), key=lambda one: -one.probability):
         if keywords := keywords_of(rival):
             others[next(iter(keywords))].append(
-                Other(label_of(keywords), keywords, float(rival.chance))
+                Other(label_of(keywords), keywords, float(rival.probability))
             )
     if tempo:
-        others["tempo"] += _halved_and_doubled(tempo, rhythm, options)
+        others["tempo"] += _halved_and_doubled(tempo, options)
     return {name: Guess(*chosen[name], tuple(others[name])) for name in GUESSES}
 
 
@@ -101,19 +101,16 @@ def _finest(music: Transcription) -> int:
     return int(np.gcd.reduce(onsets[onsets % (QUARTER // 32) == 0], initial=QUARTER))
 
 
-def _halved_and_doubled(tempo: int, rhythm: Rhythm, options: Options) -> Iterator[Other]:
-    """The same sound in other values: a file's grid is counted anew, or a player heard anew."""
+def _halved_and_doubled(tempo: int, options: Options) -> Iterator[Other]:
+    """The same sound in other values."""
     for label, factor, step in (("halve", 0.5, -1), ("double", 2, 1)):
-        keywords = {}
-        if rhythm.timing == "free" or options.tempo:
-            keywords["tempo"] = f"{factor * (options.tempo or tempo):g}"
-        if rhythm.timing != "free":
-            scale = list(values.NOTE_VALUES.values()).index(options.note_values) + step
-            if scale not in range(len(values.NOTE_VALUES)):
-                continue
-            keywords["note_values"] = list(values.NOTE_VALUES)[scale]
-        if values.SLOWEST <= factor * tempo <= values.FASTEST:
-            yield Other(label, keywords)
+        keywords = {"tempo": f"{factor * options.tempo:g}"} if options.tempo else {}
+        scale = list(values.NOTE_VALUES.values()).index(options.note_values) + step
+        if (
+            scale in range(len(values.NOTE_VALUES))
+            and values.SLOWEST <= factor * tempo <= values.FASTEST
+        ):
+            yield Other(label, keywords | {"note_values": list(values.NOTE_VALUES)[scale]})
 
 
 def _notes(score: Transcription) -> Iterator[DoubtfulPlace]:

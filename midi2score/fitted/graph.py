@@ -1,4 +1,4 @@
-"""Layers over a graph, in numpy. `training/graph.py` has their twin in PyTorch.
+"""Layers over a graph, in numpy. `training/graph.py` has them in PyTorch.
 
 Each node has a few kinds of *link*, each to one other node, and belongs to one *group* of each of
 a few kinds. A layer lets every node hear from some of its links, and from the means of some of its

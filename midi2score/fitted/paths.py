@@ -19,12 +19,12 @@ MOVES_AT_ONCE = 1 << 15  # bounds the memory, however long the sequence is
 ROUNDING = 1e-9  # totals that differ by less are equal
 
 
-def best_path(costs: Costs, moves: Costs, tolls: Costs | None = None) -> Ints:
+def best_path(costs: Costs, moves: Costs, switch_costs: Costs | None = None) -> Ints:
     """The state at each step. Of equal paths, it keeps its state, or else takes the lowest.
 
     `costs[step, state]` is paid for being in a state. `moves[old, new]` is paid between two steps;
-    where that varies, `moves[step, old, new]` leads from `step` to the next. `tolls[step]` is added
-    to each of those moves that changes the state.
+    where that varies, `moves[step, old, new]` leads from `step` to the next. `switch_costs[step]`
+    is added to each of those moves that changes the state.
 
     >>> costs = np.array([[0, 2], [1, 0], [0, 2], [3, 0], [3, 0]], float)
     >>> best_path(costs, moves=1.5 - 1.5 * np.eye(2)).tolist()
@@ -38,8 +38,8 @@ def best_path(costs: Costs, moves: Costs, tolls: Costs | None = None) -> Ints:
     totals, size = costs.astype(np.float64), max(16, MOVES_AT_ONCE // states**2)
     for first in range(0, count - 1, size):
         block = moves[first : first + size]
-        if tolls is not None:
-            block = block + np.where(changes, tolls[first : first + size, None, None], 0)
+        if switch_costs is not None:
+            block = block + np.where(changes, switch_costs[first : first + size, None, None], 0)
         _add_arrivals(totals[first : first + size + 1], block)
 
     stays = totals[:-1] + moves.diagonal(0, 1, 2) + costs[1:] <= totals[1:] + ROUNDING
@@ -47,8 +47,8 @@ def best_path(costs: Costs, moves: Costs, tolls: Costs | None = None) -> Ints:
     for step in range(count - 2, -1, -1):
         if not stays.item(step, state):
             ways = totals[step] + moves[step, :, state]
-            if tolls is not None:
-                ways[changes[state]] += tolls[step]
+            if switch_costs is not None:
+                ways[changes[state]] += switch_costs[step]
             state = int(ways.argmin())
         path.append(state)
     return np.array(path[::-1])

@@ -31,5 +31,7 @@ def other_openings(chosen: Key, probabilities: Floats, sounds: Matrix) -> tuple[
     for fifths, probability in zip(SIGNATURES.tolist(), probabilities.tolist(), strict=True):
         minor = minor_share(fifths, sounds)
         keys |= {Key(fifths): probability * (1 - minor), Key(fifths, "minor"): probability * minor}
-    close = [RunnerUp(chance=c, key=key) for key, c in keys.items() if key != chosen and c >= CLOSE]
-    return tuple(sorted(close, key=lambda other: -other.chance)[:MOST_RUNNERS_UP])
+    close = [
+        RunnerUp(probability=c, key=key) for key, c in keys.items() if key != chosen and c >= CLOSE
+    ]
+    return tuple(sorted(close, key=lambda other: -other.probability)[:MOST_RUNNERS_UP])

@@ -32,7 +32,7 @@ class Corrections:
     # This metre holds from the note, which starts a bar unless it opens the piece as a pickup.
     metres: Mapping[int, Metre] = field(default_factory=dict)
     keys: Mapping[int, Key] = field(default_factory=dict)  # from the bar that holds the note
-    removed: Mapping[int, bool] = field(default_factory=dict)  # as if it had never been played
+    removed: Mapping[int, bool] = field(default_factory=dict)  # left out, and needs no staff
 
     # These edit the notes after all has been decided, and change only their own bars.
     left_out: Mapping[int, bool] = field(default_factory=dict)

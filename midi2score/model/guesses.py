@@ -5,7 +5,7 @@ from typing import Literal
 
 from midi2score.model.signatures import Key, Metre
 
-CLOSE = 0.05  # the least chance of a runner-up that is worth offering; a judgement
+CLOSE = 0.05  # the least probability of a runner-up that is worth offering; a judgement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +15,7 @@ class RunnerUp:
     The fields are named and counted as those of `Options`.
     """
 
-    chance: float  # from 0 to 1, that this reading is the right one
+    probability: float  # from 0 to 1, that this reading is the right one
     key: Key | None = None
     time_signature: Metre | None = None
     tempo: float | None = None  # beats a minute, in the beat of this reading's metre

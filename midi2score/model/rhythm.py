@@ -6,6 +6,7 @@ from enum import IntFlag
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from midi2score.model.columns import Columns, Floats, Ints
 from midi2score.model.guesses import RunnerUp
@@ -47,7 +48,7 @@ class TimedNotes(Columns):
     held: Floats  # ticks from the written onset to the release, unrounded and above 0
     grace: Ints  # 0 for a full note; else its place before the main note, 1 being the nearest
     signs: Ints  # of `Sign`
-    doubt: Floats  # chance, from 0 to 1, that the onset is wrong
+    doubt: Floats  # probability, from 0 to 1, that the onset is wrong
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,14 @@ def distance_to_grid(ticks: Floats, step: float | Floats) -> Floats:
     return distance
 
 
+class NoteEvidence(NamedTuple):
+    """What the rhythm network makes of the hands and values of a part's played notes."""
+
+    left: NDArray[np.float32]  # the log odds of the left hand
+    value: NDArray[np.float32]  # the log probability of each of `network.labels.VALUES`
+    scale: Floats  # the written ticks in one of those
+
+
 class TempoMark(NamedTuple):
     onset: int
     beat: int  # ticks in the value shown
@@ -103,7 +112,10 @@ class Rhythm:
     loose: frozenset[int] = frozenset()  # the parts of a sequenced file that were played live
     warnings: tuple[str, ...] = ()  # what the file states and the music overrules
     runners_up: tuple[RunnerUp, ...] = ()
-    bar_doubts: tuple[float, ...] = ()  # for each bar, the chance that its first barline is wrong
+    bar_doubts: tuple[
+        float, ...
+    ] = ()  # for each bar, the probability that its first barline is wrong
+    evidence: tuple[NoteEvidence, ...] = ()  # for each part, in live playing
 
     def is_live(self, part: int) -> bool:
         """Whether a part has a player's timing."""

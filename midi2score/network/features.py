@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from midi2score.model.columns import Bools, Floats, Ints
-from midi2score.model.rhythm import Clock
-from midi2score.network.labels import GAPS, nearest
 from midi2score.network.lyrics import LYRIC
 
 Table = NDArray[np.float32]
@@ -27,7 +25,6 @@ PLAYED = (
 HINTS = (
     *("is_pulse", "is_period", "is_quarter"),  # the last is the period of a file's quarter note
     *("in_beat", "in_bar", "held_beats"),  # against a click or taps
-    *("is_place", "is_gap", "is_next_gap", "is_hand", "is_value"),  # classes of `labels`
 )
 COLUMNS = {name: index for index, name in enumerate((*PLAYED, *HINTS, *LYRIC))}
 
@@ -86,16 +83,3 @@ def with_columns(table: Table, **columns: ArrayLike) -> Table:
     for name, values in columns.items():
         table[:, COLUMNS[name]] = values
     return table
-
-
-def log_periods(clock: Clock, onset: Ints | Floats, beat: int | Ints, reach: int | Ints) -> Floats:
-    """Of the beat around each onset, as a mean over `reach` ticks on either side."""
-    ends = clock.ticks[0], clock.ticks[-1]
-    before, after = (np.clip(np.clip(onset, *ends) + way * reach, *ends) for way in (-1, 1))
-    return np.log((clock.to_seconds(after) - clock.to_seconds(before)) / (after - before) * beat)
-
-
-def gap_classes(onset: Ints) -> tuple[Ints, Ints]:
-    """For rising onsets: the gap since the note before, and that until the next onset."""
-    following = np.append(onset, onset[-1])[onset.searchsorted(onset, "right")]
-    return nearest(GAPS, np.diff(onset, prepend=onset[0])), nearest(GAPS, following - onset)

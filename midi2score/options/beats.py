@@ -15,6 +15,7 @@ from midi2score.options import text_files
 
 _TIME = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _COMMA_TIME = re.compile(r"[+-]?\d+,\d+")
+_COUNT_AND_TIME = re.compile(r"""["']?\d+["']?[\s,;|]+["']?(\d+[.,]\d+)""")
 _TIME_HEADING = re.compile(r"\W*(beat.)?(time|sec|start|onset)\w*( ?\(\w+\))?\W*$", re.IGNORECASE)
 _REMARK = re.compile(r"\s*(\\|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's #VALUE!
 # A first column that is a spoilt time, where other words would pass for a heading.
@@ -68,7 +69,21 @@ def parse_lines(lines: Iterable[str]) -> list[tuple[str, float]]:
             raise ValueError(
                 f"{place}: {line[:40]!r} has the times in a later column; put it first"
             )
+    _refuse_numbering(times, [line for _, line in rows[-len(times) :]])
     return times
+
+
+def _refuse_numbering(times: list[tuple[str, float]], lines: list[str]) -> None:
+    """Of a first column that counts the lines, beside one of times."""
+    counted = len(times) > 2 and all(b - a == 1 for (_, a), (_, b) in pairwise(times))
+    seconds = [_COUNT_AND_TIME.match(line) for line in lines]
+    later = [float(match[1].replace(",", ".")) for match in seconds if match]
+    gaps = [b - a for a, b in pairwise(later)]
+    # Labels such as 1.1, 1.2, 2.1 rise too, but by tenths.
+    if counted and len(later) == len(times) and min(gaps) > 0.15:
+        raise ValueError(
+            f"{times[0][0]}: {lines[0][:40]!r} starts with the beat's number; put its time first"
+        )
 
 
 def _heads_a_later_column(heading: str) -> bool:

@@ -41,10 +41,11 @@ def warnings(rivals: Sequence[RunnerUp]) -> Iterator[str]:
 
     A coarser grid gets none: it is a plainer page rather than another reading.
 
-    >>> list(warnings([RunnerUp(chance=0.4, tempo=47.2, pickup=0), RunnerUp(chance=0.1, tempo=94)]))
+    >>> close = RunnerUp(probability=0.4, tempo=47.2, pickup=0)
+    >>> list(warnings([close, RunnerUp(probability=0.1, tempo=94)]))
     ['another reading is nearly as likely: try --tempo 47 --pickup none']
     """
     readings = (rival for rival in rivals if rival.grid is None)
-    best = max(readings, key=lambda rival: rival.chance, default=None)
-    if best and best.chance >= NEARLY_AS_LIKELY and (flags := command_line(keywords_of(best))):
+    best = max(readings, key=lambda rival: rival.probability, default=None)
+    if best and best.probability >= NEARLY_AS_LIKELY and (flags := command_line(keywords_of(best))):
         yield f"another reading is nearly as likely: try {' '.join(flags)}"

@@ -6,7 +6,6 @@ They are not errors, since one set of options serves every file of a collection.
 from collections.abc import Iterator, Sequence
 
 from midi2score.model.performance import CHANNELS, Performance
-from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import Bar, bar_numbers
 from midi2score.model.transcription import Transcription
 from midi2score.options import Options
@@ -18,11 +17,6 @@ def bars(laid_out: Sequence[Bar], **changes: Sequence[tuple[int, object]]) -> It
     for kind, asked in changes.items():
         for bar in (bar for bar, _ in asked if bar > last):
             yield f"the {kind} given for bar {bar} is not used: the last bar is {last}"
-
-
-def note_values(options: Options, rhythm: Rhythm) -> Iterator[str]:
-    if options.note_values != 1 and rhythm.timing == "free":
-        yield "the file's note values are not used in free timing; halve or double --tempo instead"
 
 
 def chords(options: Options, music: Transcription) -> Iterator[str]:

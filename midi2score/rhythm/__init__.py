@@ -1,114 +1,148 @@
-"""Bars and written onsets: `grid` trusts the file's grid, and `live` finds the beat by ear."""
+"""Bars and written onsets: `grid` trusts the file's grid, and `decode` reads live playing."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from midi2score.model.corrections import Corrections
 from midi2score.model.guesses import CLOSE, RunnerUp
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance, TempoMap
+from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
+from midi2score.network.encoder import Encoder
 from midi2score.options import Options
-from midi2score.rhythm.bars import Barring, stated_signatures
-from midi2score.rhythm.corrected import concern_bars, corrected_bars, on_their_barlines
+from midi2score.rhythm.bars import Barring
+from midi2score.rhythm.constraints import Constraint, opening_constraint
+from midi2score.rhythm.corrected import (
+    constrained,
+    names_notes,
+    on_their_barlines,
+    rebarred,
+    rescaled,
+)
+from midi2score.rhythm.grid.breaths import without_breaths
 from midi2score.rhythm.grid.delays import file_delay, without_own_delays
 from midi2score.rhythm.grid.own_beat import own_tempo_map
 from midi2score.rhythm.grid.recounting import counted_by, delayed, scaled
-from midi2score.rhythm.grid.sequenced import sequenced_rhythm
-from midi2score.rhythm.metre.barring import find_barring
-from midi2score.rhythm.metre.rivals import barline_doubts, rival_bars
+from midi2score.rhythm.grid.sequenced import first_onset, sequenced_rhythm
+from midi2score.rhythm.stated_bars import find_barring
 from midi2score.rhythm.timed import rival_grids
 from midi2score.rhythm.timing import judge_timing, rival_timing, steady_lateness
 
 UNDO = "--timing grid keeps the file's"
 LATENCY = 0.12  # quarter notes: music that lies further from the grid was not made to its bars
-STATED_TEMPO_CHANCE = 0.1  # that music with a beat of its own was meant in tuplets; a judgement
+STATED_TEMPO_PROBABILITY = 0.1  # that music with a beat of its own was meant in tuplets
+FIRST_CHORD_SECONDS = 0.05
 
 
 def find_rhythm(
-    performance: Performance, parts: Sequence[PlayedPart], options: Options
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    options: Options,
+    encoder: Encoder | None = None,
 ) -> tuple[tuple[PlayedPart, ...], Rhythm]:
-    """The parts, counted on the grid that the music keeps to, and their notes placed in bars."""
-    stated, own = performance.tempo_map, None
+    """The parts, counted on the grid that the music keeps to, and their notes placed in bars.
+
+    An `encoder` that has seen the piece before saves most of the work.
+    """
+    encoder, stated, own = encoder or Encoder(), performance.tempo_map, None
+    breaths = None
+    if options.barlines != "file" and options.timing != "free" and not options.beats:
+        breaths = without_breaths(performance, parts, options.time_signature)
+    if breaths:
+        performance, parts = counted_by(breaths, performance, parts)
     delay = file_delay(parts)
     if options.barlines == "file" and abs(12 * delay - round(12 * delay)) < 0.05:
         delay = 0.0  # it may be an upbeat, and the user wants the file's barlines
     performance, parts = delayed(delay, performance, parts)
-    timing = judge_timing(performance, parts, options)
+    timing, notes = (
+        judge_timing(performance, parts, options),
+        PlayedNotes.join([p.notes for p in parts]),
+    )
+    first_chord = notes.onset_seconds <= notes.onset_seconds.min() + FIRST_CHORD_SECONDS
+    opening = opening_constraint(options, notes.id[first_chord])
     tapped = options.beats is not None or options.beat_track is not None
     if options.timing == "auto" and not tapped:
-        opening = corrected_bars(options.corrections, parts, performance.tempo_map).opening
-        known = replace(options, time_signature=opening) if opening else options
+        known = replace(options, time_signature=opening.metre)
         own = own_tempo_map(performance, parts, known, on_grid=timing == "sequenced")
     if own:
         performance, parts = counted_by(own, replace(performance, metres=()), parts)
         timing = "sequenced"
-    if options.note_values != 1 and timing != "free" and not (own and options.tempo):
-        performance, parts = scaled(options.note_values, performance, parts)
+        if options.tempo:  # which has set the values already
+            options = replace(options, note_values=1)
 
-    barring, rivals = None, []
-    if timing == "sequenced":
-        parts = without_own_delays(parts, performance.tempo_map)
-        barring = _barring(performance, parts, options, delay, exact=True)
-        parts, rhythm = sequenced_rhythm(performance, parts, barring, options)
+    rivals = []
+    if timing != "sequenced" and options.timing == "auto" and performance.has_grid and not tapped:
+        rivals.append(rival_timing(performance.tempo_map, parts, timing))
+    if timing == "free":
+        from midi2score.rhythm import live  # sequenced files never load it
+
+        rhythm = (live.to_taps if tapped else live.freely)(
+            encoder, performance, parts, opening, options
+        )
     else:
-        from midi2score.rhythm.live.played import live_rhythm  # sequenced files never load it
-
-        if options.timing == "auto" and performance.has_grid and not tapped:
-            rivals.append(rival_timing(performance.tempo_map, parts, timing))
-        if timing == "click":
+        if timing == "sequenced":
+            parts = without_own_delays(parts, performance.tempo_map)
+        else:
             lateness = steady_lateness(performance.tempo_map, parts)
             performance, parts = delayed(lateness, performance, parts)
-            barring = _barring(performance, parts, options, delay + lateness, exact=False)
-        rhythm = live_rhythm(performance, parts, barring, options)
+            delay += lateness
+        # A metre and a pickup are given in the new values, so they wait until those are there.
+        said = opening if options.note_values == 1 else Constraint()
+        plain = replace(options, time_signature=said.metre and options.time_signature)
+        barring = find_barring(
+            encoder, performance, parts, plain, said, displaced=abs(delay) > LATENCY
+        )
+        barring = replace(barring, guessed=barring.guessed and not opening.metre)
+        if timing == "sequenced":
+            parts, rhythm = _sequenced(performance, parts, barring, opening, options)
+        else:
+            from midi2score.rhythm import live
+
+            rhythm = live.to_click(encoder, performance, parts, barring, opening, options)
     if own:
         tempo = stated.quarters_per_minute[0]
         warning = f"the music has a beat of its own, not {tempo:.0f} a minute; {UNDO}"
         guessed = rhythm.guessed if options.tempo else rhythm.guessed | {"tempo"}
         rhythm = replace(rhythm, guessed=guessed, warnings=(warning, *rhythm.warnings))
-        rivals.append(RunnerUp(chance=STATED_TEMPO_CHANCE, timing="grid"))
-    if barring and concern_bars(options.corrections):
+        rivals.append(RunnerUp(probability=STATED_TEMPO_PROBABILITY, timing="grid"))
+    if breaths:
+        warning = "the time between the verses is taken for a breath; --barlines file counts it"
+        rhythm = replace(rhythm, warnings=(warning, *rhythm.warnings))
+    if names_notes(options):
         rhythm = on_their_barlines(rhythm, parts, options.corrections)
-    return tuple(parts), _with_rivals(rhythm, rivals, barring, performance.tempo_map, options)
+    rivals += [*rhythm.runners_up, *([] if options.grid else rival_grids(rhythm.parts))]
+    return tuple(parts), replace(
+        rhythm, runners_up=tuple(r for r in rivals if r.probability >= CLOSE)
+    )
 
 
-def _barring(
+def _sequenced(
     performance: Performance,
     parts: Sequence[PlayedPart],
+    barring: Barring,
+    opening: Constraint,
     options: Options,
-    delay: float,
-    *,
-    exact: bool,
-) -> Barring:
-    """The barlines, as the user has corrected them. `exact` is true of a sequenced file."""
-    written, corrections = None, options.corrections
-    if exact and concern_bars(corrections):
-        plain = replace(options, pickup=None)
-        stated = Barring(stated_signatures(performance, plain))
-        _, written = sequenced_rhythm(performance, parts, stated, plain)
-    corrected = corrected_bars(corrections, parts, performance.tempo_map, written)
-    displaced = abs(delay) > LATENCY
-    return find_barring(performance, parts, options, displaced=displaced, corrected=corrected)
-
-
-def _with_rivals(
-    rhythm: Rhythm,
-    rivals: list[RunnerUp],
-    barring: Barring | None,
-    tempo_map: TempoMap,
-    options: Options,
-) -> Rhythm:
-    """With those readings that are close, and those of another grid and of other bars."""
-    rivals, doubts = [*rhythm.runners_up, *rivals], rhythm.bar_doubts
-    if not options.grid:
-        rivals += rival_grids(rhythm.parts)
-    if barring and barring.evidence:
-        ticks = np.array([bar.start for bar in rhythm.bars], float)
-        starts = QUARTER * tempo_map.to_quarters(rhythm.clock.to_seconds(ticks))
-        first = min(int(notes.onset[0]) for notes in rhythm.parts)
-        rivals += rival_bars(barring, rhythm.bars, starts, first)
-        doubts = barline_doubts(barring, starts)
-    close = tuple(rival for rival in rivals if rival.chance >= CLOSE)
-    return replace(rhythm, runners_up=close, bar_doubts=doubts)
+) -> tuple[Sequence[PlayedPart], Rhythm]:
+    factor = options.note_values
+    barring = rescaled(barring, factor, opening.metre, first_onset(parts, barring.signatures[0][0]))
+    performance, parts = scaled(factor, performance, parts)
+    onsets = [np.rint(QUARTER * part.notes.onset_quarters).astype(np.int64) for part in parts]
+    ids = np.concatenate([part.notes.id for part in parts])
+    first = first_onset(parts, barring.signatures[0][0])
+    plain = replace(options, corrections=Corrections(), bar_at=())
+    bars = constrained(barring, np.concatenate(onsets), ids, first, plain)
+    exact, rhythm = sequenced_rhythm(performance, parts, bars, options)
+    if not names_notes(options):
+        return exact, rhythm
+    # The notes stay where they are written, as those of a rolled chord are, and only the bars move.
+    origin = round(
+        QUARTER * performance.tempo_map.to_quarters(rhythm.clock.to_seconds(np.zeros(1)))[0]
+    )
+    for ticks, timed in zip(onsets, rhythm.parts, strict=True):
+        ticks[timed.source] = origin + timed.onset
+    first = origin + min(int(timed.onset[0]) for timed in rhythm.parts)
+    barring = constrained(barring, np.concatenate(onsets), ids, first, options)
+    return exact, rebarred(rhythm, origin, barring, first)

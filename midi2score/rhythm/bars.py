@@ -5,46 +5,44 @@ a time signature that lasts for one bar, and sequencers write a pickup after a r
 here as short bars of the metre around them.
 """
 
-from bisect import bisect_left
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from midi2score.errors import OptionError
-from midi2score.fitted.weights import Matrix
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.guesses import RunnerUp
 from midi2score.model.limits import check_bars
 from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Clock, TimedNotes
-from midi2score.model.signatures import QUARTER, Bar, Metre, Signatures, bar_numbers
+from midi2score.model.signatures import QUARTER, Bar, Metre, Signatures
 from midi2score.options import Options
-from midi2score.rhythm.fixed_barlines import FixedBarline, with_barlines
+from midi2score.rhythm.signatures import metre_of_length
 
 COMMON_TIME = Metre(4, 4)
 FINEST_BARLINE = QUARTER // 8  # a time signature off this grid is moved onto it
 
 
-class Evidence(NamedTuple):
-    """What the metre model makes of the music."""
-
-    origin: int  # the tick of the first eighth
-    chances: Matrix  # for each eighth, of each place in a bar
-    # From 0 to 1: how far the model's doubts count, against what the file or the user says.
-    open_metre: float
-    open_barlines: float
+class DownbeatDoubts(NamedTuple):
+    ticks: Ints  # of some onsets, rising
+    probability: Floats  # that no bar starts there
 
 
 @dataclass(frozen=True)
 class Barring:
-    """Where the barlines fall, in ticks of the file."""
+    """Where the barlines fall."""
 
     signatures: Signatures
     found: bool = False  # whether they come from the music, and not from the file
     guessed: bool = False  # whether nobody stated the first metre
+    pickup: int | None = None  # the ticks of one that the user has asked for
+    fixed: frozenset[int] = frozenset()  # the barlines that the user has placed
     warnings: tuple[str, ...] = ()
-    fixed: tuple[FixedBarline, ...] = ()  # by the user; they hold against any option
-    evidence: Evidence | None = None  # where the model was asked
+    runners_up: tuple[RunnerUp, ...] = ()
+    doubts: DownbeatDoubts | None = None  # where the network was asked
 
 
 def file_clock(performance: Performance, origin: int) -> Clock:
@@ -76,33 +74,33 @@ def check_pickup(pickup: int | None, metre: Metre) -> None:
         )
 
 
-def file_bars(
-    barring: Barring, options: Options, first: int, last: int
-) -> tuple[tuple[Bar, ...], int]:
-    """The bars that hold the ticks `first` to `last` of the file, and the tick where they start.
+def lay_out(barring: Barring, first: int, last: int) -> tuple[tuple[Bar, ...], int]:
+    """The bars that hold the ticks `first` to `last`, and the tick where they start.
 
     `first` is the first onset, already on the grid. The bars are counted from their own start.
     """
-    changes, fixed, pickup = barring.signatures, barring.fixed, options.pickup
-    if pickup and fixed and fixed[0].tick < first + pickup:
-        pickup = None
-    if pickup:
-        metre = next((m for tick, m in changes[::-1] if tick <= first + pickup), None)
-        later = [change for change in changes if change[0] > first + pickup]
-        changes = [(first + pickup, metre or changes[0][1]), *later]
-        check_pickup(pickup, changes[0][1])
-    bars = _lay_out(with_barlines(changes, fixed), first, last)
+    bars = _bars(barring.signatures, first, last)
     if not barring.found:
-        bars = _restore_short_bars(bars, {barline.tick for barline in fixed})
-    bars[0] = _opening(bars[0], first, pickup)
-    for number, metre in options.later_metres:
-        if (row := bisect_left(bar_numbers(bars), number)) < len(bars):
-            start = bars[row].start
-            changes = with_barlines([(start, metre)], [f for f in fixed if f.tick >= start])
-            bars[row:] = _lay_out(changes, start, last)
-            check_bars(len(bars))
+        bars = _restore_short_bars(bars, barring.fixed)
+    if bars[0].start not in barring.fixed:
+        bars[0] = _opening(bars[0], first, barring.pickup)
+    for row, (bar, after) in enumerate(pairwise(bars)):
+        if bar.length < bar.metre.length and not bar.pickup and not after.pickup:
+            bars[row] = replace(bar, metre=metre_of_length(bar.length, bar.metre) or bar.metre)
     origin = bars[0].start
     return tuple(replace(bar, start=bar.start - origin) for bar in bars), origin
+
+
+def bar_doubts(barring: Barring, bars: Sequence[Bar], origin: int) -> tuple[float, ...]:
+    """For each bar, the probability that it starts elsewhere. One with no onset there inherits."""
+    if barring.doubts is None:
+        return ()
+    known = dict(zip(*(column.tolist() for column in barring.doubts), strict=True))
+    known |= dict.fromkeys(barring.fixed, 0.0)
+    doubts = [0.0]
+    for bar in bars[1:]:
+        doubts.append(known.get(origin + bar.start, doubts[-1]))
+    return tuple(doubts)
 
 
 def bars_in_use(
@@ -122,7 +120,7 @@ def first_downbeat(changes: Signatures) -> int:
     return 0
 
 
-def _lay_out(changes: Signatures, first: int, last: int) -> list[Bar]:
+def _bars(changes: Signatures, first: int, last: int) -> list[Bar]:
     """Bars from the one that holds `first`. The first metre also reaches back in time."""
     bars: list[Bar] = []
     ends = [tick for tick, _ in changes[1:]] + [None]
@@ -146,7 +144,7 @@ def _restore_short_bars(bars: list[Bar], fixed: Container[int]) -> list[Bar]:
     # Where the metre changes from bar to bar, a short first bar is as good as any other.
     mixed = len(bars) > 3 and bars[1].metre != bars[2].metre != bars[3].metre
     short = not mixed or bars[0].length <= QUARTER or bars[0].length < bars[0].metre.length
-    short = short and bars[0].start not in fixed
+    short = short and bars[0].start not in fixed and bars[1].start not in fixed
     if short and bars[0].length < bars[1].metre.length and bars[0].start <= 0:
         bars[0] = replace(bars[0], metre=bars[1].metre, pickup=True)
     for i in range(1, len(bars) - 1):
@@ -154,7 +152,7 @@ def _restore_short_bars(bars: list[Bar], fixed: Container[int]) -> list[Bar]:
         following = bars[i + 2].metre if i + 2 < len(bars) else None
         metre = before.metre
         splits = bar.length + after.length == metre.length and before.length == metre.length
-        splits = splits and after.start not in fixed
+        splits = splits and after.start not in fixed and before.start not in fixed
         if splits and not bar.pickup and following not in (bar.metre, after.metre):
             resumed = following if following and following.length > after.length else metre
             bars[i] = replace(bar, metre=metre)
@@ -172,7 +170,7 @@ def _opening(bar: Bar, first: int, pickup: int | None) -> Bar:
     if pickup is None and (2 * (first - bar.start) < bar.length or bar.length < bar.metre.length):
         return bar
     step = min(bar.metre.unit, QUARTER) // 2
-    start = first - (first - bar.end) % step
+    start = first if pickup else first - (first - bar.end) % step
     if bar.end - start >= bar.metre.length:
         return bar
     return Bar(start, bar.end - start, bar.metre, pickup=True)

@@ -1,46 +1,78 @@
-"""From the notes that a user has corrected to barlines in the file's grid, and back."""
+"""Apply what the user says to the bars of music on a grid."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.corrections import Corrections, by_row
+from midi2score.model.columns import Ints
+from midi2score.model.corrections import Corrections
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import TempoMap
-from midi2score.model.rhythm import Rhythm
-from midi2score.model.signatures import QUARTER
-from midi2score.rhythm.fixed_barlines import CorrectedBars, FixedBarline
-from midi2score.rhythm.metre.evidence import EIGHTH
+from midi2score.model.rhythm import Clock, Rhythm
+from midi2score.model.signatures import QUARTER, Metre
+from midi2score.options import Options
+from midi2score.rhythm import signatures as edit
+from midi2score.rhythm.bars import (
+    Barring,
+    DownbeatDoubts,
+    bar_doubts,
+    bars_in_use,
+    check_pickup,
+    first_downbeat,
+    lay_out,
+)
+from midi2score.rhythm.constraints import by_bar, by_note
+from midi2score.rhythm.decode.reading import Reading
+from midi2score.rhythm.grid.sequenced import OVERHANG
 from midi2score.rhythm.timed import timed_notes
 
-
-def concern_bars(corrections: Corrections) -> bool:
-    return bool(corrections.barlines or corrections.metres or corrections.non_barlines)
+EIGHTH = QUARTER // 2
 
 
-def corrected_bars(
-    corrections: Corrections,
-    parts: Sequence[PlayedPart],
-    tempo_map: TempoMap,
-    written: Rhythm | None = None,
-) -> CorrectedBars:
-    """A note lies where it is `written` in the file's own bars, or else on the nearest eighth."""
-    if not concern_bars(corrections):
-        return CorrectedBars()
-    ticks = [EIGHTH * np.rint(2 * part.notes.onset_quarters).astype(np.int64) for part in parts]
-    if written:
-        origin = round(QUARTER * tempo_map.to_quarters(written.clock.to_seconds(np.zeros(1)))[0])
-        for own, timed in zip(ticks, written.parts, strict=True):
-            own[timed.source] = origin + timed.onset
-    onset, ids = np.concatenate(ticks), np.concatenate([part.notes.id for part in parts])
-    rows = by_row(corrections.metres, ids)
-    metres = {int(onset[row]): metre for row, metre in rows.items()}
-    opening = metres.pop(int(onset.min()), None)
-    barlines = {*metres, *(int(onset[row]) for row in by_row(corrections.barlines, ids))}
-    forbidden = {int(onset[row]) for row in by_row(corrections.non_barlines, ids)} - barlines
-    fixed = tuple(FixedBarline(tick, metres.get(tick)) for tick in sorted(barlines))
-    return CorrectedBars(opening, fixed, tuple(sorted(forbidden)))
+def names_notes(options: Options) -> bool:
+    """Whether the user says anything about the bars that depends on where a note is written."""
+    said = options.corrections
+    return bool(said.barlines or said.metres or said.non_barlines or options.bar_at)
+
+
+def rescaled(barring: Barring, factor: float, metre: Metre | None, first: int) -> Barring:
+    """In values so many times as long, and then in a given `metre`. `first` is the first onset."""
+    if factor == 1:
+        return barring
+    (start, opening), *later = barring.signatures
+    if barring.found and (not later or later[0][0] > first + opening.length):
+        start = first + (start - first) % opening.length  # bars are joined from the first full one
+    signatures = edit.scaled([(start, opening), *later], factor)
+    if metre:
+        signatures = [(first_downbeat(signatures) or signatures[0][0], metre)]
+    doubts = barring.doubts
+    if doubts:
+        doubts = DownbeatDoubts((doubts.ticks * factor).astype(np.int64), doubts.probability)
+    return replace(barring, signatures=signatures, doubts=doubts, runners_up=())
+
+
+def constrained(barring: Barring, onset: Ints, ids: Ints, first: int, options: Options) -> Barring:
+    """With the pickup, and with all that is said of later bars. `onset` is in any order."""
+    if options.pickup:
+        signatures = edit.with_pickup(barring.signatures, first + options.pickup)
+        check_pickup(options.pickup, signatures[0][1])
+        barring = replace(barring, signatures=signatures)
+    order = np.argsort(onset, kind="stable")
+    ticks = np.maximum(onset[order], first).astype(float)
+    ticks[ticks == ticks[0]] = first
+    reading = Reading(ticks, replace(barring, pickup=options.pickup))
+    reading.constrain(by_note(options, ids[order], int(np.sum(ticks == first))), by_bar(options))
+    return reading.barring
+
+
+def rebarred(rhythm: Rhythm, origin: int, barring: Barring, first: int) -> Rhythm:
+    """The same notes in other bars. The rhythm starts at the tick `origin` of the `barring`."""
+    bars, start = lay_out(barring, first, origin + rhythm.bars[-1].end - 1)
+    parts = tuple(replace(notes, onset=notes.onset + origin - start) for notes in rhythm.parts)
+    bars = bars_in_use(bars, parts, OVERHANG)
+    clock = Clock(rhythm.clock.seconds, rhythm.clock.ticks + origin - start)
+    doubts = bar_doubts(barring, bars, start)
+    return replace(rhythm, bars=bars, clock=clock, parts=parts, bar_doubts=doubts)
 
 
 def on_their_barlines(

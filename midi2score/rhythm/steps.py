@@ -23,10 +23,10 @@ TUPLETS = {3: {3, 6}, 5: {5}, 7: {7}, 9: {9}}  # the names under which a user al
 
 def allowed_steps(options: Options) -> Floats:
     """The steps, in ticks, whose multiples the user's grid and tuplets allow."""
-    return priced_steps(options)[0]
+    return steps_with_costs(options)[0]
 
 
-def priced_steps(options: Options) -> tuple[Floats, Floats, list[int]]:
+def steps_with_costs(options: Options) -> tuple[Floats, Floats, list[int]]:
     """The allowed steps in ticks, their costs and their families."""
     grid = options.grid or 0
     rows = [

@@ -54,9 +54,9 @@ def weigh_swing(
             swing, margin = sixteenths, own_margin
         elif choice == "auto":
             swing = None
-    chance = (1 if swing else margin**2) / (1 + margin**2)
-    other = RunnerUp(chance=chance, swing="off" if swing else "on")
-    return swing, (other,) if choice == "auto" and chance >= CLOSE else ()
+    probability = (1 if swing else margin**2) / (1 + margin**2)
+    other = RunnerUp(probability=probability, swing="off" if swing else "on")
+    return swing, (other,) if choice == "auto" and probability >= CLOSE else ()
 
 
 def _measure(

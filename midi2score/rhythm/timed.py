@@ -65,5 +65,5 @@ def rival_grids(parts: Sequence[TimedNotes]) -> list[RunnerUp]:
     for grid in (QUARTER // 4, QUARTER // 2):
         finer = (onset % grid > 0) & (onset % (2 * grid // 3) > 0)
         if 0 < finer.mean() <= FEW_FINER:
-            rivals.append(RunnerUp(chance=float(doubt[finer].mean()), grid=grid))
+            rivals.append(RunnerUp(probability=float(doubt[finer].mean()), grid=grid))
     return rivals

@@ -87,9 +87,9 @@ def rival_timing(tempo_map: TempoMap, parts: Sequence[PlayedPart], timing: Timin
     quarters = _chords(tempo_map, parts)
     odds = (_locking(quarters)[0] / LOCKING) ** LOCKING_SHARPNESS
     if timing == "free":
-        return RunnerUp(chance=min(0.5, odds / (1 + odds)), timing="grid")
+        return RunnerUp(probability=min(0.5, odds / (1 + odds)), timing="grid")
     drawn = follows_a_player(tempo_map, quarters)
-    return RunnerUp(chance=0.0 if drawn else min(0.5, 1 / (1 + odds)), timing="free")
+    return RunnerUp(probability=0.0 if drawn else min(0.5, 1 / (1 + odds)), timing="free")
 
 
 def _chords(tempo_map: TempoMap, parts: Sequence[PlayedPart]) -> Floats:

@@ -11,7 +11,7 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.voices.network import Odds
 from midi2score.voices.relations import REMEMBERED
 
-ALONE_WEIGHT = 0.4  # of a note's odds alone, beside its odds in turn; chosen on held-back works
+ALONE_WEIGHT = 0.4  # of a note's odds alone, beside its odds in turn; chosen on held-out works
 SURE_ODDS = 3.5  # log odds from which a note's answer stands, unless a doubtful one is near
 
 # A state is the answers for the last rows, the latest in the highest bit.
@@ -60,7 +60,7 @@ def _cheapest(costs: Matrix) -> list[int]:
     return answers[::-1]
 
 
-def chance_of_other(odds: Odds, answers: Ints) -> Floats:
-    """For each note, the chance that the other answer is the right one."""
-    chances: Floats = (1 - np.tanh(odds.alone.astype(float) * (answers - 0.5))) / 2
-    return chances
+def probability_of_other(odds: Odds, answers: Ints) -> Floats:
+    """For each note, the probability that the other answer is the right one."""
+    probabilities: Floats = (1 - np.tanh(odds.alone.astype(float) * (answers - 0.5))) / 2
+    return probabilities

@@ -14,7 +14,7 @@ from midi2score.voices.network import Beliefs, ValueBeliefs
 from midi2score.voices.relations import HAND_GAP, Relations
 
 RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuplet; a judgement
-# For a value that goes against the passage's pattern of rests; chosen on held-back works.
+# For a value that goes against the passage's pattern of rests; chosen on held-out works.
 PATTERN_COST = 2.0
 LENGTHENING_COST = 4.0  # for a value that outlasts a sequencer's note; likewise
 LIVE_COSTS = Costs(rest=0.5)  # likewise

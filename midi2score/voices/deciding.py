@@ -12,7 +12,7 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.voices import crossing
-from midi2score.voices.answers import chance_of_other, choose_answers
+from midi2score.voices.answers import choose_answers, probability_of_other
 from midi2score.voices.conventions import write_lines
 from midi2score.voices.copies import model_rows
 from midi2score.voices.evident import evident_values, in_bars_of
@@ -36,7 +36,7 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Decisions(Columns):
-    """For each note of a passage. The doubts are chances of a mistake."""
+    """For each note of a passage. The doubts are probabilities of a mistake."""
 
     hand: Ints
     voice: Ints  # or `LEFT_OUT`
@@ -113,7 +113,7 @@ def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Reque
         if request.layout == "hands" and not touch.plain:
             away = beliefs.odds("crossed")
             answers = choose_answers(away, sure=SURE_CROSSING_ODDS)
-            crossed, staff_doubt = answers[back] > 0, chance_of_other(away, answers)[back]
+            crossed, staff_doubt = answers[back] > 0, probability_of_other(away, answers)[back]
         crossed = crossing.by_chord(notes, voice, crossed)
         # Tracks that a notation program wrote hold the voices as their editor had them.
         if request.layout == "merged" or touch.by_hand:
@@ -133,4 +133,8 @@ def _hands(
     printed = beliefs.odds("staff")
     staff = choose_answers(printed)
     hand = staff if touch.plain else choose_answers(beliefs.odds("hand"))
-    return crossing.settle_hands(notes, bars, hand, staff), staff, chance_of_other(printed, staff)
+    return (
+        crossing.settle_hands(notes, bars, hand, staff),
+        staff,
+        probability_of_other(printed, staff),
+    )

@@ -24,7 +24,7 @@ BEAM, BEAM_COST = 4, 3.0  # readings that are kept, and how much dearer than the
 
 
 class Costs(NamedTuple):
-    """The defaults were chosen on held-back works."""
+    """The defaults were chosen on held-out works."""
 
     in_turn: float = 0.7  # weight of the belief in a voice, given the voices before
     alone: float = 0.2  # and of that whatever they are

@@ -13,12 +13,16 @@ from midi2score.fitted.graph import pass_messages
 from midi2score.fitted.network import linear, log_softmax
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Bools, Floats, Ints
+from midi2score.network.labels import VALUES, nearest
 from midi2score.voices.features import Layout, note_features, pair_features
+from midi2score.voices.passage import PlayedPassage
 from midi2score.voices.relations import REMEMBERED, Relations
 from midi2score.voices.values import value_choices
 
 IMPOSSIBLE = -1e4  # a log probability
 UNOFFERED_COST = 10.0  # of a value that the network was not offered
+# In live playing the rhythm network's log odds have these shares, up to so many nats.
+HAND_WEIGHT, VALUE_WEIGHT, SUREST = 0.5, 0.5, 10.0
 # The questions with two answers, each with those whose odds add up to its own. The first three are
 # asked of merged hands, and the others once the hands are known.
 QUESTIONS = {
@@ -93,7 +97,19 @@ class Beliefs:
         parts = np.array([list(QUESTIONS).index(name) for name in QUESTIONS[question]])
         alone, in_turn = (kind[:, parts].sum(axis=1) for kind in self._answers[:2])
         pull = self._ties[1 + parts].sum(axis=0) * self._notes.before.real.T
+        if isinstance(played := self._notes.notes, PlayedPassage) and question != "crossed":
+            other = self._rest_odds(played) if question == "rest" else played.left
+            weight = VALUE_WEIGHT if question == "rest" else HAND_WEIGHT
+            change = (weight * (other.clip(-SUREST, SUREST) - alone)).astype(np.float32)
+            alone, in_turn = alone + change, in_turn + change
         return Odds(alone, in_turn, pull[:, :REMEMBERED])
+
+    def _rest_odds(self, played: PlayedPassage) -> Floats:
+        room = np.minimum(self._notes.room, self._notes.bars.ends[self._notes.bar] - played.onset)
+        short = played.scale[:, None] * VALUES < 0.99 * room[:, None]
+        rest = (np.exp(played.value_scores) * short).sum(axis=1).clip(1e-4, 1 - 1e-4)
+        odds: Floats = np.log(rest / (1 - rest))
+        return odds
 
     def voices(self) -> VoiceBeliefs:
         alone, in_turn, unheard = self._answers[2:]
@@ -106,6 +122,9 @@ class Beliefs:
         hidden += ending.take(row, axis=0)
         hidden += np.vstack([following, np.zeros_like(following[0])]).take(follower, axis=0)
         score = np.einsum("ij,ij->i", np.maximum(hidden, 0, out=hidden), taste.take(row, axis=0))
+        if isinstance(played := self._notes.notes, PlayedPassage):
+            other = played.value_scores[row, nearest(VALUES, value / played.scale[row])]
+            score += VALUE_WEIGHT * (np.maximum(other, -SUREST) - score)
         firsts = np.flatnonzero(np.diff(row, prepend=-1))
         score -= np.maximum.reduceat(score, firsts)[row]
         score -= np.log(np.add.reduceat(np.exp(score), firsts))[row]

@@ -4,7 +4,7 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
-from midi2score.model.rhythm import Clock, Rhythm, Sign, TimedNotes
+from midi2score.model.rhythm import Clock, NoteEvidence, Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.options import Options
@@ -13,7 +13,7 @@ from midi2score.voices.deciding import Request, decide
 from midi2score.voices.features import Layout
 from midi2score.voices.followers import with_followers
 from midi2score.voices.lines import LEFT_OUT
-from midi2score.voices.passage import BarTable, Passage, damped_at, measure_touch
+from midi2score.voices.passage import BarTable, Passage, PlayedPassage, damped_at, measure_touch
 from midi2score.voices.staccato import find_staccato
 
 STRUMMED_NOTES = 2.5  # in a guitar's mean chord, from which it is written as one voice; a judgement
@@ -22,13 +22,19 @@ NO_STACCATO = ("percussion", "voice")
 
 
 def voice_part(
-    part: PlayedPart, timed: TimedNotes, rhythm: Rhythm, options: Options, *, live: bool
+    part: PlayedPart,
+    timed: TimedNotes,
+    rhythm: Rhythm,
+    options: Options,
+    *,
+    live: bool,
+    evidence: NoteEvidence | None = None,
 ) -> VoicedNotes:
     """Every note comes back, but for a unison that no voice is left to hold."""
     follows = (timed.grace > 0) | (timed.signs & Sign.SECOND > 0)
     full = timed.take(~follows)
     layout, hand = _hands(part, full, options.split_point)
-    notes = passage_of(part, full, rhythm, hand)
+    notes = passage_of(part, full, rhythm, hand, evidence)
     touch = measure_touch(notes, live=live)
     strummed = len(full) >= STRUMMED_NOTES * len(np.unique(full.onset))
     chordal = part.ringing or (strummed and part.instrument.family == "guitar")
@@ -59,12 +65,21 @@ def voice_part(
     return with_followers(voiced, followers)
 
 
-def passage_of(part: PlayedPart, notes: TimedNotes, rhythm: Rhythm, hand: Ints) -> Passage:
+def passage_of(
+    part: PlayedPart,
+    notes: TimedNotes,
+    rhythm: Rhythm,
+    hand: Ints,
+    evidence: NoteEvidence | None = None,
+) -> Passage:
     """Some of a part's full notes, as the network takes them."""
     ticks = notes.onset.astype(float)
     pace = (rhythm.clock.to_seconds(ticks + QUARTER) - rhythm.clock.to_seconds(ticks)) / QUARTER
     sustained = sustained_ticks(part, notes.source, rhythm.clock)
-    return Passage(notes.pitch, notes.onset, notes.held, np.maximum(pace, 1e-9), sustained, hand)
+    columns = notes.pitch, notes.onset, notes.held, np.maximum(pace, 1e-9), sustained, hand
+    if evidence is None:
+        return Passage(*columns)
+    return PlayedPassage(*columns, *(column[notes.source].astype(float) for column in evidence))
 
 
 def sustained_ticks(part: PlayedPart, source: Ints, clock: Clock) -> Floats:

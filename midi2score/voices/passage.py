@@ -39,6 +39,15 @@ class Passage(Columns):
         return self.sustained > 0
 
 
+@dataclass(frozen=True, eq=False)
+class PlayedPassage(Passage):
+    """With what the rhythm network makes of live playing."""
+
+    left: Floats  # the log odds of the left hand
+    value_scores: Floats  # (notes, classes): log probabilities
+    scale: Floats  # the ticks in one of the classes'
+
+
 def damped_at(releases: Floats, downs: Floats, ups: Floats) -> Floats:
     """When each note stops sounding, given the presses of the pedal, which may overlap.
 

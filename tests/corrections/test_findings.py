@@ -53,10 +53,10 @@ def test_halving_and_doubling_change_the_values_and_not_the_sound(timing):
 
 def test_runners_up_come_as_keywords_and_a_close_one_as_a_warning(monkeypatch):
     rivals = (
-        RunnerUp(chance=0.1, time_signature=Metre(2, 4)),
-        RunnerUp(chance=0.4, time_signature=Metre(6, 8), tempo=46.7, pickup=QUARTER // 2),
-        RunnerUp(chance=0.2, swing="on"),
-        RunnerUp(chance=0.6, grid=QUARTER),
+        RunnerUp(probability=0.1, time_signature=Metre(2, 4)),
+        RunnerUp(probability=0.4, time_signature=Metre(6, 8), tempo=46.7, pickup=QUARTER // 2),
+        RunnerUp(probability=0.2, swing="on"),
+        RunnerUp(probability=0.6, grid=QUARTER),
     )
     parts, rhythm = drafted(PIANO).rhythm
     found = parts, replace(rhythm, runners_up=rivals)

@@ -20,10 +20,10 @@ def cheapest_of_all(costs, moves):
 def test_finds_the_cheapest_of_all_paths(steps, states, varying):
     random = np.random.default_rng(steps)
     for _ in range(4):
-        costs, tolls = random.random((steps, states)), random.normal(0, 0.3, steps - 1)
+        costs, switch_costs = random.random((steps, states)), random.normal(0, 0.3, steps - 1)
         moves = random.random((steps - 1, states, states) if varying else (states, states))
-        whole = moves + tolls[:, None, None] * (1 - np.eye(states))
-        assert best_path(costs, moves, tolls).tolist() == cheapest_of_all(costs, whole)
+        whole = moves + switch_costs[:, None, None] * (1 - np.eye(states))
+        assert best_path(costs, moves, switch_costs).tolist() == cheapest_of_all(costs, whole)
 
 
 @pytest.mark.parametrize("states", [3, 9])

@@ -75,7 +75,7 @@ def test_corrected_side_holds_for_the_keys_return():
 def test_runner_up_of_six_accidentals_is_the_other_side():
     stage = name(music(MINOR * 8, 6)).stage
     assert stage.runners_up[0].key == Key(6, "minor")
-    assert stage.doubts[0] >= stage.runners_up[0].chance > 0.1
+    assert stage.doubts[0] >= stage.runners_up[0].probability > 0.1
 
 
 def test_plain_key_has_no_runner_up_and_a_given_one_no_doubt():
@@ -110,4 +110,4 @@ def test_every_correction_holds_in_its_bar(rows, stated, later, said):
     assert bars == sorted({0, *bars})
     assert len(naming.stage.doubts) == len(bars)
     assert all(0 <= doubt <= 1 for doubt in naming.stage.doubts)
-    assert sum(other.chance for other in naming.stage.runners_up) <= 1 + 1e-9
+    assert sum(other.probability for other in naming.stage.runners_up) <= 1 + 1e-9

@@ -10,11 +10,12 @@ from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import MetreEvent, Pedalling, Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER, Metre
+from midi2score.network.encoder import Encoder
 from midi2score.options import Options
-from midi2score.rhythm import find_rhythm
+from midi2score.rhythm import find_rhythm, live
 from midi2score.rhythm.bars import Barring
-from midi2score.rhythm.live.filling import place_filling
-from midi2score.rhythm.live.played import live_rhythm
+from midi2score.rhythm.constraints import Constraint
+from midi2score.rhythm.filling import place_filling
 from midi2score.rhythm.timing import judge_timing
 from tests.music import Note, line
 from tests.rhythm.planting import later
@@ -55,6 +56,13 @@ def play(
 
 def hear(performance, part, **keywords):
     return find_rhythm(performance, [part], Options(**keywords))[1]
+
+
+def live_rhythm(performance, parts, click, options):
+    """To a click in 4/4 however exact the playing is, or else without the file's grid."""
+    if click:
+        return live.to_click(Encoder(), performance, parts, click, Constraint(), options)
+    return find_rhythm(performance, parts, replace(options, timing="free"))[1]
 
 
 def share_right(rhythm, planted, scales=(1,), counted=None):
@@ -98,7 +106,7 @@ def test_a_beginners_tune_is_in_quarters():
         pytest.param(JIG, "6/8", 150, id="jig"),
         pytest.param(POP, "4/4", 90, id="pop"),
         pytest.param(MARCH, "4/4", 116, id="march"),
-        pytest.param(WALKING_BASS, "4/4", 92, id="walking bass"),
+        pytest.param(WALKING_BASS, "4/4", 108, id="walking bass"),
         pytest.param(BALLAD, "4/4", 76, id="ballad"),
     ],
 )

@@ -41,23 +41,13 @@ def unexplained_short_bars(musicxml):
     return [bar for bar in bars[1:-1] if bar.length != bar.full and bar not in whole]
 
 
-def recounted(seed):
-    return {"pickup", "note_values"} & set(draw(seed)[2])
-
-
-@pytest.mark.xfail(strict=True, reason="a short bar before a change of metre has no signature")
-def test_bars_stay_whole_under_a_pickup_or_other_note_values():
-    scores = (outputs(seed, "musicxml")[0] for seed in filter(recounted, SEEDS))
-    assert not any(map(unexplained_short_bars, scores))
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_musicxml_is_valid_with_whole_bars_and_every_note(seed):
     result, options, count = converted(seed)
     score, *parts = outputs(seed, "musicxml")
     for musicxml in (score, *parts):
         rules.check(musicxml)
-        assert recounted(seed) or not unexplained_short_bars(musicxml)
+        assert not unexplained_short_bars(musicxml)
     if not options.lead_sheet and not options.bars:
         counted = re.findall(r"left out (\d+) ", " ".join(result.warnings))
         assert len(rules.played_out(score)) + sum(map(int, counted)) == count

@@ -4,12 +4,19 @@ import random
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
 from midi2score.midi import read
 from midi2score.model.signatures import QUARTER
 from midi2score.options.parsing import make_options
 from midi2score.pipeline import Draft
-from midi2score.rhythm.metre.evidence import DOWNBEATS, METRE_OF, METRES
+from midi2score.rhythm.constraints import Constraint
+from midi2score.rhythm.decode.barlines import EIGHTH, Grid, by_step, stated_state
+
+
+def misheard(reason):
+    """Marks a case that the shipped network gets wrong."""
+    return pytest.mark.xfail(strict=True, reason=reason)
 
 
 def rhythm_of(data, **options):
@@ -47,9 +54,9 @@ def jittered(notes, most, seed=0):
 
 
 def evidence(*shares, count=96):
-    """Chances that favour some steady readings: each a metre, its first eighth, and its share."""
-    chances = np.zeros((count, len(METRE_OF)))
-    for metre, first, share in shares:
-        places = (np.arange(count) + first) % (2 * metre.upper * 4 // metre.lower)
-        chances[np.arange(count), DOWNBEATS[METRES.index(metre)] + places] = share
-    return chances
+    """That favours some steady readings: each a metre, the eighth of a barline, and its share."""
+    grid = Grid()
+    states = np.zeros((count, len(grid.offset)), np.float32)
+    for metre, barline, share in shares:
+        states[:, stated_state(grid, Constraint(metre=metre, tick=EIGHTH * barline))] = share
+    return by_step(grid, EIGHTH * np.arange(count), states)

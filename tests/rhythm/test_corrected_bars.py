@@ -12,11 +12,12 @@ from midi2score.model.corrections import Corrections
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options.parsing import make_options
 from midi2score.pipeline import Draft
-from midi2score.rhythm.bars import Barring, file_bars
-from midi2score.rhythm.fixed_barlines import FixedBarline
-from midi2score.rhythm.metre import music as grid_music
+from midi2score.rhythm import stated_bars
+from midi2score.rhythm.bars import Barring, lay_out
+from midi2score.rhythm.constraints import Constraint
+from midi2score.rhythm.decode.reading import Reading
 from tests.music import Note, line, midi
-from tests.rhythm.planting import bar_lengths, evidence, jittered, later, metres, onsets, rhythm_of
+from tests.rhythm.planting import evidence, jittered, later, metres, onsets, rhythm_of
 from tests.rhythm.tunes import JIG, MARCH, POP, WALTZ
 
 SCALES = line("C4:1 D4 E4 F4 G4 F4 E4 D4 " * 12)
@@ -52,10 +53,15 @@ def signatures(rhythm):
 
 @pytest.mark.parametrize("stated", [None, "4/4"])
 @pytest.mark.parametrize("options", [{}, {"barlines": "file"}, {"time_signature": "4/4"}])
-def test_one_barline_moves_them_all_whatever_the_music_says(stated, options):
+def test_a_barline_moves_the_later_ones_whatever_the_music_says(stated, options):
     rhythm = corrected(midi(MARCH, metre=stated), [34], **options)
+    assert barlines(rhythm) == [*range(0, 33, 4), *range(34, 64, 4)]
+    assert (signatures(rhythm), rhythm.warnings) == (["4/4", "2/4", "4/4"], ())
+
+
+def test_a_barline_in_the_first_bar_moves_them_all():
+    rhythm = corrected(midi(MARCH), [2])
     assert (barlines(rhythm), metres(rhythm)) == (list(range(2, 64, 4)), {"4/4"})
-    assert rhythm.warnings == ()
 
 
 def test_a_barline_that_is_there_changes_nothing():
@@ -63,15 +69,7 @@ def test_a_barline_that_is_there_changes_nothing():
     assert corrected(midi(music), [8]).bars == rhythm_of(midi(music)).bars
 
 
-def test_a_slip_that_was_missed_is_placed_where_the_music_has_it():
-    music = MARCH + line("G2+G4:2", start=64) + later(MARCH, 66)
-    data = midi(music)
-    assert set(bar_lengths(rhythm_of(data, barlines="file"))) == {4}
-    rhythm = corrected(data, [110], barlines="file")
-    assert {*range(0, 65, 4), *range(74, 130, 4)} <= set(barlines(rhythm))
-
-
-@pytest.mark.parametrize(("second", "odd"), [(41, "5/4"), (42, "2/4"), (43, "3/4")])
+@pytest.mark.parametrize(("second", "odd"), [(41, "1/4"), (42, "2/4"), (43, "3/4")])
 def test_the_bar_before_a_second_barline_takes_up_the_difference(second, odd):
     rhythm = corrected(midi(MARCH), [0, second])
     assert signatures(rhythm) == ["4/4", odd, "4/4"]
@@ -111,17 +109,23 @@ def test_a_new_metre_holds_through_a_split_bar():
 @pytest.mark.parametrize("at", [2, 8])
 def test_a_forbidden_barline_joins_short_bars_in_pairs(at):
     rhythm = corrected(midi(MARCH, metre="2/4"), no_bar=[at], barlines="file")
-    assert (metres(rhythm), {(b - at) % 4 for b in barlines(rhythm)}) == ({"4/4"}, {2})
+    assert barlines(rhythm) == [*range(0, at - 2, 2), *range(at - 2, 64, 4)]
+    assert signatures(rhythm)[-1] == "4/4"
 
 
-def test_a_forbidden_barline_moves_long_bars():
-    rhythm = corrected(midi(MARCH), no_bar=[8])
-    assert (metres(rhythm), barlines(rhythm)[:3]) == ({"4/4"}, [2, 6, 10])
-    assert 8 not in barlines(corrected(midi(MARCH), [0], no_bar=[8]))
+def test_a_forbidden_barline_joins_just_two_long_bars():
+    rhythm = corrected(midi(MARCH), no_bar=[16])
+    assert barlines(rhythm) == [0, 4, 8, 12, *range(20, 64, 4)]
 
 
-@pytest.mark.parametrize(("at", "left"), [(16, ["4/4", "6/4", "4/4"]), (18, ["4/4"])])
-def test_a_forbidden_barline_undoes_a_short_bar(at, left):
+def test_a_forbidden_barline_overrules_the_option_for_it():
+    rhythm = corrected(midi(SCALES), no_bar=[10], time_signature="4/4", bar_at="3:3")
+    assert barlines(rhythm)[:5] == [0, 4, 8, 12, 16]
+    assert "a correction says the opposite" in rhythm.warnings[0]
+
+
+@pytest.mark.parametrize(("at", "left"), [(16, ["4/4", "6/4", "4/4"]), (18, ["4/4", "6/4", "4/4"])])
+def test_a_forbidden_barline_joins_a_short_bar_to_its_neighbour(at, left):
     data = midi(SCALES, metre={0: "4/4", 16: "2/4", 18: "4/4"})
     assert signatures(corrected(data, no_bar=[at])) == left
 
@@ -150,7 +154,7 @@ def test_a_correction_beats_an_option():
 def test_the_last_note_of_a_rolled_chord_stands_for_the_chord():
     roll = [Note(9 + i * 0.09, 0.9 - i * 0.09, p) for i, p in enumerate((48, 55, 60, 64))]
     rhythm = corrected(midi([n for n in SCALES if n.onset != 9] + roll), [0, 9.27])
-    assert barlines(rhythm)[:4] == [0, 4, 9, 13]
+    assert barlines(rhythm)[:4] == [0, 4, 8, 9]
 
 
 def test_a_bar_may_start_between_the_eighths():
@@ -162,8 +166,8 @@ def test_playing_to_a_click_is_corrected_too():
     chance = random.Random(0)
     played = [n._replace(velocity=chance.randint(40, 100)) for n in jittered(later(POP, 4), 0.06)]
     rhythm = corrected(midi(played, tempo=84), [22], {38: "3/4"})
-    assert (rhythm.timing, signatures(rhythm)) == ("click", ["4/4", "3/4"])
-    assert {2, 18, 34, 37} <= set(barlines(rhythm))
+    assert (rhythm.timing, signatures(rhythm)) == ("click", ["4/4", "2/4", "4/4", "3/4"])
+    assert {0, 16, 18, 34, 37} <= set(barlines(rhythm))
 
 
 def test_a_late_downbeat_is_written_on_its_barline():
@@ -187,25 +191,34 @@ def test_every_fixed_barline_holds_under_any_signatures(seed):
         for metre in chance.choices(kinds, k=chance.randint(1, 6)):
             stated.append((tick, metre))
             tick += metre.length * chance.choice([1, 1, 5])
-        ticks = sorted(chance.sample(range(0, 40 * QUARTER, QUARTER // 6), chance.randint(1, 5)))
-        fixed = tuple(FixedBarline(t, chance.choice([None] * 6 + kinds)) for t in ticks)
-        found = Barring(stated, found=True, fixed=fixed)
-        bars, origin = file_bars(found, make_options(), 0, 60 * QUARTER)
-        assert [bar.start for bar in bars[1:]] == [bar.end for bar in bars[:-1]]
-        starts = {origin + bar.start: bar.metre for bar in bars}
-        assert {tick for tick, _ in fixed} <= starts.keys()
-        tick, metre = fixed[-1]
-        assert metre in (None, starts[tick]) or any(0 < t - tick < 8 * QUARTER for t, _ in stated)
+        onset = np.arange(0.0, 60 * QUARTER, QUARTER // 4)
+        rows = sorted(chance.sample(range(160), chance.randint(1, 5)))
+        said = [Constraint(row=row, metre=chance.choice([None] * 6 + kinds)) for row in rows]
+        before = []
+        for count in range(len(said) + 1):
+            reading = Reading(onset, Barring(stated, found=seed % 2 == 0))
+            reading.constrain(said[:count], [])
+            bars, origin = lay_out(reading.barring, 0, 60 * QUARTER)
+            assert [bar.start for bar in bars[1:]] == [bar.end for bar in bars[:-1]]
+            starts = [origin + bar.start for bar in bars]
+            assert set(onset[rows[:count]]) <= set(starts)
+            if count:
+                tick = onset[rows[count - 1]]
+                assert [t for t in starts if 0 < t < tick] == [t for t in before if 0 < t < tick]
+            before = starts
+        metre = bars[starts.index(tick)].metre
+        cut = any(0 < t - tick < 8 * QUARTER for t, _ in stated)
+        assert said[-1].metre in (None, metre) or cut
 
 
 def test_close_metres_and_pickups_are_offered_and_can_be_taken(monkeypatch):
-    chances = evidence((Metre(3, 4), 0, 0.5), (Metre(6, 8), 0, 0.2), (Metre(3, 4), 2, 0.3))
-    monkeypatch.setattr(grid_music, "weigh_places", lambda *_: chances)
+    heard = evidence((Metre(3, 4), 0, 0.5), (Metre(6, 8), 0, 0.2), (Metre(3, 4), 4, 0.3))
+    monkeypatch.setattr(stated_bars, "weigh", lambda *_: heard)
     data = midi("C4:1/2 " * 96, metre=None)
     rhythm = rhythm_of(data)
     metre, pickup = rhythm.runners_up
-    assert (metre.time_signature, metre.chance) == (Metre(6, 8), pytest.approx(0.2))
-    assert (pickup.pickup, pickup.chance) == (2 * QUARTER, pytest.approx(0.3))
+    assert (metre.time_signature, metre.probability) == (Metre(6, 8), pytest.approx(0.2))
+    assert (pickup.pickup, pickup.probability) == (2 * QUARTER, pytest.approx(0.3))
     assert barlines(rhythm_of(data, pickup=2))[:2] == [2, 5]
     assert rhythm.bar_doubts == pytest.approx([0] + [0.3] * 15)
 

@@ -1,4 +1,4 @@
-"""The readers of training data, their cache, and which works are held back."""
+"""The readers of training data, their cache, and which works are held out."""
 
 import random
 
@@ -106,15 +106,15 @@ def test_movements_and_copies_are_one_work(files):
     assert len({folders.work_of(*file.split("/")) for file in files.split()}) == 1
 
 
-def test_other_works_stay_apart_and_a_tenth_are_held_back():
+def test_other_works_stay_apart_and_a_tenth_are_held_out():
     works = {folders.work_of("train-piano", f"piano-nobody-op{n}n1") for n in range(1000)}
-    assert len(works) == 1000 and 80 < sum(map(folders.is_held_back, works)) < 120
+    assert len(works) == 1000 and 80 < sum(map(folders.is_held_out, works)) < 120
 
 
 def test_the_split_on_which_shipped_weights_were_fitted_stays():
     names = ["quartet-andree-sq7313978", "song-brahms-lc5058091", "song-brahms-lc5058194"]
     assert [folders.work_of("train", name) for name in names] == names
-    assert [n for n in range(30) if folders.is_held_back(f"song-{n}")] == [3, 9, 10]
+    assert [n for n in range(30) if folders.is_held_out(f"song-{n}")] == [3, 9, 10]
 
 
 def test_a_transposed_extract_is_found_to_be_a_copy():

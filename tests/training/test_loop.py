@@ -53,7 +53,7 @@ def test_resumed_fit_ends_where_an_unbroken_one_does(tmp_path):
 def test_fit_learns_and_records_itself(tmp_path):
     fit(tmp_path, steps=100)
     record = runtime.provenance(tmp_path / "toy.npz")
-    assert record.pop("held_back")["error"] < 0.1
+    assert record.pop("held_out")["error"] < 0.1
     assert record == {**RECORD, "steps": 100}
 
 
@@ -70,7 +70,7 @@ def test_refining_starts_from_the_shipped_weights_and_says_so(tmp_path):
     fit(tmp_path / "first", steps=100, install=True)
     fit(tmp_path / "second", steps=1, refine=True)
     record = runtime.provenance(tmp_path / "second" / "toy.npz")
-    assert record["held_back"]["error"] < 0.1
+    assert record["held_out"]["error"] < 0.1
     assert record["refines"]["steps"] == 100
 
 

@@ -20,12 +20,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="of arrangements and their labels")
     arguments = parser.parse_args()
     run = loop.start(arguments, [arguments.folder])
-    songs = [(labelled_song(piece), piece.held_back) for piece in pop.load(arguments.folder)]
-    held_back = [song for song, held in songs if song and held]
-    chance = Random(arguments.seed)
+    songs = [(labelled_song(piece), piece.held_out) for piece in pop.load(arguments.folder)]
+    held_out = [song for song, held in songs if song and held]
+    probability = Random(arguments.seed)
     examples = Examples(
         [song for song, held in songs if song and not held]
-        + [made_up_song(chance) for _ in range(MADE_UP_SONGS)]
+        + [made_up_song(probability) for _ in range(MADE_UP_SONGS)]
     )
     network = ChordNetwork()
     loop.fit(
@@ -33,7 +33,7 @@ def main() -> None:
         "chords",
         network,
         lambda: examples.losses(network, EXCERPTS),
-        lambda: agreement(held_back),
+        lambda: agreement(held_out),
         steps=STEPS,
         rate=RATE,
     )

@@ -43,11 +43,11 @@ def load(data: Path) -> tuple[Dataset, Dataset]:
     validating = set()
     for path in folders.files(data / "train-aligned", "*.mid"):
         work = works[path.stem.rpartition("-take")[0]]
-        if folders.is_held_back(work) or zlib.crc32(work.encode()) % 2:
+        if folders.is_held_out(work) or zlib.crc32(work.encode()) % 2:
             validating.add(work)
         split[work in validating].takes["aligned"] += real.aligned_takes(path)
     for path in folders.files(data / "train-jazz", "*.mid"):
-        split[folders.is_held_back(folders.label(path)[1])].takes["jazz"] += real.jazz_takes(path)
+        split[folders.is_held_out(folders.label(path)[1])].takes["jazz"] += real.jazz_takes(path)
     words = dict(
         zip((piece.name for piece in scores["train"]), lyrics.load(data / "train"), strict=True)
     )
@@ -55,13 +55,11 @@ def load(data: Path) -> tuple[Dataset, Dataset]:
         for piece in pieces:
             sung = lyrics.on_notes(piece, words[piece.name]) if folder == "train" else None
             kind = "quartets" if folder == "train" and max(piece.staves) == 1 else SCORES[folder]
-            split[piece.held_back or piece.work in validating].scores[kind] += stretches(
-                piece, sung
-            )
+            split[piece.held_out or piece.work in validating].scores[kind] += stretches(piece, sung)
     for song in pop.load(data / "train-pop"):
-        split[song.held_back].scores["pop"] += pop_stretches(song)
+        split[song.held_out].scores["pop"] += pop_stretches(song)
     for take in performances.load_drums(data / "train-drums"):
-        split[take.held_back].scores["drums"] += drum_stretches(take)
+        split[take.held_out].scores["drums"] += drum_stretches(take)
     return split
 
 

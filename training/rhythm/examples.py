@@ -16,8 +16,6 @@ from midi2score.network import labels
 from midi2score.network.features import (
     COLUMNS,
     Keystrokes,
-    gap_classes,
-    log_periods,
     note_features,
     with_columns,
 )
@@ -25,7 +23,7 @@ from midi2score.network.labels import FILLING, HEADS, LOG_PERIODS, PULSES, WRITT
 from midi2score.network.lyrics import LYRIC
 from training.rhythm.dataset import Dataset, Sampler
 from training.simulate import rubato, textures
-from training.simulate.excerpts import FEWEST_ONSETS, cut
+from training.simulate.excerpts import FEWEST_ONSETS, Excerpt, cut
 from training.simulate.player import Take, play
 
 ANY = {
@@ -46,7 +44,8 @@ EASY = {
     "songs": 0.08,
 }
 PLAYERS = ("sequencer", "click", "pianist", "amateur")
-HINTS = ("nothing", "metre", "click", "places")
+HINTS = ("nothing", "metre", "click")
+STRAIGHT_WEIGHT = 3  # few of the solos do not swing
 LYRICS_SHARE = 0.6  # of the songs keep their words
 
 
@@ -54,32 +53,42 @@ class Family(NamedTuple):
     share: float  # of the takes
     players: tuple[float, ...]  # the share of each of `PLAYERS`
     hints: tuple[float, ...]  # likewise, of `HINTS`
-    kinds: dict[str, float] | None = None  # of scores; None for real playing
+    kinds: dict[str, float] | None = None  # of scores; None where there are none
 
 
 FAMILIES = {
-    "bars": Family(0.2, (0.22, 0.14, 0.6, 0.04), (0.62, 0.24, 0.12, 0.02), ANY),
-    "rhythm": Family(0.07, (0.03, 0.15, 0.8, 0.02), (0.15, 0.55, 0.28, 0.02), ANY),
-    "piano": Family(0.17, (0.12, 0.08, 0.72, 0.08), (0.33, 0.15, 0.08, 0.44), TWO_HANDS),
-    "tunes": Family(0.35, (0.16, 0.14, 0.12, 0.58), (0.55, 0.2, 0.08, 0.17), TUNES),
-    "easy": Family(0.09, (0.18, 0.1, 0.2, 0.52), (0.55, 0.2, 0.07, 0.18), EASY),
-    "jazz": Family(0.11, (), (0.5, 0.22, 0.28, 0)),
-    "aligned": Family(0.01, (), (0.3, 0.25, 0.1, 0.35)),
+    "bars": Family(0.21, (0.22, 0.14, 0.6, 0.04), (0.64, 0.24, 0.12), ANY),
+    "rhythm": Family(0.06, (0.03, 0.15, 0.8, 0.02), (0.17, 0.55, 0.28), ANY),
+    "piano": Family(0.14, (0.12, 0.08, 0.72, 0.08), (0.5, 0.37, 0.13), TWO_HANDS),
+    "tunes": Family(0.18, (0.22, 0.14, 0.1, 0.54), (0.63, 0.27, 0.1), TUNES),
+    "made up": Family(0.23, (0.14, 0.1, 0.08, 0.68), (0.62, 0.3, 0.08)),
+    "easy": Family(0.05, (0.18, 0.1, 0.2, 0.52), (0.6, 0.32, 0.08), EASY),
+    "jazz": Family(0.12, (), (0.5, 0.2, 0.3)),
+    "aligned": Family(0.01, (), (0.45, 0.4, 0.15)),
 }
 
 
 class Examples:
     def __init__(self, dataset: Dataset, rng: np.random.Generator) -> None:
         self.rng, self.takes = rng, dataset.takes
-        self.samplers = {n: Sampler(dataset, f.kinds) for n, f in FAMILIES.items() if f.kinds}
-        self.families = [*self.samplers, *(name for name in self.takes if self.takes[name])]
+        self.samplers = {
+            n: Sampler(dataset, f.kinds) for n, f in FAMILIES.items() if f.kinds and dataset.scores
+        }
+        self.families = [
+            *self.samplers,
+            *["made up"] * bool(dataset.scores),
+            *(name for name in self.takes if self.takes[name]),
+        ]
 
     def take(self, family: str) -> tuple[Take, bool]:
         """A take, and whether a sequencer plays it."""
         rng = self.rng
+        if family == "made up":
+            return self._played(textures.make_up(rng), family)
         if family not in self.samplers:
             takes = self.takes[family]
             sizes = np.sqrt([len(take.presses) for take in takes])
+            sizes *= [1 if take.swung else STRAIGHT_WEIGHT for take in takes]
             return _varied(takes[rng.choice(len(takes), p=sizes / sizes.sum())], rng), False
         vary = {
             "bars": textures.vary_for_bars,
@@ -95,6 +104,10 @@ class Examples:
             excerpt = vary(excerpt, rng)
             if excerpt and len(np.unique(excerpt.notes["onset"][excerpt.notes["value"] > 0])) >= 20:
                 break
+        return self._played(excerpt, family)
+
+    def _played(self, excerpt: Excerpt, family: str) -> tuple[Take, bool]:
+        rng = self.rng
         player = rng.choice(PLAYERS, p=FAMILIES[family].players)
         if excerpt.popular and player == "pianist" and rng.random() < 0.55:
             player = "click"
@@ -156,13 +169,12 @@ def labelled(
     onset = np.minimum.accumulate(np.where(filling, 1 << 60, p["onset"])[::-1])[::-1]
     onset = np.maximum.accumulate(np.where(filling, onset[0], onset))
     period = log_periods(take.clock, onset, pulse.beat, max(pulse.length, 4 * pulse.beat))
-    gap, next_gap = gap_classes(onset)
     has_value = (p["role"] == WRITTEN) & (p["value"] > 0) & ~p["drum"]
     known_unit = unit and hints == "nothing" and take.metre.lower in labels.UNITS
     asked = {
         "metre": kind * len(LOG_PERIODS) + nearest(LOG_PERIODS, period),
         "unit": labels.UNITS.index(take.metre.lower) if known_unit else np.nan,
-        "gap": gap,
+        "gap": nearest(labels.GAPS, np.diff(onset, prepend=onset[0])),
         "place": labels.FIRST_PLACE[kind] + nearest(pulse.places, onset % pulse.length),
         "role": p["role"],
         "hand": np.where(filling | (p["hand"] == 0), np.nan, p["hand"] - 1),
@@ -185,21 +197,20 @@ def labelled(
         if rng.random() < 0.1:
             del given["is_pulse"]
     else:
-        beats = take.clock if hints == "places" else _click(take, onset, period, rng)
+        beats = _click(take, onset, period, rng)
         at, end = (beats.to_ticks(p["seconds"] + after) / pulse.beat for after in (0, held))
-        given["held_beats"] = end - at
-        if hints == "click":
-            given |= {"in_beat": at % 1, "in_bar": at % pulse.beats}
-            if rng.random() < 0.35:
-                del given["in_bar"], given["is_pulse"]
-        else:
-            given |= {"is_place": asked["place"], "is_gap": gap, "is_next_gap": next_gap}
-            asked |= dict.fromkeys(("metre", "gap", "place"), np.nan)
-            for head, known in _decided(len(p), rng).items():
-                given[f"is_{head}"] = np.where(known, asked[head], np.nan)
-                asked[head] = np.where(known, np.nan, asked[head])
+        given |= {"held_beats": end - at, "in_beat": at % 1, "in_bar": at % pulse.beats}
+        if rng.random() < 0.35:
+            del given["in_bar"], given["is_pulse"]
     targets = [np.broadcast_to(asked[head], len(p)) for head in HEADS]
     return np.column_stack([with_columns(table, **given), *targets]).astype(np.float32)
+
+
+def log_periods(clock: Clock, onset: np.ndarray, beat: int, reach: int) -> np.ndarray:
+    """Of the beat around each onset, as a mean over `reach` ticks on either side."""
+    ends = clock.ticks[0], clock.ticks[-1]
+    before, after = (np.clip(np.clip(onset, *ends) + way * reach, *ends) for way in (-1, 1))
+    return np.log((clock.to_seconds(after) - clock.to_seconds(before)) / (after - before) * beat)
 
 
 def _click(take: Take, onset: np.ndarray, period: np.ndarray, rng: np.random.Generator) -> Clock:
@@ -212,12 +223,3 @@ def _click(take: Take, onset: np.ndarray, period: np.ndarray, rng: np.random.Gen
     error = min(rng.choice([0.002, 0.006, 0.03], p=[0.5, 0.35, 0.15]), 0.05 * np.exp(period.min()))
     times = take.clock.to_seconds(ticks) + error * np.clip(rng.standard_t(4, len(ticks)), -6, 6)
     return Clock(np.maximum.accumulate(times) + 1e-4 * np.arange(len(ticks)), ticks)
-
-
-def _decided(count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
-    """The notes whose hand or value is given: by a track for each hand, or by the user."""
-    decided = {}
-    for head in ("hand", "value") if rng.random() < 0.2 else ():
-        phrase = rng.random(count)[np.arange(count) // rng.integers(4, 40)]
-        decided[head] = 0.6 * phrase + 0.4 * rng.random(count) < rng.uniform(0, 0.8)
-    return decided | ({"hand": np.ones(count, bool)} if rng.random() < 0.15 else {})

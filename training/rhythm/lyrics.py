@@ -60,8 +60,8 @@ def on_notes(piece: Piece, sung: np.ndarray) -> np.ndarray:
 def stress_table(songs: Iterable[Excerpt]) -> np.ndarray:
     """A figure from -1 to 1 for each hash of a syllable.
 
-    A syllable gets a half for each neighbour on a weaker beat, and loses one for each on a stronger.
-    Every song has one vote.
+    A syllable gets a half for each neighbour on a weaker beat, and loses one for each on a
+    stronger. Every song has one vote.
     """
     total, seen = np.zeros(HASH_BUCKETS), np.zeros(HASH_BUCKETS)
     for song in songs:

@@ -12,15 +12,18 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from midi2score.network.features import COLUMNS
-from midi2score.network.labels import FIRST_PLACE, GAPS, HEADS, PULSES, VALUES
+from midi2score.network.labels import HEADS, PULSES
 from midi2score.network.lyrics import HASH_BUCKETS, LYRIC
 
 WIDTH, LAYERS, HEAD_WIDTH, KERNEL = 256, 12, 64, 7
 CONTINUOUS = 228  # features that are not embedded
 EMBEDDED = {
-    **{"pitch": 256, "is_pulse": len(PULSES), "is_gap": len(GAPS), "is_next_gap": len(GAPS)},
-    **{"is_hand": 2, "is_value": len(VALUES), "beat": 7, "phase": 2 * 49, "below": 6, "above": 6},
-    **{"step": 51, "next_step": 51},
+    "pitch": 256,
+    "is_pulse": len(PULSES),
+    "below": 6,
+    "above": 6,
+    "step": 51,
+    "next_step": 51,
 }
 # The wavelengths of the position embedding: in notes, in seconds and in semitones.
 WAVELENGTHS = (
@@ -56,12 +59,7 @@ class Embedding(nn.Module):
         self.numbers, self.mix = nn.Linear(CONTINUOUS, 2 * width), nn.Linear(2 * width, width)
         self.lyrics = nn.Linear(len(LYRIC) + 1, width, bias=False)
         self.register_buffer("stress", torch.zeros(HASH_BUCKETS))
-        pulse = np.repeat(np.arange(len(PULSES)), np.diff(FIRST_PLACE))
-        within = np.arange(FIRST_PLACE[-1]) - FIRST_PLACE[pulse]
-        phases, compound = np.array([(len(p.phases), p.compound) for p in PULSES])[pulse].T
         constants = {
-            "beat_of": np.append(-1, within // phases),
-            "phase_of": np.append(-1, within % phases + 49 * compound),
             "octaves": [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2],
             "harmonics": [1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 16],
             "bar_frequencies": [1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 7],
@@ -75,12 +73,9 @@ class Embedding(nn.Module):
 
     def forward(self, table: Tensor) -> tuple[Tensor, Tensor]:
         c = {name: table[..., index] for name, index in COLUMNS.items()}
-        place = _unmasked(c["is_place"] + 1).long()
         step = (c["pitch"] - c["pitch"].roll(1, -1)).clamp(-25, 25) + 25
         classes = c | {
             "pitch": c["pitch"] + 128 * c["drum"],
-            "beat": self.beat_of[place],
-            "phase": self.phase_of[place],
             "below": c["below"].clamp(max=5),
             "above": c["above"].clamp(max=5),
             "step": step,
@@ -108,7 +103,7 @@ class Embedding(nn.Module):
         """A feature that rests on a masked hint is 0."""
 
         def bounded(x: Tensor, low: float, high: float) -> Tensor:
-            return torch.where(x.isnan(), x, x.clamp(low, high))
+            return torch.where(x.isnan(), x, x.clamp(float(low), float(high)))
 
         lengths = ("since", "until", "held", "rings", "held_beats")
         since, until, held, rings, beats = (bounded(c[name], 0.008, 16).log2() for name in lengths)

@@ -1,12 +1,12 @@
-"""Train the rhythm network. A run that was stopped goes on from its checkpoint."""
+"""Train and export the rhythm network. A run that was stopped goes on from its checkpoint."""
 
 import argparse
 import copy
 import json
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -15,13 +15,15 @@ import torch
 from torch import Tensor
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
+from midi2score.network.encoder import MODEL
 from midi2score.network.features import COLUMNS
 from midi2score.network.labels import HEADS
 from training import folders
 from training.muon import Muon
-from training.rhythm import dataset, lyrics
+from training.rhythm import dataset, export, lyrics
 from training.rhythm.examples import Examples
 from training.rhythm.model import LAYERS, WIDTH, Tagger
+from training.weights import commit
 
 # Judgements.
 LOSS_WEIGHTS = {
@@ -31,7 +33,7 @@ LOSS_WEIGHTS = {
 WARMUP_STEPS, DECAY_SHARE = 60, 0.7  # the learning rate falls through this share of the run
 AVERAGING = 0.995  # of the weights' exponential moving average, which is what ships
 SMALL_RATE_FACTOR = 3  # for embeddings, biases and heads, which Adam trains
-VALIDATION_SEQUENCES, CHECKPOINT_STEPS = 96, 250
+VALIDATION_SEQUENCES, CHECKPOINT_STEPS = 64, 250
 
 
 class Sequences(IterableDataset):
@@ -61,20 +63,20 @@ def parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the train* folders")
     parser.add_argument("checkpoint", type=Path)
-    parser.add_argument("--start", type=Path, help="a checkpoint whose weights to start from")
+    parser.add_argument("--start", type=Path, help="an exported network, or a checkpoint")
+    parser.add_argument("--out", type=Path, default=Path("build/weights"), metavar="FOLDER")
     parser.add_argument("--device", default="cpu", help="cpu or cuda")
     parser.add_argument("--workers", type=int, default=0, help="processes that simulate playing")
     parser.add_argument("--compile", action="store_true", help="quicker, but needs a C++ compiler")
-    defaults = {"steps": 3000, "batch": 8, "length": 512, "rate": 2e-4, "dropout": 0.0, "seed": 0}
-    for name, value in (defaults | {"width": WIDTH, "layers": LAYERS}).items():
-        parser.add_argument(f"--{name}", type=type(value), default=value)
+    parser.add_argument("--steps", type=int, default=2000)
+    parser.add_argument("--batch", type=int, default=10, help="sequences")
+    parser.add_argument("--length", type=int, default=512, help="notes in a sequence")
+    parser.add_argument("--rate", type=float, default=3e-4, help="the highest learning rate")
+    parser.add_argument("--dropout", type=float, default=0.0)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--width", type=int, default=WIDTH)
+    parser.add_argument("--layers", type=int, default=LAYERS)
     return parser
-
-
-def _commit() -> str:
-    described = ["git", "describe", "--always", "--dirty", "--exclude=*"]
-    here = Path(__file__).parent
-    return subprocess.run(described, cwd=here, capture_output=True, text=True).stdout.strip()
 
 
 def train(arguments: argparse.Namespace, music: dataset.Dataset, unseen: dataset.Dataset) -> None:
@@ -84,13 +86,13 @@ def train(arguments: argparse.Namespace, music: dataset.Dataset, unseen: dataset
     model = Tagger(arguments.width, arguments.layers, arguments.dropout)
     record = {
         "command": " ".join(Path(word).name for word in sys.argv[1:]),
-        "commit": _commit(),
+        "commit": commit(),
         "credits": sorted({folders.credit(arguments.data / name) for name in dataset.FOLDERS}),
     }
     if arguments.start:
-        start = torch.load(arguments.start, map_location="cpu")
-        model.load_state_dict(start["average"])
-        record["start"] = {key: value for key, value in start["record"].items() if key != "credits"}
+        start, earlier = export.load(arguments.start)
+        model.load_state_dict(start.state_dict())
+        record["start"] = {key: value for key, value in earlier.items() if key != "credits"}
     model.stem.stress[:] = torch.from_numpy(lyrics.stress_table(music.scores["songs"]))
     average = copy.deepcopy(model.to(device)).requires_grad_(False).eval()
     matrices = {
@@ -115,8 +117,9 @@ def train(arguments: argparse.Namespace, music: dataset.Dataset, unseen: dataset
         for block in model.blocks:
             block.compile(options={"pattern_matcher": False})  # which would fuse the attention
 
-    validation = list(islice(Sequences(unseen, arguments.length, [0]), VALIDATION_SEQUENCES))
-    validation = torch.from_numpy(np.stack(validation)).to(device).split(arguments.batch)
+    validation = {"simulated": _validation(replace(unseen, takes={}), arguments)}
+    if unseen.takes:
+        validation["real"] = _validation(replace(unseen, scores={}), arguments)
     sequences = Sequences(music, arguments.length, [arguments.seed, done + 1])
     batches = DataLoader(sequences, arguments.batch, num_workers=arguments.workers)
     weights = torch.tensor([LOSS_WEIGHTS[head] for head in HEADS], device=device)
@@ -135,14 +138,23 @@ def train(arguments: argparse.Namespace, music: dataset.Dataset, unseen: dataset
                 mean.lerp_(now, max(1 - AVERAGING, 4 / (step + 3)))
         recent.append(loss.detach())
         if step % CHECKPOINT_STEPS == 0 or step == arguments.steps:
-            figures = torch.stack([losses(average, batch) for batch in validation]).mean(0)
-            record |= {"steps": step, "validation": _named(figures)}
+            figures = {
+                name: _named(torch.stack([losses(average, batch) for batch in kept]).mean(0))
+                for name, kept in validation.items()
+            }
+            record |= {"steps": step, "validation": figures}
             states = {name: part.state_dict() for name, part in stateful.items()}
             torch.save(states | {"record": record}, partial := path.with_suffix(".partial"))
             partial.replace(path)
-            report = {"train": _named(torch.stack(recent).mean(0)), "validation": _named(figures)}
+            report = {"train": _named(torch.stack(recent).mean(0)), **figures}
             print(f"step {step}, {time.monotonic() - began:.0f} s", json.dumps(report), flush=True)
             recent = []
+    export.export(path, arguments.out / MODEL)
+
+
+def _validation(music: dataset.Dataset, arguments: argparse.Namespace) -> tuple[Tensor, ...]:
+    sequences = list(islice(Sequences(music, arguments.length, [0]), VALIDATION_SEQUENCES))
+    return torch.from_numpy(np.stack(sequences)).to(arguments.device).split(arguments.batch)
 
 
 def _named(figures: Tensor) -> dict[str, float]:

@@ -3,13 +3,12 @@
 Every share and tempo here is a judgement.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from midi2score.model.signatures import QUARTER, Metre
 from training.simulate.excerpts import LEFT, RIGHT, Excerpt
 from training.simulate.harmony import climb, new_notes, triads
+from training.simulate.tunes import made_up
 
 EIGHTH = QUARTER // 2
 FEWEST_NOTES, MOST_BARS = 24, 32
@@ -17,14 +16,15 @@ IN_QUARTERS_SHARE = 0.65  # of the tunes get the quarter note for their commones
 # The beats of a new bar, by the number of the tune's commonest values in the score's.
 BEATS = {2: 4, 3: 3, 4: 4, 6: 3, 8: 4, 9: 3, 12: 3, 16: 4}
 # The seconds that the commonest value lasts.
-QUARTER_SECONDS, EIGHTH_SECONDS = (0.29, 0.95), (0.19, 0.46)
+QUARTER_SECONDS, EIGHTH_SECONDS = (0.29, 0.95), (0.17, 0.4)
 LEFT_HANDS = {
-    "none": 0.16,
-    "bass": 0.13,
-    "chords": 0.36,
-    "vamp": 0.17,
-    "broken": 0.11,
-    "riff": 0.07,
+    "none": 0.14,
+    "bass": 0.1,
+    "chords": 0.3,
+    "vamp": 0.19,
+    "broken": 0.1,
+    "riff": 0.05,
+    "detached": 0.12,
 }
 
 
@@ -58,16 +58,23 @@ def for_a_beginner(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt | None
     tune = _tune(notes, value, metre, rng)
     if len(tune) < FEWEST_NOTES:
         return None
-    played = np.concatenate([_left_hand(notes, tune, metre, rng), tune])
     seconds = np.exp(rng.uniform(*np.log(QUARTER_SECONDS if value == QUARTER else EIGHTH_SECONDS)))
-    return replace(
-        excerpt,
-        notes=played[np.argsort(played["onset"], kind="stable")],
-        metre=metre,
-        tempo_ticks=np.zeros(1),
-        periods=np.array([seconds * (1.15 if metre.compound else 1) * metre.beat / value]),
-        popular=False,
-    )
+    return _arranged(notes, tune, metre, seconds * metre.beat / value, rng)
+
+
+def made_up_piece(rng: np.random.Generator) -> Excerpt:
+    notes, metre, period = made_up(rng)
+    tune = notes[notes["line"] == 0]
+    tune["hand"] = RIGHT
+    return _arranged(notes, tune, metre, period, rng)
+
+
+def _arranged(
+    notes: np.ndarray, tune: np.ndarray, metre: Metre, period: float, rng: np.random.Generator
+) -> Excerpt:
+    played = np.concatenate([_left_hand(notes, tune, metre, rng), tune])
+    played = played[np.argsort(played["onset"], kind="stable")]
+    return Excerpt(played, metre, np.zeros(1), np.array([period]), song=True)
 
 
 def _top_line(notes: np.ndarray) -> np.ndarray:
@@ -79,6 +86,8 @@ def _tune(notes: np.ndarray, value: int, metre: Metre, rng: np.random.Generator)
     """Without its quickest notes and its short rests, in the right hand's best octave."""
     tune = _top_line(notes)
     tune = tune[tune["onset"] % (value if rng.random() < 0.3 else value // 2) == 0]
+    thinning = 0.7 * rng.random() ** 2
+    tune = tune[(tune["onset"] % metre.length == 0) | (rng.random(len(tune)) > thinning)]
     if not len(tune):
         return tune
     gap = np.diff(tune["onset"], append=tune["onset"][-1] + metre.length)
@@ -143,6 +152,10 @@ def _figure(name: str, steps: int, rng: np.random.Generator) -> list[tuple[int, 
         )
         rungs = contour[rng.integers(len(contour))]
         return [(at, 1, (rungs[at % len(rungs)],)) for at in range(steps)]
+    if name == "detached":
+        length = rng.integers(1, 3) if steps == 3 else 1
+        at = 0 if length > 1 or rng.random() < 0.6 else steps // 2
+        return [(at, length, chord if rng.random() < 0.8 else (0,))]
     if name == "riff":
         onsets = np.flatnonzero(rng.random(steps) < 0.5).tolist()
         lengths = np.diff(onsets, append=steps).tolist()

@@ -5,6 +5,7 @@ import numpy as np
 from training.simulate.excerpts import NOTE
 
 ADDED_LINE = 9
+INVERTED_SHARE = 0.7
 TRIADS = np.array([(root, root + third, root + 7) for third in (4, 3) for root in range(12)]) % 12
 
 
@@ -39,3 +40,19 @@ def climb(classes: np.ndarray, start: np.ndarray | int, steps: np.ndarray) -> np
     rungs = classes.shape[1]
     rung = start // 12 * rungs + (classes < start[:, None] % 12).sum(axis=1) + steps
     return classes[np.arange(len(steps)), rung % rungs] + 12 * (rung // rungs)
+
+
+def disguised(notes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Other pitches with the same harmonic rhythm: on other degrees of the excerpt's scale.
+
+    Each line may also be turned upside down, which keeps triads triads.
+    """
+    scale = np.sort(np.argsort(-np.bincount(notes["pitch"] % 12, minlength=12))[:7])
+    ladder = (scale + 12 * np.arange(-3, 14)[:, None]).ravel()
+    rung = ladder.searchsorted(notes["pitch"], "right") - 1
+    raised = notes["pitch"] - ladder[rung]
+    if rng.random() < INVERTED_SHARE:
+        for line in np.unique(notes["line"]):
+            own = notes["line"] == line
+            rung[own] = 7 * round(2 * rung[own].mean() / 7) - rung[own]
+    return (ladder[(rung + rng.integers(-3, 4)).clip(0, len(ladder) - 1)] + raised).clip(24, 104)

@@ -62,7 +62,10 @@ def play(excerpt: Excerpt, player: Player, rng: np.random.Generator) -> Take:
     presses["velocity"] = _velocities(excerpt, presses["seconds"], written, rng)
     if exact and rng.random() < 0.7:
         presses["velocity"] = 80 + 16 * np.round(rubato.wander(presses["seconds"], 15, rng))
-    if notes["drum"].all() or (not exact and rng.random() < 0.35):
+    if player == "amateur" and rng.random() < 0.7:
+        pedal = _pedal(excerpt, clock, rng)
+        presses["held"] = _held_by_amateur(notes, written, rng)
+    elif notes["drum"].all() or (not exact and rng.random() < 0.35):
         pedal = _pedal(excerpt, clock, rng)
         presses["held"] = _articulate(notes, presses["seconds"], written, pedal, rng)
     else:
@@ -199,6 +202,18 @@ def _articulate(notes, seconds, written, pedal, rng) -> np.ndarray:
         lift = pedal[np.minimum(np.searchsorted(pedal[:, 1], seconds + 0.3), len(pedal) - 1), 1]
         held = np.where(down, np.maximum(held, lift - seconds), held)
     return held
+
+
+def _held_by_amateur(notes, written, rng) -> np.ndarray:
+    """Long notes are held for most of their value, and short ones as each hand likes."""
+    hand, count = (notes["line"] > notes["line"].min()).astype(int), len(notes)
+    _, chord = np.unique(2 * notes["onset"] + hand, return_inverse=True)
+    noise = 0.8 * rng.normal(size=count)[chord] + 0.5 * rng.normal(size=count)
+    share = rng.uniform(0.6, 1.02, 2)[hand] * np.exp(rng.uniform(0.05, 0.25) * noise)
+    held = np.minimum(written * share, written + 0.08)
+    short = rng.uniform(0.08, 0.25) * np.exp(0.3 * noise)
+    detached = (rng.random(2) < [0.12, 0.3])[hand] & (notes["value"] <= QUARTER)
+    return np.where(detached, np.minimum(held, short), held)
 
 
 def _asynchrony(notes, velocity, clock, popular, rng) -> np.ndarray:

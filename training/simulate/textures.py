@@ -11,9 +11,9 @@ import numpy as np
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.network.labels import Pulse
 from training.simulate.accompaniments import from_a_songbook
-from training.simulate.beginners import for_a_beginner
+from training.simulate.beginners import for_a_beginner, made_up_piece
 from training.simulate.excerpts import FEWEST_ONSETS, MOST_ONSETS, Excerpt
-from training.simulate.harmony import ADDED_LINE, climb, new_notes, pitch_classes
+from training.simulate.harmony import ADDED_LINE, climb, disguised, new_notes, pitch_classes
 
 KICK, SNARE, HAT, RIDE, CRASH, TOM = 36, 38, 42, 51, 49, 45
 # Ways to break up a plain value: into how many steps, on which of them notes fall, and how often.
@@ -48,6 +48,7 @@ USUAL_SLOWING = 0.15
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
 # The scores have few scherzos and gigues. So many of those in threes get so long for each third.
 QUICK_THREES_SHARE, QUICK_THREES_SECONDS = 0.27, (0.13, 0.34)
+DISGUISED_SHARE = 0.6  # get other intervals, lest the network learn the scores by heart
 SONGBOOK_SHARE = 0.22  # of the plain music
 SWUNG_SHARES = (
     0.2,
@@ -109,6 +110,12 @@ def simplify(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt | None:
     if rng.random() < SWUNG_SHARES[excerpt.popular]:
         plain = _swing(plain, rng)
     return _for_one_keyboard(plain, rng)
+
+
+def make_up(rng: np.random.Generator) -> Excerpt:
+    """An easy piece that is in none of the scores."""
+    plain = made_up_piece(rng)
+    return _for_one_keyboard(_swing(plain, rng) if rng.random() < SWUNG_SHARES[0] else plain, rng)
 
 
 def _swing(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
@@ -178,6 +185,8 @@ def _for_one_keyboard(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
         doubled = notes[(notes["line"] == rng.choice(notes["line"])) & ~notes["drum"]]
         doubled["pitch"] += np.where(doubled["pitch"].mean() < 60, -12, 12) if len(doubled) else 0
         notes = np.concatenate([notes, doubled])
+    if rng.random() < DISGUISED_SHARE and not notes["drum"].any():
+        notes["pitch"] = disguised(notes, rng)
     notes["pitch"] += rng.integers(-7, 8) * ~notes["drum"]
     # One key plays a unison once. Grace notes keep their order.
     rank = np.where(notes["value"] > 0, len(notes) + notes["pitch"], np.arange(len(notes)))

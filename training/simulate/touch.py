@@ -174,8 +174,10 @@ def _pedal(music: Written, share: float, rng: np.random.Generator) -> Pedal:
     notes, phrase = music.notes, _phrases(music, rng)
     first = np.unique(notes["onset"], return_index=True)[1]
     gaps = np.diff(music.onsets[first], prepend=0)
-    chance = np.where(np.diff(music.harmony_end[first], prepend=0), 0.85, gaps * rng.uniform(0, 1))
-    first = first[np.append(True, (rng.random(len(first)) < chance)[1:])]
+    probability = np.where(
+        np.diff(music.harmony_end[first], prepend=0), 0.85, gaps * rng.uniform(0, 1)
+    )
+    first = first[np.append(True, (rng.random(len(first)) < probability)[1:])]
     starts, ends = music.onsets[first], music.onsets + music.values
     ups = np.append(starts[1:], ends.max()) + rng.normal(rng.normal(0.03, 0.03), 0.05, len(first))
     downs = starts + np.minimum(rng.uniform(0.05, 0.22, len(first)), (ups - starts) / 2)

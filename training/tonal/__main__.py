@@ -25,8 +25,8 @@ def main() -> None:
     arguments = parser.parse_args()
     run = loop.start(arguments, arguments.folders)
     movements = [movement for folder in arguments.folders for movement in music.load(folder)]
-    training = [movement for movement in movements if not movement.held_back]
-    validation = [movement for movement in movements if movement.held_back]
+    training = [movement for movement in movements if not movement.held_out]
+    validation = [movement for movement in movements if movement.held_out]
     for name, model in MODELS.items():
         if name in (arguments.only or MODELS):
             model.train(run, training, validation)

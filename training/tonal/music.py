@@ -45,14 +45,14 @@ class Movement:
     name: str
     kind: str  # classical, song, quartet, piano, keyboard or pop
     notes: np.ndarray  # of NOTE, by onset and then pitch
-    held_back: bool
+    held_out: bool
 
 
 def load(folder: Path) -> list[Movement]:
     """Each pop arrangement of a folder, or each movement of its scores."""
     if any(folder.glob("*-labels.mid")):
         songs = [song for song in pop.load(folder) if len(song.keys)]
-        return [Movement(song.name, "pop", _arrangement(song), song.held_back) for song in songs]
+        return [Movement(song.name, "pop", _arrangement(song), song.held_out) for song in songs]
     pieces = {piece.name: piece for piece in corpus.load(folder)}
 
     def label(path: Path) -> cache.Tables:
@@ -62,7 +62,7 @@ def load(folder: Path) -> list[Movement]:
 
     paths = [path for path in folders.files(folder, "*") if path.stem in pieces]
     return [
-        Movement(path.stem, _kind(folder, path.stem), notes, pieces[path.stem].held_back)
+        Movement(path.stem, _kind(folder, path.stem), notes, pieces[path.stem].held_out)
         for path, tables in zip(paths, cache.read_all(paths, label, VERSION), strict=True)
         for notes in np.split(tables["notes"], np.cumsum(tables["sizes"]))
         if len(notes) >= FEWEST_NOTES

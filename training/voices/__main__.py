@@ -32,8 +32,8 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     arguments = parser.parse_args()
     run = loop.start(arguments, music.data_folders(arguments.data))
-    fitted, held_back = music.load(arguments.data)
-    takes, checked = music.takes(fitted, run.random), check.held_back_takes(held_back)
+    fitted, held_out = music.load(arguments.data)
+    takes, checked = music.takes(fitted, run.random), check.held_out_takes(held_out)
     examples = (example(take, _layout(take, run.random)) for take in takes)
     model = Voices(next(examples))
 
@@ -41,11 +41,11 @@ def main() -> None:
         drawn = draw_batch(examples)
         return losses(model(drawn), drawn)
 
-    def held_back_figures() -> dict[str, float]:
+    def held_out_figures() -> dict[str, float]:
         return check.mean_figures(checked)
 
     loop.fit(
-        run, "voices", model, batch_losses, held_back_figures, steps=STEPS, rate=RATE, decay=DECAY
+        run, "voices", model, batch_losses, held_out_figures, steps=STEPS, rate=RATE, decay=DECAY
     )
 
 

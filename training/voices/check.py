@@ -1,4 +1,4 @@
-"""Measure the whole voice stage on held-back music, as the referee would."""
+"""Measure the whole voice stage on held-out music, as the referee would."""
 
 from dataclasses import replace
 from itertools import islice
@@ -15,7 +15,7 @@ SHARES = {"piano": 0.25, "keyboard": 0.3, "song": 0.45}
 TAKES = 100  # for each player
 
 
-def held_back_takes(pool: music.Pool, count: int = TAKES) -> dict[str, list[Take]]:
+def held_out_takes(pool: music.Pool, count: int = TAKES) -> dict[str, list[Take]]:
     """The same takes each time: by a sequencer, by a simulated pianist, and by real ones."""
 
     def drawn(shares: dict[str, float], player: str, count: int) -> list[Take]:

@@ -25,8 +25,8 @@ def main() -> None:
     arguments = parser.parse_args()
     run = loop.start(arguments, music.data_folders(arguments.data))
     run = replace(run, record={**run.record, "refines": provenance("voices")})
-    fitted, held_back = music.load(arguments.data)
-    checked = {"sequenced": check.held_back_takes(held_back)["sequenced"]}
+    fitted, held_out = music.load(arguments.data)
+    checked = {"sequenced": check.held_out_takes(held_out)["sequenced"]}
     examples = (
         example(take, "one staff" if take.kind == "solo" else "hands")
         for take in music.takes(fitted, run.random, SHARES, {"sequencer": 1})
@@ -41,11 +41,11 @@ def main() -> None:
         drawn = draw_batch(examples)
         return losses(model(drawn), drawn)
 
-    def held_back_figures() -> dict[str, float]:
+    def held_out_figures() -> dict[str, float]:
         return check.mean_figures(checked, "hands")
 
     name = "exact_voices"
-    loop.fit(run, name, model, batch_losses, held_back_figures, steps=STEPS, rate=RATE, decay=DECAY)
+    loop.fit(run, name, model, batch_losses, held_out_figures, steps=STEPS, rate=RATE, decay=DECAY)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The PyTorch twin of `midi2score.voices.network`, and its losses."""
+"""The PyTorch form of `midi2score.voices.network`, and its losses."""
 
 from collections.abc import Iterator
 

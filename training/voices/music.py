@@ -30,18 +30,18 @@ def data_folders(data: Path) -> list[Path]:
 
 
 def load(data: Path) -> tuple[Pool, Pool]:
-    """The music to fit to, and that which is held back."""
+    """The music to fit to, and that which is held out."""
     pools: tuple[Pool, Pool] = {}, {}
     rng = np.random.default_rng(0)
     for kind, name in SCORES.items():
         for piece in corpus.load(data / name):
             for texture in textures(piece, kind, rng):
-                pools[piece.held_back].setdefault(texture.kind, []).append(texture)
+                pools[piece.held_out].setdefault(texture.kind, []).append(texture)
     paths = folders.files(data / PERFORMANCES, "*.mid")
     for path, tables in zip(paths, cache.read_all(paths, _placed, "placed2"), strict=True):
         bars = BarTable(*tables.pop("bars").T)
         take = Take(Passage(**tables), bars, True, "real", None)
-        pools[folders.Source(*folders.label(path)).held_back].setdefault("real", []).append(take)
+        pools[folders.Source(*folders.label(path)).held_out].setdefault("real", []).append(take)
     return pools
 
 

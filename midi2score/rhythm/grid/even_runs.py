@@ -19,6 +19,17 @@ RUNS = {5: 5, 7: 7, 9: 9, 10: 5, 11: 11, 13: 13, 14: 7}
 NEAR_TICKS = QUARTER / 90  # a file of 96 ticks to the quarter note may be one tick out
 
 
+def allowed_runs(options: Options) -> list[tuple[int, int]]:
+    """The ticks and the number of notes of each."""
+    return [
+        (span, count)
+        for span in SPANS
+        for count, tuplet in RUNS.items()
+        if (options.tuplets is None or tuplet in options.tuplets)
+        and span / count > (options.grid or 0) / 2
+    ]
+
+
 def even_runs(ticks: Floats, bars: Sequence[Bar], options: Options) -> Floats:
     """For each onset in such a run, after its first, the nearest tick to its place; else NaN."""
     downbeat = bars[0].downbeat
@@ -28,13 +39,7 @@ def even_runs(ticks: Floats, bars: Sequence[Bar], options: Options) -> Floats:
         < NEAR_TICKS / 2
     )
     strays = times[~plain]
-    runs = [
-        (span, count)
-        for span in SPANS
-        for count, tuplet in RUNS.items()
-        if (options.tuplets is None or tuplet in options.tuplets)
-        and span / count > (options.grid or 0) / 2
-    ]
+    runs = allowed_runs(options)
     if len(strays) < 4 or not runs:
         return np.full(len(ticks), np.nan)
 

@@ -12,13 +12,12 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance, TempoMap
+from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options import Options
-from midi2score.rhythm.metre.barring import DEFAULTS, NO_METRE, grid_notes
-from midi2score.rhythm.metre.claims import weights_of
-from midi2score.rhythm.metre.music import DEFAULT_TEMPO
+from midi2score.rhythm.stated_bars import DEFAULTS, NO_METRE, beat_weights
 
+DEFAULT_TEMPO = 120  # MIDI's, where none is set
 # Judgements. Times are in seconds.
 FEWEST_ONSETS = 24
 TOGETHER = 0.025
@@ -57,7 +56,7 @@ def own_tempo_map(
     if steps is None or _is_plain(steps.length / file_beat):
         return None
 
-    weights = weights_of(grid_notes(parts)) + 0.2
+    weights = beat_weights(PlayedNotes.join([part.notes for part in parts])) + 0.1
     counts = np.rint((seconds - steps.start) / steps.length).astype(np.int64)
     size, phase, in_threes = _group(counts, weights, steps.length)
     beat = size * steps.length

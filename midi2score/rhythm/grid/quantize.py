@@ -1,8 +1,8 @@
 """Move onsets that lie on or near the file's grid onto it.
 
-A beat's readings, for `recounting`, are the families of `steps` that it may use. It pays for those
+A beat's readings, for `choosing`, are the families of `steps` that it may use. It pays for those
 families, and each onset pays for its timing error and for the fineness of its step. The error's
-scale is fitted to the part itself, along with the prices.
+scale is fitted to the part itself, along with the weighing.
 
 Costs are in nats; the starting ones are judgements.
 """
@@ -17,8 +17,8 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.rhythm import bar_at
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.recounting import Choice, choose, recounted
-from midi2score.rhythm.steps import coarsened, priced_steps
+from midi2score.rhythm.grid.choosing import Choice, choose, recounted
+from midi2score.rhythm.steps import coarsened, steps_with_costs
 
 # The families that may share a beat, and the cost of each choice.
 BEAT_COSTS = {
@@ -52,7 +52,7 @@ RECOUNTS = 1
 
 class Quantized(NamedTuple):
     points: Ints  # of the grid, one for each onset
-    doubt: Floats  # the chance that a point is the wrong one
+    doubt: Floats  # the probability that a point is the wrong one
     spread: float  # seconds of timing error
 
 
@@ -77,19 +77,19 @@ def quantize(
     if held is not None:
         sustained[:] = np.inf
         np.minimum.at(sustained, inverse, held)
-    prices = _Prices(times, pace, sustained, bars, options, least_spread=least_spread, loose=loose)
-    choice = choose(prices.of_beats(), prices.again, RECOUNTS + loose)
-    step, misses = prices.measure(choice)
-    unsure = 1 - choice.chances.max(axis=0)[prices.beat_of]
-    strays = misses > 4 * prices.scale
-    doubt = np.where(strays, 0.5, np.where(prices.steps[step] < QUARTER, unsure, 0))
-    chosen = prices.points[step, np.arange(len(times))]
+    weighing = _Costs(times, pace, sustained, bars, options, least_spread=least_spread, loose=loose)
+    choice = choose(weighing.of_beats(), weighing.again, RECOUNTS + loose)
+    step, misses = weighing.measure(choice)
+    unsure = 1 - choice.probabilities.max(axis=0)[weighing.beat_of]
+    strays = misses > 4 * weighing.scale
+    doubt = np.where(strays, 0.5, np.where(weighing.steps[step] < QUARTER, unsure, 0))
+    chosen = weighing.points[step, np.arange(len(times))]
     if options.grid:
-        chosen = prices.downbeat + coarsened(chosen - prices.downbeat, options)
-    return Quantized(chosen.astype(np.int64)[inverse], doubt[inverse], prices.spread)
+        chosen = weighing.downbeat + coarsened(chosen - weighing.downbeat, options)
+    return Quantized(chosen.astype(np.int64)[inverse], doubt[inverse], weighing.spread)
 
 
-class _Prices:
+class _Costs:
     """What each reading of each beat costs, as the part's error and habits come to be known."""
 
     def __init__(
@@ -105,14 +105,14 @@ class _Prices:
     ) -> None:
         self.times, self.pace, self.sustained, self.loose = times, pace, sustained, loose
         # The rhythm is read as it is and only then coarsened, lest 32nds pass for uneven triplets.
-        self.steps, self.step_costs, owners = priced_steps(replace(options, grid=None))
+        self.steps, self.step_costs, owners = steps_with_costs(replace(options, grid=None))
         readings = [c for c in BEAT_COSTS if all(family in owners for family in c)]
         self.beat_costs = np.array([BEAT_COSTS[reading] for reading in readings])
         self.uses = np.array([[owner in reading for owner in owners] for reading in readings])
         self.downbeat, self.beat_length = _frames(times, bars)
         self.spread = LOOSE_SPREAD_SECONDS if loose else FIRST_SPREAD_SECONDS
         self.least_scale = max(least_spread, LEAST_SPREAD_TICKS) * pace
-        self.step_prices, self.beat_prices = self.step_costs, self.beat_costs
+        self.fitted_step_costs, self.fitted_beat_costs = self.step_costs, self.beat_costs
         steps = self.steps[:, None]
         haste = HASTE_COST * (steps * pace < HASTY_SECONDS) if loose else 0
         # Hardly anyone writes a long note a 32nd off the beat.
@@ -136,10 +136,10 @@ class _Prices:
         """(readings, beats). Each onset takes the cheapest step that the reading has."""
         self.scale = np.maximum(self.spread, self.least_scale)
         timing = np.minimum((self.errors / self.scale) ** 2 / 2, self.stray)
-        self.costs = timing + self.step_prices[:, None] + self.oddness
+        self.costs = timing + self.fitted_step_costs[:, None] + self.oddness
         by_reading = np.array([self.costs[rows].min(axis=0) for rows in self.uses])
         totals: Floats = np.add.reduceat(by_reading, self.starts, axis=1)
-        totals += self.beat_prices[:, None]
+        totals += self.fitted_beat_costs[:, None]
         return totals
 
     def measure(self, choice: Choice) -> tuple[Ints, Floats]:
@@ -156,8 +156,8 @@ class _Prices:
 
     def again(self, choice: Choice) -> Floats:
         step, _ = self.measure(choice)
-        self.beat_prices = recounted(self.beat_costs, choice.best)
-        self.step_prices = np.minimum(self.step_costs, recounted(self.step_costs, step) + 1)
+        self.fitted_beat_costs = recounted(self.beat_costs, choice.best)
+        self.fitted_step_costs = np.minimum(self.step_costs, recounted(self.step_costs, step) + 1)
         if self.lag:
             self.times = self.times - self.lag
             self._find_points()

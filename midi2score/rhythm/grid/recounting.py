@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import MetreEvent, Performance, TempoMap
-from midi2score.model.signatures import QUARTER, Metre
-
-SHORTEST_UNIT = 64  # the highest lower figure of a time signature
+from midi2score.model.performance import Performance, TempoMap
 
 
 def delayed(
@@ -36,14 +33,9 @@ def counted_by(
 def scaled(
     factor: float, performance: Performance, parts: Sequence[PlayedPart]
 ) -> tuple[Performance, Sequence[PlayedPart]]:
-    """In values so many times as long. Bars of two or four are joined or split; others stay."""
-    metres, ends = [], [*(event.quarters for event in performance.metres[1:]), float("inf")]
-    for (quarters, metre), end in zip(performance.metres, ends, strict=False):
-        lasts = (end - quarters) * QUARTER > metre.length
-        lower = metre.lower / factor
-        if not (lasts and metre.upper in (1, 2, 4)) and 1 <= lower <= SHORTEST_UNIT:
-            metre = Metre(metre.upper, int(lower))
-        metres.append(MetreEvent(factor * quarters, metre))
+    """In values so many times as long."""
+    if factor == 1:
+        return performance, parts
     old = performance.tempo_map
     new = TempoMap(factor * old.quarters, old.seconds, factor * old.quarters_per_minute)
-    return counted_by(new, replace(performance, metres=tuple(metres)), parts)
+    return counted_by(new, performance, parts)

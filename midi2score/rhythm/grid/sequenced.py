@@ -10,7 +10,7 @@ from midi2score.model.performance import Performance, PlayedNotes, TempoMap
 from midi2score.model.rhythm import Rhythm, Sign, TimedNotes
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.options import Options
-from midi2score.rhythm.bars import Barring, bars_in_use, file_bars, file_clock
+from midi2score.rhythm.bars import Barring, bar_doubts, bars_in_use, file_clock, lay_out
 from midi2score.rhythm.gestures import MACHINE, PLAYER, find_gestures
 from midi2score.rhythm.grid.anchors import LOOSE_CHORD_SECONDS, find_anchors, find_strums
 from midi2score.rhythm.grid.even_runs import even_runs
@@ -24,7 +24,7 @@ from midi2score.rhythm.timed import timed_notes
 
 # Judgements.
 MOST_ROLLED_NOTES = 40  # a guitar with more in spread chords is strummed, and needs no signs
-FIRST_STEP = QUARTER // 12  # to which the first onset is rounded, to find its bar
+FIRST_STEPS = QUARTER // 8, QUARTER // 12  # the first onset is on one, or is rounded to the other
 OVERHANG = QUARTER / 4  # a release this far past a barline opens no new bar
 
 
@@ -37,13 +37,10 @@ def sequenced_rhythm(
     )
     played = [part.notes for part in parts]
     own = [options.for_part(part) for part in parts]
-    first = min(notes.onset_quarters[0] for notes in played)
     last = max(notes.release_quarters.max() for notes in played)
-    barline = barring.signatures[0][0]
-    bars, origin = file_bars(
+    bars, origin = lay_out(
         barring,
-        options,
-        barline + round((first * QUARTER - barline) / FIRST_STEP) * FIRST_STEP,
+        first_onset(parts, barring.signatures[0][0]),
         round(last * QUARTER) + max(QUARTER, *(asked.grid or 0 for asked in own)),
     )
     onsets = [notes.onset_quarters * QUARTER - origin for notes in played]
@@ -82,8 +79,16 @@ def sequenced_rhythm(
         guessed=frozenset({"metre"} if barring.guessed else ()),
         loose=loose,
         warnings=barring.warnings,
-        runners_up=runners_up,
+        runners_up=(*runners_up, *barring.runners_up),
+        bar_doubts=bar_doubts(barring, bars, origin),
     )
+
+
+def first_onset(parts: Sequence[PlayedPart], barline: int) -> int:
+    """In ticks, on a step that is counted from a barline."""
+    first = QUARTER * min(float(part.notes.onset_quarters[0]) for part in parts)
+    steps = [barline + round((first - barline) / step) * step for step in FIRST_STEPS]
+    return min(steps, key=lambda tick: abs(tick - first) > QUARTER / 200 and tick != steps[-1])
 
 
 def _signed(part: PlayedPart, ticks: Floats, options: Options) -> Signed:

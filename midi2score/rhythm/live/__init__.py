@@ -1,1 +1,0 @@
-"""Find the beat in live playing, and the rhythm that the player meant."""

@@ -1,0 +1,270 @@
+"""Decide the time signatures of music on a grid: the file's own, or those that the music has."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from midi2score.model.columns import Floats, Ints
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import Performance, PlayedNotes
+from midi2score.model.signatures import QUARTER, Metre, Signatures
+from midi2score.network.encoder import Encoder
+from midi2score.network.features import Table, with_columns
+from midi2score.network.inputs import Inputs
+from midi2score.options import Options
+from midi2score.rhythm.alternatives import grid_rivals
+from midi2score.rhythm.bars import (
+    Barring,
+    DownbeatDoubts,
+    check_pickup,
+    first_downbeat,
+    stated_signatures,
+)
+from midi2score.rhythm.constraints import Constraint
+from midi2score.rhythm.decode import barlines
+from midi2score.rhythm.decode.barlines import EARLY, EIGHTH, METRES, Evidence, Grid
+from midi2score.rhythm.signatures import with_barline
+
+DEFAULTS = (Metre(4, 4), Metre(2, 4))  # what sequencers state until they are told otherwise
+NO_METRE = Metre(1, 4)  # what beat trackers state
+UNDO = "--barlines file keeps the file's bars"
+
+# Judgements.
+PHASES = 12  # in an eighth, at which the music's own eighths may begin
+OTHER_PHASE_WEIGHT = 1.6  # times that of the file's; training pieces stay under 1 in 99 of 100
+LASTING_BARS = 4  # of the metre after a long first bar
+TRUSTED_DOUBT = 0.3  # the share of the network's doubt that is left where stated bars stand
+FEWEST_EIGHTHS, FEWEST_ONSETS = 24, 12  # less music says too little
+MOST_EIGHTHS = 40_000  # about three hours
+# Stated bars are taken on trust where their first beat bears the most weight by this factor.
+PLAIN_WEIGHT = 1.25
+PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
+SAMPLE_NOTES, SAMPLE_STRIDE, FEWEST_SAMPLES = 200, 3, 4  # of long pieces, a third is read
+
+
+def find_barring(
+    encoder: Encoder,
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    options: Options,
+    opening: Constraint,
+    *,
+    displaced: bool,
+) -> Barring:
+    """The signatures, in ticks of the file, under what the user says of the `opening`.
+
+    `displaced` says that the grid had to be moved to meet the notes: its barlines then mean little.
+    """
+    signatures = stated_signatures(performance, options)
+    if opening.metre and len(signatures) > 1 and options.barlines != "music":
+        signatures = with_barline(signatures, first_downbeat(signatures), opening.metre)
+    elif opening.metre:
+        signatures = stated_signatures(performance, replace(options, time_signature=opening.metre))
+    stated = Barring(signatures, guessed=not performance.metres and not opening.metre)
+    if options.barlines == "file":
+        return stated
+    notes = PlayedNotes.join([part.notes for part in parts])
+    if len(signatures) > 1 and options.barlines == "auto":
+        return replace(stated, signatures=_without_long_upbeat(signatures, notes))
+
+    (tick, metre), origin = signatures[0], _first_eighth(notes, opening.pickup, displaced)
+    own = bool(performance.metres) and metre == performance.metres[-1].metre
+    known = bool(opening.metre) or (own and metre != NO_METRE and options.barlines == "auto")
+    trusted = known and own and (tick - origin) % EIGHTH == 0 and not displaced
+    trusted &= options.barlines == "auto"
+    if known:
+        check_pickup(opening.pickup, metre)
+        if opening.pickup is not None or metre not in METRES:
+            return stated
+    eighths = (QUARTER * notes.release_quarters.max() - origin) / EIGHTH
+    enough = len(np.unique(np.rint(8 * notes.onset_quarters))) >= FEWEST_ONSETS
+    if not enough or not FEWEST_EIGHTHS <= eighths <= MOST_EIGHTHS:
+        return stated
+    if (opening.pickup or 0) >= max(metre.length for metre in METRES):
+        return stated
+    said = Constraint(
+        tick=tick - origin if opening.pickup is None else -(-opening.pickup // EIGHTH) * EIGHTH,
+        metre=metre if known else None,
+        pickup=opening.pickup,
+        binding=bool(opening.metre) or metre not in DEFAULTS,
+    )
+    # A drummer may displace a groove for minutes.
+    if trusted and (notes.drum.all() or _plainly_right(notes, tick, metre, said.binding)):
+        return stated
+
+    inputs, grid = Inputs.of(performance, _without_doublings(parts)), Grid()
+    ticks = QUARTER * inputs.notes.onset_quarters - origin
+    around = (performance.tempo_map.to_seconds(inputs.notes.onset_quarters + q) for q in (4, -4))
+    quarter = np.log(np.subtract(*around) / 8)
+    table = with_columns(inputs.table, is_quarter=quarter)
+    evidence, path = _search(
+        encoder, table, ticks, quarter, said, trusted=trusted, regular=bool(opening.metre)
+    )
+    stands = trusted and bool(np.all(path == barlines.stated_state(grid, said)))
+    share = TRUSTED_DOUBT if stands else 1.0
+    first = round(ticks.min() / (EIGHTH // PHASES)) * (EIGHTH // PHASES)
+    shares = {
+        "open_metre": share * (not known or not said.binding),
+        "open_barlines": share * (opening.pickup is None),
+    }
+    stated = replace(
+        stated,
+        runners_up=tuple(grid_rivals(grid, evidence, path, first, **shares)),
+        doubts=DownbeatDoubts(
+            origin + EIGHTH * evidence.steps, share * (1 - evidence.downbeat).clip(0)
+        ),
+    )
+    if stands:
+        return stated
+    found = [(origin + at, new) for at, new in barlines.signatures_of(grid, evidence, path)]
+    return replace(
+        stated,
+        signatures=found,
+        found=True,
+        guessed=stated.guessed or (not opening.metre and found[0][1] != metre),
+        warnings=_warnings(performance, options, opening, found, displaced=displaced),
+    )
+
+
+def weigh(encoder: Encoder, grid: Grid, table: Table, ticks: Floats, quarter: Floats) -> Evidence:
+    """`quarter` is the log of the seconds that a quarter note lasts, at each row."""
+    states, start = [], 0
+    for outputs in encoder.blocks(table):
+        rows = slice(start, start := start + len(outputs["place"]))
+        states.append(barlines.state_probabilities(grid, outputs, ticks[rows], quarter[rows]))
+    return barlines.by_step(grid, ticks, np.concatenate(states))
+
+
+def _search(
+    encoder: Encoder,
+    table: Table,
+    ticks: Floats,
+    quarter: Floats,
+    said: Constraint,
+    *,
+    trusted: bool,
+    regular: bool,
+) -> tuple[Evidence, Ints]:
+    """Bars seldom change, so the network reads samples, and the rest only where those differ.
+
+    Bars that a file states need only fit the opening and the close.
+    """
+    grid, read = Grid(), dict[int, Evidence]()
+    edges = np.linspace(0, len(table), max(1, round(len(table) / SAMPLE_NOTES)) + 1).astype(int)
+    last = len(edges) - 2
+
+    def search(blocks: Iterable[int], share: float) -> tuple[Evidence, Ints]:
+        for block in set(blocks) - read.keys():
+            rows = slice(edges[block], edges[block + 1])
+            read[block] = weigh(encoder, grid, table[rows], ticks[rows], quarter[rows])
+        evidence = Evidence(*map(np.concatenate, zip(*map(read.get, sorted(read)), strict=True)))
+        path = barlines.best_states(
+            grid, evidence, said, trusted=trusted, regular=regular, share=share
+        )
+        return evidence, path
+
+    if trusted:
+        evidence, path = search({0, last}, min(1, 2 / (last + 1)))
+        if np.all(path == barlines.stated_state(grid, said)):
+            return evidence, path
+    stride = min(SAMPLE_STRIDE, 1 + last // FEWEST_SAMPLES)
+    evidence, path = search({*range(0, last, stride), last}, 1 / stride)
+    block = np.repeat(sorted(read), [len(read[block].steps) for block in sorted(read)])
+    changes = np.flatnonzero(np.diff(path))
+    return search([b for row in changes for b in range(block[row], block[row + 1])], 1 / stride)
+
+
+def _without_doublings(parts: Sequence[PlayedPart]) -> list[PlayedPart]:
+    """The network knows a keyboard, on which a unison is one note."""
+    notes = PlayedNotes.join([part.notes for part in parts])
+    keys = (
+        np.rint(48 * notes.onset_quarters).astype(np.int64) * 128 + notes.pitch
+    ) * 2 + notes.drum
+    kept = np.zeros(len(notes), bool)
+    kept[np.unique(keys, return_index=True)[1]] = True
+    own = np.split(kept, np.cumsum([len(part.notes) for part in parts])[:-1])
+    return [
+        replace(part, notes=part.notes.take(rows), staff=None)
+        for part, rows in zip(parts, own, strict=True)
+        if rows.any()
+    ]
+
+
+def _lowness(notes: PlayedNotes) -> Floats:
+    """A factor from 1/2 to about 3, which is 1 at middle C."""
+    factors: Floats = 2 ** np.clip((60 - notes.pitch) / 16, -1, 1.5)
+    return factors
+
+
+def beat_weights(notes: PlayedNotes) -> Floats:
+    """How much each note speaks for a strong beat."""
+    length = np.minimum(notes.release_quarters - notes.onset_quarters, 4)
+    weights: Floats = length * _lowness(notes) * ~notes.drum
+    return weights
+
+
+def _plainly_right(notes: PlayedNotes, barline: int, metre: Metre, binding: bool) -> bool:
+    """Whether long, low notes mark the stated barlines all through. It needs no network."""
+    length = metre.length // EIGHTH
+    eighth = np.floor((QUARTER * notes.onset_quarters - barline) / EIGHTH + EARLY).astype(np.int64)
+    since = eighth - eighth.min()
+    sections = max(3, int(since.max()) // length // PLAIN_BARS)
+    cells = since * sections // (since.max() + 1) * length + eighth % length
+    weights = beat_weights(notes)
+    sums = np.bincount(cells, weights, sections * length).reshape(-1, length)
+    whole = sums.sum(axis=0)
+    # Four quick bars of three make three of four, so a placeholder must also outweigh those.
+    in_threes = 0 if binding else 6 * np.bincount(eighth % 6, weights).max()
+    if length * whole[0] < PLAIN_WEIGHT * in_threes:
+        return False
+    return bool(np.all(sums.argmax(axis=1) == 0) and whole[0] > PLAIN_WEIGHT * whole[1:].max())
+
+
+def _first_eighth(notes: PlayedNotes, pickup: int | None, displaced: bool) -> int:
+    """The tick of the eighth that holds the first note: an upbeat may put all off the file's."""
+    onset = 2 * notes.onset_quarters
+    first = float(onset.min())
+    if pickup is not None:
+        return round(first * PHASES) * EIGHTH // PHASES - -pickup % EIGHTH
+    weights = np.sqrt(np.minimum(2 * notes.release_quarters - onset, 4)) * _lowness(notes)
+    at = np.bincount(np.rint(onset * PHASES).astype(np.int64) % PHASES, weights, PHASES)
+    near = at + 0.9 * (np.roll(at, 1) + np.roll(at, -1))
+    best = int(at.argmax())
+    factor = 1 if displaced else OTHER_PHASE_WEIGHT
+    moved = 1 < best < PHASES - 1 and near[best] > factor * near[0]
+    phase = best / PHASES if moved else 0.0
+    return round(EIGHTH * (phase + math.floor(first - phase + EARLY)))
+
+
+def _without_long_upbeat(signatures: Signatures, notes: PlayedNotes) -> Signatures:
+    """A first bar that is a little too long, and begins lightly, is an upbeat and a full bar."""
+    (_, opening), (tick, metre), *later = signatures
+    upbeat = tick - metre.length
+    lasts = not later or later[0][0] - tick >= LASTING_BARS * metre.length
+    if tick != opening.length or not 0 < 2 * upbeat <= metre.length or not lasts:
+        return signatures
+    weights, ticks = beat_weights(notes), QUARTER * notes.onset_quarters
+    start, after = (weights[np.abs(ticks - at) < EARLY * EIGHTH].sum() for at in (0, upbeat))
+    return [(0, metre), (upbeat, metre), *later] if after > start else signatures
+
+
+def _warnings(
+    performance: Performance,
+    options: Options,
+    opening: Constraint,
+    found: Signatures,
+    *,
+    displaced: bool,
+) -> tuple[str, ...]:
+    if not performance.metres or options.barlines != "auto":
+        return ()
+    metre, stated = found[0][1], opening.metre or performance.metres[-1].metre
+    if metre != stated:
+        return (f"the file says {stated}, but the music is in {metre}; {UNDO}",)
+    if displaced or found[0][0] % metre.length:
+        return (f"the barlines were moved, since the music's are not the file's; {UNDO}",)
+    return (f"the metre changes to keep with the music, unlike the file's; {UNDO}",) * (
+        len(found) > 1
+    )

@@ -1,1 +1,0 @@
-"""Fit the models of the rhythm of each hand inside the beats."""

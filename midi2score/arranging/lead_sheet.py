@@ -129,7 +129,8 @@ def _on_one_staff(part: WrittenPart) -> WrittenPart:
     later = np.append(notes.onset, (notes.onset + notes.value).max())
     room = later[notes.onset.searchsorted(notes.onset, "right")] - notes.onset
     median = np.sort(notes.pitch)[len(notes) // 2]
-    clef = next(clef for clef, lowest in LOWEST_MEDIANS.items() if median >= lowest)
+    centre = min(median, np.percentile(notes.pitch, [5, 95]).mean())  # for a low passage's sake
+    clef = next(clef for clef, lowest in LOWEST_MEDIANS.items() if centre >= lowest)
     octaves = max(0, -((HIGHEST_MEDIAN - int(median)) // 12))
     return WrittenPart(
         replace(part.instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves),

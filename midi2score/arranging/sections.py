@@ -226,7 +226,7 @@ def _best_starts(novelty: Floats, cost: float) -> list[int]:
 
 
 def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
-    """Music that returns with its words is a chorus, and with other words a verse."""
+    """The music that returns most with its words is the chorus; with other words, a verse."""
     singer = max(music.parts, key=lambda part: len(part.lyrics))
     sections = [range(*ends) for ends in pairwise([*starts, len(music.bars)])]
     bar = bar_at(music.bars, singer.notes.onset).tolist()
@@ -235,7 +235,8 @@ def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
         place = max(0, int(np.searchsorted(starts, bar[lyric.row], "right")) - 1)
         syllables[place].append(spoken(lyric.text))
     sung = [place for place, own in enumerate(syllables) if len(own) >= FEWEST_SYLLABLES]
-    verses, choruses = set[int](), set[int]()  # the verses are all to the first such music
+    verses = set[int]()  # all to the first such music
+    returns = {place: {place} for place in sung}
     for one, other in combinations(sung, 2):
         distance, length = (
             starts[other] - starts[one],
@@ -245,12 +246,15 @@ def _names(music: Transcription, starts: list[int], alike: Floats) -> list[str]:
             runs = SequenceMatcher(None, syllables[one], syllables[other], autojunk=False)
             shared = sum(run.size for run in runs.get_matching_blocks())
             if shared > SAME_WORDS * min(len(syllables[one]), len(syllables[other])):
-                choruses |= {one, other}
+                joined = returns[one] | returns[other]
+                returns |= dict.fromkeys(joined, joined)
             elif not verses or one in verses:
                 verses |= {one, other}
-    others = set(sung) - choruses  # with none, the whole song is sung again
+    most = max(map(len, returns.values()), default=0)
+    choruses = {place for place in sung if len(returns[place]) == most}
+    sure = 1 < most == len(choruses) < len(sung)  # no other music returns as often
     names = [
-        "Verse" if place in verses else "Chorus" if place in choruses and others else ""
+        "Verse" if place in verses else "Chorus" if place in choruses and sure else ""
         for place in range(len(sections))
     ]
     return ["Intro", *names[1:]] if sung and sung[0] else names

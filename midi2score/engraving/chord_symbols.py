@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence, Set
 from itertools import groupby
 
+from midi2score.model.parts import Instrument
 from midi2score.model.score import Part
 from midi2score.model.signatures import Bar
 from midi2score.model.transcription import ChordSymbol
@@ -12,11 +13,20 @@ from midi2score.options import Options
 SHORTEST_REST = 2  # bars, in which a player needs no chords
 
 
+def reads_chords(instrument: Instrument) -> bool:
+    return instrument.staves > 1 or instrument.family in ("keyboard", "guitar", "bass", "voice")
+
+
 def chord_readers(parts: Sequence[Part], options: Options) -> list[Part]:
-    """The parts for which the user asked for chord symbols, and the highest that may have them."""
+    """The parts for which the user asked for chord symbols, and the highest that may have them.
+
+    If that one transposes, they go to a player who reads chords, where there is one.
+    """
     asked = [part for part in parts if part.instrument.chords]
     free = [part for part in parts if part.instrument.chords is not False]
     top = [part for part in free if not part.instrument.drums][:1] or free[:1]
+    if top and top[0].instrument.semitones % 12:
+        top = [part for part in free if reads_chords(part.instrument)][:1] or top
     if asked and not options.chords:
         return asked
     return [part for part in top if not part.instrument.chords] + asked

@@ -13,7 +13,12 @@ import numpy as np
 from midi2score.engraving import layout, marks, metre, note_marks, pitches
 from midi2score.engraving.accidentals import print_accidentals
 from midi2score.engraving.bar_repeats import add_bar_repeats
-from midi2score.engraving.chord_symbols import chord_readers, resting_bars, shown_chords
+from midi2score.engraving.chord_symbols import (
+    chord_readers,
+    reads_chords,
+    resting_bars,
+    shown_chords,
+)
 from midi2score.engraving.chords import gather_chords
 from midi2score.engraving.clefs import Clefs, choose_clefs, under_octave_lines
 from midi2score.engraving.cues import add_cues
@@ -35,7 +40,6 @@ from midi2score.model.transcription import VOICES_PER_STAFF, Transcription, Writ
 from midi2score.options import Options
 
 LEAD_SHEET = "Lead sheet"
-READ_CHORDS = ("keyboard", "guitar", "bass", "voice")  # the families whose parts have chord symbols
 
 
 def engrave(music: Transcription, options: Options) -> Score:
@@ -57,7 +61,7 @@ def engrave_parts(
     scores = []
     for part in music.parts:
         instrument = part.instrument
-        comping = part.lyrics or instrument.staves > 1 or instrument.family in READ_CHORDS
+        comping = part.lyrics or reads_chords(instrument)
         comping = comping if instrument.chords is None else instrument.chords
         alone = replace(music, parts=(part,), chords=music.chords if comping else ())
         score = _score(alone, barring, options, in_part=not options.lead_sheet)

@@ -154,7 +154,8 @@ def for_a_singer(instrument: Instrument, pitches: Ints, *, may_move: bool) -> In
     octaves = 0
     while may_move and (middle > HIGHEST_SUNG_MIDDLE or (high > HIGHEST_SUNG and low > 66)):
         octaves, low, middle, high = octaves + 1, low - 12, middle - 12, high - 12
-    clef: Clef = "treble" if middle >= 60 else "treble_8vb" if middle >= 52 else "bass"
+    treble = min(middle, (low + high) / 2) >= 60
+    clef: Clef = "treble" if treble else "treble_8vb" if middle >= 52 else "bass"
     return replace(instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves)
 
 

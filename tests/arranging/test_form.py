@@ -123,6 +123,10 @@ def test_words_tell_a_verse_from_a_chorus():
     data = song("ivcvc", *sung(1, "one"), *sung(2, "la"), *sung(3, "two"), *sung(4, "la"))
     expected = ["Intro", "A Verse", "B Chorus", "C Verse", "D Chorus"]
     assert list(marks(written(data, sections=True)["score"]).values()) == expected
+    words = ["one", "la", "oh", "two", "oh", "la"]
+    data = song("vbcvcb", *(event for place in range(6) for event in sung(place, words[place])))
+    expected = ["A Verse", "B", "C", "D Verse", "E", "F"]  # either might be the chorus
+    assert list(marks(written(data, sections=True)["score"]).values()) == expected
 
 
 def test_a_files_own_markers_win():

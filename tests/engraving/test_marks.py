@@ -147,6 +147,13 @@ def test_chord_symbols_are_in_the_written_key_of_the_top_pitched_staff():
     assert [mark.harmony for mark in drums + clarinet if mark.harmony] == [(0, "major", "", 4, ())]
 
 
+def test_chord_symbols_leave_a_transposing_staff_for_the_pianists():
+    chords = (ChordSymbol(0, Harmony(-2, "major", "")),)
+    music = piece(part("Bb4", instrument=CLARINET), part("F4", instrument=PIANO), chords=chords)
+    marks = [own.staves[0].measures[0].marks for own in engraved(music).parts]
+    assert [[mark.harmony.root for mark in own if mark.harmony] for own in marks] == [[], [-2]]
+
+
 @pytest.mark.parametrize(
     ("line", "signs", "strokes"),
     [("C5:4", 0, 3), ("C5:1/2", 0, 2), ("C5:4", Sign.IN_16THS, 2), ("C5:1/2", Sign.IN_16THS, 1)],

@@ -37,6 +37,11 @@ BALLAD = (
 )
 
 
+def test_a_tunes_lone_upbeat_has_no_chord():
+    data = midi([*line("D#3:1/2 F3", start=3), *line(BALLAD, start=4)], tempo=100)
+    assert min(symbols(data, chords=True)) == 1
+
+
 def test_sevenths_suspensions_and_slash_basses():
     assert list(found(BALLAD).values()) == ["C", "G/B", "Am7", "Fmaj7", "Gsus4", "G7", "C"]
     assert symbols(midi(BALLAD)) == {}

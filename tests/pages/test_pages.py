@@ -67,6 +67,7 @@ def test_a_flat_sign_does_not_change_the_font_of_its_words():
     spans = svg(midi("C5 D5", programs=[71])).xpath("//*[@class='label']//*[text()]")
     faces = {span.text: span.get("font-family").split("'")[1] for span in spans}
     assert faces == {"Clarinet in B": "Liberation Serif", "♭": "DejaVu Serif"}
+    assert {etree.QName(span).localname for span in spans} == {"text"}  # resvg gives each one font
 
 
 def test_a_tempo_mark_needs_no_music_font():

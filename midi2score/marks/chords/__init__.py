@@ -64,8 +64,10 @@ def found_symbols(
     starts = [int(beats.edges[chord.start]) for chord in chords]
     symbols, struck = [], list(voicings(pitched))
     for (start, end, root, kind, bass), key in zip(chords, _keys_at(starts, music), strict=True):
-        written = Counter(fifths[slice(*onset.searchsorted(beats.edges[[start, end]]))].tolist())
-        if kind is None:
+        rows = slice(*onset.searchsorted(beats.edges[[start, end]]))
+        written = Counter(fifths[rows].tolist())
+        in_pickup = music.bars[0].pickup and beats.edges[end] <= music.bars[0].end
+        if kind is None or (in_pickup and np.diff(onset[rows]).all()):  # a tune's lone upbeat
             symbols.append(names.NO_CHORD)
             continue
         suffix = extended(

@@ -21,8 +21,12 @@ _BEFORE_THE_ANCHOR = {"middle": 0.5, "end": 1.0}  # shares of a line's width
 
 
 def draw(page: Any) -> None:
-    """Replace each line of text that holds a sign. Call after `assign_fonts`."""
-    for text in page.xpath(f"//*[local-name()='text'][*//@font-family='{fonts.MUSIC.family}']"):
+    """Replace each line of text that holds a sign. Call after `assign_fonts`.
+
+    A name such as "Horn in E♭" is cut up too, or resvg sets all of it in the flat's font.
+    """
+    signs = f"*//@font-family='{fonts.MUSIC.family}' or (.//*[.='♭' or .='♯'] and not(.//*/@y))"
+    for text in page.xpath(f"//*[local-name()='text'][{signs}]"):
         line, x = etree.Element(f"{SVG}g"), 0.0
         for span in text.iter(f"{SVG}tspan"):
             if span.text and not len(span):

@@ -16,15 +16,15 @@ IN_QUARTERS_SHARE = 0.65  # of the tunes get the quarter note for their commones
 # The beats of a new bar, by the number of the tune's commonest values in the score's.
 BEATS = {2: 4, 3: 3, 4: 4, 6: 3, 8: 4, 9: 3, 12: 3, 16: 4}
 # The seconds that the commonest value lasts.
-QUARTER_SECONDS, EIGHTH_SECONDS = (0.29, 0.95), (0.17, 0.4)
+QUARTER_SECONDS, EIGHTH_SECONDS = (0.29, 0.95), (0.17, 0.36)
 LEFT_HANDS = {
     "none": 0.14,
     "bass": 0.1,
-    "chords": 0.3,
+    "chords": 0.34,
     "vamp": 0.19,
     "broken": 0.1,
     "riff": 0.05,
-    "detached": 0.12,
+    "detached": 0.08,
 }
 
 
@@ -106,6 +106,7 @@ def _left_hand(
     figure = rng.choice(list(LEFT_HANDS), p=list(LEFT_HANDS.values()))
     bar, step = metre.length, EIGHTH if metre.compound else QUARTER
     span = bar // 2 if metre.upper in (4, 6) and rng.random() < 0.4 else bar
+    span = bar if figure == "detached" and not metre.compound else span
     strikes = _figure(figure, span // step, rng)
     if figure == "broken" and not metre.compound and rng.random() < 0.4:
         step //= 2
@@ -154,7 +155,7 @@ def _figure(name: str, steps: int, rng: np.random.Generator) -> list[tuple[int, 
         return [(at, 1, (rungs[at % len(rungs)],)) for at in range(steps)]
     if name == "detached":
         length = rng.integers(1, 3) if steps == 3 else 1
-        at = 0 if length > 1 or rng.random() < 0.6 else steps // 2
+        at = 0 if length > 1 or rng.random() < 0.4 else steps // 2
         return [(at, length, chord if rng.random() < 0.8 else (0,))]
     if name == "riff":
         onsets = np.flatnonzero(rng.random(steps) < 0.5).tolist()

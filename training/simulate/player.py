@@ -209,7 +209,7 @@ def _held_by_amateur(notes, written, rng) -> np.ndarray:
     hand, count = (notes["line"] > notes["line"].min()).astype(int), len(notes)
     _, chord = np.unique(2 * notes["onset"] + hand, return_inverse=True)
     noise = 0.8 * rng.normal(size=count)[chord] + 0.5 * rng.normal(size=count)
-    share = rng.uniform(0.6, 1.02, 2)[hand] * np.exp(rng.uniform(0.05, 0.25) * noise)
+    share = rng.uniform([0.6, 0.4], 1.02)[hand] * np.exp(rng.uniform(0.05, 0.25) * noise)
     held = np.minimum(written * share, written + 0.08)
     short = rng.uniform(0.08, 0.25) * np.exp(0.3 * noise)
     detached = (rng.random(2) < [0.12, 0.3])[hand] & (notes["value"] <= QUARTER)

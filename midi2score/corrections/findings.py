@@ -119,31 +119,33 @@ def _notes(score: Transcription) -> Iterator[DoubtfulPlace]:
     for index, part in enumerate(score.parts):
         ids, bars = ids_of(part), bar_at(score.bars, part.notes.onset)
         for doubt, (kind, fault) in KINDS.items():
-            chances = part.notes.doubts[:, doubt]
-            if not len(doubtful := np.flatnonzero(chances >= DOUBTFUL)):
+            probabilities = part.notes.doubts[:, doubt]
+            if not len(doubtful := np.flatnonzero(probabilities >= DOUBTFUL)):
                 continue
             for group in groups(bars[doubtful]):
                 rows = doubtful[group]
-                worst = rows[chances[rows].argmax()]
+                worst = rows[probabilities[rows].argmax()]
                 reason = f"{'this note' if len(rows) == 1 else f'these {len(rows)} notes'} {fault}"
                 where = int(ids[worst]), tuple(ids[rows].tolist()), index, numbers[bars[worst]]
-                yield DoubtfulPlace(*where, kind, float(chances[worst]), reason)
+                yield DoubtfulPlace(*where, kind, float(probabilities[worst]), reason)
 
 
 def _barlines(
     music: Transcription, score: Transcription, rhythm: Rhythm
 ) -> Iterator[DoubtfulPlace]:
     """A run of doubtful barlines is one place, since a correction of its first mends the rest."""
-    chances = np.array(rhythm.bar_doubts[: len(music.bars)], float)
+    probabilities = np.array(rhythm.bar_doubts[: len(music.bars)], float)
     doubts = []
-    for start, stop in zip(*runs(chances >= DOUBTFUL), strict=True) if len(chances) else ():
-        if chances[start] >= DOUBTFUL:
+    for start, stop in (
+        zip(*runs(probabilities >= DOUBTFUL), strict=True) if len(probabilities) else ()
+    ):
+        if probabilities[start] >= DOUBTFUL:
             which = (
                 "this barline"
                 if stop - start == 1
                 else f"the barlines of {stop - start} bars from here"
             )
-            doubts.append((start, chances[start:stop].max(), f"{which} may be misplaced"))
+            doubts.append((start, probabilities[start:stop].max(), f"{which} may be misplaced"))
     return _at_bars(music, score, "bar", doubts)
 
 
@@ -151,11 +153,11 @@ def _keys(music: Transcription, score: Transcription, keys: Keys) -> Iterator[Do
     doubts = [
         (
             bar,
-            chance,
+            probability,
             "the key may change elsewhere, or to another" if bar else "the key may be another",
         )
-        for (bar, _), chance in zip(keys.changes, keys.doubts, strict=False)
-        if chance >= DOUBTFUL
+        for (bar, _), probability in zip(keys.changes, keys.doubts, strict=False)
+        if probability >= DOUBTFUL
     ]
     return _at_bars(music, score, "key", doubts)
 
@@ -173,7 +175,7 @@ def _at_bars(
     firsts = onsets[printed].searchsorted([music.bars[bar].start for bar, _, _ in doubts])
     notes = ids[printed[firsts[firsts < len(printed)]]].tolist()
     found, numbers = locate(score, notes), bar_numbers(score.bars)
-    for note, (_, chance, reason) in zip(notes, doubts, strict=False):
+    for note, (_, probability, reason) in zip(notes, doubts, strict=False):
         part, _, bar = found[note]
         where = note, (note,), score.parts.index(part), numbers[bar]
-        yield DoubtfulPlace(*where, kind, float(chance), reason)
+        yield DoubtfulPlace(*where, kind, float(probability), reason)

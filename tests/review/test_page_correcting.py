@@ -188,7 +188,7 @@ def test_playing_goes_through_rests_and_on_from_a_pause(page):
     data = midi(tune, "C3:48", programs=[53, 48], tempo=200, metre="4/4", title="Rests")
     upload(page, "rests.mid", data)
     page.get_by_role("tab", name="Score").click()
-    page.get_by_label("Lead sheet").check()
+    page.get_by_label("Lead sheet: melody").check()
     finished(page)
     page.get_by_text("As performed").click()
     page.evaluate("tones.length = 0")

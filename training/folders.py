@@ -22,6 +22,7 @@ class Folder:
     movement: str = ""  # matches what differs between the file names of one work
 
 
+HANNDS = "The hannds performances, copyright 2017 cemfi, https://github.com/cemfi/hannds (MIT)"
 MUTOPIA = "The Mutopia Project and its typesetters (public domain, CC BY 2.5 or CC BY 3.0)"
 POLISH_SCORES = (
     "Polish Music Heritage in Open Access, copyright 2019-2022 The Fryderyk Chopin Institute "
@@ -55,14 +56,14 @@ FOLDERS = {
     "train-mutopia-choir": Folder(MUTOPIA),
     "train-mutopia-guitar": Folder(MUTOPIA, r"(?<=-o\d\d)-.*"),
     "train-hymnal": Folder("The Open Hymnal Project, by Brian J. Dumont (public domain)"),
-    "train-aligned": Folder("The hannds performances (MIT), aligned by a program to the scores"),
+    "train-aligned": Folder(HANNDS),
     "train-jazz": Folder(
         "The Weimar Jazz Database, by Frieler, Pfleiderer, Zaddach and Abesser (ODbL 1.0), from "
         "https://github.com/klausfrieler/jazzodata (MIT)",
         r"(?<!^jazz)-.*",  # all but the player
     ),
     "train-hands": Folder(
-        "The hannds performances, copyright 2017 cemfi, https://github.com/cemfi/hannds (MIT)",
+        HANNDS,
         r"-?satz.*|(?<=frzsuite\d).*|-(\d|[ivx]+)$",
     ),
     "train-pop": Folder(

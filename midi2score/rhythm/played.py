@@ -37,7 +37,8 @@ OVERHANG = QUARTER  # a player's release this far past a barline opens no new ba
 GRACE_PROBABILITY = 0.3  # that a note is out of time, for it to be taken for a grace note
 SLOWEST_SWING_SECONDS = 1.0  # a pair; slower ones are dotted figures that were played lazily
 SWUNG = (0.55, 0.76)  # where in its pair a lone off-beat may be, in a piece that swings
-EVEN_OFFBEAT = 0.51
+EVEN_OFFBEAT = 0.51  # as a share of the beat
+QUICKEST_SWING_SECONDS = 0.25  # a pair; nobody can play quicker ones unevenly
 SWING_PROBABILITY = 0.5  # the network's mean, from which the style alone makes a piece swing
 
 
@@ -158,7 +159,10 @@ def _is_even(clock: Clock, bars: Sequence[Bar]) -> bool:
     ticks, seconds = clock.ticks - bars[0].downbeat, clock.seconds
     pair = np.flatnonzero((ticks[:-2] % QUARTER == 0) & (ticks[2:] - ticks[:-2] == QUARTER))
     shares = (seconds[pair + 1] - seconds[pair]) / (seconds[pair + 2] - seconds[pair])
-    return len(pair) >= LEAST_SWUNG and bool(np.median(shares) < EVEN_OFFBEAT)
+    shares = shares[seconds[pair + 2] - seconds[pair] > QUICKEST_SWING_SECONDS]
+    return 2 * len(shares) > max(len(pair), 2 * LEAST_SWUNG) and bool(
+        np.median(shares) < EVEN_OFFBEAT
+    )
 
 
 def _with_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) -> Ints:

@@ -39,8 +39,9 @@ TRUSTED_DOUBT = 0.3  # the share of the network's doubt that is left where state
 FEWEST_EIGHTHS, FEWEST_ONSETS = 24, 12  # less music says too little
 MOST_EIGHTHS = 40_000  # about three hours
 # Stated bars are taken on trust where their first beat bears the most weight by this factor.
-PLAIN_WEIGHT = 1.25
+PLAIN_WEIGHT = 1.05
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
+END_NOTES, END_SHARE = 56, 0.25  # at each end, and the evidence there that confirms a file
 SAMPLE_NOTES, SAMPLE_STRIDE, FEWEST_SAMPLES = 200, 3, 4  # of long pieces, a third is read
 
 
@@ -91,7 +92,8 @@ def find_barring(
         binding=bool(opening.metre) or metre not in DEFAULTS,
     )
     # A drummer may displace a groove for minutes.
-    if trusted and (notes.drum.all() or _plainly_right(notes, tick, metre, said.binding)):
+    notated = any(event.by_staff for event in performance.keys)
+    if trusted and (notes.drum.all() or _plainly_right(notes, tick, metre, said.binding, notated)):
         return stated
 
     inputs, grid = Inputs.of(performance, _without_doublings(parts)), Grid()
@@ -99,6 +101,8 @@ def find_barring(
     around = (performance.tempo_map.to_seconds(inputs.notes.onset_quarters + q) for q in (4, -4))
     quarter = np.log(np.subtract(*around) / 8)
     table = with_columns(inputs.table, is_quarter=quarter)
+    if trusted and _ends_agree(encoder, table, ticks, quarter, said):
+        return stated
     evidence, path = _search(
         encoder, table, ticks, quarter, said, trusted=trusted, regular=bool(opening.metre)
     )
@@ -137,6 +141,19 @@ def weigh(encoder: Encoder, grid: Grid, table: Table, ticks: Floats, quarter: Fl
     return barlines.by_step(grid, ticks, np.concatenate(states))
 
 
+def _ends_agree(
+    encoder: Encoder, table: Table, ticks: Floats, quarter: Floats, said: Constraint
+) -> bool:
+    """Whether the stated bars fit the opening and the close. The rest then need not be read."""
+    grid = Grid()
+    nested = grid.nested[barlines.stated_state(grid, said)]
+    return all(
+        (weigh(encoder, grid, table[rows], ticks[rows], quarter[rows]).states @ nested).mean()
+        > END_SHARE
+        for rows in (slice(END_NOTES), slice(-END_NOTES, None))
+    )
+
+
 def _search(
     encoder: Encoder,
     table: Table,
@@ -147,10 +164,7 @@ def _search(
     trusted: bool,
     regular: bool,
 ) -> tuple[Evidence, Ints]:
-    """Bars seldom change, so the network reads samples, and the rest only where those differ.
-
-    Bars that a file states need only fit the opening and the close.
-    """
+    """Bars seldom change, so the network reads samples, and the rest only where those differ."""
     grid, read = Grid(), dict[int, Evidence]()
     edges = np.linspace(0, len(table), max(1, round(len(table) / SAMPLE_NOTES)) + 1).astype(int)
     last = len(edges) - 2
@@ -165,10 +179,6 @@ def _search(
         )
         return evidence, path
 
-    if trusted:
-        evidence, path = search({0, last}, min(1, 2 / (last + 1)))
-        if np.all(path == barlines.stated_state(grid, said)):
-            return evidence, path
     stride = min(SAMPLE_STRIDE, 1 + last // FEWEST_SAMPLES)
     evidence, path = search({*range(0, last, stride), last}, 1 / stride)
     block = np.repeat(sorted(read), [len(read[block].steps) for block in sorted(read)])
@@ -205,8 +215,13 @@ def beat_weights(notes: PlayedNotes) -> Floats:
     return weights
 
 
-def _plainly_right(notes: PlayedNotes, barline: int, metre: Metre, binding: bool) -> bool:
-    """Whether long, low notes mark the stated barlines all through. It needs no network."""
+def _plainly_right(
+    notes: PlayedNotes, barline: int, metre: Metre, binding: bool, notated: bool
+) -> bool:
+    """Whether long, low notes mark the stated barlines all through. It needs no network.
+
+    A file from a notation program only has to show that it does not start with a hidden upbeat.
+    """
     length = metre.length // EIGHTH
     eighth = np.floor((QUARTER * notes.onset_quarters - barline) / EIGHTH + EARLY).astype(np.int64)
     since = eighth - eighth.min()
@@ -215,6 +230,8 @@ def _plainly_right(notes: PlayedNotes, barline: int, metre: Metre, binding: bool
     weights = beat_weights(notes)
     sums = np.bincount(cells, weights, sections * length).reshape(-1, length)
     whole = sums.sum(axis=0)
+    if notated and whole[0] >= whole.max():
+        return True
     # Four quick bars of three make three of four, so a placeholder must also outweigh those.
     in_threes = 0 if binding else 6 * np.bincount(eighth % 6, weights).max()
     if length * whole[0] < PLAIN_WEIGHT * in_threes:

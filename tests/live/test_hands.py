@@ -6,15 +6,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from midi2score import pipeline
 from midi2score.model.corrections import Corrections
 from midi2score.model.parts import Instrument, PlayedPart
 from midi2score.model.performance import MetreEvent, Performance, PlayedNotes, TempoMap
 from midi2score.model.signatures import QUARTER, Metre
+from midi2score.network.labels import VALUES
 from midi2score.options import Options
 from midi2score.rhythm.bars import Barring
+from midi2score.voices import voice_part
 from tests.live.test_planted import live_rhythm
-from tests.music import Note, line
-from tests.rhythm.planting import misheard
+from tests.music import Note, line, midi
+from tests.rhythm.planting import jittered, misheard
 from tests.rhythm.tunes import POP
 
 PIANO = Instrument("Piano", "Pno.", 0, "keyboard", (("treble",), ("bass",)))
@@ -237,3 +240,36 @@ def test_a_note_that_starts_a_bar_is_written_on_the_barline():
     marked = take.hear(parts=[part], corrections=Corrections(barlines={17: True}))
     notes = marked.parts[0]
     assert notes.onset[notes.source == 17] in [bar.start for bar in marked.bars]
+
+
+def test_the_voices_follow_the_networks_evidence():
+    """Detached notes around middle C, which either hand might play with or without rests."""
+    middle = [Note(Fraction(beat), Fraction(3, 5), 58 + beat % 3 * 2) for beat in range(32)]
+    take = Take(line("G5:4 " * 8) + middle, line("C2:4 " * 8), 0)
+    part, rhythm = PlayedPart(PIANO, take.notes), take.hear()
+
+    def voiced(left, value):
+        scores = np.where(value == VALUES, 0, -20) + 0 * rhythm.evidence[0].value
+        inner = np.abs(take.notes.pitch - 60) < 3
+        own = rhythm.evidence[0]
+        evidence = own._replace(
+            left=np.where(inner, left, own.left), value=np.where(inner[:, None], scores, own.value)
+        )
+        notes = voice_part(part, rhythm.parts[0], rhythm, Options(), live=True, evidence=evidence)
+        notes = notes.take(np.abs(notes.pitch - 60) < 3)
+        return np.median(notes.printed_staff), np.median(notes.value)
+
+    assert voiced(20, QUARTER) == (1, QUARTER)
+    assert voiced(-20, QUARTER // 2) == (0, QUARTER // 2)
+
+
+def test_a_draft_gives_the_voices_that_evidence(monkeypatch):
+    seen = []
+    monkeypatch.setattr(
+        pipeline, "voice_part", lambda *a, **k: seen.append(k) or voice_part(*a, **k)
+    )
+    music = [
+        note._replace(velocity=40 + row * 7 % 50) for row, note in enumerate(jittered(POP, 0.06))
+    ]
+    pipeline.run(midi(music, tempo=84), Options())
+    assert np.ptp(seen[0]["evidence"].left) > 4 and np.ptp(seen[0]["evidence"].value) > 4

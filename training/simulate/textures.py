@@ -48,7 +48,7 @@ USUAL_SLOWING = 0.15
 USUAL_BAR_SECONDS, TEMPO_CONTRAST = 1.8, 0.7
 # The scores have few scherzos and gigues. So many of those in threes get so long for each third.
 QUICK_THREES_SHARE, QUICK_THREES_SECONDS = 0.27, (0.13, 0.34)
-DISGUISED_SHARE = 0.6  # get other intervals, lest the network learn the scores by heart
+DISGUISED_SHARE = 0.1  # get other intervals, lest the network learn the scores by heart
 SONGBOOK_SHARE = 0.22  # of the plain music
 SWUNG_SHARES = (
     0.2,

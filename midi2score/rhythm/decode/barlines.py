@@ -36,7 +36,7 @@ OFF_BEAT_COST = 60.0  # more, for a slip between the beats
 NESTED_COST = 250.0  # more, for a new metre that only halves or doubles the bars
 TEMPO_TOLERANCE = 0.3  # in log period, between the network's beat and a metre's
 # What a file says gains this much at each onset, and once.
-METRE_BONUS, BARLINE_BONUS, OVERRULING_COST = 0.3, 1.5, 40.0
+METRE_BONUS, BARLINE_BONUS, OVERRULING_COST = 0.3, 1.2, 40.0
 REST_BONUS = 0.6  # more, if the file opens with a rest that somebody must have meant
 ZERO_BONUS = 8.0  # once, where only time zero speaks for a barline
 STATED_STEADINESS = 1.3  # times the costs of a slip or a change

@@ -11,7 +11,7 @@ from midi2score.model.columns import Floats, Ints
 from midi2score.model.signatures import Metre
 from midi2score.model.windows import local_mean
 from midi2score.network.encoder import Encoder, probabilities
-from midi2score.network.features import Table
+from midi2score.network.features import COLUMNS, Table
 from midi2score.network.labels import FIRST_PLACE, LOG_PERIODS, PULSES, UNITS, Pulse
 
 STRIDE = 8  # notes in one step of the search
@@ -23,6 +23,11 @@ CONDITIONAL_FLOOR = 0.02  # a given pulse that is less probable says little abou
 USUAL_BONUS = 0.3  # for keeping the beat that was found
 RELATED_SHARE = 0.1  # of the evidence for bars that are as long, or twice or half as long
 PULSE_ODDS = np.array([0.45, 1, 1, 0.4, 0.4, 0.6, 1, 1.3])  # in doubt, longer bars are more usual
+LEAST_GAP, SLOW_GAPS, SLOW_EIGHTHS_ODDS = (
+    0.06,
+    (0.22, 0.3),
+    0.04,
+)  # seconds, and the odds from there
 TEMPO_TOLERANCE = 0.3  # in log period, within which a given tempo costs nothing
 USUAL_UNIT_ODDS = 3.0  # by which another lower figure must beat 4, or 8 in compound time
 CHANGE_REACH = 6 * STRIDE  # notes from the search's change, within which its barline is sought
@@ -36,6 +41,7 @@ class MetreEvidence:
     unit: Matrix
     downbeat: Matrix  # (notes, pulses)
     swing: Matrix
+    quick_gap: float  # seconds: a quarter of the chords follow the last one sooner
 
     @classmethod
     def of(cls, encoder: Encoder, table: Table) -> "MetreEvidence":
@@ -47,7 +53,8 @@ class MetreEvidence:
             downbeat=lambda outputs: probabilities(outputs, "place")[:, FIRST_PLACE[:-1]],
             swing=lambda outputs: probabilities(outputs, "swing")[:, 1],
         )
-        return cls(**found)
+        since = table[table[:, COLUMNS["below"]] == 0, COLUMNS["since"]]
+        return cls(**found, quick_gap=float(np.quantile(since[since > LEAST_GAP], 0.25)))
 
     @cached_property
     def near(self) -> Matrix:
@@ -62,9 +69,20 @@ class MetreEvidence:
         shared: Matrix = self.tempos.reshape(len(self.tempos), -1) @ _related()
         return shared.reshape(self.tempos.shape)
 
+    @cached_property
+    def prior(self) -> Floats:
+        """Odds for each pulse and period. Music with no quick notes is best read in quarters."""
+        beats = np.log2(self.quick_gap) - LOG_PERIODS / np.log(2)
+        in_eighths = np.array([np.ones(len(beats)) * (p.compound | (beats < -0.5)) for p in PULSES])
+        odds: Floats = (
+            PULSE_ODDS[:, None]
+            * np.interp(self.quick_gap, SLOW_GAPS, (1, SLOW_EIGHTHS_ODDS)) ** in_eighths
+        )
+        return odds
+
     def best_pulses(self, allowed: list[int], period: float | None) -> tuple[Ints, Floats]:
         """Each note's pulse and log period. The `period` is one that the user has given."""
-        near = self.near[:, allowed] * PULSE_ODDS[allowed, None] * _around(period)
+        near = self.near[:, allowed] * self.prior[allowed] * _around(period)
         near /= near.sum(axis=(1, 2), keepdims=True) + 1e-12
         shares = near + (self.related[:, allowed] * RELATED_SHARE + FLOOR) * _around(period)
         costs = -np.log(shares)

@@ -180,7 +180,7 @@ def _search(
         return evidence, path
 
     stride = min(SAMPLE_STRIDE, 1 + last // FEWEST_SAMPLES)
-    evidence, path = search({*range(0, last, stride), last}, 1 / stride)
+    _, path = search({*range(0, last, stride), last}, 1 / stride)
     block = np.repeat(sorted(read), [len(read[block].steps) for block in sorted(read)])
     changes = np.flatnonzero(np.diff(path))
     return search([b for row in changes for b in range(block[row], block[row + 1])], 1 / stride)

@@ -40,7 +40,7 @@ def test_every_example_has_finite_features_and_labels_in_range(minuet):
     music = Dataset({kind: list(stretches(minuet)) for kind in ANY | TUNES})
     examples = Examples(music, np.random.default_rng(3))
     for _ in range(150):
-        example = examples.example()
+        example, _ = examples.example()
         assert np.isfinite(example[:, : len(PLAYED)]).all()
         labels = np.nan_to_num(example[:, len(COLUMNS) :])
         assert np.all((labels >= 0) & (labels < list(HEADS.values())))

@@ -15,6 +15,7 @@ from midi2score.model.signatures import QUARTER
 from midi2score.network import labels
 from midi2score.network.features import (
     COLUMNS,
+    SILENCE,
     Keystrokes,
     note_features,
     with_columns,
@@ -46,6 +47,7 @@ EASY = {
 PLAYERS = ("sequencer", "click", "pianist", "amateur")
 HINTS = ("nothing", "metre", "click")
 STRAIGHT_WEIGHT = 3  # few of the solos do not swing
+SECTION_SHARE = 0.3  # of the joints between takes
 LYRICS_SHARE = 0.6  # of the songs keep their words
 
 
@@ -113,29 +115,43 @@ class Examples:
             player = "click"
         return play(excerpt, player, rng), player == "sequencer"
 
-    def example(self, family: str | None = None, hints: str | None = None) -> np.ndarray:
+    def example(self, hints: str | None = None) -> tuple[np.ndarray, str]:
+        """With the given one of `HINTS`, or else with any; and which that is."""
         shares = np.array([FAMILIES[name].share for name in self.families])
-        family = family or self.rng.choice(self.families, p=shares / shares.sum())
+        family = self.rng.choice(self.families, p=shares / shares.sum())
         hints = hints or self.rng.choice(HINTS, p=FAMILIES[family].hints)
         take, exact = self.take(family)
         # The tempos of "rhythm" say nothing of how the music was written.
-        return labelled(take, hints, self.rng, exact=exact, unit=family != "rhythm")
+        return labelled(take, hints, self.rng, exact=exact, unit=family != "rhythm"), hints
 
     def sequences(self, length: int) -> Iterator[np.ndarray]:
-        """Examples laid end to end, with a long silence between them."""
+        """Examples laid end to end. Most joints are long silences, and some are new sections."""
         rng, seconds = self.rng, COLUMNS["seconds"]
         while True:
-            parts, room, now = [], length, 0.0
+            parts, room, hints = [], length, None
             while room:
-                example = self.example()
+                joined = bool(parts) and rng.random() < SECTION_SHARE
+                example, hints = self.example(hints if joined else None)
                 size = min(room, rng.integers(16, 200) if rng.random() < 0.2 else room)
-                if len(example) > size and rng.random() < 0.4:
+                if len(example) > size and not joined and rng.random() < 0.4:
                     example = example[rng.integers(len(example) - size) :]
                 example = example[:size]
-                example[:, seconds] += now - example[0, seconds]
+                pause = _join(parts[-1], example, rng) if joined else rng.uniform(60, 200)
+                start = parts[-1][-1, seconds] + pause if parts else 0
+                example[:, seconds] += start - example[0, seconds]
                 parts.append(example)
-                room, now = room - len(example), example[-1, seconds] + rng.uniform(60, 200)
+                room -= len(example)
             yield np.concatenate(parts)
+
+
+def _join(earlier: np.ndarray, later: np.ndarray, rng: np.random.Generator) -> float:
+    """Make two examples follow each other, and give the seconds between them."""
+    pause = float(np.clip(earlier[-1, COLUMNS["held"]] * rng.uniform(1, 1.6), 0.25, 3))
+    for example, column in ((earlier, COLUMNS["until"]), (later, COLUMNS["since"])):
+        example[example[:, column] == SILENCE, column] = pause
+    later[0, COLUMNS["start"]] = 0
+    later[0, len(COLUMNS) + list(HEADS).index("gap")] = np.nan
+    return pause
 
 
 def _varied(take: Take, rng: np.random.Generator) -> Take:

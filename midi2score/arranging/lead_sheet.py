@@ -10,10 +10,10 @@ import numpy as np
 from midi2score.errors import OptionError
 from midi2score.model.columns import Ints, groups
 from midi2score.model.editing import with_rows
-from midi2score.model.parts import Clef
 from midi2score.model.performance import CHANNELS
 from midi2score.model.rhythm import Sign
 from midi2score.model.transcription import Lyric, Transcription, WrittenPart
+from midi2score.parts.instruments import singers_clef
 from midi2score.parts.melody import tunefulness
 
 # Added to a line's tunefulness; judgements.
@@ -26,7 +26,7 @@ BACKING_NAME = re.compile(r"counter|back|bass|harmon|oohs|synth voice|echo", re.
 
 CHORDAL = 1.3  # notes for each onset, from which only a keyboard's upper staff is searched
 INNER_LEAP = 5  # semitones: a note further under a held one is no step of the same line
-LOWEST_MEDIANS: dict[Clef, int] = {"treble": 60, "treble_8vb": 50, "bass": 0}
+LOWEST_TENOR = 50  # a tune whose middle note is lower takes the bass clef
 HIGHEST_MEDIAN = 76  # the top space: a tune that lies higher is written whole octaves down
 
 
@@ -128,9 +128,8 @@ def _on_one_staff(part: WrittenPart) -> WrittenPart:
     notes, zeros = part.notes, np.zeros(len(part.notes), np.int64)
     later = np.append(notes.onset, (notes.onset + notes.value).max())
     room = later[notes.onset.searchsorted(notes.onset, "right")] - notes.onset
-    median = np.sort(notes.pitch)[len(notes) // 2]
-    centre = min(median, np.percentile(notes.pitch, [5, 95]).mean())  # for a low passage's sake
-    clef = next(clef for clef, lowest in LOWEST_MEDIANS.items() if centre >= lowest)
+    low, median, high = np.percentile(notes.pitch, [5, 50, 95], method="higher").tolist()
+    clef = singers_clef(low, median, high, LOWEST_TENOR)
     octaves = max(0, -((HIGHEST_MEDIAN - int(median)) // 12))
     return WrittenPart(
         replace(part.instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves),

@@ -80,7 +80,8 @@ def _measure(measure: Measure, bar: Bar, middle: Head) -> Measure:
 def _slashed(event: Event, middle: Head) -> Event:
     if not event.heads:
         return event
-    head = replace(middle, row=event.heads[-1].row, marks=HeadMarks(slash="rhythm"))
+    top = event.heads[-1]
+    head = replace(middle, part=top.part, row=top.row, marks=HeadMarks(slash="rhythm"))
     return replace(event, heads=(head,), stem="up", signs=event.signs & ~Sign.ROLLED.value)
 
 

@@ -148,14 +148,24 @@ def change_of_sound(old: int, new: int) -> str:
     return TECHNIQUES.get(new) or ENDS_OF_TECHNIQUES.get(old) or NAMES[new]
 
 
+def singers_clef(low: float, middle: float, high: float, lowest_tenor: int) -> Clef:
+    """By a line's usual range. One that goes below an alto's needs high notes to stay in treble.
+
+    >>> [singers_clef(*line, 52) for line in [(55, 62, 69), (50, 62, 69), (52, 66, 79)]]
+    ['treble', 'treble_8vb', 'treble']
+    """
+    if middle >= 60 and (low >= 54 or high >= 74):
+        return "treble"
+    return "treble_8vb" if middle >= lowest_tenor else "bass"
+
+
 def for_a_singer(instrument: Instrument, pitches: Ints, *, may_move: bool) -> Instrument:
     """A sound that stands in for a voice often lies above it. The notes keep that for playback."""
     low, middle, high = np.percentile(pitches, [5, 50, 95]).tolist()
     octaves = 0
     while may_move and (middle > HIGHEST_SUNG_MIDDLE or (high > HIGHEST_SUNG and low > 66)):
         octaves, low, middle, high = octaves + 1, low - 12, middle - 12, high - 12
-    treble = min(middle, (low + high) / 2) >= 60
-    clef: Clef = "treble" if treble else "treble_8vb" if middle >= 52 else "bass"
+    clef = singers_clef(low, middle, high, lowest_tenor=52)
     return replace(instrument, clefs=((clef,),), semitones=12 * octaves, steps=7 * octaves)
 
 

@@ -8,6 +8,7 @@ from lxml import etree
 from midi2score.api import check_options
 from midi2score.arranging.lead_sheet import melodies
 from midi2score.engraving import engrave_parts
+from midi2score.engraving.printed import as_printed
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import ChordSymbol, Harmony, Label, Lyric
 from midi2score.options import Options
@@ -125,6 +126,15 @@ def test_a_cue_comes_before_an_entry_at_the_players_pitch():
     assert root.xpath("//measure[@number=13]/note[cue]//step/text()") == ["C", "E", "G", "E"]
     assert root.xpath("//words/text()") == [f"({CLARINET.name})"]
     assert len(rules.attacks(written)) == 2
+
+
+def test_slashes_after_a_cue_stand_for_the_players_own_notes():
+    strums = " ".join(f"{C}:{value}" for value in ["1", "1/2", "1/2", "2"] * 2)
+    music = piece(resting().parts[0], part(f"r:48 {strums}", instrument=GUITAR), chords=CHORDS[:1])
+    score = engrave_parts(music, Options(slashes=True), melodies(music))[1][1]
+    measures = as_printed(score).parts[0].staves[0].measures
+    assert measures[11].voices[0][0].marks.cue
+    assert [event.heads[0].part for event in measures[12].voices[0]] == [music.parts[1]] * 4
 
 
 def test_unusual_drums_are_named_once():

@@ -8,7 +8,7 @@ import numpy as np
 from midi2score.model.corrections import Corrections
 from midi2score.model.guesses import CLOSE, RunnerUp
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance, PlayedNotes
+from midi2score.model.performance import Performance
 from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
 from midi2score.network.encoder import Encoder
@@ -29,12 +29,12 @@ from midi2score.rhythm.grid.recounting import counted_by, delayed, scaled
 from midi2score.rhythm.grid.sequenced import first_onset, sequenced_rhythm
 from midi2score.rhythm.stated_bars import find_barring
 from midi2score.rhythm.timed import rival_grids
-from midi2score.rhythm.timing import judge_timing, rival_timing, steady_lateness
+from midi2score.rhythm.timing import Timing, judge_timing, rival_timing, steady_lateness
 
 UNDO = "--timing grid keeps the file's"
+BREATHS = "the time between the verses is taken for a breath; --barlines file counts it"
 LATENCY = 0.12  # quarter notes: music that lies further from the grid was not made to its bars
 STATED_TEMPO_PROBABILITY = 0.1  # that music with a beat of its own was meant in tuplets
-FIRST_CHORD_SECONDS = 0.05
 
 
 def find_rhythm(
@@ -47,76 +47,76 @@ def find_rhythm(
 
     An `encoder` that has seen the piece before saves most of the work.
     """
-    encoder, stated, own = encoder or Encoder(), performance.tempo_map, None
-    breaths = None
-    if options.barlines != "file" and options.timing != "free" and not options.beats:
-        breaths = without_breaths(performance, parts, options.time_signature)
-    if breaths:
+    encoder, stated = encoder or Encoder(), performance.tempo_map
+    opening, options = opening_constraint(options, parts)
+    tapped = options.beats is not None or options.beat_track is not None
+    warnings, rivals, own = [], [], None
+    may_breathe = options.barlines != "file" and options.timing != "free" and not tapped
+    if may_breathe and (breaths := without_breaths(performance, parts, opening.metre)):
         performance, parts = counted_by(breaths, performance, parts)
+        warnings.append(BREATHS)
     delay = file_delay(parts)
     if options.barlines == "file" and abs(12 * delay - round(12 * delay)) < 0.05:
         delay = 0.0  # it may be an upbeat, and the user wants the file's barlines
     performance, parts = delayed(delay, performance, parts)
-    timing, notes = (
-        judge_timing(performance, parts, options),
-        PlayedNotes.join([p.notes for p in parts]),
-    )
-    first_chord = notes.onset_seconds <= notes.onset_seconds.min() + FIRST_CHORD_SECONDS
-    opening = opening_constraint(options, notes.id[first_chord])
-    tapped = options.beats is not None or options.beat_track is not None
+    timing = judge_timing(performance, parts, options)
     if options.timing == "auto" and not tapped:
         known = replace(options, time_signature=opening.metre)
         own = own_tempo_map(performance, parts, known, on_grid=timing == "sequenced")
+        if not own and timing != "sequenced" and performance.has_grid:
+            rivals.append(rival_timing(performance.tempo_map, parts, timing))
     if own:
         performance, parts = counted_by(own, replace(performance, metres=()), parts)
-        timing = "sequenced"
+        timing, tempo = "sequenced", stated.quarters_per_minute[0]
+        warnings.append(f"the music has a beat of its own, not {tempo:.0f} a minute; {UNDO}")
+        rivals.append(RunnerUp(probability=STATED_TEMPO_PROBABILITY, timing="grid"))
         if options.tempo:  # which has set the values already
             options = replace(options, note_values=1)
 
-    rivals = []
-    if timing != "sequenced" and options.timing == "auto" and performance.has_grid and not tapped:
-        rivals.append(rival_timing(performance.tempo_map, parts, timing))
-    if timing == "free":
-        from midi2score.rhythm import live  # sequenced files never load it
-
-        rhythm = (live.to_taps if tapped else live.freely)(
-            encoder, performance, parts, opening, options
-        )
-    else:
-        if timing == "sequenced":
-            parts = without_own_delays(parts, performance.tempo_map)
-        else:
-            lateness = steady_lateness(performance.tempo_map, parts)
-            performance, parts = delayed(lateness, performance, parts)
-            delay += lateness
-        # A metre and a pickup are given in the new values, so they wait until those are there.
-        said = opening if options.note_values == 1 else Constraint()
-        plain = replace(options, time_signature=said.metre and options.time_signature)
-        barring = find_barring(
-            encoder, performance, parts, plain, said, displaced=abs(delay) > LATENCY
-        )
-        barring = replace(barring, guessed=barring.guessed and not opening.metre)
-        if timing == "sequenced":
-            parts, rhythm = _sequenced(performance, parts, barring, opening, options)
-        else:
-            from midi2score.rhythm import live
-
-            rhythm = live.to_click(encoder, performance, parts, barring, opening, options)
-    if own:
-        tempo = stated.quarters_per_minute[0]
-        warning = f"the music has a beat of its own, not {tempo:.0f} a minute; {UNDO}"
-        guessed = rhythm.guessed if options.tempo else rhythm.guessed | {"tempo"}
-        rhythm = replace(rhythm, guessed=guessed, warnings=(warning, *rhythm.warnings))
-        rivals.append(RunnerUp(probability=STATED_TEMPO_PROBABILITY, timing="grid"))
-    if breaths:
-        warning = "the time between the verses is taken for a breath; --barlines file counts it"
-        rhythm = replace(rhythm, warnings=(warning, *rhythm.warnings))
+    parts, rhythm = _read(encoder, performance, parts, opening, options, timing, delay)
     if names_notes(options):
         rhythm = on_their_barlines(rhythm, parts, options.corrections)
     rivals += [*rhythm.runners_up, *([] if options.grid else rival_grids(rhythm.parts))]
     return tuple(parts), replace(
-        rhythm, runners_up=tuple(r for r in rivals if r.probability >= CLOSE)
+        rhythm,
+        guessed=rhythm.guessed | {"tempo"} if own and not options.tempo else rhythm.guessed,
+        warnings=(*warnings, *rhythm.warnings),
+        runners_up=tuple(rival for rival in rivals if rival.probability >= CLOSE),
     )
+
+
+def _read(
+    encoder: Encoder,
+    performance: Performance,
+    parts: Sequence[PlayedPart],
+    opening: Constraint,
+    options: Options,
+    timing: Timing,
+    delay: float,
+) -> tuple[Sequence[PlayedPart], Rhythm]:
+    """`delay` is the number of quarter notes by which the grid has been moved to meet the notes."""
+
+    def barring(delay: float) -> Barring:
+        # A metre and a pickup are given in the new values, so they wait until those are there.
+        said = opening if options.note_values == 1 else Constraint()
+        plain = replace(options, time_signature=said.metre and options.time_signature)
+        displaced = abs(delay) > LATENCY
+        found = find_barring(encoder, performance, parts, plain, said, displaced=displaced)
+        return replace(found, guessed=found.guessed and not opening.metre)
+
+    if timing == "sequenced":
+        parts = without_own_delays(parts, performance.tempo_map)
+        return _sequenced(performance, parts, barring(delay), opening, options)
+
+    from midi2score.rhythm import live  # sequenced files never load it
+
+    if timing == "click":
+        lateness = steady_lateness(performance.tempo_map, parts)
+        performance, parts = delayed(lateness, performance, parts)
+        bars = barring(delay + lateness)
+        return parts, live.to_click(encoder, performance, parts, bars, opening, options)
+    read = live.freely if options.beats is None and options.beat_track is None else live.to_taps
+    return parts, read(encoder, performance, parts, opening, options)
 
 
 def _sequenced(

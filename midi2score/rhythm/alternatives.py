@@ -1,11 +1,14 @@
 """The metres, tempos and pickups that the network finds nearly as likely as those of the score."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from midi2score.fitted.weights import Matrix
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.guesses import CLOSE, RunnerUp
 from midi2score.model.signatures import QUARTER, Metre
-from midi2score.network.labels import LOG_PERIODS, PULSES, Pulse
+from midi2score.network.labels import LOG_PERIODS, PULSES, Pulse, nearest
 from midi2score.rhythm.bars import DownbeatDoubts
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.decode.barlines import Evidence, Grid
@@ -13,7 +16,7 @@ from midi2score.rhythm.decode.free import FreeReading
 
 MOST_RIVALS = 3  # of each kind
 OPENING_STEPS, OPENING_NOTES = 160, 400  # whose evidence counts for the opening
-SAME_TEMPO = 0.2  # in log period
+SAME_TEMPO, SLOWER = 0.3, np.linspace(-2, 2, 41)  # in log period
 
 
 def grid_rivals(
@@ -47,44 +50,31 @@ def grid_rivals(
 
 def free_rivals(reading: FreeReading, said: Constraint) -> list[RunnerUp]:
     """Other metres, each with its tempo, and other pickups in the same metre."""
-    evidence, (start, metre) = reading.evidence, reading.signatures[0]
-    pulse, rows = Pulse.of(metre), slice(OPENING_NOTES)
-    periods = reading.periods[rows] + np.log(metre.length / pulse.beats / QUARTER)
-    # The evidence for each pulse, by how much slower than the chosen beat its own is.
-    bins = (
-        np.rint((LOG_PERIODS - periods[:, None]) / (SAME_TEMPO / 2)).astype(int).clip(-20, 20) + 20
-    )
-    shares = np.array(
-        [np.bincount(bins.ravel(), t.ravel(), 41) for t in evidence.tempos[rows].swapaxes(0, 1)]
-    ) / len(periods)
-    rivals = []
-    for kind, other in enumerate(PULSES):
-        while (left := np.convolve(shares[kind], np.ones(5), "same")).max() >= CLOSE:
-            near = slice(max(0, left.argmax() - 2), left.argmax() + 3)
-            slower = (
-                np.average(np.arange(-20, 21)[near], weights=shares[kind, near]) * SAME_TEMPO / 2
-            )
-            shares[kind, near] = 0
-            same_tempo = abs(slower) < 1.5 * SAME_TEMPO
-            if (
-                (other == pulse and same_tempo)
-                or (said.metre and other != pulse)
-                or (said.tempo and not same_tempo)
-            ):
-                continue
-            tempo = float(60 / np.exp(periods.mean() + slower))
-            signature = None if other == pulse else other.metre
-            if other == pulse:
-                tempo *= metre.length / pulse.beats / metre.beat
-            rivals.append(
-                RunnerUp(
-                    probability=min(1.0, float(left.max())), time_signature=signature, tempo=tempo
-                )
-            )
+    start, metre = reading.signatures[0]
+    pulse, rivals = Pulse.of(metre), []
+    beat = metre.length / pulse.beats
+    periods = reading.periods[:OPENING_NOTES] + np.log(beat / QUARTER)
+    for other, slower, share in _peaks(reading.evidence.tempos[:OPENING_NOTES], periods):
+        tempo, same_tempo = float(60 / np.exp(periods.mean() + slower)), abs(slower) < SAME_TEMPO
+        if other == pulse and not same_tempo and not said.tempo:
+            rivals.append(RunnerUp(probability=share, tempo=tempo * beat / metre.beat))
+        elif other != pulse and not said.metre and (same_tempo or not said.tempo):
+            rivals.append(RunnerUp(probability=share, time_signature=other.metre, tempo=tempo))
     rivals = sorted(rivals, key=lambda rival: -rival.probability)[:MOST_RIVALS]
-    return rivals + (
-        _pickups(reading, start, metre) if said.pickup is None and not reading.fixed else []
-    )
+    is_open = said.pickup is None and not reading.fixed
+    return rivals + (_pickups(reading, start, metre) if is_open else [])
+
+
+def _peaks(tempos: Matrix, periods: Floats) -> Iterator[tuple[Pulse, float, float]]:
+    """Each likely pulse, how much slower than `periods` its beat is, and its probability."""
+    bins = nearest(SLOWER, LOG_PERIODS - periods[:, None]).ravel()
+    for kind, pulse in enumerate(PULSES):
+        shares = np.bincount(bins, tempos[:, kind].ravel(), len(SLOWER)) / len(periods)
+        while (pooled := np.convolve(shares, np.ones(5), "same")).max() >= CLOSE:
+            near = slice(max(0, pooled.argmax() - 2), pooled.argmax() + 3)
+            slower = float(np.average(SLOWER[near], weights=shares[near]))
+            yield pulse, slower, min(1.0, float(pooled.max()))
+            shares[near] = 0
 
 
 def _pickups(reading: FreeReading, start: int, metre: Metre) -> list[RunnerUp]:

@@ -1,12 +1,16 @@
 """What is said about the bars: by a file, by the options or by corrections."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from midi2score.model.columns import Ints
 from midi2score.model.corrections import by_row
+from midi2score.model.parts import PlayedPart
+from midi2score.model.performance import PlayedNotes
 from midi2score.model.signatures import Metre
 from midi2score.options import Options
+
+FIRST_CHORD_SECONDS = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,21 +30,22 @@ class Constraint:
     binding: bool = True  # whether its metre stands whatever the music says; a file's may not
 
 
-def opening_constraint(options: Options, ids: Ints) -> Constraint:
-    """`ids` are those of the first chord's notes. A correction there overrules the option."""
-    corrected = by_row(options.corrections.metres, ids).values()
-    metre = next(reversed(corrected), options.time_signature)
-    return Constraint(metre=metre, tempo=options.tempo, pickup=options.pickup)
+def opening_constraint(options: Options, parts: Sequence[PlayedPart]) -> tuple[Constraint, Options]:
+    """Also the options without the corrections of the first chord's metre, which it takes over."""
+    notes, said = PlayedNotes.join([part.notes for part in parts]), options.corrections
+    first = notes.id[notes.onset_seconds <= notes.onset_seconds.min() + FIRST_CHORD_SECONDS]
+    metre = next(reversed(by_row(said.metres, first).values()), options.time_signature)
+    later = {note: own for note, own in said.metres.items() if note not in first}
+    rest = replace(options, corrections=replace(said, metres=later))
+    return Constraint(metre=metre, tempo=options.tempo, pickup=options.pickup), rest
 
 
-def by_note(options: Options, ids: Ints, first_chord: int) -> list[Constraint]:
-    """The corrections, in order. `ids` are by row, and so many rows hold the first chord."""
+def by_note(options: Options, ids: Ints) -> list[Constraint]:
+    """The corrections, in order. `ids` are by row."""
     said = options.corrections
     found = {row: Constraint(row=row, barline=False) for row in by_row(said.non_barlines, ids)}
     found |= {row: Constraint(row=row) for row in by_row(said.barlines, ids)}
-    for row, metre in by_row(said.metres, ids).items():
-        if row >= first_chord:
-            found[row] = Constraint(row=row, metre=metre)
+    found |= {row: Constraint(row=row, metre=m) for row, m in by_row(said.metres, ids).items()}
     return [found[row] for row in sorted(found)]
 
 

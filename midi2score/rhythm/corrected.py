@@ -61,7 +61,7 @@ def constrained(barring: Barring, onset: Ints, ids: Ints, first: int, options: O
     ticks = np.maximum(onset[order], first).astype(float)
     ticks[ticks == ticks[0]] = first
     reading = Reading(ticks, replace(barring, pickup=options.pickup))
-    reading.constrain(by_note(options, ids[order], int(np.sum(ticks == first))), by_bar(options))
+    reading.constrain(by_note(options, ids[order]), by_bar(options))
     return reading.barring
 
 
@@ -72,7 +72,9 @@ def rebarred(rhythm: Rhythm, origin: int, barring: Barring, first: int) -> Rhyth
     bars = bars_in_use(bars, parts, OVERHANG)
     clock = Clock(rhythm.clock.seconds, rhythm.clock.ticks + origin - start)
     doubts = bar_doubts(barring, bars, start)
-    return replace(rhythm, bars=bars, clock=clock, parts=parts, bar_doubts=doubts)
+    return replace(
+        rhythm, bars=bars, clock=clock, parts=parts, bar_doubts=doubts, warnings=barring.warnings
+    )
 
 
 def on_their_barlines(

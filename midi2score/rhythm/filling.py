@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from midi2score.fitted.weights import Matrix
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.rhythm import Clock, Sign
 from midi2score.model.signatures import QUARTER
@@ -20,7 +21,7 @@ ORNAMENT_PROBABILITY = (
 LONGEST_FLOURISH = 3  # events of filling in a row that may still become grace notes
 
 
-def unwritten(found: Sequence[Ornament], role: Floats) -> list[Ornament]:
+def unwritten(found: Sequence[Ornament], role: Matrix) -> list[Ornament]:
     """Of the ornaments found by their shape, those that the network does not hear as in time.
 
     Figures with the same signs and about as many notes are judged together, and so written alike.

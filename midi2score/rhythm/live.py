@@ -22,6 +22,7 @@ from midi2score.rhythm.decode.click import read_to_click
 from midi2score.rhythm.decode.free import FreeReading
 from midi2score.rhythm.decode.labelled import Labelled
 from midi2score.rhythm.played import played_rhythm
+from midi2score.rhythm.played_swing import find_feel
 from midi2score.rhythm.taps import bars_of_taps, taps_of
 
 
@@ -63,6 +64,7 @@ def _on_grid(
     timing: Literal["click", "free"],
 ) -> Rhythm:
     labelled = read_to_click(encoder, inputs, tempo_map, barring.signatures)
+    feel = find_feel(parts, inputs, labelled, barring, options).scaled(options.note_values)
     factor, barline = options.note_values, barring.signatures[0][0]
     # Barlines fall on the grid's eighths, so a note that starts a bar goes to the nearest.
     played = QUARTER * tempo_map.to_quarters(inputs.notes.onset_seconds) - barline
@@ -75,7 +77,7 @@ def _on_grid(
     labelled = _in_other_values(labelled._replace(onset=onset), factor)
     barring = constrained(barring, labelled.onset, inputs.notes.id, int(labelled.onset[0]), options)
     pace = 60 / np.median(tempo_map.quarters_per_minute) / QUARTER / factor
-    return played_rhythm(parts, inputs, labelled, barring, options, timing, float(pace))
+    return played_rhythm(parts, inputs, labelled, barring, feel, options, timing, float(pace))
 
 
 def freely(
@@ -91,10 +93,13 @@ def freely(
     if factor != 1:
         said = replace(opening, pickup=None, tempo=opening.tempo and opening.tempo / factor)
     reading = FreeReading(encoder, inputs.table, said, swung=options.swing == "on")
-    reading.reach(min(len(inputs) - 1, 32))
-    corrections = by_note(options, ids, reading.row_at(reading.tick(0) + 1))
-    reading.constrain(corrections, by_bar(options) if factor == 1 else [])
     labelled = reading.labelled()
+    feel = find_feel(parts, inputs, labelled, reading.barring, options)
+    later = by_note(options, ids), by_bar(options) if factor == 1 else []
+    if any(later):
+        reading.start_again()
+        reading.constrain(*later)
+        labelled = reading.labelled()
     rivals = tuple(free_rivals(reading, said))
     barring = replace(reading.barring, runners_up=rivals, doubts=free_doubts(reading))
     if factor != 1:
@@ -108,7 +113,9 @@ def freely(
         labelled = _in_other_values(labelled, factor)
         barring = constrained(barring, labelled.onset, ids, int(labelled.onset[0]), options)
     pace = np.exp(np.median(reading.periods)) / QUARTER / factor
-    return played_rhythm(parts, inputs, labelled, barring, options, "free", float(pace))
+    return played_rhythm(
+        parts, inputs, labelled, barring, feel.scaled(factor), options, "free", float(pace)
+    )
 
 
 def _scales(metre: Metre, unaided: FreeReading, factor: float) -> bool:

@@ -1,6 +1,7 @@
 """Read free playing: follow the searches from note to note, and lay the bars as it goes."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -51,7 +52,8 @@ class FreeReading(Reading):
         self._gaps = np.zeros((len(table), HEADS["gap"]), np.float32)
         self._nudged = -np.inf
         opening = self._given(metre) if said.metre else hypotheses.found(Pulse.of(metre))
-        self._begin(opening, metre, said.pickup)
+        self.start_again = partial(self._begin, opening, metre, said.pickup)
+        self.start_again()
 
     @property
     def periods(self) -> Floats:

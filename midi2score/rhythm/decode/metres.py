@@ -23,13 +23,12 @@ CONDITIONAL_FLOOR = 0.02  # a given pulse that is less probable says little abou
 USUAL_BONUS = 0.3  # for keeping the beat that was found
 RELATED_SHARE = 0.1  # of the evidence for bars that are as long, or twice or half as long
 PULSE_ODDS = np.array([0.45, 1, 1, 0.4, 0.4, 0.6, 1, 1.3])  # in doubt, longer bars are more usual
-LEAST_GAP, SLOW_GAPS, SLOW_EIGHTHS_ODDS = (
-    0.06,
-    (0.22, 0.3),
-    0.04,
-)  # seconds, and the odds from there
+LEAST_GAP = 0.06  # seconds between two chords
+# Where the quicker notes are this many seconds apart, the odds for writing them as eighths.
+SLOW_GAPS, SLOW_EIGHTHS_ODDS = (0.22, 0.3), (1, 0.04)
 TEMPO_TOLERANCE = 0.3  # in log period, within which a given tempo costs nothing
 USUAL_UNIT_ODDS = 3.0  # by which another lower figure must beat 4, or 8 in compound time
+LOWER_FIGURES = {2: (4, 2), 3: (4, 8), 4: (4,), 5: (4, 8), 7: (4, 8)}  # by simple beats
 CHANGE_REACH = 6 * STRIDE  # notes from the search's change, within which its barline is sought
 
 
@@ -72,13 +71,11 @@ class MetreEvidence:
     @cached_property
     def prior(self) -> Floats:
         """Odds for each pulse and period. Music with no quick notes is best read in quarters."""
-        beats = np.log2(self.quick_gap) - LOG_PERIODS / np.log(2)
-        in_eighths = np.array([np.ones(len(beats)) * (p.compound | (beats < -0.5)) for p in PULSES])
-        odds: Floats = (
-            PULSE_ODDS[:, None]
-            * np.interp(self.quick_gap, SLOW_GAPS, (1, SLOW_EIGHTHS_ODDS)) ** in_eighths
-        )
-        return odds
+        short = self.quick_gap < 0.7 * np.exp(LOG_PERIODS)
+        in_eighths = np.array([short | pulse.compound for pulse in PULSES])
+        odds = np.interp(self.quick_gap, SLOW_GAPS, SLOW_EIGHTHS_ODDS)
+        prior: Floats = np.where(in_eighths, odds, 1) * PULSE_ODDS[:, None]
+        return prior
 
     def best_pulses(self, allowed: list[int], period: float | None) -> tuple[Ints, Floats]:
         """Each note's pulse and log period. The `period` is one that the user has given."""
@@ -106,8 +103,10 @@ class MetreEvidence:
         usual = pulse.metre
         odds = dict(zip(UNITS, self.unit[rows].mean(axis=0).tolist(), strict=True))
         odds[usual.lower] *= USUAL_UNIT_ODDS
-        choices = (4, 8) if pulse.compound or pulse.beats > 4 else (2, 4, 8)[pulse.beats > 2 :]
-        choices = choices[:2] if pulse.beats == 2 else (4,) if usual == Metre(4, 4) else choices
+        # The pulses of the other kind account for some of the evidence for their own figure.
+        others = [other.compound != pulse.compound for other in PULSES]
+        odds[4 if pulse.compound else 8] -= self.tempos[rows, others].sum(axis=(1, 2)).mean()
+        choices = (8, 4) if pulse.compound else LOWER_FIGURES[pulse.beats]
         return Metre(usual.upper, max(choices, key=odds.__getitem__))
 
     def changes(self, pulse: Ints) -> dict[int, Pulse]:

@@ -17,7 +17,7 @@ RARE_TUPLETS = 0.02  # of the onsets: with fewer, a release alone opens no tuple
 # For a value that goes against the passage's pattern of rests; chosen on held-out works.
 PATTERN_COST = 2.0
 LENGTHENING_COST = 4.0  # for a value that outlasts a sequencer's note; likewise
-LIVE_COSTS = Costs(rest=0.5)  # likewise
+LIVE_COSTS = Costs(rest=1.0, voice=(0.3, 0.6))  # a judgement
 # With a `plain` touch rests and voices cost more: above all in the left hand, and where the pedal
 # holds the notes anyway. Judgements.
 PLAIN_COSTS = Costs(rest=1.5, voice=(1.5, 3.0))

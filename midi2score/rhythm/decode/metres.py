@@ -26,7 +26,7 @@ PULSE_ODDS = np.array([0.45, 1, 1, 0.4, 0.4, 0.6, 1, 1.3])  # in doubt, longer b
 LEAST_GAP = 0.06  # seconds between two chords
 # Where the quicker notes are this many seconds apart, the odds for writing them as eighths.
 SLOW_GAPS, SLOW_EIGHTHS_ODDS = (0.22, 0.3), (1, 0.04)
-TEMPO_TOLERANCE = 0.3  # in log period, within which a given tempo costs nothing
+TEMPO_TOLERANCE = 0.22  # in log period, within which a given tempo costs nothing
 USUAL_UNIT_ODDS = 3.0  # by which another lower figure must beat 4, or 8 in compound time
 LOWER_FIGURES = {2: (4, 2), 3: (4, 8), 4: (4,), 5: (4, 8), 7: (4, 8)}  # by simple beats
 CHANGE_REACH = 6 * STRIDE  # notes from the search's change, within which its barline is sought
@@ -79,13 +79,13 @@ class MetreEvidence:
 
     def best_pulses(self, allowed: list[int], period: float | None) -> tuple[Ints, Floats]:
         """Each note's pulse and log period. The `period` is one that the user has given."""
-        near = self.near[:, allowed] * self.prior[allowed] * _around(period)
+        near = (self.near[:, allowed] + 1e-6) * self.prior[allowed] * _around(period)
         near /= near.sum(axis=(1, 2), keepdims=True) + 1e-12
         shares = near + (self.related[:, allowed] * RELATED_SHARE + FLOOR) * _around(period)
         costs = -np.log(shares)
         pulse, classes = np.divmod(_follow(costs), len(LOG_PERIODS))
         pulse = np.array(allowed)[pulse]
-        return pulse, _refined(self.tempos[np.arange(len(pulse)), pulse], classes)
+        return pulse, _refined(self.tempos[np.arange(len(pulse)), pulse] * _around(period), classes)
 
     def periods(self, pulse: Pulse, period: float | None, usual: Floats) -> Floats:
         """Each note's log period in a given pulse. In doubt, it keeps the `usual` one."""
@@ -127,7 +127,7 @@ def _around(period: float | None) -> Floats:
     if period is None:
         return np.ones(len(LOG_PERIODS))
     away = np.maximum(np.abs(LOG_PERIODS - period) - TEMPO_TOLERANCE, 0)
-    weights: Floats = np.exp(-np.minimum((away / 0.08) ** 2, 20))
+    weights: Floats = np.exp(-np.minimum((away / 0.03) ** 2, 60))
     return weights
 
 

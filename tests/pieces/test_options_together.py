@@ -8,7 +8,8 @@ import pytest
 
 from midi2score import pipeline, writers
 from midi2score.api import check_options
-from midi2score.engraving import engrave
+from midi2score.arranging.lead_sheet import melodies
+from midi2score.engraving import engrave, engrave_parts
 from midi2score.writers.pages import worker
 from tests import rules
 from tests.music import line, midi
@@ -60,6 +61,14 @@ def test_pages_can_be_engraved_and_have_each_note_that_is_written_out(seed):
     musicxml = writers.for_pages(engrave(result.transcription, options))
     drawn = b"".join(worker.make_pages(musicxml, "svg", options.paper, None))
     assert set(re.findall(rb' id="n\d+"', musicxml)) <= set(re.findall(rb' id="n\d+"', drawn))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_parts_are_whole_as_they_are_printed(seed):
+    result, options, _ = converted(seed)
+    music = result.transcription
+    for _, score in engrave_parts(music, options, melodies(music)):
+        rules.check(writers.for_pages(score))
 
 
 @needs_lilypond

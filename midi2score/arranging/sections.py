@@ -64,8 +64,8 @@ def lettered(music: Transcription, own: Sequence[Label]) -> Transcription:
     last = -SHORTEST
     onsets = np.array([mark.onset for mark in music.rehearsal_marks], np.int64)
     for bar, mark in zip(bar_at(music.bars, onsets).tolist(), music.rehearsal_marks, strict=True):
-        # Several passes may have brought their marks to nearly the same bar.
-        if bar - last >= SHORTEST // 2:
+        # Several passes may have brought their marks close together. An introduction may be short.
+        if bar - last >= (SHORTEST // 2 if len(marks) == 1 or mark.text in texts else SHORTEST):
             marks.append(mark)
             last = bar
         elif mark.text in texts:

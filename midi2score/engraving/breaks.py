@@ -82,6 +82,9 @@ class Galley:
             if any(mark.kind in signs for mark in frame.marks)
             and frame.number > 1 + score.bars[0].skipped
         }
+        self.coda = next(
+            (i for i in self.sections if any(m.kind == "coda" for m in score.frames[i].marks)), None
+        )
         marked = {i for i, frame in enumerate(score.frames) if frame.opens_repeat} | self.sections
         first = int(score.bars[0].pickup)
         self.halves = {(a + b) / 2 for a, b in pairwise(sorted({first, *marked, count}))}
@@ -160,7 +163,7 @@ class Galley:
                     best[stop], previous[stop] = cost, start
                 if start in self.sections:
                     run_on, section = run_on + RUN_ON_COST, start
-                    if len(self.score.parts) > 1 and not tight:
+                    if (len(self.score.parts) > 1 or start == self.coda) and not tight:
                         break
             if stop < count and not tight and stop not in self.halves:
                 best[stop] += PHRASE_COST * (

@@ -24,6 +24,8 @@ from midi2score.model.transcription import (
 )
 from midi2score.parts.drums import USUAL_DRUMS, drum
 
+LETTER_TICKS = QUARTER // 4  # of music under each letter of a word, roughly
+
 # Control characters, and what else XML cannot hold.
 _UNPRINTABLE = "[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]"
 
@@ -81,13 +83,23 @@ def part_marks(part: WrittenPart) -> list[Mark]:
     ]
 
 
-def _unusual_drums(part: WrittenPart) -> Iterator[Mark]:
-    """A drum that has no agreed place on the staff is named where it is first struck."""
-    if part.instrument.drums:
-        numbers, rows = np.unique(part.notes.pitch, return_index=True)
-        for number, onset in zip(numbers.tolist(), part.notes.onset[rows].tolist(), strict=True):
-            if (own := drum(number, part.instrument.program)) not in USUAL_DRUMS:
-                yield Mark(onset, "aside", own.name)
+def _unusual_drums(part: WrittenPart) -> list[Mark]:
+    """A drum that has no agreed place on the staff is named where it is first struck.
+
+    Names that would run into each other are listed together, in the order of their strokes.
+    """
+    if not part.instrument.drums:
+        return []
+    marks: list[Mark] = []
+    firsts = part.notes.take(np.sort(np.unique(part.notes.pitch, return_index=True)[1]))
+    for number, onset in zip(firsts.pitch.tolist(), firsts.onset.tolist(), strict=True):
+        if (own := drum(number, part.instrument.program)) in USUAL_DRUMS:
+            continue
+        if marks and onset - marks[-1].offset < LETTER_TICKS * len(marks[-1].text):
+            marks[-1] = marks[-1]._replace(text=f"{marks[-1].text}, {own.name}")
+        else:
+            marks.append(Mark(onset, "aside", own.name))
+    return marks
 
 
 def _technique_marks(techniques: Iterable[Technique]) -> Iterator[Mark]:

@@ -17,6 +17,7 @@ from midi2score.model.score import (
     Figure,
     Head,
     HeadMarks,
+    Mark,
     Measure,
     Score,
     Staff,
@@ -47,6 +48,7 @@ def _staff(staff: Staff, staves: Sequence[Staff], bars: Sequence[Bar]) -> Staff:
     """One of a part's `staves`. It may have no notes of its own."""
     if not any(measure.shorthand for measure in staff.measures):
         return staff
+    staff = replace(staff, measures=list(_with_clefs_put_off(staff.measures)))
     every = (measure for own in (staff, *staves) for measure in own.measures)
     events = (event for own in every for voice in own.voices.values() for event in voice)
     some = next(event.heads[0] for event in events if event.heads)
@@ -58,6 +60,19 @@ def _staff(staff: Staff, staves: Sequence[Staff], bars: Sequence[Bar]) -> Staff:
         if one.shorthand != other.shorthand:
             _untie(measures[index], measures[index + 1])
     return replace(staff, measures=measures)
+
+
+def _with_clefs_put_off(measures: Sequence[Measure]) -> Iterator[Measure]:
+    """Slashes have no pitch, so a change of clef among them waits for the next notes."""
+    shown = wanted = ""
+    for measure in measures:
+        clefs = {mark.offset: mark.text for mark in measure.marks if mark.kind == "clef"}
+        marks = [mark for mark in measure.marks if mark.kind != "clef"]
+        for offset in sorted({0, *clefs}):
+            wanted = clefs.get(offset, wanted)
+            if wanted != shown and not (shown and measure.shorthand in ("beats", "rhythm")):
+                marks.append(Mark(offset, "clef", shown := wanted))
+        yield replace(measure, marks=tuple(marks))
 
 
 def _measure(measure: Measure, bar: Bar, middle: Head) -> Measure:

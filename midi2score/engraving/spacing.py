@@ -17,7 +17,8 @@ QUARTER_WIDTH, GROWTH = 3.9, 0.58  # a value takes room as this power of its len
 SLASH_WIDTH = 2.8  # of a quarter, in a bar without notes
 HEAD, ACCIDENTAL, SECOND, FLAG, DOT, GRACE = 1.85, 1.5, 1.2, 0.7, 0.6, 2.0
 BARLINE, REPEAT_SIGN, CLEF, METRE, KEY_SIGN = 1.2, 1.5, 3.8, 3.0, 1.1
-NARROWEST, LONG_REST, TEMPO = 10.0, 15.0, 10.0
+NARROWEST, LONG_REST, WIDEST_REST = 10.0, 15.0, 40.0
+TEMPO_LETTERS = 7  # in a metronome mark
 LETTER, CHORD_LETTER, WORD_GAP = 1.05, 1.25, 1.2
 
 STEM, TAB_SPACE = 3.5, 1.5
@@ -41,8 +42,7 @@ def widths(score: Score) -> list[float]:
             continue
         hidden = frame.long_rest
         measures = [staff.measures[index] for part in score.parts for staff in part.staves]
-        width = LONG_REST if frame.long_rest else _notes_width(measures, bar.length)
-        width += TEMPO * bool(frame.long_rest and any(mark.kind == "tempo" for mark in frame.marks))
+        width = _rest_width(frame) if frame.long_rest else _notes_width(measures, bar.length)
         width += METRE * (not index or bar.metre != score.bars[index - 1].metre)
         width += REPEAT_SIGN * (frame.opens_repeat + (frame.barline == "repeat"))
         keys = [abs(part.keys[index].fifths) + 2 for part in score.parts if index in part.keys]
@@ -54,6 +54,17 @@ def line_start_width(score: Score) -> float:
     """Of the clef and the longest key signature."""
     signs = (abs(key.fifths) for part in score.parts for key in part.keys.values())
     return CLEF + KEY_SIGN * max(signs, default=0)
+
+
+def rest_width(letters: int) -> float:
+    """Of a multi-bar rest under so long a mark, which must end before the count in its middle."""
+    return min(max(LONG_REST, NARROWEST + 1.75 * letters), WIDEST_REST)
+
+
+def _rest_width(frame: Frame) -> float:
+    tempo = any(mark.kind == "tempo" for mark in frame.marks)
+    words = max((len(mark.text) for mark in frame.marks), default=0)
+    return rest_width(words + TEMPO_LETTERS * tempo)
 
 
 def _notes_width(measures: Sequence[Measure], length: int) -> float:

@@ -20,6 +20,8 @@ _TAGS = {b"LATIN": "cp1252", b"JP": "cp932"}
 _MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _KANA = re.compile("[\u3041-\u30ff]{2}|[\u3041-\u30ff]$", re.MULTILINE)
 _WORD_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4,}")
+# In DOS, these bytes are ü, é, ä, ç, ê, ë and ö. Windows has no letters there.
+_DOS_ACCENT = re.compile(rb"(?<![\x80-\xff])[A-Za-z][\x81\x82\x84\x87-\x89\x94][a-z\xe1]")
 _NOT_WESTERN = re.compile("[^\x00-\x7fÀ-ÿŒœŠšŽž©®™°ºª‘’“”„–—…«»¡¿´·€£§½¼¾\xa0]")
 
 
@@ -88,6 +90,8 @@ def _code_page(sample: bytes) -> str:
     high = sum(byte > 127 for byte in sample)
     if _KANA.search(_decoded(sample, "cp932")):
         return "cp932"
+    if _DOS_ACCENT.search(sample) and 4 * high < len(sample) and _only_letters(sample, "cp850"):
+        return "cp850"
     western = _decoded(sample, "cp1252")
     latin = 2 * sum(map(len, _WORD_OF_HIGH_BYTES.findall(sample))) <= high
     plain = bool(western) and not _NOT_WESTERN.search(western)
@@ -99,6 +103,10 @@ def _code_page(sample: bytes) -> str:
     likely = LATIN if latin and plain else LATIN + OTHERS
     found = chardet.detect(sample[:LONGEST_SAMPLE], include_encodings=likely, compat_names=False)
     return codecs.lookup(found["encoding"] or "latin-1").name
+
+
+def _only_letters(data: bytes, encoding: str) -> bool:
+    return all(sign.isascii() or sign.isalpha() for sign in data.decode(encoding))
 
 
 def _decoded(data: bytes, encoding: str) -> str:

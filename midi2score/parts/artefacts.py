@@ -16,6 +16,7 @@ from midi2score.parts.lines import Line
 SWITCH_GAP, OUT_OF_RANGE = 7, 5
 WIDE_GAP = 17  # from the music alone, which is enough at the bottom of the keyboard
 HIGHEST_SWITCH, BOTTOM_OCTAVES = 47, 35  # B2 and B1
+LOWEST_HEARD = 12  # C0: no keyboard's music goes lower
 BASS_TOP = 67  # G4: the switches of an instrument that ends here lie above it
 LEAST_SWITCHES = 3  # unless they are an octave out of range
 BLIP_QUARTERS = 0.26
@@ -45,8 +46,9 @@ def _keyswitches(line: Line) -> Bools:
         below, above = keys[gap : gap + 2].tolist()
         outside = below <= min(HIGHEST_SWITCH, kind.low - OUT_OF_RANGE)
         far = below <= min(BOTTOM_OCTAVES, kind.low - 12)
+        far &= not line.keyboard or below < LOWEST_HEARD
         wide = below <= BOTTOM_OCTAVES and above - below >= WIDE_GAP
-        if (outside or wide) and _are_switches(line, pitch <= below, far=far and not line.keyboard):
+        if (outside or wide) and _are_switches(line, pitch <= below, far=far):
             below_music = pitch <= below
         high = kind.high <= BASS_TOP and above >= max(kind.high + OUT_OF_RANGE, below + 12)
         if high and not above_music.any() and _are_switches(line, pitch >= above, far=False):

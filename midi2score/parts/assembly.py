@@ -184,8 +184,10 @@ def _named(
             short = instrument.abbreviation + name.removeprefix(instrument.name)
         name = _true_to_pitch(name, first)
     scored = first.copy == "double" and (orchestra or instrument.family in SECTIONS)
-    if first.copy and first.copy not in name.lower() and not scored:
-        name, short = f"{name} ({first.copy})", f"{short} ({first.copy})"
+    if first.copy and not scored:
+        name, short = (
+            own if first.copy in own.lower() else f"{own} ({first.copy})" for own in (name, short)
+        )
     return replace(instrument, name=name, abbreviation=short)
 
 

@@ -238,14 +238,20 @@ def abbreviate(name: str) -> str:
     """
     >>> abbreviate("Clarinet 2 in B♭"), abbreviate("Violins II"), abbreviate("Lead Synthesiser")
     ('Cl. 2', 'Vln. II', 'Lead Synt.')
+    >>> [abbreviate(name) for name in ("Guitar (2)", "Sax", "Vocal", "Low Bass & Choir")]
+    ['Gtr. 2', 'Sax', 'Vocal', 'Low Bass']
     """
     reading = read_name(name)
-    words = (reading.without_key or name).partition(" (")[0].replace("-", " ").split()
+    name = re.sub(r" ?\((\d+)\)", r" \1", reading.without_key or name).partition(" (")[0]
+    words = name.replace("-", " ").split()
     if reading.whole and len(reading.kinds) == 1:
-        numbers = re.findall(r"\d+|\b[IVX]+\b|\b[Ss]olo\b", " ".join(words))
-        return " ".join([reading.kinds[0].abbreviation, *numbers])
+        short, sort = reading.kinds[0].abbreviation, words_of(reading.kinds[0].name)[-1]
+        if reading.general and any(map(sort.startswith, words_of(name))):
+            short = short.split()[-1]  # the name does not say which guitar or saxophone it is
+        short = " ".join([short, *re.findall(r"\d+|\b[IVX]+\b|\b[Ss]olo\b", name)])
+        return min(name, short, key=len)
     longest = LONGEST_WORD if len(words) > 1 else LONGEST_WORD + 2
-    return " ".join(_short_word(word, longest) for word in words[:3])
+    return " ".join(_short_word(word, longest) for word in words[:3]).rstrip(" &+/,")
 
 
 def _short_word(word: str, longest: int) -> str:

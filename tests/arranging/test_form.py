@@ -9,6 +9,7 @@ from midi2score import OptionError, pipeline
 from midi2score.api import check_options
 from midi2score.arranging.excerpt import excerpt
 from midi2score.arranging.folding import with_repeats
+from midi2score.arranging.sections import lettered
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Jump, Label, Lyric, Pedal
@@ -127,6 +128,12 @@ def test_words_tell_a_verse_from_a_chorus():
     data = song("vbcvcb", *(event for place in range(6) for event in sung(place, words[place])))
     expected = ["A Verse", "B", "C", "D Verse", "E", "F"]  # either might be the chorus
     assert list(marks(written(data, sections=True)["score"]).values()) == expected
+
+
+def test_a_mark_that_a_later_pass_brings_too_near_another_is_dropped():
+    music = piece(A, rehearsal_marks=tuple(Label(bar * BAR, "") for bar in (0, 2, 8, 10, 12)))
+    kept = lettered(music, ()).rehearsal_marks
+    assert {onset // BAR: text for onset, text in kept} == {0: "A", 2: "B", 8: "C", 12: "D"}
 
 
 def test_a_files_own_markers_win():

@@ -16,7 +16,17 @@ from midi2score.writers import for_pages, to_lilypond, to_musicxml
 from midi2score.writers.pages import worker
 from tests import rules
 from tests.arranging.test_tablature import GUITAR
-from tests.engraving.making import CLARINET, KIT, engraved, found, lilypond, musicxml, part, piece
+from tests.engraving.making import (
+    CLARINET,
+    KIT,
+    PIANO,
+    engraved,
+    found,
+    lilypond,
+    musicxml,
+    part,
+    piece,
+)
 from tests.pages.reading import groups
 from tests.writers.test_lilypond import compile_files, needs_lilypond
 
@@ -87,6 +97,22 @@ def test_slashes_show_a_rhythm_only_where_it_begins_or_breaks():
     assert lilypond(music, slashes=True).count(r"\beatSlash b4") == 12
 
 
+@pytest.mark.parametrize(
+    ("after", "clefs"), [("C6", {0: "treble"}), ("C2", {0: "treble", 6: "bass"})]
+)
+def test_a_change_of_clef_among_slashes_waits_for_the_next_notes(after, clefs):
+    keyboard = replace(PIANO, family="keyboard", clefs=PIANO.clefs[:1])
+    text = "C6+E6+G6:1 " * 8 + "C2+E2+G2:1 " * 16 + f"{after}:1 " * 16
+    score = engraved(piece(part(text, instrument=keyboard), chords=CHORDS[:1]), slashes=True)
+
+    def changes(score):
+        bars = enumerate(score.parts[0].staves[0].measures)
+        return {bar: mark.text for bar, own in bars for mark in own.marks if mark.kind == "clef"}
+
+    assert changes(score)[2] == "bass"
+    assert changes(as_printed(score)) == clefs
+
+
 def test_a_tune_in_chords_and_chords_that_the_symbols_lack_keep_their_notes():
     tune = "C4+E4+G4:1 E4+G4+C5 G4+C5+E5 C5+E5+G5 " * 2
     assert signs(piece(part(tune, instrument=GUITAR), chords=CHORDS), slashes=True) == "--"
@@ -139,6 +165,8 @@ def test_slashes_after_a_cue_stand_for_the_players_own_notes():
 
 def test_unusual_drums_are_named_once():
     kit = part("C2:1 D2 G#3 F#2 G#3:1 F#3 D2 C2", instrument=KIT)
+    close = part("C2:1 G#3:1/2 F#3 D2:2", instrument=KIT)
+    assert found(piece(close), "//words/text()") == ["Cowbell, Tambourine"]
     assert found(piece(kit), "//words/text()") == ["Cowbell", "Tambourine"]
 
 

@@ -69,6 +69,8 @@ def test_a_long_silence_can_be_kept():
         ("Ночь", "utf-16"),
         ("Forêt – été", "cp1252"),
         ("Größe ÄÖÜ", "latin-1"),
+        ("Bläser und Flöten, größer", "cp850"),
+        ("Sag „ja“, don’t wait", "cp1252"),
         ("Où est l'été, déjà passé à Noël", "latin-1"),
         ("Coração, não há razão só você", "latin-1"),
         ("Blåbær på øya, så søte", "latin-1"),

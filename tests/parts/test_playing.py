@@ -117,6 +117,12 @@ def test_a_quartet_of_guitars_is_not_one_guitars_strings():
     assert len(parts(tracks(quartet))) == 4
 
 
+@pytest.mark.parametrize(("key", "kept"), [(1, False), (21, True)])
+def test_a_held_note_below_any_keyboard_is_no_music(key, kept):
+    [piano] = parts(tracks(on(0, [Note(0, 4, key), *line(TUNE, start=4)], 0)))
+    assert (key in piano.notes.pitch) == kept
+
+
 def test_a_track_of_keyswitches_is_no_part():
     switches = named("Keyswitches") + on(0, line("C1:8 D1 C#1"))
     assert names(tracks(on(0, line(TUNE), VIOLIN), switches)) == ["Violin"]

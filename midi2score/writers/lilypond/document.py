@@ -130,6 +130,8 @@ def _paper(score: stream.Score, parts: Sequence[Player]) -> str:
     gaps = ("top-system", "markup-system", "system-system", "last-bottom")
     lines += [f"{gap}-spacing.padding = #3" for gap in gaps]
     lines += [rf"{side}-margin = {MARGIN_MM:g}\mm" for side in ("left", "right")]
+    # Its running head and copyright stand within these margins, and ours outside them.
+    lines += [rf"{side}-margin = {MARGIN_MM / 2:g}\mm" for side in ("top", "bottom")]
     names = filter(None, [score.metadata.title, score.metadata.movementName])
     head = _RUNNING_HEAD.format(quoted(" \N{EN DASH} ".join(names)))
     lines += [f"{side}HeaderMarkup = {head}" for side in ("odd", "even")]

@@ -10,6 +10,7 @@ from lxml import etree
 from midi2score.engraving.layout import MARGIN_MM, PAPER_MM, STAFF_MM
 from midi2score.errors import OutputError
 from midi2score.writers.pages import (
+    bar_numbers,
     bar_repeats,
     mei_changes,
     musicxml_changes,
@@ -68,6 +69,7 @@ class Layout:
         for stand_in in svg.xpath("//*[contains(@class, 'pgHead')]"):
             stand_in.getparent().remove(stand_in)
         text.add_headings(svg, number, self.credits, self.width, self.height, self._scale)
+        bar_numbers.complete(svg)
         usage = text.assign_fonts(svg)
         text_signs.draw(svg)
         note_signs.draw(svg, self._drawings)
@@ -159,6 +161,7 @@ def _settings(width: float, height: float, margin: int) -> dict[str, Any]:
         "lyricTopMinMargin": 3,  # half spaces; Chinese characters stand taller than Verovio expects
         "shrinkToFit": True,
         "smuflTextFont": "none",
+        "svgAdditionalAttribute": ["measure@n"],
         "svgFormatRaw": True,
         "svgViewBox": True,
         "xmlIdChecksum": True,  # or its identifiers would be random

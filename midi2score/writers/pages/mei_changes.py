@@ -13,6 +13,7 @@ from typing import Any
 
 from lxml import etree
 
+from midi2score.engraving.spacing import rest_width
 from midi2score.model.score import HIDE_EMPTY_FROM
 from midi2score.writers.pages import bar_repeats, octave_lines
 from midi2score.writers.pages.times import with_staves
@@ -21,6 +22,7 @@ MEI = "{http://www.music-encoding.org/ns/mei}"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ACCIDENTALS = {"flat-flat": "ff", "flat": "f", "natural": "n", "sharp": "s", "double-sharp": "x"}
+_JUMP_SIGNS = {"segno": "\ue047", "coda": "\ue048"}  # SMuFL
 _TEMPO_WORDS = re.compile(r"Swing|Play \d|rit\.|accel\.|a tempo")
 _WIDE_MARKS = (
     "*[local-name()='tempo' or local-name()='dir' or local-name()='repeatMark'"
@@ -50,6 +52,8 @@ def needed(score: Any) -> list[Change]:
         changes.append(_brace_manuals)
     if score.find("part/measure/harmony") is not None:
         changes.append(_raise_tempo)
+    if score.xpath("part/measure/direction/direction-type[segno or coda]"):
+        changes.append(_raise_jump_signs)
     if staves := _right_hands_with_dynamics(score):
         changes.append(partial(_centre_dynamics, staves))
     if accidentals := _mordent_accidentals(score):
@@ -131,8 +135,9 @@ def _set_long_rests(counts: dict[str, str], root: Any) -> None:
             for rest in rests:
                 rest.tag = f"{MEI}multiRest"
                 rest.set("num", count)
-                if bar.xpath(_WIDE_MARKS):  # or they would run into the count
-                    rest.set("width", "30vu" if bar.find(f"{MEI}tempo") is None else "48vu")
+                if marks := bar.xpath(_WIDE_MARKS):  # or they would run into the count
+                    letters = max(len(" ".join("".join(own.itertext()).split())) for own in marks)
+                    rest.set("width", f"{2 * rest_width(letters):.0f}vu")
 
 
 def _set_octave_lines(lines: list[octave_lines.OctaveLine], root: Any) -> None:
@@ -227,6 +232,16 @@ def _raise_tempo(root: Any) -> None:
             left.text, mark.text = mark.text, None
             left.extend(list(mark))
             mark.append(left)
+
+
+def _raise_jump_signs(root: Any) -> None:
+    """A player must find them at a glance, but Verovio's are small and under the chord symbols."""
+    for mark in root.findall(f".//{MEI}repeatMark"):
+        if (sign := _JUMP_SIGNS.get(mark.get("func"))) and not "".join(mark.itertext()).strip():
+            mark.tag = f"{MEI}reh"
+            del mark.attrib["func"]
+            style = {"glyph.auth": "smufl", "fontsize": "150%"}
+            etree.SubElement(mark, f"{MEI}rend", style).text = sign
 
 
 def _right_hands_with_dynamics(score: Any) -> list[str]:

@@ -193,7 +193,7 @@ def _optimisers(model: nn.Module, rate: float, decay: float) -> list[torch.optim
 def _step(
     model: nn.Module, optimisers: Sequence[torch.optim.Optimizer], losses: Losses, rate: float
 ) -> dict[str, float]:
-    with _precision():
+    with autocast():
         parts = losses()
     model.zero_grad()
     sum(parts.values()).backward()
@@ -205,18 +205,22 @@ def _step(
     return {name: loss.item() for name, loss in parts.items()}
 
 
-def _precision() -> torch.autocast:
+def precision(device: str = "cpu") -> torch.dtype:
     """bfloat16 where the processor has it. Elsewhere it is emulated, and many times slower."""
     abilities = torch.cpu.get_capabilities()
     native = any(abilities.get(name) for name in ("avx512_bf16", "amx_bf16", "bf16"))
-    return torch.autocast("cpu", torch.bfloat16, enabled=native)
+    return torch.bfloat16 if native or device != "cpu" else torch.float32
+
+
+def autocast(device: str = "cpu") -> torch.autocast:
+    return torch.autocast(device, torch.bfloat16, enabled=precision(device) == torch.bfloat16)
 
 
 def _checked(model: nn.Module, check: Check, random: np.random.Generator) -> dict[str, float]:
     """Run a check so that it has no effect on the fit."""
     state = random.bit_generator.state
     model.eval()
-    with torch.no_grad(), torch.random.fork_rng(devices=[]), _precision():
+    with torch.no_grad(), torch.random.fork_rng(devices=[]), autocast():
         figures = {name: round(float(figure), 4) for name, figure in check().items()}
     model.train()
     random.bit_generator.state = state

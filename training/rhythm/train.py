@@ -18,7 +18,7 @@ from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 from midi2score.network.encoder import MODEL
 from midi2score.network.features import COLUMNS
 from midi2score.network.labels import HEADS
-from training import folders
+from training import folders, loop
 from training.muon import Muon
 from training.rhythm import dataset, export, lyrics
 from training.rhythm.examples import Examples
@@ -48,7 +48,7 @@ class Sequences(IterableDataset):
 
 def losses(model: Tagger, batch: Tensor) -> Tensor:
     """The mean cross-entropy of each head."""
-    with torch.autocast(batch.device.type, torch.bfloat16):
+    with loop.autocast(batch.device.type):
         outputs = model(batch[..., : len(COLUMNS)])
     means = []
     for output, label in zip(outputs, batch[..., len(COLUMNS) :].unbind(-1), strict=True):
@@ -103,7 +103,7 @@ def train(arguments: argparse.Namespace, music: dataset.Dataset, unseen: dataset
     others = [p for name, p in model.named_parameters() if name not in matrices]
     rates = arguments.rate, SMALL_RATE_FACTOR * arguments.rate
     optimizers = (
-        Muon(matrices.values(), rates[0], decay=0.03, precision=torch.bfloat16),
+        Muon(matrices.values(), rates[0], decay=0.03, precision=loop.precision(device)),
         torch.optim.AdamW(others, rates[1], betas=(0.9, 0.98), weight_decay=0.01, fused=True),
     )
     stateful = {"model": model, "average": average, "muon": optimizers[0], "adam": optimizers[1]}

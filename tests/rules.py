@@ -291,13 +291,17 @@ def lines_close(reading):
 
 
 def accidentals_give_the_pitch(reading):
-    """A reader who follows the signature and the accidentals plays every note as meant."""
+    """A reader who follows the signature and the accidentals plays every note as meant.
+
+    A slash has no pitch to read.
+    """
     signatures, altered = {}, {}
     for head in sorted(reading.heads, key=lambda head: (head.onset, head.value > 0)):
         note = head.element
         if (fifths := note.getparent().findtext("attributes/key/fifths")) is not None:
             signatures[head.part] = int(fifths)
-        if head.has("pitch") and not head.has("tie[@type='stop']") and not head.has(".//fret"):
+        read_elsewhere = head.has("tie[@type='stop']") or head.has(".//fret")
+        if head.has("pitch") and not read_elsewhere and note.findtext("notehead") != "slash":
             step, alter = note.findtext("pitch/step"), int(note.findtext("pitch/alter") or 0)
             place = head.part, head.bar, head.staff, step, note.findtext("pitch/octave")
             in_key = (signatures[head.part] - "FCGDAEB".index(step) + 6) // 7

@@ -13,7 +13,7 @@ from midi2score.options.parsing import DECLARED
 
 TRACK_SETTINGS = (
     *("instrument", "grid", "voices", "keep", "join"),
-    *("name", "clef", "octave", "chords", "tab", "capo"),
+    *("name", "clef", "octave", "staves", "chords", "tab", "capo"),
 )
 _DRUMS = "drums=yes"
 _LABELS = {"track_options": "track"}

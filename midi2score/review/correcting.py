@@ -24,6 +24,7 @@ _AT_ONE_PLACE = ("bar", "no-bar", "metre", "key")
 _STATES = ("hand", "name", "value", "voice", "grace", "no-grace", *_AT_ONE_PLACE)
 _LENGTHS = ("value", "figure-value", "move", "grid")
 _KINDS_OF_OPTIONS = {"key": "key", "time_signature": "metre"}
+_USUAL = {"note_values": "file"}  # so that Double takes back Halve
 
 
 def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Choices:
@@ -36,19 +37,25 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
         pins = [one for one in _pins(now, notes) if one.subject not in held]
         return replace(now.choices, corrections=file.adding(*pins))
     notes = notes[:1] if kind in _AT_ONE_PLACE else notes
+    said, of_notes = _corrections(now.draft, notes, kind, value), kind not in _AT_ONE_PLACE + TEXTS
+    if of_notes:
+        said = now.passes.of_all(said)
+        notes = [*notes, *(later for note in notes for later in now.passes.later(note))]
     if kind in ("metre", "key"):
         rivals = _in_bars(now, kind, [found[notes[0]].bar])
     else:
         kinds = {"move", "grid"} if kind == "grid" else {kind.removeprefix("no-")}
         subjects = {(note, subject) for note in notes for subject in kinds}
         rivals = [one for one in file.corrections if one.subject in subjects]
-    said = _corrections(now.draft, notes, kind, value)
-    if kind not in (*_AT_ONE_PLACE, *TEXTS):
+    if of_notes:
         rivals += _confirmations(file, set(notes))
     without = replace(now.choices, corrections=file.without(*rivals))
     if rivals and kind in _STATES:
         said = _not_yet_so(now.draft.revised(without.options()), said)
-    return replace(without, corrections=without.corrections.adding(*said))
+    new = replace(without, corrections=without.corrections.adding(*said))
+    if kind == "voice":
+        _check_voices(now.draft, new, said)
+    return new
 
 
 def with_options(now: Revision, changes: Mapping[str, Any]) -> Choices:
@@ -56,6 +63,9 @@ def with_options(now: Revision, changes: Mapping[str, Any]) -> Choices:
     rivals = [one for name, held in at_the_opening(now).items() if name in changes for one in held]
     file, music = now.choices.corrections, now.draft.marks
     file = file.without(*rivals) if rivals else file
+    changes = {
+        name: None if value == _USUAL.get(name) else value for name, value in changes.items()
+    }
     if isinstance(key := changes.get("key"), str) and len(music.keys) > 1 and ":" not in key:
         # The option would be the key of the whole piece.
         first = min(music.parts, key=lambda part: (part.instrument.drums, part.notes.onset[0]))
@@ -93,6 +103,17 @@ def _corrections(draft: Draft, notes: Sequence[int], kind: str, value: str) -> l
         total = {note: draft.options.corrections.moves.get(note, 0) + by for note in notes}
         return [made(note, kind, ticks) for note, ticks in total.items() if ticks]
     return [Correction.checked(note, kind, value) for note in notes]
+
+
+def _check_voices(draft: Draft, new: Choices, said: Sequence[Correction]) -> None:
+    """Voices are corrected in a player's own part, and dealt out anew where parts share a staff."""
+    notes = [one.note for one in said]
+    own, printed = locate(draft.marks, notes), locate(draft.score, notes)
+    shared = {note for note in printed if printed[note].part.played is not own[note].part.played}
+    if shared and any(
+        one.kind == "voice" and one.note in shared for one in draft.revised(new.options()).unmet
+    ):
+        raise OptionError("Players who share a staff keep their own voices, from the top down.")
 
 
 def _held(correction: Correction) -> Any:

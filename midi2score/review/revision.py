@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from midi2score import engraving, writers
@@ -11,6 +12,7 @@ from midi2score.model.summary import Summary
 from midi2score.pipeline import STAGES, Draft
 from midi2score.review.choices import Choices
 from midi2score.review.drawing import Sheet
+from midi2score.review.passes import Passes
 from midi2score.review.upload import Upload
 from midi2score.system.resources import one_thread, paused_gc
 
@@ -42,6 +44,10 @@ class Revision:
     sheet: Sheet
     summary: Summary
     findings: Findings
+
+    @cached_property
+    def passes(self) -> Passes:
+        return Passes(self.draft)
 
 
 def transcribe(

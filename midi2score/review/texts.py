@@ -95,16 +95,16 @@ def with_texts(now: Revision, note: int, kind: str, texts: Mapping[int, str]) ->
     """Chords as they are printed, or sections. Each is at so many ticks from the note."""
     stage = "marks" if kind == "chord" else "score"  # after which they are set
     music, file = getattr(now.draft, stage), now.choices.corrections
-    onset = find(music, note).onset
+    later = now.passes.later(note) if kind == "chord" else []
+    onsets = {one: find(music, one).onset for one in (note, *later)}
     if kind == "chord":
         shift = chord_shift(now, note)
         given = {at: harmony_of(_held(made(note, kind, (0, t)))[1]) for at, t in texts.items()}
         texts = {at: chord_name(one.shifted(-shift)) if one else "" for at, one in given.items()}
     held = [one for one in file.corrections if one.kind == kind]
     found = locate(music, [one.note for one in held])
-    rivals = [
-        c for c in held if c.note in found and found[c.note].onset + _held(c)[0] - onset in texts
-    ]
+    ticks = {onset + at for onset in onsets.values() for at in texts}
+    rivals = [c for c in held if c.note in found and found[c.note].onset + _held(c)[0] in ticks]
     without = replace(now.choices, corrections=file.without(*rivals))
     if kind == "chord" and now.draft.options.chords is False:
         without = without.with_keywords({"chords": None})
@@ -113,7 +113,10 @@ def with_texts(now: Revision, note: int, kind: str, texts: Mapping[int, str]) ->
     if kind == "chord":
         there = {at: chord_name(harmony) for at, harmony in music.chords}
     said = [
-        made(note, kind, one) for one in texts.items() if there.get(onset + one[0], "") != one[1]
+        made(one, kind, (at, text))
+        for one, onset in onsets.items()
+        for at, text in texts.items()
+        if there.get(onset + at, "") != text
     ]
     return replace(without, corrections=without.corrections.adding(*said))
 

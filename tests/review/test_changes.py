@@ -7,7 +7,7 @@ from lxml import etree
 from midi2score import pipeline
 from midi2score.model.signatures import QUARTER
 from midi2score.review.upload import Upload
-from tests.music import line, midi, text
+from tests.music import SATB, line, midi, text
 from tests.review.client import band, minuet
 from tests.voices.test_part import random_piano
 
@@ -318,3 +318,31 @@ def test_typed_words_are_stacked_when_their_music_is_folded_into_a_repeat(client
     client.change("words", notes=[client.notes[0].id], verse=0, text=words)
     assert len(client.set(repeats=True)["bars"]) == 8
     assert sorted(one.split(":")[1][-1] for one in sung(client)) == words.split()
+
+
+def test_a_row_that_is_undone_still_has_its_name_and_key_as_they_would_be_printed(client):
+    client.open(minuet())
+    client.set(transpose="M2")
+    client.correct("G♯5", "name")
+    client.correct("A5", "key", "E major")
+    client.change("undo")
+    assert [row["words"] for row in client.change("undo")["undone"]] == [
+        "Named A♭",
+        "Key of E major",
+    ]
+
+
+def test_doubling_takes_back_halving(client):
+    client.open(minuet())
+    client.set(note_values="halved")
+    assert client.set(note_values="file")["options"] == {}
+
+
+def test_singers_who_share_a_staff_keep_their_voices(client):
+    client.open(midi(*SATB, programs=[52] * 4))
+    before = client.set(choir="closed")
+    upper = [note.id for note in client.notes if note.staff == 0]
+    assert (
+        "share a staff" in client.change("correct", notes=upper, kind="voice", value="2")["error"]
+    )
+    assert client.state == before

@@ -165,7 +165,9 @@ def test_the_panels_offer_runners_up_and_go_back_after_a_refusal(page):
     upload(page, "guesses.mid", minuet("Guesses"))
     page.route("**/state", plant)
     page.reload()
-    expect(page.locator("#warnings")).to_contain_text("Try “Key: F♯ minor” “Pickup: 1/4”")
+    expect(page.locator("#warnings")).to_contain_text(
+        "Try “Key: F♯ minor (3♯)” “Pickup: A quarter note”"
+    )
     page.get_by_role("button", name="or F♯ minor, a pickup of a quarter note").click()
     expect(page.get_by_label("Key", exact=True)).to_have_value("F# minor")
     expect(page.get_by_label("Pickup", exact=True)).to_have_value("1/4")

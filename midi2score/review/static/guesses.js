@@ -7,6 +7,7 @@ import { anyMetre } from "./questions.js";
 import { change, latest, onState, setOptions, state } from "./store.js";
 
 const OTHER = "other";
+const AUTO = "auto"; // for an option that is not set, and for which no guess is shown
 
 const keyLabel = ({ value, signature }) => withSigns(value) + (signature && ` (${signature})`);
 
@@ -37,7 +38,7 @@ const GUESSES = {
   barlines: [
     "Barlines",
     [
-      ["auto", "Automatic"],
+      [AUTO, "Automatic"],
       ["file", "As in the file"],
       ["music", "From the music"],
     ],
@@ -48,6 +49,29 @@ const GUESSES = {
     [
       ["off", "Straight"],
       ["on", "Swung"],
+    ],
+  ],
+  tuplets: [
+    "Tuplets",
+    [
+      [AUTO, "Automatic"],
+      ["3", "Only triplets"],
+      ["none", "None"],
+    ],
+  ],
+  ornaments: [
+    "Trills",
+    [
+      [AUTO, "Automatic"],
+      ["signs", "As signs"],
+      ["notes", "Written out"],
+    ],
+  ],
+  split_point: [
+    "Right hand",
+    [
+      [AUTO, "Automatic"],
+      ...["F3", "G3", "A3", "B3", "C4", "D4", "E4", "F4", "G4"].map((one) => [one, `From ${one} up`]),
     ],
   ],
 };
@@ -79,6 +103,7 @@ function row(name, [label, values]) {
   );
   control.setAttribute("aria-describedby", origin.id);
   const chosen = () => {
+    if (control.value === AUTO) return setOptions({ [name]: null });
     if (control.value !== OTHER) return setOptions({ [name]: control.value });
     choose(control, state.guesses[name].chosen);
     return ask(anyMetre(label, control.value), (value) => setOptions({ [name]: value }));
@@ -96,9 +121,10 @@ function row(name, [label, values]) {
   );
 
   onState(() => {
-    const guess = state.guesses[name] ?? { chosen: state.options[name] ?? "auto", others: [] };
+    const guess = state.guesses[name] ?? { chosen: state.options[name] ?? AUTO, others: [] };
     const given = own.some((option) => option in state.options) || state.corrected.includes(name);
-    element.hidden = Boolean(values) && !guess.chosen;
+    const idle = name === "split_point" && !given && !state.staves.some((staff) => staff.hand);
+    element.hidden = idle || (Boolean(values) && !guess.chosen);
     if (!values) fill(control, guess.chosen);
     else if (guess.chosen) choose(control, guess.chosen);
     unit.textContent = state.beat ? `${state.beat} notes a minute` : "beats a minute";
@@ -121,7 +147,7 @@ function printedKey(played) {
 }
 
 function originOf(guess) {
-  if (guess.chosen === "auto") return "";
+  if (guess.chosen === AUTO) return "";
   return guess.guessed ? "guessed" : "from the file";
 }
 

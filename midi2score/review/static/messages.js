@@ -8,12 +8,13 @@ const PATIENCE = 400; // milliseconds before progress is shown, and between look
 const NEARLY = 0.9; // of the work, once the server has transcribed the piece
 const box = document.querySelector(".messages");
 const spoken = byId("spoken");
+const waiting = byId("waiting"); // apart, so that it never cuts off what a change has said
 const jobs = new Set();
 
 /** A modal dialog hides and silences all that is outside it, so messages move into it. */
 function bringForward() {
   const host = document.querySelector("dialog[open]") ?? document.body;
-  if (box.parentNode !== host) host.append(box, spoken);
+  if (box.parentNode !== host) host.append(box, spoken, waiting);
 }
 
 export function complain(line) {
@@ -48,13 +49,13 @@ export async function whileWorking(work, label) {
   } finally {
     clearInterval(timer);
     jobs.delete(job);
-    if (!jobs.size) byId("working").hidden = true;
+    if (!jobs.size) [byId("working").hidden, waiting.textContent] = [true, ""];
   }
 }
 
 function showProgress(doing, done) {
   bringForward();
-  if (byId("working").hidden) announce(`${doing}…`);
+  if (byId("working").hidden) waiting.textContent = `${doing}…`;
   byId("working").hidden = false;
   byId("doing").textContent = `${doing}…`;
   byId("progress").value = done;

@@ -67,3 +67,23 @@ export const INTERVALS = [
   ["M7", "a major seventh"],
   ["P8", "an octave"],
 ];
+
+// Of guitars, and of basses.
+export const TUNINGS = [
+  [
+    ["standard", "Standard"],
+    ["drop-d", "Drop D"],
+    ["half-step-down", "Half a step down"],
+    ["drop-c", "Drop C"],
+    ["dadgad", "DADGAD"],
+    ["open-d", "Open D"],
+    ["open-e", "Open E"],
+    ["open-g", "Open G"],
+    ["seven-string", "Seven strings"],
+  ],
+  [
+    ["bass", "Standard"],
+    ["bass-drop-d", "Drop D"],
+    ["five-string-bass", "Five strings"],
+  ],
+];

@@ -4,6 +4,9 @@ import { byId, capital, counted } from "./dom.js";
 import { announce, complain } from "./messages.js";
 import { onSelection, select, selected } from "./selection.js";
 import { answers, change, notes, onState, state } from "./store.js";
+import { labelOf } from "./wording.js";
+
+const MOST_NAMED = 2; // settings in one line
 
 export let changedBars = []; // besides those that were corrected, counted from 0
 export let returns = []; // the offered notes of each bar
@@ -18,8 +21,8 @@ export function whereOf({ bars }) {
   return unbroken ? `Bars ${bars[0]}–${bars.at(-1)}` : `${bars.length} bars`;
 }
 
-export function whatOf({ kind, words, notes: ids }) {
-  return ids.length > 1 && kind !== "lyric" ? `${words} (${counted(ids.length, "note")})` : words;
+export function whatOf({ kind, words, count }) {
+  return count > 1 && kind !== "lyric" ? `${words} (${counted(count, "note")})` : words;
 }
 
 /** Select a row's notes, or else the nearest to its bar. */
@@ -62,7 +65,10 @@ export async function acceptOffer(all) {
 function headline({ added, removed, options }) {
   const [rows, verb] = added.length ? [added, ""] : [removed, "Taken back: "];
   if (rows.length === 1) return `${verb}${whereOf(rows[0])}, ${whatOf(rows[0])}.`;
-  const settings = options.length ? `${counted(options.length, "setting")} changed.` : "";
+  const labels = options.map(labelOf);
+  const named = labels.length <= MOST_NAMED && labels.every(Boolean);
+  const which = named ? `“${labels.join("”, “")}”` : counted(options.length, "setting");
+  const settings = options.length ? `${which} changed.` : "";
   return rows.length ? `${verb}${counted(rows.length, "correction")}. ${settings}` : settings;
 }
 

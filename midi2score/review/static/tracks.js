@@ -19,6 +19,10 @@ const OCTAVES = [
   ["-1", "One down"],
   ["-2", "Two down"],
 ];
+const STAVES = [
+  ["1", "One"],
+  ["2", "Two"],
+];
 const FRETS = Array.from({ length: 13 }, (_, fret) => [`${fret}`, fret ? `Fret ${fret}` : "None"]);
 const YES_OR_NO = ["yes", "no"].map((answer) => [answer, capital(answer)]);
 
@@ -51,6 +55,7 @@ function row(track) {
   const more = [
     ["clef", "Clef", CLEFS],
     ["octave", "Octave", OCTAVES],
+    ["staves", "Staves", STAVES],
     ["chords", "Chord symbols", YES_OR_NO],
     ["tab", "Tablature", YES_OR_NO],
     ["capo", "Capo", FRETS],

@@ -3,11 +3,12 @@
 import { byId } from "./dom.js";
 import { withSigns } from "./music.js";
 
-// For the flags whose controls do not bear the name of their option.
+// For the options whose controls do not bear their names.
 const CONTROLS = {
-  "bar-at": "Bar starts here",
-  "note-values": "Halve or Double",
-  "track-option": "Tracks",
+  bar_at: "Bar starts here",
+  note_values: "Halve or Double",
+  order: "Tracks",
+  track_options: "Tracks",
   tracks: "Tracks",
 };
 const KINDS = "keyswitches|overtones|unisons|count-in|clicks|noises|all";
@@ -15,16 +16,27 @@ const WORDS = `none|on|off|grid|free|file|music|halved|doubled|${KINDS}`;
 const VALUE = `'[^']*'|(?:ch|N(?=:))?[\\d:](?:[\\w.,/:=-]*\\w)?|(?:${WORDS})\\b`;
 const FLAG = new RegExp(`(?<![\\w-])--([a-z][a-z-]*)(?: (${VALUE}))?`, "g");
 
-function labelOf(flag) {
-  const name = flag.replace(/^no-/, "").replaceAll("-", "_");
-  const control = byId(`guess-${name}`) ?? document.querySelector(`#desk [name=${name}]`);
+const controlOf = (name) => byId(`guess-${name}`) ?? document.querySelector(`#desk [name=${name}]`);
+
+/** What the page calls an option. */
+export function labelOf(name) {
+  const control = controlOf(name);
   const text = [...(control?.labels[0]?.childNodes ?? [])].find((node) => node instanceof Text);
-  return CONTROLS[flag] ?? text?.data.trim();
+  return CONTROLS[name] ?? text?.data.trim();
+}
+
+function asControl(typed, flag, given = "") {
+  const [name, value] = [flag.replace(/^no-/, "").replaceAll("-", "_"), given.replaceAll("'", "")];
+  if (name === "track_option") {
+    const setting = value.includes(":join=") ? "Join to other tracks" : "Instrument";
+    return `“${setting}” under “Tracks”`;
+  }
+  const [label, control] = [labelOf(name), controlOf(name)];
+  if (!label) return `${typed} (on the command line)`;
+  if (!value || control?.type === "checkbox") return `“${label}”`;
+  const choice = [...(control?.options ?? [])].find((option) => option.value === value);
+  return `“${label}: ${choice?.text ?? withSigns(value)}”`;
 }
 
 export const inWords = (line) =>
-  line.replaceAll("'midi2score info'", "“Tracks”").replace(FLAG, (typed, flag, value) => {
-    const label = labelOf(flag);
-    if (!label) return `${typed} (on the command line)`;
-    return `“${label}${value ? `: ${withSigns(value.replaceAll("'", ""))}` : ""}”`;
-  });
+  line.replaceAll("'midi2score info'", "“Tracks”").replace(FLAG, asControl);

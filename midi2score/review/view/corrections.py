@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from midi2score.arranging.transposition import MOST_ACCIDENTALS
 from midi2score.corrections import Correction
-from midi2score.corrections.checking import REMOVED, locate
+from midi2score.corrections.checking import REMOVED, key_of_bar, locate
+from midi2score.corrections.choices import find
 from midi2score.corrections.file import Action
-from midi2score.corrections.kinds import KINDS
+from midi2score.corrections.kinds import KINDS, name_of
 from midi2score.corrections.text import HELD, harmony_of
+from midi2score.engraving.pitches import moved_key, nameable
 from midi2score.model.rhythm import bar_at
-from midi2score.model.signatures import bar_numbers
 from midi2score.pipeline import Draft
 from midi2score.review import texts
 from midi2score.review.revision import Revision
@@ -58,10 +60,14 @@ class Rows:
         draft, actions = self._revision.draft, list(actions)
         if not actions:
             return []
-        numbers = _bar_numbers(draft, [one.note for action in actions for one in action])
+        played = _bars(draft, [one.note for action in actions for one in action])
+        numbers = self._revision.passes.numbers.tolist()
         held, rows = set(self._revision.choices.corrections.corrections), []
         for action in actions:
-            bars = sorted({numbers[one.note] for one in action if one.note in numbers})
+            notes = list(dict.fromkeys(one.note for one in action))
+            own = sorted((played[note] for note in notes if note in played), reverse=True)
+            firsts = {numbers[bar]: bar for bar in own}  # of the passes through each printed bar
+            bars = sorted(firsts)
             reasons = [draft.unmet[one].reason for one in action if one in draft.unmet]
             confirms = any(one.kind == "confirm" for one in action)
             in_force = not reasons and action[0] in held
@@ -72,7 +78,8 @@ class Rows:
                     "bars": bars,
                     "kind": "confirm" if confirms else action[0].kind,
                     "words": "This is right" if confirms else self._words(action, in_force),
-                    "notes": list(dict.fromkeys(str(one.note) for one in action)),
+                    "notes": list(map(str, notes)),
+                    "count": len(notes) - sum(bar != firsts[numbers[bar]] for bar in own),
                     "unmet": words.plainly(next((r for r in reasons if r != REMOVED), "")),
                 }
             )
@@ -109,23 +116,28 @@ class Rows:
             return said[1] or "none"
         if kind == "name" and note and in_force:
             return note[5].rstrip("-0123456789")
-        if kind == "key" and note and in_force:
-            keys = [key for bar, key in self._parts[note[1]].keys.items() if bar <= note[2]]
-            value = str(type(said)(keys[-1].fifths, said.mode)) if keys else value
+        if kind == "name" and note:
+            value = name_of(int(nameable(np.array(said + self._shift(note)))))
+        if kind == "key" and note:
+            value = str(moved_key(said, self._shift(note), MOST_ACCIDENTALS))
         return words.plainly(value) if kind in ("key", "name") else value
 
+    def _shift(self, note: Row) -> int:
+        """The fifths by which the note's staff is printed away from its sound."""
+        music = self._revision.draft.marks
+        keys = [key for bar, key in self._parts[note[1]].keys.items() if bar <= note[2]]
+        sounding = key_of_bar(music, find(music, int(note[0])).bar)
+        return keys[-1].fifths - sounding.fifths if keys else 0
 
-def _bar_numbers(draft: Draft, notes: list[int]) -> dict[int, int]:
-    """As printed. A note that is not printed has the number of the bar in which it was played."""
+
+def _bars(draft: Draft, notes: list[int]) -> dict[int, int]:
+    """Of the music as it is played out. A note that is not written has the one it was played in."""
     played, rhythm = draft.performance.notes, draft.rhythm[1]
     played = played.take(np.isin(played.id, notes))
     # A note that is played a little early still belongs to the next bar.
     early = rhythm.bars[0].metre.beat / 8
     heard = bar_at(rhythm.bars, rhythm.clock.to_ticks(played.onset_seconds) + early)
-    numbers = dict(
-        zip(played.id.tolist(), np.array(bar_numbers(rhythm.bars))[heard].tolist(), strict=True)
-    )
-    for music in (draft.unedited(), draft.score):
-        printed = bar_numbers(music.bars)
-        numbers |= {note: printed[found.bar] for note, found in locate(music, notes).items()}
-    return numbers
+    bars = dict(zip(played.id.tolist(), heard.tolist(), strict=True))
+    for music in (draft.unedited(), draft.marks):
+        bars |= {note: found.bar for note, found in locate(music, notes).items()}
+    return bars

@@ -133,13 +133,15 @@ def _notes(score: Transcription) -> Iterator[DoubtfulPlace]:
 def _barlines(
     music: Transcription, score: Transcription, rhythm: Rhythm
 ) -> Iterator[DoubtfulPlace]:
-    """A run of doubtful barlines is one place, since a correction of its first mends the rest."""
+    """A run of doubtful barlines is one place, since a correction of its first mends the rest.
+
+    One sure barline does not end it: where bars might be twice as long, every second one is sure.
+    """
     probabilities = np.array(rhythm.bar_doubts[: len(music.bars)], float)
-    doubts = []
-    for start, stop in (
-        zip(*runs(probabilities >= DOUBTFUL), strict=True) if len(probabilities) else ()
-    ):
-        if probabilities[start] >= DOUBTFUL:
+    doubtful, doubts = probabilities >= DOUBTFUL, []
+    doubtful[1:-1] |= doubtful[:-2] & doubtful[2:]
+    for start, stop in zip(*runs(doubtful), strict=True) if len(doubtful) else ():
+        if doubtful[start]:
             which = (
                 "this barline"
                 if stop - start == 1

@@ -39,8 +39,8 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
     notes = notes[:1] if kind in _AT_ONE_PLACE else notes
     said, of_notes = _corrections(now.draft, notes, kind, value), kind not in _AT_ONE_PLACE + TEXTS
     if of_notes:
-        said = now.passes.of_all(said)
-        notes = [*notes, *(later for note in notes for later in now.passes.later(note))]
+        said = now.passes.spread(said)
+        notes = [one for note in notes for one in now.passes.of(note)]
     if kind in ("metre", "key"):
         rivals = _in_bars(now, kind, [found[notes[0]].bar])
     else:

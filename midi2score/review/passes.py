@@ -1,9 +1,9 @@
-"""Between repeat signs, one printed note stands for a played note in each pass.
+"""A printed note may be played several times: in each pass of a repeat, and under bar repeats.
 
-What is said of it is said of them all. Otherwise the passes would differ, and be written out.
+What is said of it is said of them all. Otherwise they would differ, and be written out.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,13 +13,14 @@ from midi2score.corrections import Correction
 from midi2score.corrections.checking import ids_of
 from midi2score.model.columns import Ints, groups
 from midi2score.model.rhythm import bar_at
+from midi2score.model.score import REPEATED_BARS, Measure, Score
 from midi2score.model.signatures import bar_numbers
 from midi2score.pipeline import Draft
 
 
 class Passes:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, score: Score) -> None:
+        self._draft, self._score = draft, score
 
     @cached_property
     def numbers(self) -> Ints:
@@ -31,28 +32,48 @@ class Passes:
             draft = draft.revised(replace(draft.options, bars=None))
         return np.array(bar_numbers(draft.score.bars))[draft.score.playing_order()]
 
-    def later(self, note: int) -> list[int]:
-        """The notes of other passes that are printed as this one."""
-        return self._later.get(note, [])
+    def in_repeats(self, note: int) -> list[int]:
+        """The note, and those that are printed as it in the later passes of a repeat or a jump."""
+        return [note, *self._folded.get(note, ())]
 
-    def of_all(self, corrections: Iterable[Correction]) -> list[Correction]:
-        """Each correction, and the same for its note's other passes."""
-        return [
-            c._replace(note=note) for c in corrections for note in (c.note, *self.later(c.note))
-        ]
+    def of(self, note: int) -> list[int]:
+        """All the notes that a player reads from this one, itself first."""
+        own = note, *self._under_signs.get(note, ())
+        return [later for one in own for later in self.in_repeats(one)]
+
+    def spread(self, corrections: Iterable[Correction]) -> list[Correction]:
+        return [one._replace(note=note) for one in corrections for note in self.of(one.note)]
 
     @cached_property
-    def _later(self) -> dict[int, list[int]]:
+    def _folded(self) -> dict[int, list[int]]:
         music, found = self._draft.marks, {}
         starts = np.array([bar.start for bar in music.bars])
         for part in music.parts if self._draft.options.repeats else ():
-            notes, bars = part.notes, bar_at(music.bars, part.notes.onset)
+            notes, ids, bars = part.notes, ids_of(part), bar_at(music.bars, part.notes.onset)
             place = np.column_stack(
                 [self.numbers[bars], notes.onset - starts[bars], notes.pitch, notes.grace]
             )
-            ids = ids_of(part)
             for rows in groups(np.unique(place, axis=0, return_inverse=True)[1].ravel()):
                 first = bars[rows] == bars[rows[0]]  # several, where voices are in unison
                 for order, row in enumerate(rows[first]):
                     found[int(ids[row])] = ids[rows[~first][order :: first.sum()]].tolist()
         return found
+
+    @cached_property
+    def _under_signs(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        for part in self._score.parts:
+            for staff in part.staves[: part.instrument.staves]:
+                models: list[Measure] = []  # for each bar, the one that is read in its place
+                for measure in staff.measures:
+                    back = REPEATED_BARS.get(measure.shorthand)
+                    models.append(models[-back] if back else measure)
+                    if back:
+                        for note, later in zip(_struck(models[-1]), _struck(measure), strict=False):
+                            found.setdefault(note, []).append(later)
+        return found
+
+
+def _struck(measure: Measure) -> Iterator[int]:
+    events = (event for own in measure.voices.values() for event in own if not event.tied_back)
+    return (head.id for event in events for head in event.heads)

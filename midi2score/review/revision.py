@@ -47,7 +47,7 @@ class Revision:
 
     @cached_property
     def passes(self) -> Passes:
-        return Passes(self.draft)
+        return Passes(self.draft, self.score)
 
 
 def transcribe(

@@ -28,6 +28,7 @@ _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg"
 
 def make_app(session: Session, port: int, token: str) -> Flask:
     app = Flask(__name__, static_folder=None)
+    app.json.sort_keys = False  # type: ignore[attr-defined]  # a runner-up has its chief option first
     for routes in (_files(), _changes(session), _library(session), _results(session)):
         app.register_blueprint(routes, url_prefix=f"/{token}")
 

@@ -144,7 +144,7 @@ class Session:
         """Take up the offer, for these of its notes."""
 
         def accepted(now: Revision) -> Choices:
-            taken = now.passes.of_all(self._offer.open(now, set(notes)))
+            taken = now.passes.spread(self._offer.open(now, set(notes)))
             return replace(now.choices, corrections=now.choices.corrections.adding(*taken))
 
         return self._change(piece, accepted, lambda *_: self._offer)

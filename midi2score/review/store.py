@@ -78,6 +78,8 @@ def _with_options(choices: Choices, data: bytes) -> Choices:
     keywords = json.loads(data)
     if not isinstance(keywords, dict):
         raise ValueError("it holds no options")
+    if keywords.get("timing") == "free":  # in which that release did not halve or double values
+        keywords.pop("note_values", None)
     choices = choices.with_keywords(keywords)
     choices.options()
     return choices

@@ -95,8 +95,8 @@ def with_texts(now: Revision, note: int, kind: str, texts: Mapping[int, str]) ->
     """Chords as they are printed, or sections. Each is at so many ticks from the note."""
     stage = "marks" if kind == "chord" else "score"  # after which they are set
     music, file = getattr(now.draft, stage), now.choices.corrections
-    later = now.passes.later(note) if kind == "chord" else []
-    onsets = {one: find(music, one).onset for one in (note, *later)}
+    passes = now.passes.in_repeats(note) if kind == "chord" else [note]
+    onsets = {one: find(music, one).onset for one in passes}
     if kind == "chord":
         shift = chord_shift(now, note)
         given = {at: harmony_of(_held(made(note, kind, (0, t)))[1]) for at, t in texts.items()}

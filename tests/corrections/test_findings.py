@@ -73,7 +73,7 @@ def test_runners_up_come_as_keywords_and_a_close_one_as_a_warning(monkeypatch):
 
 def test_doubtful_places_come_in_order_with_their_reasons():
     draft = drafted(PIANO)
-    planted(draft, bar_doubts=(0, 0, 0, 0, 0.3, 0.6, 0.4, 0, *[0] * 8))
+    planted(draft, bar_doubts=(0, 0, 0, 0, 0.3, 0, 0.6, 0, *[0] * 8))
     (notes,) = draft.voices
     doubts = np.zeros_like(notes.doubts)
     doubts[[1, 2], Doubt.STAFF], doubts[-1, Doubt.VALUE], doubts[9, Doubt.VALUE] = (

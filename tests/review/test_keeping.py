@@ -73,6 +73,12 @@ def test_a_folder_of_release_2_opens_whole_and_becomes_one_file(start, tmp_path)
     assert not list(tmp_path.glob("store/*.backup*"))
 
 
+def test_values_that_release_2_did_not_halve_stay_whole(client, tmp_path):
+    options = '{"timing": "free", "note_values": "halved"}'
+    saved_by_release_2(tmp_path / "store", minuet(), OLD, options)
+    assert client.open(minuet())["options"] == {"timing": "free"}
+
+
 @pytest.mark.parametrize(
     ("corrections", "options", "rows"),
     [

@@ -1,4 +1,4 @@
-"""What is said of a note between repeat signs is said of every pass."""
+"""What is said of a printed note is said of each time that it is played."""
 
 import pytest
 
@@ -39,3 +39,14 @@ def test_a_note_that_is_removed_after_the_repeat_has_its_printed_bar(folded):
 def test_a_chord_symbol_is_there_in_each_pass_when_they_are_written_out(folded):
     folded.change("chords", notes=[folded.note("A5").id], texts={"0": "F"})
     assert [name for _, name in folded.set(repeats=None)["texts"]["chords"]] == ["F", "F"]
+
+
+@pytest.mark.parametrize(("riff", "bars"), [("C5:1 E5 G5 A5", 1), ("C5:2 E5 | G5:2 A5", 2)])
+def test_bar_repeats_stay_and_their_notes_cannot_be_selected(client, riff, bars):
+    client.open(midi(f"{riff} | " * 4 + "D5:4", programs=[73], metre="4/4", key="C"))
+    client.set(bar_repeats=True)
+    assert [note.name for note in client.notes] == ["C5", "E5", "G5", "A5", "D5"]
+    (row,) = client.correct("A5", "remove")["corrections"]
+    assert [note.name for note in client.notes] == ["C5", "E5", "G5", "D5"]
+    assert row["bars"] == [bars, 2 * bars, 3 * bars, 4 * bars]
+    assert client.state["warnings"] == []

@@ -19,9 +19,10 @@ export async function moveCursor(step, follow) {
   shown = step;
   if (!step) return cursor.remove();
   const bar = notes.bars.findLastIndex(({ start }) => start <= step.onset);
-  const found = await fetchNote(step.id ?? notes.firstNear(bar).id);
+  const note = notes.get(step.id); // none under a repeat sign or a slash
+  const found = await fetchNote((note ?? notes.firstNear(bar)).id);
   if (shown !== step) return undefined;
-  const onNote = step.id && found; // a note under a repeat sign or a slash is not drawn
+  const onNote = note && found;
   const page = onNote ? found.page : pages.find((one) => one.measures(notes).has(bar));
   if (!page) return cursor.remove();
   const measure = onNote ? found.head.closest(".measure") : page.measures(notes).get(bar);

@@ -12,6 +12,7 @@ const FEWEST_DOUBTS = 12;
 const BARS_TO_A_DOUBT = 3;
 
 const ring = make("div", { className: "ring" });
+let unseen = false; // whether the selection has yet to be shown: a change may overtake that
 
 function highlight(drawn) {
   const worst = state.doubts.slice(0, Math.max(FEWEST_DOUBTS, state.bars.length / BARS_TO_A_DOUBT));
@@ -29,8 +30,10 @@ function highlight(drawn) {
 
 async function revealCurrent() {
   const note = current;
-  const found = await fetchNote(note.id);
-  if (found && note.id === current?.id) reveal(boxOf(found.head));
+  const found = note && (await fetchNote(note.id));
+  if (!found || note.id !== current?.id) return;
+  reveal(boxOf(found.head));
+  unseen = false;
 }
 
 function shade(page) {
@@ -53,7 +56,8 @@ onReport(() => {
   for (const old of document.querySelectorAll(".page .changed")) old.remove();
 });
 
-onSelection((_, scroll) => {
+onSelection((byUser, scroll) => {
   highlight(pages);
-  if (scroll && current) revealCurrent();
+  if (byUser) unseen = scroll;
+  if (unseen) queueMicrotask(revealCurrent); // once the score, too, has heard of any change
 });

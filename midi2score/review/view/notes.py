@@ -29,7 +29,7 @@ def staves(score: Score, players: Sequence[PlayedPart]) -> list[dict[str, Any]]:
 
 def _player(part: Part, players: Sequence[PlayedPart]) -> int | None:
     """The place of the played part that its first note is from."""
-    for _, _, head in _heads(part):
+    for _, _, head in _heads(part, hidden=True):
         return next((n for n, one in enumerate(players) if head.id in one.notes.id), None)
     return None
 
@@ -52,12 +52,17 @@ def bars(score: Score) -> list[dict[str, Any]]:
 def notes(score: Score) -> list[Row]:
     """For each note: its id, staff, bar, onset, pitch, name and value. Tied notes are one.
 
-    Staves and bars are places in the lists above. A grace note's onset is a few ticks early.
+    Staves and bars are places in the lists above. A grace note's onset is a few ticks early. Notes
+    under slashes and bar repeats cannot be seen, so they are left out, unless there are no others.
     """
+    return _rows(score, hidden=False) or _rows(score, hidden=True)
+
+
+def _rows(score: Score, *, hidden: bool) -> list[Row]:
     rows, first_staff = [], 0
     for part in score.parts:
         columns: tuple[list[int], ...] = ()
-        for staff, bar, head in _heads(part):
+        for staff, bar, head in _heads(part, hidden=hidden):
             ids, onset, pitch, value = columns = columns or _columns(head)
             row, length = head.row, words.value_name(value[head.row])
             place = first_staff + staff, bar, onset[row], pitch[row]
@@ -66,12 +71,12 @@ def notes(score: Score) -> list[Row]:
     return rows
 
 
-def _heads(part: Part) -> Iterator[tuple[int, int, Head]]:
+def _heads(part: Part, *, hidden: bool) -> Iterator[tuple[int, int, Head]]:
     """Each note's first head, with the staff that it is printed on and its bar."""
     seen = set()
     for number, staff in enumerate(part.staves[: part.instrument.staves]):
         for bar, measure in enumerate(staff.measures):
-            for events in measure.voices.values():
+            for events in measure.voices.values() if hidden or not measure.shorthand else ():
                 for event in events:
                     for head in event.heads:
                         if head.row not in seen:

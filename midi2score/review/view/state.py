@@ -3,13 +3,14 @@
 import shlex
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from midi2score.corrections import checking
+from midi2score.corrections.findings import DoubtfulPlace
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import bar_at
 from midi2score.options.flags import command_line
@@ -20,6 +21,8 @@ from midi2score.review.choices import History
 from midi2score.review.offers import Offer
 from midi2score.review.revision import Revision
 from midi2score.review.view import corrections, notes, tracks
+
+_REMOVALS = "that the corrections remove"
 
 
 def describe(
@@ -39,7 +42,8 @@ def describe(
     rows = corrections.Rows(revision, written)
     listed = rows.of(actions)
     unmet = set(checking.warnings(draft.unmet)) if actions else set()
-    own = [line for line in summary.warnings if line not in unmet]
+    # The rows say all that these would.
+    own = [one for one in summary.warnings if one not in unmet and not one.endswith(_REMOVALS)]
     own += [
         f"Bar {r['bar']}: “{r['words']}” is not followed: {r['unmet']}"
         for r in listed
@@ -55,10 +59,7 @@ def describe(
         "warnings": [*warnings, *own],
         "options": revision.choices.keywords,
         "guesses": {name: asdict(guess) for name, guess in found.guesses.items()},
-        "doubts": [
-            vars(place) | {"note": str(place.note), "notes": list(map(str, place.notes))}
-            for place in found.doubts
-        ],
+        "doubts": _doubts(found.doubts, {note[0] for note in written}),
         "tracks": tracks.tracks(draft, revision.choices),
         "order": tracks.order(draft),
         "preset": PRESETS.get(draft.options.preset or "", {}),
@@ -83,6 +84,14 @@ def describe(
         "notes": written,
         "texts": _texts(revision),
     }
+
+
+def _doubts(places: Sequence[DoubtfulPlace], seen: Container[str]) -> list[dict[str, Any]]:
+    return [
+        vars(place) | {"note": str(place.note), "notes": list(map(str, place.notes))}
+        for place in places
+        if str(place.note) in seen
+    ]
 
 
 def _change(earlier: Revision, revision: Revision, rows: corrections.Rows) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """Find the even runs of live playing, such as eleven notes in two beats.
 
 The network has no place for most of their notes, so it writes some uneven figure. A run takes its
-place where even spacing explains the timing much better than that figure does.
+place where even spacing explains the timing much better than that figure does. But where the notes
+around it move at the same pace, the odd count comes from a key that was missed or added.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,6 +22,8 @@ SLOWEST_SECONDS = 0.5  # between the notes of a run
 MOST_ERROR = 0.14  # of the time between two notes, as a root mean square
 LEAST_ERROR_SECONDS = 0.008  # no figure is played more exactly
 LEAST_GAIN = 3.0  # nats, by which a run must fit better
+BRUSHED = 0.7  # of the run's median velocity: a softer key was struck by accident
+NEIGHBOURS, SAME_PACE = 3, 0.25  # notes on either side, and how near their log pace is to a run's
 
 
 def even_runs(
@@ -63,13 +66,20 @@ def _candidates(
     bar = bar_at(bars, onset)
     downbeat, bar_end = np.array([(one.downbeat, one.end) for one in bars])[bar].T
     starts = np.flatnonzero((onset - downbeat) % EIGHTH == 0)
+    padded = np.pad(notes.onset_seconds, NEIGHBOURS, constant_values=(-np.inf, np.inf))
+    paces = (padded[NEIGHBOURS:] - padded[:-NEIGHBOURS]) / NEIGHBOURS  # up to each note
     for count in RUNS:
         spans = [span for span, own in allowed_runs(options) if own == count]
         first = starts[starts + count < len(onset)]
         end = onset[first + count]
         first = first[np.isin(end - onset[first], spans) & (end <= bar_end[first])]
         rows = first[:, None] + np.arange(count + 1)
-        seconds, pitch = notes.onset_seconds[rows], notes.pitch[rows]
+        seconds, pitch, velocity = (
+            notes.onset_seconds[rows],
+            notes.pitch[rows],
+            notes.velocity[rows],
+        )
+        around = paces[[first, first + count + NEIGHBOURS]]
         step = (seconds[:, -1] - seconds[:, 0]) / count
         even = _error(np.broadcast_to(np.arange(count + 1.0), rows.shape), seconds)
         written = _error(onset[rows].astype(float), seconds)
@@ -79,6 +89,8 @@ def _candidates(
             (even < MOST_ERROR * step + LEAST_ERROR_SECONDS / 2)
             & (step < SLOWEST_SECONDS)
             & ~shakes
+            & (velocity.min(axis=1) > BRUSHED * np.median(velocity, axis=1))
+            & (np.abs(np.log(around / step)) > SAME_PACE).all(axis=0)
         )
         for row in np.flatnonzero(good & (gain > LEAST_GAIN)):
             yield float(gain[row]), int(first[row]), count

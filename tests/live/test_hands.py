@@ -170,6 +170,14 @@ def test_the_grid_and_the_tuplets_bind_runs(limits, step):
     assert not np.any(notes.onset % step)
 
 
+def test_brushed_keys_make_no_runs_of_steady_sixteenths():
+    right = tune(4)
+    brushed = [Note(note.onset + 0.16, 0.1, note.pitch + 1) for note in right[5::13]]
+    for seed in SEEDS:
+        take = Take(right + brushed, broken_chords(1), seed, tempo=180)
+        assert not np.any(take.hear().parts[0].onset % (QUARTER // 24))
+
+
 def test_a_plain_run_is_not_in_doubt():
     take = Take(*with_runs(11, 2), 0, error=0.008)
     notes = take.hear().parts[0]

@@ -155,7 +155,7 @@ def _figure(name: str, steps: int, rng: np.random.Generator) -> list[tuple[int, 
         return [(at, 1, (rungs[at % len(rungs)],)) for at in range(steps)]
     if name == "detached":
         length = rng.integers(1, 3) if steps == 3 else 1
-        at = 0 if length > 1 or rng.random() < 0.4 else steps // 2
+        at = 0 if steps == 3 or rng.random() < 0.4 else steps // 2
         return [(at, length, chord if rng.random() < 0.8 else (0,))]
     if name == "riff":
         onsets = np.flatnonzero(rng.random(steps) < 0.5).tolist()

@@ -41,6 +41,7 @@ KINDS = (
 )
 MAJOR, MINOR = np.array([0, 2, 4, 5, 7, 9, 11]), np.array([0, 2, 3, 5, 7, 8, 11])
 DEGREES = {0: 0.36, 4: 0.26, 3: 0.2, 5: 0.08, 1: 0.07, 2: 0.03}  # of the chords' roots
+SYNCOPATED_SHARE = 0.2  # of the phrases have a tie over every other barline
 
 
 def made_up(rng: np.random.Generator) -> tuple[np.ndarray, Metre, float]:
@@ -98,6 +99,7 @@ def _phrase(
     motif = list(rng.choice(rhythms, rng.choice([1, 2, 2, 2, 4]), p=weights))
     closing = 2 if rng.random() < (0.3 if size == 4 else 0.8) else 1
     values = list(upbeat)
+    ties = (0.06, 0.85) if rng.random() < SYNCOPATED_SHARE else (0.06, 0.06)
     for row in range(size - closing):
         word = motif[row % len(motif)] if rng.random() < 0.8 else rng.choice(rhythms, p=weights)
         own = [
@@ -105,7 +107,7 @@ def _phrase(
             for at, digit in enumerate(word)
             if digit != "-"
         ]
-        if row and min(values[-1], own[0]) > 0 and rng.random() < 0.06:  # a tie over the barline
+        if row and min(values[-1], own[0]) > 0 and rng.random() < ties[row % 2]:
             values[-1] += own.pop(0)
         values += own
     room = closing * bar - sum(upbeat)

@@ -90,7 +90,9 @@ def find_unmet(
             if one.kind in ("move", "grid"):
                 reason = _onset_reason(one, corrections, whole, own, unedited.get(one.note, own))
             else:
-                reason = _reason(one, corrections, whole, found, shown or own)
+                # A note that is right as it is may be arranged in any way, as for a lead sheet.
+                judged = own if one.note in corrections.confirmed else shown or own
+                reason = _reason(one, corrections, whole, found, judged)
             if reason:
                 unmet[one] = Unmet(
                     reason, printed_numbers[shown.bar] if shown else numbers[own.bar]

@@ -21,9 +21,9 @@ from midi2score.review.revision import Revision
 
 # Said of a passage, these are said of its first note.
 _AT_ONE_PLACE = ("bar", "no-bar", "metre", "key")
-_STATES = ("hand", "name", "value", "voice", "grace", "no-grace", *_AT_ONE_PLACE)
+_STATES = ("hand", "name", "value", "voice", "grace", "no-grace", "bar", "no-bar")
 _LENGTHS = ("value", "figure-value", "move", "grid")
-_KINDS_OF_OPTIONS = {"key": "key", "time_signature": "metre"}
+_KINDS_OF_OPTIONS = {"key": "key", "time_signature": "metre", "pickup": "bar"}
 _USUAL = {"note_values": "file"}  # so that Double takes back Halve
 
 
@@ -36,17 +36,16 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
         held = {one.subject for one in file.corrections}
         pins = [one for one in _pins(now, notes) if one.subject not in held]
         return replace(now.choices, corrections=file.adding(*pins))
+    if kind in ("metre", "key"):
+        return _with_signature(now, _corrections(now.draft, notes[:1], kind, value)[0])
     notes = notes[:1] if kind in _AT_ONE_PLACE else notes
     said, of_notes = _corrections(now.draft, notes, kind, value), kind not in _AT_ONE_PLACE + TEXTS
     if of_notes:
         said = now.passes.spread(said)
         notes = [one for note in notes for one in now.passes.of(note)]
-    if kind in ("metre", "key"):
-        rivals = _in_bars(now, kind, [found[notes[0]].bar])
-    else:
-        kinds = {"move", "grid"} if kind == "grid" else {kind.removeprefix("no-")}
-        subjects = {(note, subject) for note in notes for subject in kinds}
-        rivals = [one for one in file.corrections if one.subject in subjects]
+    kinds = {"move", "grid"} if kind == "grid" else {kind.removeprefix("no-")}
+    subjects = {(note, subject) for note in notes for subject in kinds}
+    rivals = [one for one in file.corrections if one.subject in subjects]
     if of_notes:
         rivals += _confirmations(file, set(notes))
     without = replace(now.choices, corrections=file.without(*rivals))
@@ -58,8 +57,35 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
     return new
 
 
+def _with_signature(now: Revision, first: Correction) -> Choices:
+    """A key or metre changes in each pass of a repeat, and each pass starts as it did before."""
+    music, file, kind = now.draft.marks, now.choices.corrections, first.kind
+    notes = now.passes.in_repeats(first.note)
+    bars = sorted(found.bar for found in locate(music, notes).values())
+    if kind == "metre" and bars[0] <= music.bars[0].pickup:  # there it leaves the pickup open
+        notes, bars = notes[:1], bars[:1]
+    rivals = set(_in_bars(now, kind, bars))
+    for action in file.actions if len(bars) > 1 else ():
+        if action[0] in rivals:
+            rivals |= {one for one in action if one.kind == kind}
+    without = replace(now.choices, corrections=file.without(*rivals))
+    said = [first._replace(note=note) for note in notes]
+    if rivals and not _not_yet_so(now.draft.revised(without.options()), said):
+        return without
+    for start in now.passes.restarts(bars):
+        bar, there = music.bars[start], set(_in_bars(now, kind, [start])) - rivals
+        stop = bar.end if kind == "key" else bar.downbeat + 1
+        for part in () if there else music.parts:
+            row, end = part.notes.onset.searchsorted([bar.downbeat, stop])
+            if row < end:
+                value = key_of_bar(music, start) if kind == "key" else bar.metre
+                said.append(made(int(ids_of(part)[row]), kind, value))
+                break
+    return replace(without, corrections=without.corrections.adding(*said))
+
+
 def with_options(now: Revision, changes: Mapping[str, Any]) -> Choices:
-    """A key or metre replaces a correction at the opening, which would otherwise overrule it."""
+    """An option replaces a correction at the opening, which would otherwise overrule it."""
     rivals = [one for name, held in at_the_opening(now).items() if name in changes for one in held]
     file, music = now.choices.corrections, now.draft.marks
     file = file.without(*rivals) if rivals else file
@@ -80,7 +106,7 @@ def with_options(now: Revision, changes: Mapping[str, Any]) -> Choices:
 
 
 def at_the_opening(now: Revision) -> dict[str, list[Correction]]:
-    """The corrections that decide the first key or metre, by the option that they overrule."""
+    """The corrections that decide the first key, metre or pickup, by the option they overrule."""
     opening = range(1 + now.draft.marks.bars[0].pickup)
     found = {name: _in_bars(now, kind, opening) for name, kind in _KINDS_OF_OPTIONS.items()}
     return {name: held for name, held in found.items() if held}
@@ -142,7 +168,8 @@ def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
     for note, (part, row, bar) in locate(music, notes).items():
         own = part.notes
         yield made(note, "confirm")
-        if part.instrument.staves > 1 and own.staff[row] < len(HANDS):  # not an organ's pedals
+        in_a_hand = part.instrument.staves > 1 and own.staff[row] < len(HANDS)  # not on the pedals
+        if in_a_hand and not now.draft.options.piano_reduction:  # which has hands of its own
             yield made(note, "hand", int(own.printed_staff[row]))
         if not part.instrument.drums:
             yield made(note, "name", int(part.fifths[row]))

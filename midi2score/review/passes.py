@@ -3,9 +3,10 @@
 What is said of it is said of them all. Otherwise they would differ, and be written out.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,6 +41,13 @@ class Passes:
         """All the notes that a player reads from this one, itself first."""
         own = note, *self._under_signs.get(note, ())
         return [later for one in own for later in self.in_repeats(one)]
+
+    def restarts(self, bars: Sequence[int]) -> Iterator[int]:
+        """Given the passes through one printed bar, the earlier bars that a player jumps to."""
+        for before, bar in pairwise(bars):
+            start = before + 1 + int(self.numbers[before + 1 : bar + 1].argmin())
+            if start < bar:
+                yield start
 
     def spread(self, corrections: Iterable[Correction]) -> list[Correction]:
         return [one._replace(note=note) for one in corrections for note in self.of(one.note)]

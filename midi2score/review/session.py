@@ -39,6 +39,7 @@ class Session:
         self._histories: dict[str, History] = {}  # of every file that has been open, by checksum
         self._unsaved: set[str] = set()
         self._take: Take | None = None  # if the file that is open was recorded here
+        self._trims: dict[int, list[Take]] = {-1: [], 1: []}  # its others, to undo and to redo
         self._offer = Offer()
         self._state: State = {"revision": 0}
 
@@ -91,7 +92,8 @@ class Session:
             now, old = self._showing(piece), self._take
             if not old:
                 raise OptionError("only a recorded take can be trimmed")
-            new = trimmed(old, end, notes)
+            if (new := trimmed(old, end, notes)) == old:
+                return self._state
             upload = _upload_of(new)
             blank = Choices(CorrectionsFile.of(upload.data, upload.name))
             choices = carried(now.choices, old, new, self._store.load(upload.checksum, blank)[0])
@@ -99,6 +101,7 @@ class Session:
             saved = self._store.save(upload.checksum, choices)
             self.library.trim(new)
             self._take, self._offer = new, Offer()
+            self._trims = {-1: [*self._trims[-1], old], 1: []}
             return self._show(revision, History((revision.choices,)), *saved)
 
     def _open(self, upload: Upload, take: Take | None, options: Mapping[str, Any]) -> State:
@@ -111,7 +114,7 @@ class Session:
             saved, warnings = self._store.load(upload.checksum, blank)
             revision, more = self._restored(upload, saved)
             history, warnings = History((revision.choices,)), warnings + more
-        self._take, self._offer = take, Offer()
+        self._take, self._trims, self._offer = take, {-1: [], 1: []}, Offer()
         return self._show(revision, history, upload.checksum not in self._unsaved, warnings)
 
     def _restored(self, upload: Upload, saved: Choices) -> tuple[Revision, list[str]]:
@@ -191,10 +194,22 @@ class Session:
         return self._change(piece, blank)
 
     def travel(self, piece: str, steps: int) -> State:
-        """Undo, with steps below 0, or redo."""
+        """Undo, with `steps` -1, or redo, with 1."""
         with self._lock:
-            now = self._showing(piece)
-            return self._go_to(now, self._histories[piece].moved(steps), lambda *_: self._offer)
+            now, history = self._showing(piece), self._histories[piece]
+            if self._take and self._trims[steps] and not history.can_move(steps):
+                return self._trim_again(self._take, steps)
+            return self._go_to(now, history.moved(steps), lambda *_: self._offer)
+
+    def _trim_again(self, old: Take, step: int) -> State:
+        """Each trim is a file with a history of its own."""
+        *others, take = self._trims[step]
+        history = self._histories[(upload := _upload_of(take)).checksum]
+        revision = transcribe(upload, history.now, None, self._report)
+        self.library.trim(take)
+        self._trims = {step: others, -step: [*self._trims[-step], old]}
+        self._take, self._offer = take, Offer()
+        return self._show(revision, history, *self._store.save(upload.checksum, history.now))
 
     def _change(
         self,
@@ -204,7 +219,10 @@ class Session:
     ) -> State:
         with self._lock:
             now = self._showing(piece)
-            return self._go_to(now, self._histories[piece].then(change(now)), offer)
+            history = self._histories[piece].then(change(now))
+            if history is not self._histories[piece]:
+                self._trims[1] = []
+            return self._go_to(now, history, offer)
 
     def _showing(self, piece: str) -> Revision:
         now = self._latest[1]
@@ -239,6 +257,8 @@ class Session:
             "revision": number,
             "saved": saved,
             "take": take and {"id": take.id, "trimmed": take.trim != slice(None)},
+            "undo": history.can_move(-1) or bool(self._trims[-1]),
+            "redo": history.can_move(1) or bool(self._trims[1]),
             **describe(revision, history, warnings, earlier, self._offer),
         }
         self._histories[piece] = history

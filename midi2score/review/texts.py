@@ -69,11 +69,43 @@ def with_words(now: Revision, notes: Sequence[int], first_verse: int, text: str)
 
     printed = is_so(now.draft.score)
     said = [one for one in said if not printed(one)]
-    without = replace(now.choices, corrections=now.choices.corrections.without(*said))
+    wanted = lyrics_of(now.draft.score) | {(c.note, _held(c)[0]): _held(c)[1] for c in said}
+    rivals = [*said, *_where_sung(now, said)]
+    without = replace(now.choices, corrections=now.choices.corrections.without(*rivals))
     if without != now.choices:
         original = is_so(now.draft.revised(without.options()).score)
         said = [one for one in said if not original(one)]
-    return replace(without, corrections=without.corrections.adding(*said))
+
+    def faults(choices: Choices) -> int:
+        got = lyrics_of(now.draft.revised(choices.options()).score)
+        return sum(got.get(key, "") != wanted.get(key, "") for key in got.keys() | wanted.keys())
+
+    # Passes are stacked by their words, so new ones may be stacked otherwise than was asked.
+    as_sung, as_printed = (
+        replace(without, corrections=without.corrections.adding(*own))
+        for own in (_where_sung(now, said), said)
+    )
+    return as_printed if as_sung == as_printed else min(as_sung, as_printed, key=faults)
+
+
+def _where_sung(now: Revision, said: Sequence[Correction]) -> list[Correction]:
+    """A verse that is stacked under a repeat belongs to its own pass, and a refrain to them all.
+
+    Said so, a syllable is still in its place when the repeat is written out.
+    """
+    if not now.draft.options.repeats:
+        return list(said)
+    sung, printed = lyrics_of(now.draft.marks), lyrics_of(now.draft.score)
+    if any(verse for _, verse in sung):  # the verses were under each other before
+        return list(said)
+    stacked, found = {note for note, verse in printed if verse}, []
+    for one in said:
+        (verse, text), passes = _held(one), now.passes.in_repeats(one.note)
+        notes = passes[verse : verse + 1]
+        if not verse and one.note not in stacked and (one.note, 0) in sung:
+            notes = [note for note in passes if (note, 0) in sung]
+        found += [made(note, "lyric", (0, text)) for note in notes] or [one]
+    return found
 
 
 def lyrics_of(music: Transcription) -> dict[tuple[int, int], str]:

@@ -13,8 +13,22 @@ OscillatorNode.prototype.start = function (time) {
   startTone.call(this, time);
 };
 
+const { cancelScheduledValues } = AudioParam.prototype;
+AudioParam.prototype.cancelScheduledValues = function (time) {
+  keyboard.released += 1;
+  return cancelScheduledValues.call(this, time);
+};
+
+window.AudioContext = class extends AudioContext {
+  constructor() {
+    keyboard.context = super();
+  }
+};
+
 window.keyboard = {
   clicks,
+  context: null, // the one that was made last
+  released: 0, // notes that were stopped before their time
 
   plug(plugged) {
     port.state = plugged ? "connected" : "disconnected";

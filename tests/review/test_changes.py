@@ -346,3 +346,28 @@ def test_singers_who_share_a_staff_keep_their_voices(client):
         "share a staff" in client.change("correct", notes=upper, kind="voice", value="2")["error"]
     )
     assert client.state == before
+
+
+def test_a_pickup_replaces_a_corrected_barline_at_the_opening(client):
+    client.open(minuet())
+    assert client.correct("G4", "bar")["corrected"] == ["pickup"]
+    state = client.set(pickup="1/2")
+    assert (state["guesses"]["pickup"]["chosen"], client.said) == ("1/2", [])
+
+
+def test_a_change_reports_what_was_asked_and_not_what_is_left_of_other_rows(client):
+    client.open(minuet())
+    both = [client.note(name).id for name in ("A3", "B3")]
+    client.change("correct", notes=both, kind="hand", value="")
+    change = client.correct("B3", "hand")["change"]
+    assert (change["added"], [row["notes"] for row in change["removed"]]) == ([], [both[1:]])
+    client.change("correct", notes=both, kind="confirm", value="")
+    change = client.correct("A3", "remove")["change"]
+    assert ([row["words"] for row in change["added"]], change["removed"]) == (["Not a note"], [])
+
+
+def test_what_is_right_may_be_printed_as_a_lead_sheet(client):
+    client.open(minuet())
+    client.correct("D5", "confirm")
+    state = client.set(lead_sheet=True)
+    assert (state["corrections"][0]["unmet"], state["warnings"]) == ("", [])

@@ -86,7 +86,7 @@ def test_a_bad_file_and_another_file_lose_nothing(page):
 
 
 def test_it_plays_from_a_note_with_a_cursor_and_mutes(page):
-    upload(page, "sound.mid", midi("C4:1 D4 E4 F4 | G4:60", tempo=200, programs=[73]))
+    upload(page, "sound.mid", midi("C4:1 D4 E4 F4 | G4:240", tempo=200, programs=[73]))
     page.get_by_role("tab", name="Score").click()
     page.get_by_label("Transpose").select_option("M2")
     finished(page)
@@ -108,6 +108,8 @@ def test_it_plays_from_a_note_with_a_cursor_and_mutes(page):
     until(page, "loudness() < 0.0001")
     page.get_by_role("checkbox", name="Flute", exact=True).check()
     until(page, "loudness() > 0.01")
+    page.keyboard.press("Escape")
+    expect(page.locator("#mixer")).to_be_hidden()
     page.get_by_role("button", name="Pause").click()
 
 
@@ -166,13 +168,14 @@ def test_the_panels_offer_runners_up_and_go_back_after_a_refusal(page):
     page.route("**/state", plant)
     page.reload()
     expect(page.locator("#warnings")).to_contain_text(
-        "Try “Key: F♯ minor (3♯)” “Pickup: A quarter note”"
+        "Try “Key: F♯ minor (3♯)” with “Pickup: A quarter note”"
     )
     page.get_by_role("button", name="or F♯ minor, a pickup of a quarter note").click()
     expect(page.get_by_label("Key", exact=True)).to_have_value("F# minor")
     expect(page.get_by_label("Pickup", exact=True)).to_have_value("1/4")
     page.get_by_role("button", name="Reset: Key").click()
     expect(page.get_by_label("Key", exact=True)).to_have_value("G major")
+    expect(page.locator("#did")).to_have_text("Key: G major (1♯).")
     page.get_by_role("button", name="Halve").click()
     expect(page.get_by_label("Time signature", exact=True)).to_have_value("3/8")
     page.get_by_role("tab", name="Tracks").click()

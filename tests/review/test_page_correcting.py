@@ -184,8 +184,8 @@ def test_a_box_moves_with_the_score_and_leaves_out_what_is_tied_into_it(page):
 
 
 def test_playing_goes_through_rests_and_on_from_a_pause(page):
-    tune = [Note(8, 40, 72), text(8, "lyrics", "la ")]
-    data = midi(tune, "C3:48", programs=[53, 48], tempo=200, metre="4/4", title="Rests")
+    tune = [Note(8, 120, 72), text(8, "lyrics", "la ")]
+    data = midi(tune, "C3:128", programs=[53, 48], tempo=200, metre="4/4", title="Rests")
     upload(page, "rests.mid", data)
     page.get_by_role("tab", name="Score").click()
     page.get_by_label("Lead sheet: melody").check()
@@ -257,7 +257,11 @@ def test_a_syllable_plays_from_its_verse_and_the_score_can_be_scrolled_meanwhile
     press(page, *"+++", "Space")
     until(page, "document.querySelector('.cursor')")
     assert page.text_content("#clock") >= "0:18"
+    page.evaluate("() => { performance.now = () => 0 }")  # or the window would soon follow again
     page.mouse.wheel(0, 600)
-    page.wait_for_timeout(2500)  # past the next note
-    expect(page.locator(".cursor")).not_to_be_in_viewport(timeout=100)
+    expect(page.locator(".cursor")).not_to_be_in_viewport()
+    place = page.get_attribute(".cursor", "style")
+    expect(page.locator(".cursor")).not_to_have_attribute("style", place)
+    expect(page.locator(".cursor")).not_to_be_in_viewport(timeout=1000)
+    page.evaluate("delete performance.now")
     press(page, "Space", *"---")

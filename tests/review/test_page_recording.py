@@ -22,6 +22,7 @@ def play(page, events, in_time=False):
 
 def start(page):
     page.evaluate("keyboard.clicks.length = 0")
+    until(page, "keyboard.context.getOutputTimestamp().performanceTime")  # its sound has started
     button(page, "Start recording").click()
     expect(button(page, "Stop")).to_be_visible()
 
@@ -64,6 +65,8 @@ def test_a_take_to_a_click_has_no_wrong_bar_and_is_trimmed_and_downloaded(page):
         button(page, "Download MIDI").click()
     file = mido.MidiFile(file=io.BytesIO(saved.value.path().read_bytes()))
     assert sum(message.type == "note_on" for message in file) == 11
+    button(page, "Undo").click()
+    expect(page.locator(".measure")).to_have_count(4)
     button(page, "Whole take").click()
     expect(page.locator(".measure")).to_have_count(8)
 
@@ -73,16 +76,18 @@ def test_the_pedal_sounds_and_a_pulled_cable_loses_nothing(page):
     button(page, "Record").click()
     page.get_by_label("Freely").check()
     start(page)
+    page.evaluate("keyboard.released = 0")
     play(page, [[0, 0xB0, 64, 127], [0, 0x90, 48, 120], [0.01, 0x80, 48, 0]], in_time=True)
-    page.wait_for_timeout(500)  # a note that was let go would be silent by now
-    assert page.evaluate("loudness()") > 0.001
+    until(page, "loudness() > 0.001")
+    assert page.evaluate("keyboard.released") == 0
     page.evaluate("keyboard.plug(false)")
     expect(page.locator("#keyboards")).to_contain_text("The keyboard is gone")
-    until(page, "loudness() < 0.0001")
+    assert page.evaluate("keyboard.released") == 1
     page.evaluate("keyboard.plug(true)")
     play(page, performance(0.5, 1))
     stop(page)
     assert len(written(page)) == 43
+    expect(page.locator("#score")).to_be_focused()
 
 
 @pytest.fixture

@@ -76,6 +76,25 @@ def test_a_trim_keeps_the_corrections_and_can_be_taken_back(client):
     assert written(client) == whole
 
 
+def test_undo_and_redo_walk_through_trims_and_corrections(client):
+    take = record(client, performance(0.5, 1.5), tempo="120")
+    client.ask("POST", f"takes/{take}/open")
+    steps = [written(client)]
+    for action in ("correct", "trim/start", "correct", "trim/end"):
+        note = next(note.id for note in client.notes if note.bar == 2)
+        client.change(action, notes=[note], kind="remove", value="")
+        steps.append(written(client))
+    for step, wanted in (("undo", steps[-2::-1]), ("redo", steps[1:])):
+        for notes in wanted:
+            assert client.state[step]
+            client.change(step)
+            assert written(client) == notes
+        assert not client.state[step]
+    client.change("undo")
+    client.ask("POST", f"takes/{take}/open")
+    assert written(client) == steps[-2]
+
+
 @pytest.mark.parametrize(
     "event", [[0, 0x90, 200, 1], [0, 0xF8], ["x", 0x90, 60, 1], [1e9, 0x90, 60, 1], 7, [0]]
 )

@@ -83,6 +83,7 @@ onState(() => {
     fill(field, field.placeholder ? (asked[field.name] ?? "") : state[field.name]);
   control("chords").checked = asked.chords ?? state.chords;
   control("doubles").checked = state.options.doubles === false;
-  control("tab").disabled = !state.fretted && !state.options.tab;
+  for (const name of ["tab", "tab_only"])
+    control(name).disabled = !state.fretted && !state.options[name];
   byId("melody").hidden = !state.options.lead_sheet || kept.length < 2;
 });

@@ -37,7 +37,7 @@ export function travel(step) {
   const { revision } = state;
   change(step, {}, () => {
     if (state.revision === revision) return `Nothing to ${step}`;
-    const [row] = [...state.change.added, ...state.change.removed];
+    const [row] = state.change ? [...state.change.added, ...state.change.removed] : []; // or a trim
     if (row) visit(row);
     return `${{ undo: "Undone", redo: "Redone" }[step]}. ${byId("report").innerText}`;
   });

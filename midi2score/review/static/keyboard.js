@@ -84,6 +84,7 @@ const ACTIONS = new Map(SHORTCUTS.flatMap(([, , actions = {}]) => Object.entries
 /** A field takes all keys. A button takes only those that press it or lead away from it. */
 function isForTheScore({ target, key }) {
   if (!state.piece || target.closest(`${TYPED}, select, dialog`)) return false;
+  if (key === "Escape" && document.querySelector(":popover-open")) return false;
   return target === viewport || target === document.body || (key.length === 1 && key !== " ");
 }
 

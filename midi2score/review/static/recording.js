@@ -5,6 +5,7 @@ import { download } from "./downloads.js";
 import { announce, complain, dismiss } from "./messages.js";
 import { listen, monitor } from "./midi.js";
 import { METRES } from "./music.js";
+import { viewport } from "./score.js";
 import { selected } from "./selection.js";
 import { post } from "./server.js";
 import { change, onState, open, state } from "./store.js";
@@ -98,7 +99,7 @@ async function stop() {
   take = null;
   if (!struck) throw new Error("No note was played, so there is no take.");
   dialog.close();
-  await open(`takes/${id}/open`, {});
+  if (await open(`takes/${id}/open`, {})) viewport.focus();
 }
 
 async function startOrStop() {
@@ -137,5 +138,5 @@ for (const end of ["start", "end", "whole"])
 byId("save-take").addEventListener("click", () => download(() => `takes/${state.take.id}/midi`));
 button.addEventListener("click", startOrStop);
 dialog.addEventListener("change", update);
-dialog.addEventListener("close", () => timer && startOrStop());
+dialog.addEventListener("close", () => (timer ? startOrStop() : take || busy || dismiss()));
 addEventListener("pagehide", () => take?.send());

@@ -4,7 +4,7 @@ import { byId, capital, counted } from "./dom.js";
 import { announce, complain } from "./messages.js";
 import { onSelection, select, selected } from "./selection.js";
 import { answers, change, notes, onState, state } from "./store.js";
-import { labelOf } from "./wording.js";
+import { settingOf } from "./wording.js";
 
 const MOST_NAMED = 2; // settings in one line
 
@@ -64,11 +64,12 @@ export async function acceptOffer(all) {
 
 function headline({ added, removed, options }) {
   const [rows, verb] = added.length ? [added, ""] : [removed, "Taken back: "];
-  if (rows.length === 1) return `${verb}${whereOf(rows[0])}, ${whatOf(rows[0])}.`;
-  const labels = options.map(labelOf);
-  const named = labels.length <= MOST_NAMED && labels.every(Boolean);
-  const which = named ? `“${labels.join("”, “")}”` : counted(options.length, "setting");
-  const settings = options.length ? `${which} changed.` : "";
+  if (rows.length === 1)
+    return `${verb}${whereOf(rows[0])}, ${whatOf(rows[0])}`.replace(/(?<![.…])$/, ".");
+  const own = options.map((name) => settingOf(name, state.options[name]));
+  const named = own.length <= MOST_NAMED && own.every(Boolean);
+  const lines = named ? own : [`${counted(own.length, "setting")} changed`];
+  const settings = lines.map((line) => `${line}.`).join(" ");
   return rows.length ? `${verb}${counted(rows.length, "correction")}. ${settings}` : settings;
 }
 

@@ -19,10 +19,19 @@ const FLAG = new RegExp(`(?<![\\w-])--([a-z][a-z-]*)(?: (${VALUE}))?`, "g");
 const controlOf = (name) => byId(`guess-${name}`) ?? document.querySelector(`#desk [name=${name}]`);
 
 /** What the page calls an option. */
-export function labelOf(name) {
+function labelOf(name) {
   const control = controlOf(name);
   const text = [...(control?.labels[0]?.childNodes ?? [])].find((node) => node instanceof Text);
   return CONTROLS[name] ?? text?.data.trim();
+}
+
+/** An option with the value that it now has, or undefined if there is no short way to say so. */
+export function settingOf(name, value) {
+  if (name === "note_values") return value ? `Note values ${value}` : "The first note values";
+  const [label, control] = [labelOf(name)?.split(/[:,] /)[0], controlOf(name)];
+  if (control?.type === "checkbox") return `${label}: ${control.checked ? "on" : "off"}`;
+  if (!control?.matches("select, input")) return label && `${label} changed`;
+  return `${label}: ${control.selectedOptions?.[0]?.text ?? (control.value || "none")}`;
 }
 
 function asControl(typed, flag, given = "") {
@@ -39,4 +48,7 @@ function asControl(typed, flag, given = "") {
 }
 
 export const inWords = (line) =>
-  line.replaceAll("'midi2score info'", "“Tracks”").replace(FLAG, asControl);
+  line
+    .replaceAll("'midi2score info'", "“Tracks”")
+    .replace(FLAG, asControl)
+    .replaceAll("” “", "” with “");

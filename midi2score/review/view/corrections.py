@@ -64,7 +64,8 @@ class Rows:
         numbers = self._revision.passes.numbers.tolist()
         held, rows = set(self._revision.choices.corrections.corrections), []
         for action in actions:
-            notes = list(dict.fromkeys(one.note for one in action))
+            said = self._as_said(action)
+            notes = list(dict.fromkeys(one.note for one in said))
             own = sorted((played[note] for note in notes if note in played), reverse=True)
             firsts = {numbers[bar]: bar for bar in own}  # of the passes through each printed bar
             bars = sorted(firsts)
@@ -77,13 +78,23 @@ class Rows:
                     "bar": bars[0] if bars else None,
                     "bars": bars,
                     "kind": "confirm" if confirms else action[0].kind,
-                    "words": "This is right" if confirms else self._words(action, in_force),
+                    "words": "This is right" if confirms else self._words(said, in_force),
                     "notes": list(map(str, notes)),
                     "count": len(notes) - sum(bar != firsts[numbers[bar]] for bar in own),
                     "unmet": words.plainly(next((r for r in reasons if r != REMOVED), "")),
                 }
             )
         return sorted(rows, key=lambda row: (row["bars"], sorted(map(int, row["notes"]))[0]))
+
+    def _as_said(self, action: Action) -> Action:
+        """Without what only keeps the passes of a repeat alike, in their signatures or words."""
+        passes, kinds = self._revision.passes, {one.kind for one in action}
+        if kinds in ({"key"}, {"metre"}) and passes.in_repeats(action[0].note)[1:]:
+            return action[:1]
+        if kinds != {"lyric"}:
+            return action
+        later = {one._replace(note=n) for one in action for n in passes.in_repeats(one.note)[1:]}
+        return tuple(one for one in action if one not in later)
 
     def _words(self, action: Action, in_force: bool) -> str:
         kind = action[0].kind.removeprefix("figure-")
@@ -97,7 +108,7 @@ class Rows:
         else:
             own = list(dict.fromkeys(own))
             said = "other" if kind == "hand" and len(own) > 1 else ", ".join(own[:MOST_SHOWN])
-        phrase = _WORDS[kind].format(said + "…" * (len(own) > MOST_SHOWN))
+        phrase = _WORDS[kind].format(said.rstrip("-") + "…" if len(own) > MOST_SHOWN else said)
         return phrase + ", with its returns" * (kind != action[0].kind)
 
     def _value(self, correction: Correction, in_force: bool) -> str:

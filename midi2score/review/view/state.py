@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from midi2score.corrections import checking
+from midi2score.corrections import CorrectionsFile, checking
+from midi2score.corrections.file import Action
 from midi2score.corrections.findings import DoubtfulPlace
 from midi2score.model.parts import PlayedPart
 from midi2score.model.rhythm import bar_at
@@ -74,8 +75,6 @@ def describe(
         "change": earlier and _change(earlier, revision, rows),
         "offer": [str(one.note) for one in offer.open(revision)],
         "corrected": list(correcting.at_the_opening(revision)),
-        "undo": history.can_move(-1),
-        "redo": history.can_move(1),
         "command": _command(revision),
         "long": revision.sheet.is_long,
         "paper": [score.page.width_mm, score.page.height_mm],
@@ -97,14 +96,23 @@ def _doubts(places: Sequence[DoubtfulPlace], seen: Container[str]) -> list[dict[
 def _change(earlier: Revision, revision: Revision, rows: corrections.Rows) -> dict[str, Any]:
     """What was asked between the two revisions, and the bars that differ."""
     old, new = (one.choices for one in (earlier, revision))
-    before, after = old.corrections.actions, new.corrections.actions
+    added, removed = (_beyond(a.corrections, b.corrections) for a, b in ((new, old), (old, new)))
+    # That other rows have given way to a whole action, or come back after it, goes without saying.
+    whole = {*old.corrections.actions, *new.corrections.actions}.intersection(added + removed)
     names = old.keywords.keys() | new.keywords.keys()
     return {
-        "added": rows.of(action for action in after if action not in before),
-        "removed": rows.of(action for action in before if action not in after),
+        "added": rows.of(action for action in added if action in whole or not whole),
+        "removed": rows.of(action for action in removed if action in whole or not whole),
         "options": sorted(n for n in names if old.keywords.get(n) != new.keywords.get(n)),
         "bars": changed_bars(earlier.sheet.musicxml, revision.sheet.musicxml),
     }
+
+
+def _beyond(file: CorrectionsFile, other: CorrectionsFile) -> list[Action]:
+    """As much of each action as the other file lacks."""
+    held = set(other.corrections)
+    own = (tuple(one for one in action if one not in held) for action in file.actions)
+    return list(filter(None, own))
 
 
 def _texts(revision: Revision) -> dict[str, Any]:

@@ -16,7 +16,7 @@ import numpy as np
 from midi2score.spelling import get_speller, spell
 from midi2score.spelling.comparison.corpus import find_pieces, read_pieces
 from midi2score.spelling.comparison.report import align
-from midi2score.spelling.comparison.scoring import PAPER, Result, evaluate
+from midi2score.spelling.comparison.scoring import PAPER, SpellerResult, evaluate
 from midi2score.spelling.registry import BUILT_IN
 
 ACCURACY_TARGETS = {
@@ -52,7 +52,7 @@ ENHARMONIC_CHANGE = "haydndoversyms-10004m.opnd-m", 166.166
 
 def without_enharmonic_change(result):
     """The paper's bracketed accuracy."""
-    rescored = Result(result.speller)
+    rescored = SpellerResult(result.speller)
     for piece, fifths, _ in result.answers:
         if piece.name == ENHARMONIC_CHANGE[0]:
             piece = replace(piece, fifths=piece.fifths - 12 * (piece.onset >= ENHARMONIC_CHANGE[1]))

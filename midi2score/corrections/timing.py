@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from midi2score.corrections.voicing import Place, Voicing
+from midi2score.corrections.voicing import Slot, Voicing
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.rhythm import Clock, bar_at
 from midi2score.model.signatures import QUARTER, Bar
@@ -37,7 +37,7 @@ def set_graces(voicing: Voicing, graces: Collection[int], plain: Collection[int]
             while place * step >= room > 0 and step > FORMER_GRACE // 8:
                 step //= 2
             voicing.lift(rows := np.array([row]))
-            voicing.put(rows, Place(max(main - place * step, 0), step, staff), merge=True)
+            voicing.put(rows, Slot(max(main - place * step, 0), step, staff), merge=True)
     wanted = [row for row in graces if voicing.full()[row]]
     for rows in voicing.chords(wanted):
         voicing.lift(rows, must_close=True)
@@ -86,7 +86,7 @@ def set_onsets(
     graces = [_graces_of(voicing, rows[0]) for rows in chords]
     for rows, leading in zip(chords, graces, strict=True):
         row = rows[0]
-        place = Place(int(onset[row]), int(value[row]), int(notes.printed_staff[row]))
+        place = Slot(int(onset[row]), int(value[row]), int(notes.printed_staff[row]))
         voicing.put(rows, place, merge=True)
         for grace in leading:
             voicing.lead_to(grace, row)

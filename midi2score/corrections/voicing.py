@@ -23,7 +23,7 @@ OVERRULING_COST = 100.0  # for a corrected value that changes
 OCTAVE_COST = 0.3  # from the voice's other notes in the bar
 
 
-class Place(NamedTuple):
+class Slot(NamedTuple):
     """Where a chord is to go."""
 
     onset: int
@@ -66,9 +66,9 @@ class Voicing:
             found.setdefault(tuple(int(column[row]) for column in columns), []).append(row)
         return (np.array(found[key]) for key in sorted(found))
 
-    def place_of(self, row: int) -> Place:
+    def place_of(self, row: int) -> Slot:
         notes = self.notes
-        return Place(int(notes.onset[row]), int(notes.value[row]), int(notes.printed_staff[row]))
+        return Slot(int(notes.onset[row]), int(notes.value[row]), int(notes.printed_staff[row]))
 
     def full(self) -> Bools:
         full: Bools = self.present & (self.notes.grace == 0)
@@ -82,7 +82,7 @@ class Voicing:
         if notes.value[row]:
             self._gaps.append(_Gap(onset, onset + int(notes.value[row]), *voice, must_close))
 
-    def put(self, rows: Ints, place: Place, *, merge: bool = False) -> None:
+    def put(self, rows: Ints, place: Slot, *, merge: bool = False) -> None:
         """Put lifted notes back as one chord. With `merge`, their own voice gives way to them."""
         notes, own = self.notes, int(self.notes.voice[rows[0]])
         place = place._replace(value=min(place.value, self._bars[-1].end - place.onset))
@@ -117,7 +117,7 @@ class Voicing:
         """All the notes, in their first order. Those that are not `present` are to be dropped."""
         notes = self.notes
         for gap in sorted(self._gaps):
-            place = Place(gap.onset, 0, gap.staff, gap.voice)
+            place = Slot(gap.onset, 0, gap.staff, gap.voice)
             before, chord, following = self._around(place)
             if len(chord):
                 if (notes.signs[chord] & Sign.SECOND).all():  # a tremolo has lost its first half
@@ -142,16 +142,16 @@ class Voicing:
         release = self._release[chord].mean()
         return bool(abs(release - end) <= abs(release - other))
 
-    def _in_voice(self, place: Place) -> Bools:
+    def _in_voice(self, place: Slot) -> Bools:
         own: Bools = (self.notes.staff == place.staff) & (self.notes.voice == place.voice)
         return own & self.full()
 
-    def _in_bar(self, place: Place) -> Bools:
+    def _in_bar(self, place: Slot) -> Bools:
         notes, bar = self.notes, self.bar_of(place.onset)
         sounds: Bools = (notes.onset < bar.end) & (notes.onset + notes.value > bar.start)
         return sounds & self._in_voice(place)
 
-    def _around(self, place: Place) -> tuple[Ints, Ints, int]:
+    def _around(self, place: Slot) -> tuple[Ints, Ints, int]:
         """In the voice: the chord before the place, the one at it, and the onset of the next."""
         rows = np.flatnonzero(self._in_voice(place))
         onsets = self.notes.onset[rows]
@@ -159,7 +159,7 @@ class Voicing:
         following = onsets[onsets > place.onset].min(initial=self._bars[-1].end)
         return rows[onsets == earlier], rows[onsets == place.onset], int(following)
 
-    def _cost(self, rows: Ints, place: Place) -> float:
+    def _cost(self, rows: Ints, place: Slot) -> float:
         notes, end = self.notes, place.onset + place.value
         before, chord, following = self._around(place)
 
@@ -193,7 +193,7 @@ class Voicing:
     def _upper_voice_first(self, bar: Bar, staff: int) -> None:
         """The first voice has its stems up, so it should lie above the second."""
         notes = self.notes
-        first, second = (self._in_bar(Place(bar.start, 0, staff, voice)) for voice in (0, 1))
+        first, second = (self._in_bar(Slot(bar.start, 0, staff, voice)) for voice in (0, 1))
         both = first | second
         tied = (notes.onset < bar.start) | (notes.onset + notes.value > bar.end)
         onset, end = notes.onset, notes.onset + notes.value

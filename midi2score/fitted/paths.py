@@ -91,7 +91,7 @@ def best_sparse_path(opening: Costs, steps: Iterable[tuple[Ints, Costs]]) -> Spa
     """The cheapest path from the opening through all the steps.
 
     `opening[state]` is paid for starting there. A step is a pair of tables: `sources[state, way]`
-    is the state from which that way comes, or -1 for none, and `costs[state, way]` is its price.
+    is the state from which that way comes, or -1 for none, and `costs[state, way]` is its cost.
     The costs may be any shape that broadcasts to that. Of equal ways, the first is taken.
 
     >>> ring = np.array([[0, 2], [1, 0], [2, 1]])  # stay, or come from the state below

@@ -8,9 +8,9 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from midi2score.keys import doubts, signatures, stated
-from midi2score.keys.guessing import Search
+from midi2score.keys.guessing import KeySearch
 from midi2score.keys.line import SIGNATURES
-from midi2score.keys.network import Evidence, weigh_evidence
+from midi2score.keys.network import KeyEvidence, weigh_evidence
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.guesses import RunnerUp
@@ -39,7 +39,7 @@ class Pitched:
     signature: Ints
     minor: Bools
     spans: Spans
-    evidence: Evidence
+    evidence: KeyEvidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Keys:
     guessed: bool  # whether any was inferred
     notes: Pitched | None  # None if there are only drums
     warnings: tuple[str, ...] = ()
-    search: Search | None = None  # None if every key was known
+    search: KeySearch | None = None  # None if every key was known
     opening_is_given: bool = False  # by the user
 
     @cached_property

@@ -4,7 +4,7 @@ import numpy as np
 
 from midi2score.fitted.weights import Matrix
 from midi2score.keys.chain import state_probabilities
-from midi2score.keys.guessing import Search
+from midi2score.keys.guessing import KeySearch
 from midi2score.keys.line import SIGNATURES
 from midi2score.keys.signatures import minor_share
 from midi2score.model.columns import Floats
@@ -16,7 +16,7 @@ MOST_RUNNERS_UP = 3
 NOTES_WEIGHT, CHANGE_WEIGHT = 0.35, 0.5
 
 
-def signature_probabilities(search: Search) -> Floats:
+def signature_probabilities(search: KeySearch) -> Floats:
     """For each span, the probability that an editor would give it each of `SIGNATURES`."""
     costs = NOTES_WEIGHT * search.costs
     costs[0] += search.opening

@@ -9,7 +9,7 @@ import numpy as np
 from midi2score.fitted.paths import best_path
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys.line import SIGNATURES
-from midi2score.keys.network import Evidence
+from midi2score.keys.network import KeyEvidence
 from midi2score.keys.spans import Spans
 from midi2score.model.columns import Floats, Ints
 
@@ -34,7 +34,7 @@ UNKNOWN = 99  # in place of a signature
 FIFTHS_AWAY = np.array([0, 1, 2, 3, 4, 5, 0, -5, -4, -3, -2, -1])  # round the circle; 6 is neither
 
 
-class Search(NamedTuple):
+class KeySearch(NamedTuple):
     """The costs of each signature from each *point*: a span at which it may change."""
 
     points: Ints
@@ -56,19 +56,19 @@ class Search(NamedTuple):
         )
 
 
-def free_search(evidence: Evidence, spans: Spans) -> Search:
+def free_search(evidence: KeyEvidence, spans: Spans) -> KeySearch:
     """By the notes alone. Where bars are known, the signature changes only at barlines."""
     points = np.flatnonzero(spans.downbeat) if spans.downbeat.any() else np.arange(len(spans))
     costs = _misfits(evidence.signatures, points)
     change_costs = CHANGE_COST - np.log(evidence.change[points] + 1e-9, dtype=np.float64)
     moves = load_weights("key_counts")["change_cost"][int(evidence.popular)]
     lengths = np.diff(points, append=len(spans))
-    return Search(points, lengths, _opening_costs(evidence), costs, moves, change_costs)
+    return KeySearch(points, lengths, _opening_costs(evidence), costs, moves, change_costs)
 
 
 def bound_search(
-    search: Search, evidence: Evidence, known: Ints, corrected: Mapping[int, int]
-) -> Search:
+    search: KeySearch, evidence: KeyEvidence, known: Ints, corrected: Mapping[int, int]
+) -> KeySearch:
     """The search, held to each span's `known` signature and to those `corrected` at some points.
 
     A corrected signature holds until the music leaves it. Among known signatures, the only way
@@ -94,7 +94,7 @@ def bound_search(
     return search._replace(costs=costs, change_costs=change_costs)
 
 
-def _after_correction(search: Search, evidence: Evidence, rows: slice, said: int) -> Floats:
+def _after_correction(search: KeySearch, evidence: KeyEvidence, rows: slice, said: int) -> Floats:
     """The costs of the points that follow a correction, to column `said`.
 
     The key network has been shown wrong here, so the local keys have a say too. The first spans
@@ -124,11 +124,11 @@ def _misfits(probabilities: Matrix, points: Ints) -> Floats:
     return costs
 
 
-def opens_minor(evidence: Evidence) -> bool:
+def opens_minor(evidence: KeyEvidence) -> bool:
     return bool(evidence.sounds[:OPENING_SPANS, 1::2].sum(1).mean() > 0.5)
 
 
-def _opening_costs(evidence: Evidence) -> Floats:
+def _opening_costs(evidence: KeyEvidence) -> Floats:
     """By mode, since editors write E flat minor far more often than G flat major.
 
     A piece whose keys *drift* to the sharp side of its signature is a little likelier in flats.
@@ -143,7 +143,7 @@ def _opening_costs(evidence: Evidence) -> Floats:
     return capped
 
 
-def opening_probabilities(signature: Ints, search: Search) -> Floats:
+def opening_probabilities(signature: Ints, search: KeySearch) -> Floats:
     """For each span in the opening signature, its probability against the one that sounds alike."""
     probabilities = np.exp(-search.opening)
     sure = (

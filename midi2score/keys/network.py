@@ -12,7 +12,7 @@ from midi2score.model.columns import Floats, Ints
 SPANS_AT_ONCE, SPANS_OF_CONTEXT = 2048, 64
 
 
-class Evidence(NamedTuple):
+class KeyEvidence(NamedTuple):
     """What the key network finds. Each table of probabilities has a row for each span."""
 
     sounds: Matrix  # of the 24 local keys, numbered as `line.KEY_SOUND`
@@ -25,7 +25,7 @@ class Evidence(NamedTuple):
         return self.sounds[:, ::2] + np.roll(self.sounds[:, 1::2], -3, 1)
 
 
-def weigh_evidence(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -> Evidence:
+def weigh_evidence(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -> KeyEvidence:
     """Run the key network over notes sorted by onset."""
     cells = span_features(pitch, onset, duration, spans)
     weights, blocks, styles = load_weights("keys"), [], []
@@ -42,4 +42,4 @@ def weigh_evidence(pitch: Ints, onset: Floats, duration: Floats, spans: Spans) -
     signatures[:, 0] += keyless
     change = logistic(np.logaddexp.reduce(scores[..., 3], 1))
     popular = bool(np.concatenate(styles).mean() > 0.5)
-    return Evidence(softmax(scores[..., :2].reshape(-1, 24)), signatures, change, popular)
+    return KeyEvidence(softmax(scores[..., :2].reshape(-1, 24)), signatures, change, popular)

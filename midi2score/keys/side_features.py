@@ -9,7 +9,7 @@ import numpy as np
 
 from midi2score.fitted.weights import Matrix
 from midi2score.keys import line
-from midi2score.keys.network import Evidence
+from midi2score.keys.network import KeyEvidence
 from midi2score.model.columns import Ints
 from midi2score.model.editing import runs
 
@@ -47,7 +47,7 @@ class Runs(NamedTuple):
     steps: Matrix  # runs but the last x side x the next run's side x features
 
 
-def describe_runs(evidence: Evidence, shares: Matrix, signature: Ints, *, printed: bool) -> Runs:
+def describe_runs(evidence: KeyEvidence, shares: Matrix, signature: Ints, *, printed: bool) -> Runs:
     """`shares` are those of each span's pitch classes. No run crosses a change of signature."""
     sounds, spans = evidence.sounds, np.arange(len(signature))
     sound, opens = sounds.argmax(1), evidence.change > LIKELY_CHANGE
@@ -108,7 +108,7 @@ def _accidentals(rows: Ints, shares: Matrix, signature: Ints) -> tuple[Matrix, M
     return (weights @ _NAME_KINDS[names])[:, :, 0], (weights @ printed)[:, :, 0]
 
 
-def _keys_around(evidence: Evidence, firsts: Ints, lengths: Ints, turn: Ints) -> Matrix:
+def _keys_around(evidence: KeyEvidence, firsts: Ints, lengths: Ints, turn: Ints) -> Matrix:
     """The shares of flatter, near and sharper keys: in a run, before, after, and in the piece."""
     totals = np.concatenate([np.zeros((1, 12)), evidence.local_signatures().cumsum(0)])
     ends, start = firsts + lengths, 0 * firsts

@@ -11,7 +11,7 @@ from midi2score.fitted.network import linear
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.keys import line
 from midi2score.keys.chain import state_probabilities
-from midi2score.keys.network import Evidence
+from midi2score.keys.network import KeyEvidence
 from midi2score.keys.side_features import NEAR_SIGNATURE, Runs, describe_runs
 from midi2score.model.columns import Floats, Ints
 
@@ -23,7 +23,7 @@ DEFIANCE_COST = 3.0
 
 
 def choose_sides(
-    evidence: Evidence,
+    evidence: KeyEvidence,
     shares: Matrix,
     signature: Ints,
     *,
@@ -49,7 +49,7 @@ def choose_sides(
     return np.repeat(key, runs.lengths), np.repeat(probabilities.max(1), runs.lengths)
 
 
-def plain_keys(evidence: Evidence, signature: Ints) -> Ints | None:
+def plain_keys(evidence: KeyEvidence, signature: Ints) -> Ints | None:
     """Each span's local key, if none is remote enough for its side to be in doubt."""
     rows = line.both_sides(evidence.sounds.argmax(1))
     plainest = np.where(line.KEY_FIFTHS[rows[:, 0]] < -6, rows[:, 1], rows[:, 0])

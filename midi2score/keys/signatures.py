@@ -7,8 +7,8 @@ import numpy as np
 
 from midi2score.fitted.weights import Matrix
 from midi2score.keys import stated
-from midi2score.keys.guessing import UNKNOWN, Search, bound_search, free_search
-from midi2score.keys.network import Evidence
+from midi2score.keys.guessing import UNKNOWN, KeySearch, bound_search, free_search
+from midi2score.keys.network import KeyEvidence
 from midi2score.keys.spans import Spans
 from midi2score.model.columns import Ints
 from midi2score.model.editing import runs
@@ -20,7 +20,7 @@ EDGE_SPANS, EDGE_WEIGHT = 4, 0.5  # how far a passage's opening and close decide
 EARLY_BARS = 8  # a change this soon before the user's, and to the same key, is that one misplaced
 
 
-class Passage(NamedTuple):
+class KeyPassage(NamedTuple):
     """From a bar to the next passage."""
 
     bar: int
@@ -30,15 +30,15 @@ class Passage(NamedTuple):
 def known_passages(
     in_file: list[KeyChange],
     given: list[KeyChange],
-    evidence: Evidence,
+    evidence: KeyEvidence,
     bar: Ints,
     *,
     by_staff: bool,
-) -> list[Passage]:
+) -> list[KeyPassage]:
     """The file's keys as far as the notes bear them out, then the options'. `bar` is by span."""
     default = [key for _, key in in_file] == [Key(0)]
     given_from = given[0].bar if given else np.inf
-    offered = [Passage(*change) for change in in_file] or [Passage(0, None)]
+    offered = [KeyPassage(*change) for change in in_file] or [KeyPassage(0, None)]
     offered = [passage for passage in offered if passage.bar < given_from]
     bounds = np.searchsorted(bar, [*(start for start, _ in offered), given_from]).tolist()
     passages = []
@@ -47,21 +47,21 @@ def known_passages(
         if not key or not stated.fits(
             key, probabilities, default=default, popular=evidence.popular, by_staff=by_staff
         ):
-            passages.append(Passage(start, None))
+            passages.append(KeyPassage(start, None))
         elif key.mode == "minor":  # many programs write "major" whatever the mode
-            passages.append(Passage(start, key))
+            passages.append(KeyPassage(start, key))
         else:
-            passages.append(Passage(start, with_mode(key.fifths, evidence.sounds[first:end])))
-    return passages + [Passage(*change) for change in given]
+            passages.append(KeyPassage(start, with_mode(key.fifths, evidence.sounds[first:end])))
+    return passages + [KeyPassage(*change) for change in given]
 
 
 def settle_keys(
-    passages: list[Passage],
+    passages: list[KeyPassage],
     corrected: list[KeyChange],
-    evidence: Evidence,
+    evidence: KeyEvidence,
     spans: Spans,
     bar: Ints,
-) -> tuple[list[KeyChange], Search | None]:
+) -> tuple[list[KeyChange], KeySearch | None]:
     """The keys in force, and the search for them if one was needed. `bar` is by span."""
     firsts = np.searchsorted(bar, [start for start, _ in passages])
     places = np.searchsorted(bar, [start for start, _ in corrected]).tolist()
@@ -70,7 +70,7 @@ def settle_keys(
     }
     # A correction at the head of a known passage replaces its key altogether.
     passages = [
-        Passage(start, said[first].key if key and first in said else key)
+        KeyPassage(start, said[first].key if key and first in said else key)
         for (start, key), first in zip(passages, firsts.tolist(), strict=True)
     ]
     changes = {start: key for start, key in passages if key}
@@ -92,7 +92,7 @@ def settle_keys(
 
 
 def _inferred(
-    signature: Ints, heads: dict[int, Passage], sounds: Matrix, bar: Ints
+    signature: Ints, heads: dict[int, KeyPassage], sounds: Matrix, bar: Ints
 ) -> dict[int, Key]:
     """By bar, the keys of a search that no passage has. `heads` are by their first span."""
     passage, keys = np.searchsorted([*heads], np.arange(len(signature)), "right"), {}

@@ -38,7 +38,7 @@ class Dynamics(NamedTuple):
     words: tuple[Label, ...] = ()
 
 
-class _Heard(NamedTuple):
+class _PartLoudness(NamedTuple):
     loudness: Loudness
     level: Floats  # without its accents, and shifted with the whole piece
     uneven: float
@@ -57,16 +57,16 @@ def dynamics(parts: Sequence[Loudness | None], beats: Beats, *, hairpins: bool) 
     return [next(marks) if part else Dynamics() for part in parts]
 
 
-def _heard(part: Loudness, shift: float) -> _Heard:
+def _heard(part: Loudness, shift: float) -> _PartLoudness:
     steps = np.diff(part.level)
     uneven = float(np.minimum(np.abs(steps[1:]), np.abs(np.diff(steps))).sum()) / len(part.level)
     level = _without_accents(part.level)
     # A part that is turned up in the mix is not fortissimo throughout.
     level += min(shift, LEVELS[-2] - np.sort(level)[len(level) // 10])
-    return _Heard(part, level, uneven)
+    return _PartLoudness(part, level, uneven)
 
 
-def _of_part(heard: _Heard, changes: list[int], beats: Beats, hairpins: bool) -> Dynamics:
+def _of_part(heard: _PartLoudness, changes: list[int], beats: Beats, hairpins: bool) -> Dynamics:
     part, level, uneven = heard
     swells = list(find_swells(level, part, uneven)) if hairpins else []
     marks = _levels(level, swells, changes, part)
@@ -97,7 +97,7 @@ def _without_accents(level: Floats) -> Floats:
     return np.where(arrives, level, smooth)
 
 
-def _changes(parts: Sequence[_Heard], beats: Beats) -> list[list[int]]:
+def _changes(parts: Sequence[_PartLoudness], beats: Beats) -> list[list[int]]:
     """For each part, where a new stretch of one level begins.
 
     One path runs through all the parts, and changes for free between them. That is faster.

@@ -17,7 +17,7 @@ from midi2score.model.transcription import Slur, VoicedNotes
 from midi2score.model.windows import local_mean, true_runs
 
 
-class Touch(NamedTuple):
+class Legato(NamedTuple):
     """How to tell legato. A gap is the silence between two notes; a share is of their distance."""
 
     legato_seconds: float
@@ -31,8 +31,8 @@ class Touch(NamedTuple):
 
 
 # Judgements. A machine's small gaps are meant; a player's must be plain to hear.
-EXACT = Touch(0.006, 0.02, 0.006, 0.04, least_notes=2, least_detached=0.2)
-PLAYED = Touch(
+EXACT = Legato(0.006, 0.02, 0.006, 0.04, least_notes=2, least_detached=0.2)
+PLAYED = Legato(
     0.005, 0.02, 0.05, 0.3, least_notes=3, least_detached=0.5, least_plain=0.85, least_slurred=0.5
 )
 # A machine's legato has neither gap nor overlap: so many of all joins, to so many that overlap.

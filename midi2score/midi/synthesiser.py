@@ -36,7 +36,7 @@ USUAL_RANGE = 2.0  # semitones
 FULL_BEND = 8192
 
 
-class Steps:
+class StepFunction:
     """A value that changes at ticks. Of several changes at one tick, the last counts."""
 
     def __init__(self) -> None:
@@ -72,9 +72,9 @@ class Steps:
 class Channel:
     def __init__(self, number: int, standard: Standard, first_note: int) -> None:
         """`standard` holds until a reset. `first_note` is the tick of the file's first note."""
-        self.program, self.drums, self.mono = Steps(), Steps(), Steps()
-        self.tuning, self.bend = Steps(), Steps()  # semitones
-        self.curves: defaultdict[int, Steps] = defaultdict(Steps)
+        self.program, self.drums, self.mono = StepFunction(), StepFunction(), StepFunction()
+        self.tuning, self.bend = StepFunction(), StepFunction()  # semitones
+        self.curves: defaultdict[int, StepFunction] = defaultdict(StepFunction)
         self.presses: dict[int, list[tuple[int, int]]] = {pedal: [] for pedal in PEDALS}
         self.zone = 0  # the number of MPE channels that this one leads
         self.stated_range: float | None = None

@@ -19,7 +19,7 @@ from midi2score.model.signatures import bar_numbers
 from midi2score.pipeline import Draft
 
 
-class Passes:
+class Unfolding:
     def __init__(self, draft: Draft, score: Score) -> None:
         self._draft, self._score = draft, score
 

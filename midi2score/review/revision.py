@@ -12,7 +12,7 @@ from midi2score.model.summary import Summary
 from midi2score.pipeline import STAGES, Draft
 from midi2score.review.choices import Choices
 from midi2score.review.drawing import Sheet
-from midi2score.review.passes import Passes
+from midi2score.review.passes import Unfolding
 from midi2score.review.upload import Upload
 from midi2score.system.resources import one_thread, paused_gc
 
@@ -46,8 +46,8 @@ class Revision:
     findings: Findings
 
     @cached_property
-    def passes(self) -> Passes:
-        return Passes(self.draft, self.score)
+    def passes(self) -> Unfolding:
+        return Unfolding(self.draft, self.score)
 
 
 def transcribe(

@@ -16,7 +16,7 @@ SIDES = (-13, -6)  # the flattest place of the flat side, Gbb, and of the sharp 
 PLAIN = (-6, 10)  # Gb to A#: a name outside these is charged for
 
 
-class Costs(NamedTuple):
+class Penalties(NamedTuple):
     window: int  # distinct pitches
     intervals: tuple[int, ...]  # by distance on the line of fifths; the last is for any wider
     remote_name: int  # for each other pitch in the window
@@ -24,8 +24,8 @@ class Costs(NamedTuple):
 
 
 VERSIONS = {
-    "optimal": Costs(12, (0, 0, 0, 0, 0, 1, 1, 2, 1, 1, 2), 2, (-6, -1)),
-    "2001": Costs(9, (0, 0, 0, 0, 0, 0, 1, 3, 1, 1, 1, 3), 4, ()),
+    "optimal": Penalties(12, (0, 0, 0, 0, 0, 1, 1, 2, 1, 1, 2), 2, (-6, -1)),
+    "2001": Penalties(9, (0, 0, 0, 0, 0, 0, 1, 3, 1, 1, 1, 3), 4, ()),
 }
 
 
@@ -80,7 +80,7 @@ def _last_third(pitches: list[int], end: int, count: int) -> int:
 
 @lru_cache(maxsize=20_000)
 def _cheapest(
-    costs: Costs, fixed: tuple[int, ...], free: tuple[tuple[int, int], ...]
+    costs: Penalties, fixed: tuple[int, ...], free: tuple[tuple[int, int], ...]
 ) -> dict[int, int]:
     """The best name for each free pitch class, given with the number of its pitches.
 

@@ -33,7 +33,7 @@ class ChewChen:
     accidentals: Annotated[Literal[2, 3], "most sharps or flats on a note"] = 2
 
     def spell(self, notes: Notes) -> list[int]:
-        context = Context(self)
+        context = SpeltChunks(self)
         length = context.chunk_length
         onsets, releases = microseconds(notes.onset), microseconds(notes.onset + notes.duration)
         classes, firsts = (notes.pitch % 12).tolist(), (onsets // length).tolist()
@@ -52,7 +52,7 @@ class ChewChen:
         return [names[first][c] for first, c in zip(firsts, classes, strict=True)]
 
 
-class Context:
+class SpeltChunks:
     """The chunks spelt so far, each as its *mass* (time) and its *moment* (time times place)."""
 
     def __init__(self, speller: ChewChen) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from midi2score.errors import InputError, OptionError
-from midi2score.spelling.chew_chen import ChewChen, Context
+from midi2score.spelling.chew_chen import ChewChen, SpeltChunks
 from midi2score.spelling.names import Name
 from midi2score.spelling.protocol import MICROSECONDS
 from midi2score.spelling.running import LONGEST_TIME, checked_pitches
@@ -34,7 +34,7 @@ class RealTimeSpeller:
         speller = ChewChen(**check_options("chew-chen", settings_of(ChewChen), options))
         if speller.notes == "starting":
             raise OptionError("notes=starting cannot run in real time: it needs whole durations")
-        self._context = Context(speller)
+        self._context = SpeltChunks(speller)
         self._now = 0  # microseconds
         self._held: Counter[int] = Counter()  # by MIDI number
         self._heard: Counter[int] = Counter()  # microseconds in this chunk, by pitch class

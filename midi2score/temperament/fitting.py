@@ -37,7 +37,7 @@ class Fit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Naming:
+class NameChoice:
     """One way to name the notes heard."""
 
     profile: Profile
@@ -62,12 +62,14 @@ class Naming:
         return float(pitch_cost + BLACK_KEY_COST * black_share + fit_cost)
 
 
-def naming(profile: Profile, offset: float, transposition: int) -> Naming:
+def naming(profile: Profile, offset: float, transposition: int) -> NameChoice:
     """Name the notes as if they sound `transposition` semitones and `offset` cents from 440 Hz."""
-    return Naming(profile.renamed(-transposition), 440 * 2 ** (transposition / 12 + offset / 1200))
+    return NameChoice(
+        profile.renamed(-transposition), 440 * 2 ** (transposition / 12 + offset / 1200)
+    )
 
 
-def plausible_namings(profile: Profile, offset: float) -> list[Naming]:
+def plausible_namings(profile: Profile, offset: float) -> list[NameChoice]:
     namings = (naming(profile, offset, transposition) for transposition in range(-4, 4))
     return [each for each in namings if LOWEST_A4 <= each.grid_a4 <= HIGHEST_A4]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from midi2score.temperament.catalogue import BUILT_IN, PITCH_CLASSES, A
-from midi2score.temperament.fitting import Candidate, Fit, Naming
+from midi2score.temperament.fitting import Candidate, Fit, NameChoice
 from midi2score.temperament.profile import Profile
 from midi2score.temperament.result import Identification, Match, PitchClass, Verdict
 
@@ -15,7 +15,7 @@ FEWEST_HEARD = 6  # pitch classes; with fewer, some temperament at some pitch al
 FURTHEST_CENTS = 3.0  # about as far as the well temperaments lie from equal temperament
 
 
-def judge(namings: Sequence[Naming], candidates: Sequence[Candidate]) -> Identification:
+def judge(namings: Sequence[NameChoice], candidates: Sequence[Candidate]) -> Identification:
     """Choose the likeliest naming of the notes, and rank the candidates under it."""
     temperaments = [candidate.temperament for candidate in candidates]
     chosen = min(namings, key=lambda naming: naming.cost(candidates))
@@ -61,7 +61,7 @@ def _verdict(profile: Profile, best: Fit, rivals: Sequence[Fit]) -> tuple[Verdic
     return "clear", []
 
 
-def _better_outside(namings: Sequence[Naming], best: Fit) -> list[str]:
+def _better_outside(namings: Sequence[NameChoice], best: Fit) -> list[str]:
     """Point to a built-in temperament that was no candidate and fits clearly better."""
     fits = (naming.fit(temperament) for naming in namings for temperament in BUILT_IN.values())
     outsider = min(fits, key=lambda fit: fit.misfit)

@@ -6,7 +6,7 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.performance import PlayedNotes
-from midi2score.temperament.notes import Notes, semitones
+from midi2score.temperament.notes import HeardNotes, semitones
 from midi2score.temperament.peaks import HOP_SECONDS, Peaks
 
 TRANSPOSITIONS = np.arange(-3, 4)  # semitones from written to sounding: A4 from 360 to 538 Hz
@@ -17,7 +17,7 @@ RING_SECONDS = 0.25  # a shorter note is measured for this long, into its echo
 
 
 class Matching(NamedTuple):
-    notes: Notes  # as they sound, on the recording's clock
+    notes: HeardNotes  # as they sound, on the recording's clock
     transposition: int  # sounding less written pitch, in semitones
     agreement: float  # the share of the sure peaks that fall on a note
 
@@ -30,14 +30,14 @@ def match(played: PlayedNotes, peaks: Peaks, offset: float) -> Matching:
     sample = np.arange(0, len(peaks.frame), len(peaks.frame) // SAMPLED_PEAKS + 1)
     frame, heard = peaks.frame[sample], semitones(peaks, offset)[sample]
 
-    hits = _hits(Notes(played.pitch, onset, release), frame, heard)
+    hits = _hits(HeardNotes(played.pitch, onset, release), frame, heard)
     row, column = divmod(int(hits.argmax()), hits.shape[1])
     if hits[:, LONGEST_DELAY].max() >= IN_TIME * hits.max():
         row, column = int(hits[:, LONGEST_DELAY].argmax()), LONGEST_DELAY
     transposition, delay = int(TRANSPOSITIONS[row]), (column - LONGEST_DELAY) * HOP_SECONDS
 
     covered = np.count_nonzero(frame * HOP_SECONDS <= release.max(initial=0) + delay)
-    notes = Notes(played.pitch + transposition, np.maximum(onset + delay, 0), release + delay)
+    notes = HeardNotes(played.pitch + transposition, np.maximum(onset + delay, 0), release + delay)
     audible = np.minimum(notes.release_seconds, peaks.seconds) - notes.onset_seconds
     inside = audible > RING_SECONDS / 2
     return Matching(
@@ -45,7 +45,7 @@ def match(played: PlayedNotes, peaks: Peaks, offset: float) -> Matching:
     )
 
 
-def _hits(notes: Notes, frame: Ints, heard: Ints) -> Ints:
+def _hits(notes: HeardNotes, frame: Ints, heard: Ints) -> Ints:
     """Transpositions by delays: how many peaks fall on a note."""
 
     def column(seconds: Floats) -> Ints:

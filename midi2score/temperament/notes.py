@@ -11,7 +11,7 @@ SHORTEST_HEARD = 0.3  # seconds; one of the paper's four settings
 
 
 @dataclass(frozen=True, eq=False)
-class Notes(Columns):
+class HeardNotes(Columns):
     """Notes in order of onset. `pitch` counts semitones as they sound, with 69 near 440 Hz."""
 
     onset_seconds: Floats
@@ -27,7 +27,7 @@ def semitones(peaks: Peaks, offset: float) -> Ints:
     return np.round((peaks.cents - offset) / 100).astype(np.int64)
 
 
-def transcribe(peaks: Peaks, offset: float) -> Notes:
+def transcribe(peaks: Peaks, offset: float) -> HeardNotes:
     """Join the peaks that stay on one semitone from frame to frame, and keep the long runs."""
     pitch = semitones(peaks, offset)
     order = np.lexsort((peaks.frame, pitch))
@@ -36,6 +36,8 @@ def transcribe(peaks: Peaks, offset: float) -> Notes:
     begins[1:] = (np.diff(pitch) != 0) | (np.diff(frame) > 1)
     ends = np.roll(begins, -1)
     seconds = frame.astype(np.float64) * HOP_SECONDS
-    runs = Notes(pitch[begins], seconds[begins], (frame[ends] + 1).astype(np.float64) * HOP_SECONDS)
+    runs = HeardNotes(
+        pitch[begins], seconds[begins], (frame[ends] + 1).astype(np.float64) * HOP_SECONDS
+    )
     runs = runs.take(runs.release_seconds - runs.onset_seconds >= SHORTEST_HEARD)
     return runs.take(np.argsort(runs.onset_seconds, kind="stable"))

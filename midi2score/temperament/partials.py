@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
-from midi2score.temperament.notes import Notes
+from midi2score.temperament.notes import HeardNotes
 from midi2score.temperament.peaks import vertex
 from midi2score.temperament.sound import Samples, excerpts
 
@@ -30,7 +30,7 @@ FEW_PARTIALS = 4  # fewer may be chance peaks of noise
 PROMINENCE_OF_FEW = 10 ** (35 / 20)  # unless they stand out this far
 
 
-def measure_notes(blocks: Iterable[Samples], notes: Notes, offset: float) -> Floats:
+def measure_notes(blocks: Iterable[Samples], notes: HeardNotes, offset: float) -> Floats:
     """Notes by partials: cents from the harmonic series on the note's semitone, or NaN."""
     starts = np.round((notes.onset_seconds + ATTACK_SECONDS) * RATE).astype(np.int64)
     seconds = np.minimum(notes.release_seconds - notes.onset_seconds, LONGEST_SECONDS)

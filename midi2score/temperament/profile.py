@@ -10,7 +10,7 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.temperament.estimators import Estimator, row_medians
-from midi2score.temperament.notes import Notes
+from midi2score.temperament.notes import HeardNotes
 
 # Judgements, checked on the benchmark's design sets.
 ENOUGH_PARTIALS = 6  # or as many as the recording's typical note has
@@ -45,7 +45,7 @@ class Profile:
         )
 
 
-def gather(notes: Notes, partials: Floats, estimator: Estimator) -> Profile:
+def gather(notes: HeardNotes, partials: Floats, estimator: Estimator) -> Profile:
     """The profile of the notes, whose partials are as `measure_notes` gives them."""
     found = np.isfinite(partials).sum(axis=1)
     enough = min(ENOUGH_PARTIALS, np.median(found[found > 0])) if found.any() else 1

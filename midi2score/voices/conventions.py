@@ -7,8 +7,8 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.signatures import QUARTER
-from midi2score.voices.answers import choose_answers
 from midi2score.voices.evident import TOLERANCE, evident_values
+from midi2score.voices.labelling import choose_labels
 from midi2score.voices.lines import Costs, Lines, choose_lines
 from midi2score.voices.network import Beliefs, ValueBeliefs
 from midi2score.voices.relations import HAND_GAP, Relations
@@ -33,7 +33,7 @@ def write_lines(notes: Relations, beliefs: Beliefs, most: int, steps: Floats | N
     settled = evident_values(notes.notes, notes.bars, touch, grand=False) if exact else None
     voices, values = beliefs.voices(), _allowed(beliefs.values(settled), notes, steps)
     if touch.by_hand:
-        values = _in_pattern(values, notes, choose_answers(beliefs.odds("rest")))
+        values = _in_pattern(values, notes, choose_labels(beliefs.odds("rest")))
     else:
         values = _true_to_length(values, notes)
     costs = LIVE_COSTS if touch.live else Costs()

@@ -12,11 +12,11 @@ import numpy as np
 
 from midi2score.model.columns import Bools, Columns, Floats, Ints
 from midi2score.voices import crossing
-from midi2score.voices.answers import choose_answers, probability_of_other
 from midi2score.voices.conventions import write_lines
 from midi2score.voices.copies import model_rows
 from midi2score.voices.evident import evident_values, in_bars_of
 from midi2score.voices.features import Layout
+from midi2score.voices.labelling import choose_labels, probability_of_other
 from midi2score.voices.network import Beliefs
 from midi2score.voices.passage import BarTable, Passage, Touch
 from midi2score.voices.relations import HAND_GAP, Relations
@@ -112,8 +112,8 @@ def _decide_section(notes: Passage, bars: BarTable, touch: Touch, request: Reque
     if layout == "hands" and request.may_cross:
         if request.layout == "hands" and not touch.plain:
             away = beliefs.odds("crossed")
-            answers = choose_answers(away, sure=SURE_CROSSING_ODDS)
-            crossed, staff_doubt = answers[back] > 0, probability_of_other(away, answers)[back]
+            labels = choose_labels(away, sure=SURE_CROSSING_ODDS)
+            crossed, staff_doubt = labels[back] > 0, probability_of_other(away, labels)[back]
         crossed = crossing.by_chord(notes, voice, crossed)
         # Tracks that a notation program wrote hold the voices as their editor had them.
         if request.layout == "merged" or touch.by_hand:
@@ -131,8 +131,8 @@ def _hands(
         return given, given, np.zeros(len(notes))
     beliefs = Beliefs(Relations(replace(notes, hand=0 * given), bars, touch), "merged")
     printed = beliefs.odds("staff")
-    staff = choose_answers(printed)
-    hand = staff if touch.plain else choose_answers(beliefs.odds("hand"))
+    staff = choose_labels(printed)
+    hand = staff if touch.plain else choose_labels(beliefs.odds("hand"))
     return (
         crossing.settle_hands(notes, bars, hand, staff),
         staff,

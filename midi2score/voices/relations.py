@@ -14,7 +14,7 @@ from midi2score.model.signatures import QUARTER
 from midi2score.voices.passage import BarTable, Passage, Touch
 
 NEIGHBOURS = 10  # rows on either side that a note is compared with
-REMEMBERED = 8  # rows before a note whose answers bear on its own
+REMEMBERED = 8  # rows before a note whose labels bear on its own
 FAR = 24  # semitones; stands for "no such note"
 HAND_GAP = 1 << 44  # ticks: the left hand is laid so long after the right
 

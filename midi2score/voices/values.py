@@ -18,7 +18,7 @@ PLAIN_VALUES = (QUARTER * np.array([3, 6, 8, 12, 18, 24, 36, 48, 72, 96])) // 24
 SEQUENCED_RANGE, PLAYED_RANGE = (0.45, 2.4), (0.2, 12.0)
 
 
-class Choices(NamedTuple):
+class Candidates(NamedTuple):
     """Values to choose among: one or more for each note, in the order of the notes, and rising."""
 
     row: Ints
@@ -27,7 +27,7 @@ class Choices(NamedTuple):
     features: Matrix
 
 
-def value_choices(notes: Relations, settled: Ints | None = None) -> Choices:
+def value_choices(notes: Relations, settled: Ints | None = None) -> Candidates:
     """A note that has a `settled` value, and not 0, is offered no other."""
     ends = np.sort(_possible_ends(notes), axis=1)
     if settled is not None:
@@ -41,7 +41,7 @@ def value_choices(notes: Relations, settled: Ints | None = None) -> Choices:
     nearest = notes.nearest(chord, notes.notes.pitch[row])
     follower = np.where(notes.times[chord] == time, nearest, -1)
     value = end - notes.notes.onset[row]
-    return Choices(row, value, follower, _features(notes, row, value, follower, reached))
+    return Candidates(row, value, follower, _features(notes, row, value, follower, reached))
 
 
 def _possible_ends(notes: Relations) -> Ints:

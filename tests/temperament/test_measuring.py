@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from midi2score.temperament import estimators, peaks, sound
-from midi2score.temperament.notes import Notes, grid_offset, transcribe
+from midi2score.temperament.notes import HeardNotes, grid_offset, transcribe
 from midi2score.temperament.partials import PARTIALS, find_partials, measure_notes
 from tests.temperament.tones import RATE, play, save, soundfile, tone
 
@@ -14,7 +14,7 @@ from tests.temperament.tones import RATE, play, save, soundfile, tone
 def test_planted_frequency_is_recovered_within_a_tenth_of_a_cent(key, cents, stiffness):
     samples = tone(440 * 2 ** ((key - 69) / 12 + cents / 1200), stiffness=stiffness)
     samples += np.random.default_rng(key).normal(0, 1e-4, len(samples))
-    notes = Notes(np.array([key]), np.array([0.0]), np.array([0.5]))
+    notes = HeardNotes(np.array([key]), np.array([0.0]), np.array([0.5]))
     table = measure_notes([samples.astype(np.float32)], notes, 0)
     assert estimators.stiff(table, notes.pitch)[0] == pytest.approx([cents], abs=0.1)
 

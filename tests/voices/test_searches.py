@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from midi2score.model.signatures import QUARTER, Bar, Metre
-from midi2score.voices import answers
+from midi2score.voices import labelling
 from midi2score.voices.lines import Costs, choose_lines
 from midi2score.voices.network import Odds, ValueBeliefs, VoiceBeliefs
 from midi2score.voices.passage import BarTable, Passage, Touch, measure_touch
@@ -29,7 +29,7 @@ def related(notes):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_answers_are_the_likeliest_of_all(seed):
+def test_the_labels_are_the_likeliest_of_all(seed):
     rng, count = np.random.default_rng(seed), 11
     alone, in_turn = rng.uniform(-2, 2, (2, count)).astype(np.float32)
     lean = rng.normal(size=count)
@@ -42,17 +42,19 @@ def test_the_answers_are_the_likeliest_of_all(seed):
             + sum(pull[row, k] * signs[row - k - 1] for k in range(min(row, REMEMBERED)))
             for row in range(count)
         ]
-        return np.logaddexp(0, -signs * odds).sum() - (answers.ALONE_WEIGHT * alone + lean) @ chosen
+        return (
+            np.logaddexp(0, -signs * odds).sum() - (labelling.ALONE_WEIGHT * alone + lean) @ chosen
+        )
 
-    found = answers.choose_answers(Odds(alone, in_turn, pull), lean)
+    found = labelling.choose_labels(Odds(alone, in_turn, pull), lean)
     assert tuple(found) == min(product((0, 1), repeat=count), key=cost)
 
 
-def test_a_figure_gets_one_answer_although_some_of_its_notes_lean_to_the_other():
+def test_a_figure_gets_one_label_although_some_of_its_notes_lean_to_the_other():
     alone = np.array([9] * 30 + [1, -0.5, 1, 1, -0.5, 1] + [-9] * 30, np.float32)
     pull = np.zeros((len(alone), REMEMBERED), np.float32)
     pull[31:36, 0] = 3
-    found = answers.choose_answers(Odds(alone, alone, pull), 0 * alone)
+    found = labelling.choose_labels(Odds(alone, alone, pull), 0 * alone)
     assert found.tolist() == [1] * 36 + [0] * 30
 
 

@@ -33,7 +33,7 @@ LEAST_THIRDS = 0.7  # of a single line's chords, those whose triad sounds whole
 LEAST_SILENT_BARS = 2  # without harmony, for "N.C."
 
 
-class Found(NamedTuple):
+class ChordSpan(NamedTuple):
     """A chord over the beats from `start` to `end`. Root and bass are pitch classes."""
 
     start: int
@@ -77,7 +77,7 @@ def _shared_by_like_bars(predicted: Probabilities, heard: Heard, beats: Beats) -
     return Probabilities(*shared)
 
 
-def find_chords(heard: Heard, beats: Beats) -> list[Found]:
+def find_chords(heard: Heard, beats: Beats) -> list[ChordSpan]:
     """The changes of chord. A tune with no harmony has none, unless it is all broken chords."""
     predicted = _shared_by_like_bars(_probabilities(heard), heard, beats)
     stretches = [_name(predicted, heard, *stretch) for stretch in _stretches(predicted, beats)]
@@ -104,7 +104,7 @@ def _stretches(predicted: Probabilities, beats: Beats) -> Iterator[tuple[int, in
 
 def _name(
     predicted: Probabilities, heard: Heard, start: int, end: int, root: int, triad: int
-) -> Found:
+) -> ChordSpan:
     sounding = heard.sounding[start:end].mean(axis=0)
     kinds = predicted.chord[start:end, root].sum(axis=0) * (triad == TRIAD_OF)
     kind = int(kinds.argmax())
@@ -120,17 +120,17 @@ def _name(
         foreign = (bass - root) % 12 not in KINDS[kind].semitones
         if not (foreign and end - start > 1 and lowest[bass] >= HELD_BASS):
             bass = root
-    return Found(start, end, root, kind, bass)
+    return ChordSpan(start, end, root, kind, bass)
 
 
-def _own_notes(found: Found, heard: Heard) -> Floats:
+def _own_notes(found: ChordSpan, heard: Heard) -> Floats:
     """For how many beats each note of the chord sounds."""
     classes = (found.root + np.array(KINDS[found.kind or 0].semitones)) % 12
     beats: Floats = heard.sounding[found.start : found.end, classes].sum(axis=0)
     return beats
 
 
-def _evident(found: Found, heard: Heard) -> bool:
+def _evident(found: ChordSpan, heard: Heard) -> bool:
     """Whether there is more to a chord than a tune: notes sound together, or spell it out."""
     own, span = _own_notes(found, heard), slice(found.start, found.end)
     if heard.together[span].any() or heard.deep[span].any():
@@ -138,13 +138,13 @@ def _evident(found: Found, heard: Heard) -> bool:
     return bool(own[:3].all() and own.sum() >= LEAST_FIT * heard.sounding[span].sum())
 
 
-def _broken_chords(stretches: list[Found], heard: Heard) -> bool:
+def _broken_chords(stretches: list[ChordSpan], heard: Heard) -> bool:
     own = [_own_notes(found, heard) for found in stretches]
     fit = sum(beats.sum() for beats in own) / heard.sounding.sum()
     return bool(fit >= LEAST_FIT and np.mean([beats[:3].all() for beats in own]) >= LEAST_THIRDS)
 
 
-def _goes_on(last: Found, found: Found) -> bool:
+def _goes_on(last: ChordSpan, found: ChordSpan) -> bool:
     """A bass that goes from the root to the fifth, or to the third for one beat, is no change."""
     if (last.root, last.kind) != (found.root, found.kind):
         return False
@@ -152,13 +152,13 @@ def _goes_on(last: Found, found: Found) -> bool:
     return found.bass == last.bass or (last.bass == last.root and passing)
 
 
-def _joined(stretches: list[Found], beats: Beats) -> list[Found]:
+def _joined(stretches: list[ChordSpan], beats: Beats) -> list[ChordSpan]:
     """Each chord once for as long as it lasts, and "no chord" where the harmony stops for long."""
-    chords: list[Found] = []
+    chords: list[ChordSpan] = []
     for found in stretches:
         if chords and beats.first[chords[-1].end : found.start].sum() >= LEAST_SILENT_BARS:
             silent = chords[-1].end + int(beats.first[chords[-1].end :].argmax())
-            chords.append(Found(silent, found.start, 0, None, 0))
+            chords.append(ChordSpan(silent, found.start, 0, None, 0))
         if chords and _goes_on(chords[-1], found):
             chords[-1] = chords[-1]._replace(end=found.end)
         else:

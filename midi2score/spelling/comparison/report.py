@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from midi2score.spelling.comparison.scoring import Result, Tally
+from midi2score.spelling.comparison.scoring import SpellerResult, Tally
 from midi2score.spelling.names import Name
 
 COMPOSERS_ACROSS = 8  # in one table
@@ -27,7 +27,7 @@ _HEADINGS = {
 }
 
 
-def as_table(results: Sequence[Result]) -> str:
+def as_table(results: Sequence[SpellerResult]) -> str:
     first = results[0]
     composers = sorted(first.composers)
     share = first.diatonic.notes / first.paper.notes
@@ -42,7 +42,7 @@ def as_table(results: Sequence[Result]) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def as_json(results: Sequence[Result]) -> str:
+def as_json(results: Sequence[SpellerResult]) -> str:
     spellers = [
         _figures(result)
         | {"composers": {c: _tally(t) for c, t in sorted(result.composers.items())}}
@@ -52,7 +52,7 @@ def as_json(results: Sequence[Result]) -> str:
     return json.dumps(_rounded(whole | {"spellers": spellers}), indent=2) + "\n"
 
 
-def as_csv(results: Sequence[Result]) -> str:
+def as_csv(results: Sequence[SpellerResult]) -> str:
     rows = [
         _figures(result)
         | {f"accuracy_{c}": t.accuracy for c, t in sorted(result.composers.items())}
@@ -61,7 +61,7 @@ def as_csv(results: Sequence[Result]) -> str:
     return _csv([rows[0].keys(), *(_rounded(row).values() for row in rows)])
 
 
-def wrong_notes(results: Sequence[Result]) -> str:
+def wrong_notes(results: Sequence[SpellerResult]) -> str:
     """CSV, a row for each error. `spelt` is the speller's name after the scoring's shift."""
     rows: list[Iterable[object]] = [
         ("speller", "piece", "time", "midi", "written", "spelt", "shift", "diatonic")
@@ -86,7 +86,7 @@ def align(rows: Iterable[Iterable[object]]) -> str:
     )
 
 
-def _figures(result: Result) -> dict[str, Any]:
+def _figures(result: SpellerResult) -> dict[str, Any]:
     return {
         "speller": result.speller,
         **_tally(result.paper),

@@ -61,7 +61,7 @@ class Answer(NamedTuple):
 
 
 @dataclass
-class Result:
+class SpellerResult:
     """One speller's errors. Notes are pooled over pieces."""
 
     speller: str
@@ -103,8 +103,8 @@ def evaluate(
     *,
     strict: bool = False,
     give_key: bool = False,
-) -> Result:
-    result = Result(label)
+) -> SpellerResult:
+    result = SpellerResult(label)
     for piece in pieces:
         signature = np.full(len(piece), piece.key.fifths) if give_key else None
         minor = np.full(len(piece), piece.key.mode == "minor")

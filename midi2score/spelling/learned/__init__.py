@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from midi2score.keys import guessing, line, sides
-from midi2score.keys.network import Evidence, weigh_evidence
+from midi2score.keys.network import KeyEvidence, weigh_evidence
 from midi2score.keys.spans import Spans, cut_spans
 from midi2score.spelling.learned.network import name_probabilities, run_network
 from midi2score.spelling.protocol import Notes, Spelling
@@ -28,7 +28,7 @@ class Learned:
         return spell_from_evidence(notes, spans, evidence)
 
 
-def spell_from_evidence(notes: Notes, spans: Spans, evidence: Evidence) -> Spelling:
+def spell_from_evidence(notes: Notes, spans: Spans, evidence: KeyEvidence) -> Spelling:
     """The learned speller's answer, for notes that the key network has already read."""
     pitch = notes.pitch
     if notes.signature is None:

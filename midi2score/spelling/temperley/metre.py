@@ -15,12 +15,12 @@ GROUPING_CHANGE = 3.0  # between grouping in twos and in threes
 OPENING_BONUS = 0.5  # for starting the top level on the first beat of the level below
 
 
-class Beats(NamedTuple):
+class MetricalGrid(NamedTuple):
     pip: Ints  # rising
     level: Ints  # the highest to which each beat belongs, from 0 to 4
 
 
-def find_beats(accents: Floats) -> Beats:
+def find_beats(accents: Floats) -> MetricalGrid:
     """The beats, for accents as `accents_of` gives them."""
     accent, top_accent = accents
     tactus = find_tactus(accent)
@@ -28,7 +28,7 @@ def find_beats(accents: Floats) -> Beats:
     pips = _divide(halves, accent)
     bars = _group(tactus, accent, 0)
     levels = (halves, tactus, bars, _group(bars, top_accent, OPENING_BONUS))
-    return Beats(pips, np.sum([np.isin(pips, level) for level in levels], axis=0))
+    return MetricalGrid(pips, np.sum([np.isin(pips, level) for level in levels], axis=0))
 
 
 def _divide(beats: Ints, accent: Floats) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
-from midi2score.spelling.temperley.metre import Beats
+from midi2score.spelling.temperley.metre import MetricalGrid
 from midi2score.spelling.temperley.pips import PIP, Events
 
 LONE_BEAT_SPAN = (0.6, 0.6, 0.6, 1.2, 2.4)  # seconds, by level, for a beat with no equal
@@ -28,7 +28,7 @@ class Segment(NamedTuple):
     held: tuple[Note, ...]
 
 
-def cut(events: Events, beats: Beats) -> tuple[list[Segment], Ints]:
+def cut(events: Events, beats: MetricalGrid) -> tuple[list[Segment], Ints]:
     """The segments in order, and the one in which each note starts."""
     onset = (np.searchsorted(beats.pip, events.onset, "right") - 1).clip(0, None)
     release = np.maximum(np.searchsorted(beats.pip, events.release, "right") - 1, onset + 1)
@@ -71,7 +71,7 @@ def _slices(pitch: Ints, onset: Ints, release: Ints) -> tuple[list[int], list[di
     return edges, slices
 
 
-def _beat_spans(beats: Beats) -> tuple[list[float], list[int]]:
+def _beat_spans(beats: MetricalGrid) -> tuple[list[float], list[int]]:
     """For each beat, its span in seconds, and the next beat that is at least as strong."""
     spans: Floats = np.empty(len(beats.pip))
     stronger = np.empty_like(beats.pip)

@@ -10,7 +10,7 @@ from midi2score.spelling.names import place_from
 from midi2score.spelling.protocol import Notes
 from midi2score.spelling.settings import Between
 from midi2score.spelling.temperley.harmony import analyse
-from midi2score.spelling.temperley.metre import TACTUS, Beats, find_beats
+from midi2score.spelling.temperley.metre import TACTUS, MetricalGrid, find_beats
 from midi2score.spelling.temperley.pips import Events, accents_of, to_pips
 from midi2score.spelling.temperley.segments import cut
 
@@ -40,7 +40,7 @@ class Temperley:
         return _harmonise(events, beats)[0]
 
 
-def _harmonise(events: Events, beats: Beats) -> tuple[Ints, Ints]:
+def _harmonise(events: Events, beats: MetricalGrid) -> tuple[Ints, Ints]:
     """Each note's name, and the pips at which the root changes."""
     segments, segment_of_note = cut(events, beats)
     roots, windows = analyse(segments)

@@ -19,6 +19,7 @@ from midi2score.options import Options
 LEAST_PROBABILITY_OF_DEFAULT, LEAST_PROBABILITY_OF_DEFAULT_IN_POP = 0.4, 0.95
 LEAST_PROBABILITY_OF_LIKELY_C = 0.05  # in a brief piece, or where each staff's track states it
 LEAST_PROBABILITY_OF_CHOICE = 0.005  # for any other signature, with those a fifth either way
+LEAST_PROBABILITY_OF_CHOICE_IN_POP = 0.1  # whose files are less often checked in print
 BRIEF_SPANS = 16  # with fewer, the notes say little, and a chosen signature is never overruled
 
 
@@ -73,4 +74,5 @@ def fits(key: Key, probabilities: Matrix, *, default: bool, popular: bool, by_st
     if brief:
         return True
     near = (key.fifths + np.array([-1, 0, 1])) % 12
-    return bool(probabilities[:, near].sum(1).mean() >= LEAST_PROBABILITY_OF_CHOICE)
+    least = LEAST_PROBABILITY_OF_CHOICE_IN_POP if popular else LEAST_PROBABILITY_OF_CHOICE
+    return bool(probabilities[:, near].sum(1).mean() >= least)

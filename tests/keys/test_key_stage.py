@@ -58,6 +58,12 @@ def test_stated_signature_that_the_notes_contradict_is_replaced():
     assert name(music(MAJOR * 16, 4), [(0, Key(-3))]).keys == ((0, Key(4)),)
 
 
+@pytest.mark.parametrize("fifths", [-1, -2, 0])
+def test_a_songs_signature_that_fits_only_its_last_bars_is_replaced(fifths):
+    notes = music(POP * 15, 4) + music(POP, 7 * fifths % 12, start=240)
+    assert name(notes, [(0, Key(fifths))], program=33).keys[0] == (0, Key(4))
+
+
 def test_stated_change_moves_to_the_nearest_barline():
     notes = music(MAJOR * 2) + music(MAJOR * 2, 2, start=16)
     assert name(notes, [(0, Key(0)), (15.9, Key(2)), (99, Key(5))]).keys == (

@@ -89,6 +89,29 @@ def test_a_sweep_over_the_white_keys_is_two_notes_and_a_line(keys):
     assert len(rules.attacks(written(notes, options={"ornaments": "notes"}))) == len(notes)
 
 
+@pytest.mark.parametrize("start", [4.8, 4.87, 4.93, 5.04])
+def test_a_sweep_that_ends_off_the_beat_is_written_between_eighths(start):
+    run = [Note(start + 0.07 * n, 0.07, key) for n, key in enumerate(WHITE)]
+    first, last = rules.attacks(written([*line("C4:4"), *run, *TUNE]))[1:3]
+    assert (first.onset, first.pitch, last.pitch) == (5, WHITE[0], WHITE[-1])
+    assert last.onset in (5.5, 6) and last.value >= 0.5
+
+
+def test_a_glissando_stands_for_brushed_keys_but_not_for_a_chord():
+    brushed = [Note(5.23, 0.02, 69), Note(5.72, 0.15, 72)]
+    chord = [Note(5.5, 0.15, key) for key in (65, 67, 69)]
+    attacks = rules.attacks(written(sweep(WHITE, 5, Fraction(1, 14)) + brushed + chord))
+    assert [a.pitch for a in attacks if 5 <= a.onset < 8] == [60, 65, 67, 69, 84]
+
+
+@pytest.mark.parametrize("lags", [(0.0625, 0.0625, 0.073), (0, 0, 0.073)], ids=str)
+def test_a_short_chord_stays_whole_though_one_note_is_late(lags):
+    notes = [Note(n / 2, 0.19, key) for n in range(32) for key in (57, 60, 65) if n != 13]
+    notes += [Note(6.5 + lag, 0.195 - lag, k) for lag, k in zip(lags, (60, 65, 57), strict=True)]
+    notes = [n._replace(length=0.15) if 6.5 < n.onset < 7 and lags[0] else n for n in notes]
+    assert {attack.onset % 0.5 for attack in rules.attacks(written(notes))} == {0}
+
+
 def test_a_scale_in_32nds_is_written_out():
     notes = sweep(WHITE, Fraction(17, 4), Fraction(1, 8))
     assert len(rules.attacks(written(notes))) == len(notes)

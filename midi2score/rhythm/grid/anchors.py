@@ -79,7 +79,12 @@ def find_anchors(
     found.meant[:] = ticks[found.anchor]
     _spread_chords(found, notes, ticks, seconds_per_tick, on_grid)
     late = (ticks % (QUARTER / 4) < STRAY_TICKS) & (found.meant == ticks) & ~found.leading & strays
-    _strays(found, notes, ticks, seconds_per_tick, late & (length > QUARTER / 8 * seconds_per_tick))
+    anchored = (found.meant == found.meant[found.anchor]) & (found.anchor != rows[:, 0])
+    release = notes.release_seconds
+    joins = (gap < STRAY_SECONDS) & (np.abs(release[rows] - release[earlier]) < gap / 2)
+    late &= (length > QUARTER / 8 * seconds_per_tick) | (joins & on_grid[earlier]).any(axis=1)
+    _strays(found, notes, ticks, seconds_per_tick, late)
+    found.meant[anchored] = found.meant[found.anchor[anchored]]  # a late chord moves as one
     return found
 
 

@@ -19,6 +19,7 @@ from midi2score.rhythm.grid.looseness import is_loose, loose_passages
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.ornaments import find_ornaments
 from midi2score.rhythm.ornaments.signed import Signed
+from midi2score.rhythm.ornaments.sweeps import SWEPT, on_eighths
 from midi2score.rhythm.swing import straighten, weigh_swing
 from midi2score.rhythm.timed import timed_notes
 
@@ -128,7 +129,8 @@ def _place(
     source = np.flatnonzero(ornaments.kept & ~ornaments.grace)
     source = source[np.argsort(whole.onset_seconds[source], kind="stable")]
     played = whole.take(source)
-    ticks = onsets[ornaments.first[source]]
+    ticks, ends = onsets[ornaments.first[source]], releases[ornaments.last[source]]
+    ticks, ends = on_eighths(ticks, ends, ornaments.signs[source], bars[0].downbeat)
     pace = _pace(played, tempo_map)
     hand = np.zeros(len(source), np.int64) if part.staff is None else part.staff[source]
 
@@ -149,6 +151,10 @@ def _place(
             notes, ticks[rows], pace[rows], bars, options, spread, loose=loose
         )
         precision = PLAYER if loose else MACHINE
+        struck = signs[rows] & SWEPT == 0  # a glissando is no part of the chord that it meets
+        rows, notes, leading = rows[struck], notes.take(struck), leading[struck]
+        if not len(rows):
+            continue
         grace[rows], rolled = find_gestures(notes, onset[rows], precision, leading)
         if part.instrument.family != "guitar" or rolled.sum() <= MOST_ROLLED_NOTES:
             signs[rows] |= Sign.ROLLED * rolled
@@ -161,7 +167,7 @@ def _place(
         whole,
         source,
         np.append(onset, begun[ornaments.first[small]]),
-        releases[ornaments.last[source]],
+        np.append(ends, releases[ornaments.last[small]]),
         grace=np.append(grace & (signs & ~Sign.ROLLED.value == 0), ornaments.grace[small]),
         signs=np.append(signs, ornaments.signs[small]),
         doubt=np.append(doubt, np.zeros(len(small))),

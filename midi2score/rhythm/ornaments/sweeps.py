@@ -4,7 +4,7 @@ from collections.abc import Iterator, Set
 
 import numpy as np
 
-from midi2score.model.columns import Floats
+from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import PlayedNotes
 from midi2score.model.rhythm import Sign, distance_to_grid
@@ -18,10 +18,13 @@ SLOWEST_PLAYED = 0.045  # from a player, or over all twelve keys: fingers reach 
 SLOWEST_RAKE = 0.04
 FEWEST_NOTES, NARROWEST = 7, 11  # of a glissando; the second is in semitones
 WIDEST_STEP, WIDEST_RAKE_STEP = 4, 12  # semitones; a hand misses a key now and then
+WIDEST_BRUSH = 7  # semitones from the run, for a key that is caught on the way
+TOGETHER, TOUCHED = 0.01, 0.02  # seconds between the notes of a chord, and of a key barely struck
 FEWEST_GRACES = 3
 GOAL_HOLD = 4  # a raked note lasts so many of the steps before it
 COUNTED_STEPS = (QUARTER / 8, QUARTER / 6)  # a run that keeps to these is written out
 WHITE, BLACK = {0, 2, 4, 5, 7, 9, 11}, {1, 3, 6, 8, 10}
+SWEPT = (Sign.GLISSANDO | Sign.GLISSANDO_END).value
 HARP = 46  # its program; pedals give its glissandi any scale
 
 
@@ -44,6 +47,7 @@ def find_glissandi(part: PlayedPart, ticks: Floats, *, exact: bool) -> Iterator[
         if np.ptp(seconds) / (len(rows) - 1) > slowest or (exact and counted):
             continue
         first, *between, last = rows
+        between += _brushed(rows, notes)
         # Where the last key is let go at once, it is written on the nearest eighth of the run.
         near = np.array(rows[len(rows) // 2 :])
         away = distance_to_grid(ticks[near], QUARTER / 2) + (ticks[last] - ticks[near]) / 4
@@ -54,6 +58,40 @@ def find_glissandi(part: PlayedPart, ticks: Floats, *, exact: bool) -> Iterator[
         )
         yield Ornament(first, release, {first: Sign.GLISSANDO}, between)
         yield Ornament(arrival, last, {last: Sign.GLISSANDO_END})
+
+
+def _brushed(run: list[int], notes: PlayedNotes) -> list[int]:
+    """The keys beside a glissando's own that the hand catches in passing. Chords are meant."""
+    seconds, times = notes.onset_seconds, notes.onset_seconds[run]
+    start, stop = seconds.searchsorted([times[0] - TOGETHER, times[-1]])
+    rows = np.setdiff1d(np.arange(start, stop), run)
+    company = (np.abs(seconds[rows, None] - seconds[rows]) < TOGETHER).sum(axis=1)
+    away = np.abs(notes.pitch[rows] - np.interp(seconds[rows], times, notes.pitch[run]))
+    length = notes.release_seconds[rows] - seconds[rows]
+    brief = (length < TOUCHED) | ((length < SLOWEST_STEP) & (company < 3))
+    brushed: list[int] = rows[brief & (away <= WIDEST_BRUSH)].tolist()
+    return brushed
+
+
+def on_eighths(
+    onsets: Floats, releases: Floats, signs: Ints, downbeat: int
+) -> tuple[Floats, Floats]:
+    """The ticks, with the ends of glissandi on eighths: a hand sweeps in no rhythm.
+
+    An end that is exactly on a sixteenth stays there.
+    """
+    firsts = np.flatnonzero(signs & Sign.GLISSANDO.value)
+    lasts = np.flatnonzero(signs & Sign.GLISSANDO_END.value)
+    if not len(firsts):
+        return onsets, releases
+    since, eighth = onsets - downbeat, QUARTER / 2
+    astray = (distance_to_grid(since, eighth / 2) > NEAR_TICKS / 4) & (signs & SWEPT > 0)
+    moved = np.where(astray, downbeat + np.rint(since / eighth) * eighth, onsets)
+    own = firsts[np.maximum(onsets[firsts].searchsorted(onsets[lasts]) - 1, 0)]
+    moved[lasts] = np.maximum(moved[lasts], moved[own] + eighth / 2)
+    releases = releases.copy()
+    releases[lasts] = np.maximum(releases[lasts], moved[lasts] + eighth)
+    return moved, releases
 
 
 def find_rakes(notes: PlayedNotes, ticks: Floats, taken: Set[int]) -> Iterator[Ornament]:

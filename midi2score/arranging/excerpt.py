@@ -71,13 +71,14 @@ def _part(part: WrittenPart, ticks: range) -> WrittenPart:
     value = np.minimum(notes.onset + notes.value, ticks.stop) - onset
     struck = (ticks.start <= notes.onset) & (notes.onset < ticks.stop)
     held = (value > 0) & (not part.instrument.drums)
+    entry = int(onset[struck | held].min(initial=ticks.stop))  # a rest has no level
     part = replace(
         part,
         notes=replace(notes, onset=onset, value=value),
         lyrics=tuple(lyric for lyric in part.lyrics if struck[lyric.row]),
         pedal=tuple(_within(part.pedal, ticks)),
         hairpins=tuple(_within(part.hairpins, ticks)),
-        dynamics=_from_the_one_in_force(part.dynamics, ticks),
+        dynamics=_from_the_one_in_force(part.dynamics, range(entry, ticks.stop)),
         techniques=_from_the_one_in_force(part.techniques, ticks),
         expressions=tuple(mark for mark in part.expressions if mark.onset in ticks),
     )

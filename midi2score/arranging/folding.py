@@ -63,8 +63,9 @@ def _folded(music: Transcription, form: Form, model: Ints) -> Transcription:
     parts = tuple(_part(part, music.bars, form, model, jumps) for part in music.parts)
     words = tuple(w._replace(end=_first_after(w.onset, w.end, jumps)) for w in music.tempo_words)
     chords = _printed_chords(music, kept, jumps)
+    marks = _agreed_marks(music, kept, printed)
     moved = retimed(
-        replace(music, parts=parts, tempo_words=words, chords=chords),
+        replace(music, parts=parts, tempo_words=words, chords=chords, rehearsal_marks=marks),
         lambda ticks: ticks + shift[starts[1:].searchsorted(ticks, "right")],
     )
     changes = np.searchsorted([bar for bar, _ in music.keys], np.flatnonzero(kept), "right") - 1
@@ -75,6 +76,22 @@ def _folded(music: Transcription, form: Form, model: Ints) -> Transcription:
         keys=tuple(KeyChange(i, key) for i, key in enumerate(keys) if not i or key != keys[i - 1]),
         repeats=tuple(_repeat(passes, int(printed[passes.start])) for passes in form.repeats),
         jump=form.reprise and _jump(form.reprise, printed),
+    )
+
+
+def _agreed_marks(music: Transcription, kept: Bools, printed: Ints) -> tuple[Label, ...]:
+    """Where the passes have the same mark a bar or two apart, the first pass has its way."""
+    marks = music.rehearsal_marks
+    bars = bar_at(music.bars, np.array([mark.onset for mark in marks], np.int64)).tolist()
+    placed = list(zip(bars, marks, strict=True))
+    taken = {
+        (printed[bar] + away, mark.text)
+        for bar, mark in placed
+        if kept[bar]
+        for away in (-2, -1, 1, 2)
+    }
+    return tuple(
+        mark for bar, mark in placed if kept[bar] or (printed[bar], mark.text) not in taken
     )
 
 

@@ -38,7 +38,7 @@ def with_tablature(
         wanted = all_parts if part.instrument.tab is None else part.instrument.tab
         if wanted and part.instrument.strings and part.instrument.staves == 1:
             bar = bar_at(music.bars, part.notes.onset)
-            part = _fingered(part, _tuning(part, asked, bar), bar, music.bars)
+            part = _fingered(_as_fretted(part), _tuning(part, asked, bar), bar, music.bars)
             warnings += _unplayable(part, music, asked=bool(asked), alone=alone)
         parts.append(part)
     if not any(part.tablature for part in parts):
@@ -46,6 +46,14 @@ def with_tablature(
             "there is no guitar or bass for --tab; name one with --track-option N:instrument=guitar"
         )
     return replace(music, parts=tuple(parts)), warnings
+
+
+def _as_fretted(part: WrittenPart) -> WrittenPart:
+    """A bass that was written an octave down must agree with its tablature."""
+    if part.instrument.family != "bass" or part.instrument.semitones:
+        return part
+    own = replace(part.instrument, clefs=(("treble", "bass"),), semitones=-12, steps=-7)
+    return replace(part, instrument=own)
 
 
 def _tuning(part: WrittenPart, asked: Sequence[Tuning], bar: Ints) -> Tuning:

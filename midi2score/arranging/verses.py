@@ -81,7 +81,7 @@ def with_verse_numbers(music: Transcription) -> Transcription:
 
 
 def _numbered(part: WrittenPart, music: Transcription) -> WrittenPart:
-    """Lines that stand under each other are numbered where they begin, and again in each repeat."""
+    """Lines that stand under each other are numbered where they begin, and again at each return."""
     lyrics = sorted(part.lyrics, key=lambda lyric: (lyric.verse, lyric.row))
     later = [lyric for lyric in lyrics if lyric.verse]
     if not later or part.own_words or any(NUMBERED.match(lyric.text) for lyric in lyrics):
@@ -91,7 +91,9 @@ def _numbered(part: WrittenPart, music: Transcription) -> WrittenPart:
         KANA.fullmatch(own.text) for own in top
     ):
         return part  # they spell the ideographs above
-    starts = [music.bars[repeat.body[0]].start for repeat in music.repeats]
+    returns = [repeat.body[0] for repeat in music.repeats]
+    returns += [music.jump.target] if music.jump else []
+    starts = [music.bars[bar].start for bar in sorted(returns)]
 
     def section(lyric: Lyric) -> int:
         return bisect_right(starts, part.notes.onset[lyric.row])

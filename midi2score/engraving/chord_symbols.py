@@ -7,14 +7,25 @@ from itertools import groupby
 from midi2score.model.parts import Instrument
 from midi2score.model.score import Part
 from midi2score.model.signatures import Bar
-from midi2score.model.transcription import ChordSymbol
+from midi2score.model.transcription import ChordSymbol, WrittenPart
 from midi2score.options import Options
 
+READERS = ("keyboard", "guitar", "bass", "voice")  # families
 SHORTEST_REST = 2  # bars, in which a player needs no chords
 
 
 def reads_chords(instrument: Instrument) -> bool:
-    return instrument.staves > 1 or instrument.family in ("keyboard", "guitar", "bass", "voice")
+    fretted = bool(instrument.strings)
+    return fretted or instrument.staves > 1 or instrument.family in READERS
+
+
+def has_chords_in_part(part: WrittenPart, *, band: bool) -> bool:
+    """In a band, so have the tune's player and whoever plays a synthesiser or a string sound."""
+    instrument = part.instrument
+    if instrument.chords is not None:
+        return instrument.chords
+    from_keys = instrument.family == "other" or instrument.sound.startswith("strings.group")
+    return bool(part.lyrics or reads_chords(instrument) or (band and (part.lead or from_keys)))
 
 
 def chord_readers(parts: Sequence[Part], options: Options) -> list[Part]:

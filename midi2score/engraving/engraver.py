@@ -15,7 +15,7 @@ from midi2score.engraving.accidentals import print_accidentals
 from midi2score.engraving.bar_repeats import add_bar_repeats
 from midi2score.engraving.chord_symbols import (
     chord_readers,
-    reads_chords,
+    has_chords_in_part,
     resting_bars,
     shown_chords,
 )
@@ -38,6 +38,7 @@ from midi2score.model.parts import Instrument
 from midi2score.model.score import Head, Mark, Part, Score
 from midi2score.model.transcription import VOICES_PER_STAFF, Transcription, WrittenPart
 from midi2score.options import Options
+from midi2score.parts.names import with_instrument
 
 LEAD_SHEET = "Lead sheet"
 
@@ -60,19 +61,19 @@ def engrave_parts(
     barring, options = metre.barring(music), replace(options, concert_pitch=False)
     scores = []
     for part in music.parts:
-        instrument = part.instrument
-        comping = part.lyrics or reads_chords(instrument)
-        comping = comping if instrument.chords is None else instrument.chords
-        alone = replace(music, parts=(part,), chords=music.chords if comping else ())
+        chords = music.chords if has_chords_in_part(part, band=music.band) else ()
+        alone = replace(music, parts=(part,), chords=chords)
         score = _score(alone, barring, options, in_part=not options.lead_sheet)
         if melodies:
             cue = partial(_part, music=music, barring=barring, options=options)
             add_cues(score.parts[0], melodies, music.bars, score.frames, cue)
-        scores.append(replace(score, subtitle=marks.printable(instrument.name)))
+        name = marks.printable(part.instrument.name)
+        heading = with_instrument(name, part.instrument) if music.band else name
+        scores.append((name, replace(score, subtitle=heading)))
     if music.lead_sheet:
         score = _score(music.lead_sheet, barring, replace(options, lead_sheet=True))
-        scores.append(replace(score, subtitle=LEAD_SHEET))
-    return [(score.subtitle, _for_one_player(score, options)) for score in scores]
+        scores.append((LEAD_SHEET, replace(score, subtitle=LEAD_SHEET)))
+    return [(name, _for_one_player(score, options)) for name, score in scores]
 
 
 def _for_one_player(score: Score, options: Options) -> Score:

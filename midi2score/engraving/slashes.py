@@ -1,4 +1,4 @@
-"""Mark the bars in which a guitar or a keyboard's right hand only plays the chord symbols.
+"""Mark the bars in which a strummer or a keyboard's right hand only plays the chord symbols.
 
 Such a bar shows its rhythm where a pattern begins or is broken, and otherwise only its beats.
 """
@@ -14,7 +14,6 @@ from midi2score.model.score import Event, Mark, Measure, Part, Shorthand
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.model.transcription import ChordSymbol, Harmony
 
-COMPING = ("guitar", "keyboard")  # families
 SEMITONES = {2: 2, 3: 4, 4: 5, 5: 7, 6: 9, 7: 10, 9: 2, 11: 5, 13: 9}  # of a dominant's degrees
 
 # Judgements.
@@ -36,13 +35,15 @@ def add_slashes(
     part: Part, bars: Sequence[Bar], chords: Sequence[ChordSymbol], landmarks: Set[int]
 ) -> None:
     """The notes stay, for playback. `chords` are at sounding pitch."""
-    if part.instrument.family not in COMPING or part.staves[-1].tuning or not chords:
+    family = part.instrument.family
+    strummed = family == "guitar" or (family != "bass" and bool(part.instrument.strings))
+    if not (strummed or family == "keyboard") or part.staves[-1].tuning or not chords:
         return
     measures, barred = part.staves[0].measures, under_octave_lines(part, bars)
     for staff in part.staves[1:]:
         barred |= {i for i, own in enumerate(staff.measures) if any(e.crossed for e in _all(own))}
     strikes = [_strikes(measure) for measure in measures]
-    fewest = 2 if part.instrument.family == "guitar" else 3  # a power chord has two notes
+    fewest = 2 if strummed else 3  # a power chord has two notes
     fit = _Fit(chords)
     comped = [
         index not in barred and _plain(measure) and _comps(own, bar, fit, fewest)

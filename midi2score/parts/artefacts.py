@@ -134,6 +134,7 @@ def _in_each(find: Callable[[Line], Bools]) -> Finder:
     return lambda lines: {line: find(line) for line in lines if not line.drums}
 
 
+COUNT_IN = "count-in"
 # By the word that --keep takes: how each kind is found, and what one and several are called.
 ARTEFACTS: dict[str, tuple[Finder, str, str]] = {
     "unisons": (_in_each(_unisons), "unison of no length", "unisons of no length"),
@@ -141,15 +142,29 @@ ARTEFACTS: dict[str, tuple[Finder, str, str]] = {
     "noises": (_in_each(_noises), "fret noise", "fret noises"),
     "overtones": (_in_each(_overtones), "faint overtone", "faint overtones"),
     "clicks": (clicks, "click of a metronome", "clicks of a metronome"),
-    "count-in": (count_in, "note of a count-in", "notes of a count-in"),
+    COUNT_IN: (count_in, "note of a count-in", "notes of a count-in"),
 }
 
 
-def without_artefacts(lines: Sequence[Line], keep: Set[str]) -> tuple[list[Line], list[str]]:
-    """The lines that still have notes, and a warning for each kind that was left out."""
+def count_in_ids(lines: Sequence[Line], keep: Set[str]) -> list[int]:
+    """Those of the notes that are left out as a count-in."""
+    found = {} if COUNT_IN in keep else count_in(without_artefacts(lines, {*keep, COUNT_IN})[0])
+    return [own for line, rows in found.items() for own in line.notes.id[rows].tolist()]
+
+
+def without_artefacts(
+    lines: Sequence[Line], keep: Set[str], counts: Sequence[int] | None = None
+) -> tuple[list[Line], list[str]]:
+    """The lines that still have notes, and a warning for each kind that was left out.
+
+    Some tracks alone cannot tell where the music begins, so they are given the file's `counts`.
+    """
     kept, warnings = list(lines), []
     for word, (find, one, several) in ARTEFACTS.items():
-        found = {} if word in keep else find(kept)
+        if word == COUNT_IN and counts is not None:
+            found = {line: np.isin(line.notes.id, counts) for line in kept}
+        else:
+            found = {} if word in keep else find(kept)
         found = {line: rows for line, rows in found.items() if rows.any()}
         count = sum(int(rows.sum()) for rows in found.values())
         if 0 < count < sum(len(line.notes) for line in kept):

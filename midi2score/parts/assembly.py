@@ -101,6 +101,10 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
     ):
         may_move = first.options.octave is None
         instrument = instruments.for_a_singer(instrument, notes.pitch, may_move=may_move)
+    elif not grand and _backs_a_singer(first):
+        instrument = instruments.for_a_singer(instrument, notes.pitch, may_move=False)
+    elif not grand and not alone and _is_too_high(instrument, first.options):
+        instrument = replace(instrument, clefs=(("bass", "treble"),), semitones=0, steps=0)
     elif first.division == "pedal":
         instrument = replace(instrument, clefs=(("bass",),))
     plucked = first.kind.program in instruments.PLUCKED
@@ -116,6 +120,18 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
         pedalboard=first.division == "pedal",
         manuals=first.manuals,
     )
+
+
+def _backs_a_singer(line: Line) -> bool:
+    """One line on a choir's sound is sung by people, who keep to one clef."""
+    single = texture.struck_together(line.notes) < staves.SINGLE_LINE
+    return line.kind.family == "voice" and not line.kind.clefs and single
+
+
+def _is_too_high(instrument: Instrument, asked: TrackOptions) -> bool:
+    """A band's bass line that would need the treble clef lies an octave above the player's own."""
+    free = asked.octave is None and not asked.clef
+    return free and instrument.family == "bass" and instrument.clefs[0][0] == "treble"
 
 
 class _Heard:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from midi2score.model.limits import check_notes, check_parts
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import CHANNELS, Performance
 from midi2score.options import Options
-from midi2score.parts.artefacts import without_artefacts
+from midi2score.parts.artefacts import count_in_ids, without_artefacts
 from midi2score.parts.articulations import join_articulations
 from midi2score.parts.assembly import assemble
 from midi2score.parts.bends import with_bends_written
@@ -51,10 +52,21 @@ def other_parts(performance: Performance, options: Options) -> tuple[PlayedPart,
     """
     _, others = _rows(performance, options)
     options = replace(options, choir=None, merge=(), split=())
+    if others.any():
+        others &= ~np.isin(performance.notes.id, _count_in(performance, options) or [])
     try:
         return _parts(performance, others, options)[0] if others.any() else ()
     except InputError:
         return ()
+
+
+def _count_in(performance: Performance, options: Options) -> list[int] | None:
+    """The ids of the whole file's, unless the whole file is past a limit."""
+    try:
+        lines, _ = _players(performance, np.logical_or(*_rows(performance, options)), options)
+    except InputError:
+        return None
+    return count_in_ids(lines, options.keep)
 
 
 def _rows(performance: Performance, options: Options) -> tuple[Bools, Bools]:
@@ -73,22 +85,31 @@ def _rows(performance: Performance, options: Options) -> tuple[Bools, Bools]:
     return music & chosen, music & ~chosen
 
 
-def _parts(
+def _players(
     performance: Performance, rows: Bools, options: Options
-) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+) -> tuple[list[Line], list[str]]:
+    """Each track's instrument, and then the tracks of each player."""
     warnings: list[str] = []
-
-    def noted(result: tuple[list[Line], Sequence[str]]) -> list[Line]:
-        warnings.extend(result[1])
-        return result[0]
-
-    # Each track's instrument, and then the tracks of each player.
+    noted = partial(_noted, warnings)
     lines = noted(_identified(performance, rows, options))
     lines = noted(join_sounds(join_hops(lines)))
     lines = noted(join_articulations(lines, performance.tempo_map))
     check_parts(sum(not line.drums for line in lines))
-    lines = noted(join_turns(noted(without_layers(lines))))
-    lines = noted(without_artefacts(lines, options.keep))
+    return noted(join_turns(noted(without_layers(lines)))), warnings
+
+
+def _noted(warnings: list[str], result: tuple[list[Line], Sequence[str]]) -> list[Line]:
+    warnings.extend(result[1])
+    return result[0]
+
+
+def _parts(
+    performance: Performance, rows: Bools, options: Options
+) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+    lines, warnings = _players(performance, rows, options)
+    noted = partial(_noted, warnings)
+    counts = None if rows.all() else _count_in(performance, options)
+    lines = noted(without_artefacts(lines, options.keep, counts))
     lines = noted(marked_for_merging(lines, options.merge))
     # Who sings. A hymn on an organ's sound is an organ's, unless the user asks for a choir.
     whole = lines if options.singers else []

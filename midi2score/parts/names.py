@@ -9,6 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from midi2score.errors import OptionError
+from midi2score.model.parts import Instrument
 from midi2score.model.performance import fifths_of
 from midi2score.model.texts import undecorated
 from midi2score.parts.instruments import BY_NAME, BY_PROGRAM, KINDS, InstrumentKind
@@ -243,7 +244,7 @@ def abbreviate(name: str) -> str:
     """
     reading = read_name(name)
     name = re.sub(r" ?\((\d+)\)", r" \1", reading.without_key or name).partition(" (")[0]
-    words = name.replace("-", " ").split()
+    words = name.replace("-", " ").replace("&", " & ").split()
     if reading.whole and len(reading.kinds) == 1:
         short, sort = reading.kinds[0].abbreviation, words_of(reading.kinds[0].name)[-1]
         if reading.general and any(map(sort.startswith, words_of(name))):
@@ -269,6 +270,13 @@ def in_full(name: str) -> str:
     if not short or (kind := _CALLED.get(short[1].lower())) is None:
         return name
     return f"{kind.name.partition(' in ')[0]} {(short[2] or '').strip()}".strip()
+
+
+def with_instrument(name: str, instrument: Instrument) -> str:
+    """For the head of a part: a name such as "G1" does not say whose stand it goes on."""
+    reading, own = read_name(name), instrument.own_name
+    told = reading.kinds or reading.size or "(" in name or own.casefold() in name.casefold()
+    return name if told or instrument.drums or instrument.family == "voice" else f"{name} ({own})"
 
 
 def several_voices(name: str) -> bool:

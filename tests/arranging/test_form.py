@@ -10,6 +10,7 @@ from midi2score.api import check_options
 from midi2score.arranging.excerpt import excerpt
 from midi2score.arranging.folding import with_repeats
 from midi2score.arranging.sections import lettered
+from midi2score.arranging.verses import with_verse_numbers
 from midi2score.model.rhythm import Sign
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Jump, Label, Lyric, Pedal
@@ -136,6 +137,19 @@ def test_a_mark_that_a_later_pass_brings_too_near_another_is_dropped():
     assert {onset // BAR: text for onset, text in kept} == {0: "A", 2: "B", 8: "C", 12: "D"}
 
 
+def test_the_first_pass_decides_where_a_mark_stands():
+    own = tuple(Label(bar * BAR, "") for bar in (0, 8, 16, 24, 31))
+    folded = with_repeats(piece(A + B + A, rehearsal_marks=own))
+    assert [mark.onset // BAR for mark in folded.rehearsal_marks] == [0, 8, 16]
+
+
+def test_verses_are_numbered_at_the_segno():
+    rows = [*range(4), *range(16, 24), *range(112, 120)]
+    lyrics = tuple(Lyric(row, f"w{row}", "single") for row in rows)
+    folded = with_verse_numbers(with_repeats(piece(part(INTRO + A + B + A, lyrics=lyrics))))
+    assert [own.text for own in folded.parts[0].lyrics if "." in own.text] == ["1. w16", "2. w112"]
+
+
 def test_a_files_own_markers_win():
     data = song("vcvbc", text(0, "marker", "Head"), text(48, "marker", "Solos"))
     assert marks(written(data, sections=True)["score"]) == {"1": "Head", "13": "Solos"}
@@ -177,3 +191,8 @@ def test_an_excerpt_keeps_a_level_and_only_whole_repeats():
     cut = excerpt(music, 7, 14)
     assert not cut.repeats and cut.parts[0].dynamics == (Label(0, "p"),)
     musicxml(cut)
+
+
+def test_an_excerpts_level_waits_for_the_players_entry():
+    music = piece(part("C5:4 r:8 C5:4", dynamics=(Label(0, "p"),)))
+    assert excerpt(music, 2, None).parts[0].dynamics == (Label(2 * BAR, "p"),)

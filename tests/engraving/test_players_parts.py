@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from midi2score import pipeline
 from midi2score.engraving import engrave, engrave_parts
 from midi2score.model.rhythm import TempoMark
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import ChordSymbol, Harmony, Label, Repeat, TempoWords
 from midi2score.options import Options
 from tests.engraving.making import CLARINET, PIANO, engraved, part, piece
+from tests.music import line, midi
 
 BAR = 4 * QUARTER
 BUSY = part("C5:4 " * 10, instrument=PIANO)
@@ -60,3 +62,31 @@ def test_at_concert_pitch_the_name_says_no_key_but_the_players_part_does():
     shown = engrave(music, options).parts[0].instrument
     assert (shown.name, shown.abbreviation) == ("Clarinet", "Cl.")
     assert engrave_parts(music, options)[0][0] == "Clarinet in B♭"
+
+
+def band_parts(**players):
+    """By name, the heading and the chord symbols and slashes of each part."""
+    strums = "C4+E4+G4:1 C4+E4+G4 C4+E4+G4 C4+E4+G4 F4+A4+C5 F4+A4+C5 F4+A4+C5 F4+A4+C5 " * 2
+    lines = ["C2:4 F2 " * 5, *(line(strums, start=8 * n) for n in range(len(players)))]
+    data = midi(*lines, names=["Bass", *players], programs=[33, *players.values()])
+    options = Options(chords=True, slashes=True)
+    parts = engrave_parts(pipeline.run(data, options).transcription, options)
+    measures = {name: score.parts[0].staves[0].measures for name, score in parts}
+    return {
+        name: (
+            score.subtitle,
+            any(mark.harmony for own in measures[name] for mark in own.marks),
+            any(own.shorthand for own in measures[name]),
+        )
+        for name, score in parts
+    }
+
+
+def test_a_bands_part_names_its_instrument_and_has_what_its_player_reads():
+    assert band_parts(G1=25, Pad=89, Ukulele=24, Brass=61) == {
+        "G1": ("G1 (Acoustic Guitar)", True, True),
+        "Pad": ("Pad (Warm Pad)", True, False),
+        "Ukulele": ("Ukulele", True, True),
+        "Brass": ("Brass", False, False),
+        "Bass": ("Bass", True, False),
+    }

@@ -150,6 +150,19 @@ def test_the_other_players_tell_what_a_bass_is(others, bass):
     assert parts(tracks(*band, named("Bass") + on(5, line(BASS))))[-1].instrument.own_name == bass
 
 
+def test_a_bass_line_an_octave_too_high_is_read_in_the_bass_clef(page):
+    band = on(1, line(TUNE), FLUTE), on(2, line("C4+E4+G4:4 " * 9), 16)
+    data = tracks(*band, on(0, moved(line(BASS), 17), 33))
+    low, fretted = (page(data, tab=tab).xpath("//part[3]")[0] for tab in (False, True))
+    assert low.xpath(".//clef/sign/text()") == ["F"] and not low.xpath(".//octave-change")
+    assert set(fretted.xpath(".//octave-change/text()")) == {"-1"}
+
+
+def test_a_backing_singer_keeps_to_one_clef(page):
+    data = tracks(on(0, line("E3 F3 G3 A3 " * 6 + "E4 F4 G4 A4 " * 4), 52))
+    assert page(data).xpath("//clef/clef-octave-change/text() | //clef/sign/text()") == ["G", "-1"]
+
+
 def test_a_daws_names_find_the_bass_and_the_saxophones():
     band = {"Trumpet": TUNE, "Tenor 1": "C4 D4 E4 G4", "808 Bassline": BASS}
     found = parts(tracks(*(named(name) + on(0, line(music)) for name, music in band.items())))

@@ -138,6 +138,15 @@ def test_a_count_in_goes_and_the_music_starts_in_bar_one(page):
     assert page(data, first_bar="file").xpath("//part[1]/measure[1]/@number") == ["3"]
 
 
+@pytest.mark.parametrize("chosen", [[2], [3], [4], [2, 3]], ids=str)
+def test_some_tracks_have_the_bars_of_the_score_without_its_count_in(page, chosen):
+    first = on(0, [meta("time_signature"), *line(TUNE + TUNE, start=4)], 73)
+    beat = drums(range(12, 76, 2), 36) + drums(range(13, 76, 2), 38)
+    data = tracks(first, on(1, line(BASS, start=12), 33), drums(range(4), 42) + beat)
+    assert len(page(data).xpath("//part[1]/measure")) == 18
+    assert len(page(data, tracks=chosen).xpath("//part[1]/measure")) == 18
+
+
 @pytest.mark.parametrize(
     "opening", [[n / 2 for n in range(8, 16)], list(range(8)), [4, 4.75, 5.5, 6, 7]]
 )

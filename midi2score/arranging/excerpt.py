@@ -37,7 +37,8 @@ def excerpt(music: Transcription, first: int, last: int | None) -> Transcription
     chosen = [i for i, n in enumerate(numbers) if first <= n and (last is None or n <= last)]
     if not chosen:
         raise OptionError(f"--bars: the score has bars {numbers[0]} to {numbers[-1]}")
-    low, high = chosen[0] - (chosen[0] == 1 and numbers[0] < first == numbers[1]), chosen[-1] + 1
+    upbeat = chosen[0] == 1 and music.bars[0].pickup  # goes with the first full bar
+    low, high = chosen[0] - upbeat, chosen[-1] + 1
     ticks = range(music.bars[low].start, music.bars[high - 1].end)
     parts = [own for part in music.parts if len((own := _part(part, ticks)).notes)]
     if not parts:

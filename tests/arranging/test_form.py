@@ -196,3 +196,9 @@ def test_an_excerpt_keeps_a_level_and_only_whole_repeats():
 def test_an_excerpts_level_waits_for_the_players_entry():
     music = piece(part("C5:4 r:8 C5:4", dynamics=(Label(0, "p"),)))
     assert excerpt(music, 2, None).parts[0].dynamics == (Label(2 * BAR, "p"),)
+
+
+@pytest.mark.parametrize(("pickup", "bars", "numbers"), [("0", "2-3", "23"), ("1/4", "1-2", "012")])
+def test_only_a_pickup_comes_with_the_bar_after_it(pickup, bars, numbers):
+    score = written(midi(B), pickup=pickup, bars=bars)["score"]
+    assert score.xpath("part[1]/measure/@number") == list(numbers)

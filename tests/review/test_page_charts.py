@@ -25,6 +25,8 @@ def test_a_band_gets_shorthand_a_layout_an_excerpt_and_its_parts(page, tmp_path)
     until(page, f"document.querySelector('.cursor')?.getBoundingClientRect().left > {third - 9}")
     page.get_by_role("button", name="Pause").click()
 
+    page.locator("#layout [name=chords]").uncheck()
+    expect(page.locator("#did")).to_have_text("Chord symbols: off.")
     page.get_by_label("Landscape").check()
     finished(page)
     page.get_by_label("Only bars").fill("5-8")

@@ -53,6 +53,8 @@ def test_other_bars_that_change_are_counted_marked_and_visited(page):
     expect(page.locator("#selected")).to_contain_text("Bar 6")
     press(page, "Shift+G")
     expect(page.locator("#selected")).to_contain_text("Bar 10")
+    press(page, "Escape", "Escape")
+    expect(page.locator(".page .changed")).to_have_count(0)
 
 
 def test_an_undone_correction_is_brought_into_view(page):

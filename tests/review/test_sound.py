@@ -57,6 +57,13 @@ def test_repeats_are_played_out_and_the_cursor_goes_back(client):
         assert [step[0] for step in steps if step[2] == client.notes[0].id] == [0, 32]
 
 
+@pytest.mark.parametrize("mode", ["performed", "written"])
+def test_only_an_excerpt_s_bars_are_played(client, mode):
+    client.open(midi("C4:4 | D4 | E4 | F4 | G4", tempo=60, metre="4/4"))
+    client.set(bars="3-4")
+    assert [note[2] for note in heard(client, mode)] == [64, 65]
+
+
 def test_a_lead_sheet_keeps_its_place_among_the_parts(client):
     client.open(band())
     client.set(melody_track="3")

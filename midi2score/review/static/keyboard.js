@@ -6,7 +6,7 @@ import { byId, make } from "./dom.js";
 import { stepDoubts } from "./doubts.js";
 import { TYPED } from "./focus.js";
 import { dismiss } from "./messages.js";
-import { acceptOffer, stepChanges, stepOffer } from "./report.js";
+import { acceptOffer, clearReport, stepChanges, stepOffer } from "./report.js";
 import { firstInView, resize, viewport } from "./score.js";
 import { current, extendTo, select } from "./selection.js";
 import { notes, state } from "./store.js";
@@ -31,6 +31,7 @@ const either = (step) => (event) => step(event.shiftKey ? -1 : 1);
 
 function clear() {
   dismiss();
+  if (!current) clearReport();
   select([]);
 }
 
@@ -45,7 +46,7 @@ const SHORTCUTS = [
   ["Ctrl+← Ctrl+→", "The bar before or after"],
   ["Home End", "The first or last note", { Home: toEnd(0), End: toEnd(-1) }],
   ["Shift", "With any of those, select a passage"],
-  ["Esc", "Select nothing", { Escape: clear }],
+  ["Esc", "Select nothing, and then clear the marks of the last change", { Escape: clear }],
   [
     "Space",
     "Play from the selected note, or pause",

@@ -32,6 +32,15 @@ export function visit({ bar, notes: ids }) {
   select(written.length ? written : [notes.firstNear(place)]);
 }
 
+/** Take the shade off the changed bars, and withdraw the offer. */
+export function clearReport() {
+  [changedBars, returns] = [[], []];
+  byId("did").textContent = byId("changed").textContent = "";
+  byId("changed").classList.remove("some");
+  byId("changes").hidden = byId("offer").hidden = true;
+  for (const listener of listeners) listener();
+}
+
 /** The next of some places after the selection, or the last before it. */
 function step(places, way, barOf) {
   const here = selected[0]?.bar ?? -1;

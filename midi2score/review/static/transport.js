@@ -42,7 +42,7 @@ function startingPoint() {
   const { steps, notes: sounds } = track();
   if (place?.track === track()) return place.seconds;
   const onset = place ? (notes.get(place.step.id) ?? place.step).onset : current?.onset;
-  if (onset === undefined) return Math.min(steps[0].seconds, sounds[0][0]);
+  if (onset === undefined) return Math.min(steps[0].seconds, sounds[0]?.[0] ?? Infinity);
   const wanted = place ? place.step.pass : (current.verse ?? pass);
   const next = steps.reduce(
     (least, one) => (one.onset >= onset ? Math.min(least, one.onset) : least),

@@ -16,7 +16,11 @@ const WORDS = `none|on|off|grid|free|file|music|halved|doubled|${KINDS}`;
 const VALUE = `'[^']*'|(?:ch|N(?=:))?[\\d:](?:[\\w.,/:=-]*\\w)?|(?:${WORDS})\\b`;
 const FLAG = new RegExp(`(?<![\\w-])--([a-z][a-z-]*)(?: (${VALUE}))?`, "g");
 
-const controlOf = (name) => byId(`guess-${name}`) ?? document.querySelector(`#desk [name=${name}]`);
+// Each track has controls with the same names as some for the whole score.
+const controlOf = (name) =>
+  byId(`guess-${name}`) ??
+  document.querySelector(`:is(#layout, #players) [name=${name}]`) ??
+  document.querySelector(`#tracks [name=${name}]`);
 
 /** What the page calls an option. */
 function labelOf(name) {
@@ -29,8 +33,9 @@ function labelOf(name) {
 export function settingOf(name, value) {
   if (name === "note_values") return value ? `Note values ${value}` : "The first note values";
   const [label, control] = [labelOf(name)?.split(/[:,] /)[0], controlOf(name)];
-  if (control?.type === "checkbox") return `${label}: ${control.checked ? "on" : "off"}`;
-  if (!control?.matches("select, input")) return label && `${label} changed`;
+  if (!control?.matches("select, input") || control.closest(".track"))
+    return label && `“${label}” changed`;
+  if (control.type === "checkbox") return `${label}: ${control.checked ? "on" : "off"}`;
   return `${label}: ${control.selectedOptions?.[0]?.text ?? (control.value || "none")}`;
 }
 

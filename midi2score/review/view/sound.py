@@ -21,6 +21,7 @@ from midi2score.pipeline import Draft
 # Judgements, after the habits of notation programs.
 USUAL_TEMPO = 100  # quarter notes a minute, for a score with no tempo mark
 GRACE_SECONDS = 0.06
+EARLY = QUARTER // 8  # by which a note may be played before the bar that it belongs to
 STACCATO_SHARE, LEGATO_SHARE = 0.5, 0.95  # of a note's value
 ACCENT = 16  # of velocity
 VELOCITIES = {"ppp": 28, "pp": 40, "p": 52, "mp": 64, "mf": 76, "f": 92, "ff": 106, "fff": 120}
@@ -54,11 +55,16 @@ def sound_of(draft: Draft) -> dict[str, Any]:
             "beats": list(zip(at_beat.round(3).tolist(), downbeats, strict=True)),
         }
 
+    performed = [_performed(part, number) for number, part in enumerate(parts)]
+    if draft.options.bars:
+        ends = music.excerpt_start - EARLY + np.array([0, sum(music.bars[n].length for n in order)])
+        first, last = rhythm.clock.to_seconds(ends.astype(float))
+        performed = [own[(first <= own[:, 0]) & (own[:, 0] < last)] for own in performed]
     instruments = [part.instrument for part in parts]
     return {
         "parts": [{"name": i.name, "program": i.program, "drums": i.drums} for i in instruments],
         "performed": track(
-            [_performed(part, number) for number, part in enumerate(parts)],
+            performed,
             lambda at: _struck(draft.marks)(at + music.excerpt_start),
             rhythm.clock.to_seconds(beats),
         ),

@@ -54,7 +54,7 @@ def free_rivals(reading: FreeReading, said: Constraint) -> list[RunnerUp]:
     pulse, rivals = Pulse.of(metre), []
     beat = metre.length / pulse.beats
     periods = reading.periods[:OPENING_NOTES] + np.log(beat / QUARTER)
-    for other, slower, share in _peaks(reading.evidence.tempos[:OPENING_NOTES], periods):
+    for other, slower, share in _peaks(reading.evidence.posterior(slice(OPENING_NOTES)), periods):
         tempo, same_tempo = float(60 / np.exp(periods.mean() + slower)), abs(slower) < SAME_TEMPO
         if other == pulse and not same_tempo and not said.tempo:
             rivals.append(RunnerUp(probability=share, tempo=tempo * beat / metre.beat))

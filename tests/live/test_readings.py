@@ -107,15 +107,22 @@ def test_an_opening_metre_leaves_the_pickup_open():
     assert (bars[0].pickup, bars[0].length) == (True, QUARTER)
 
 
-@pytest.mark.parametrize(
-    ("music", "beats", "tempo"),
-    [(WALTZ, 3, 150), pytest.param(POP, 4, 80, marks=misheard("barred half a bar out"))],
-)
+@pytest.mark.parametrize(("music", "beats", "tempo"), [(WALTZ, 3, 150), (POP, 4, 80)])
 def test_a_barline_too_many_doubles_the_bars(music, beats, tempo):
     performance, part, planted = played(music, tempo=tempo)
     corrections = Corrections(non_barlines={note_at(planted, beats): True})
     rhythm = hear(performance, part, corrections=corrections)
     assert downbeats(rhythm, planted) == list(range(0, 16 * beats, 2 * beats))
+
+
+def test_a_bar_keeps_its_given_metre_when_the_next_is_joined_to_it():
+    performance, part, planted = played(MINUET, tempo=112)
+    said = Corrections(
+        metres={note_at(planted, 12): Metre(3, 4)}, non_barlines={note_at(planted, 15): True}
+    )
+    rhythm = hear(performance, part, corrections=said)
+    assert downbeats(rhythm, planted) == [0, 3, 6, 9, 12, *range(18, 48, 3)]
+    assert {bar.metre for bar in rhythm.bars} == {Metre(3, 4)}
 
 
 def test_two_opening_barlines_give_the_length_of_all_bars():

@@ -17,7 +17,7 @@ from midi2score.rhythm.decode.hypotheses import Hypotheses, Hypothesis
 from midi2score.rhythm.decode.labelled import Labelled
 from midi2score.rhythm.decode.places import Search, fill_bar, gap_cost
 from midi2score.rhythm.decode.reading import Reading
-from midi2score.rhythm.signatures import bar_holding, doubled, metre_of_length
+from midi2score.rhythm.signatures import bar_holding, doubled, in_other_values, metre_of_length
 
 # Bars that the user has moved go back to the network's at a gap where that costs no more than this.
 RETURN_COST = 3.0
@@ -51,6 +51,7 @@ class FreeReading(Reading):
         self._counted: list[tuple[Hypothesis, float]] = []  # with the written ticks in a plain one
         self._gaps = np.zeros((len(table), HEADS["gap"]), np.float32)
         self._nudged = -np.inf
+        self._signed: int | None = None  # the last barline at which the user has given a metre
         opening = self._given(metre) if said.metre else hypotheses.found(Pulse.of(metre))
         self.start_again = partial(self._begin, opening, metre, said.pickup)
         self.start_again()
@@ -92,7 +93,7 @@ class FreeReading(Reading):
         return self._hypotheses.given(Pulse.of(metre), _period(self._tempo, metre), slower)
 
     def _begin(self, hypothesis: Hypothesis, metre: Metre, pickup: int | None) -> None:
-        scale = metre.length / hypothesis.pulse.length
+        scale = metre.length / hypothesis.bar.length
         search, _ = self._search(hypothesis, 0)
         if pickup is None:
             self._place[0] = search.totals[0].argmin()
@@ -154,7 +155,7 @@ class FreeReading(Reading):
             self._tempo = constraint.tempo or self._tempo
             self.metre_is_given |= bool(constraint.metre)
             metre = constraint.metre or self.signatures[-1][1]
-            changes = max(self._changes, default=0) > row or Pulse.of(metre) != hypothesis.pulse
+            changes = max(self._changes, default=0) > row or Pulse.of(metre) != hypothesis.bar
             hypothesis = self._given(metre) if constraint.tempo or changes else hypothesis.regular
             self._changes = {}
             if self.opens(tick) and constraint.row:
@@ -172,6 +173,7 @@ class FreeReading(Reading):
             if self.barring.pickup not in (None, tick - self.tick(0)):
                 self._barring = replace(self._barring, pickup=None)
         self.note_barline(start, tick)
+        self._signed = tick if constraint.metre else self._signed
 
     def _with_bars_of(self, start: int, length: int, old: Metre) -> tuple[Metre, Hypothesis]:
         """Count again from a barline, in bars that last as long as so many ticks did."""
@@ -220,7 +222,7 @@ class FreeReading(Reading):
             tick = self._refit(row, start, tick, old)
         if (tick, metre) != bar_holding(self.signatures, tick):
             self.signatures = [*(c for c in self.signatures if c[0] < tick), (tick, metre)]
-        scale = metre.length / hypothesis.pulse.length
+        scale = metre.length / hypothesis.bar.length
         if moved or (hypothesis, scale) != self._counted[row]:
             search, inner = self._search(hypothesis, row)
             place = (self.onset[row] - tick) / scale
@@ -254,7 +256,8 @@ class FreeReading(Reading):
 
         That is only done if the network finds it plausible, or we `insist` for a given metre.
         """
-        first, pulse = self.row_at(start), Pulse.of(metre)
+        first = self.row_at(start)
+        pulse = self._counted[min(first, self.known)][0].bar
         scale = metre.length / pulse.length
         now = np.rint((self.onset[first : last + 1] - start) / scale).astype(np.int64)
         if not 1 < len(now) <= MOST_REFITTED or now[0] >= pulse.length or pulse.beats > 12:
@@ -270,14 +273,24 @@ class FreeReading(Reading):
         return not self.metre_is_given and super().is_short(metre)
 
     def join_in_pairs(self, start: int, metre: Metre) -> None:
-        """In values half as long, unless the doubled metre is a usual one."""
+        """The same rhythm, in values half as long unless the doubled metre is a usual one."""
         if start < self.tick(0):  # the first bar has no note on its downbeat
             super().join_in_pairs(start, metre)
             start += 2 * metre.length
             self.reach_tick(start)
-        self._with_bars_of(
-            start, 2 * metre.length, metre if self.metre_is_given else doubled(metre)
-        )
+        if self.metre_is_given and Pulse.of(metre).beats % 2:  # its beats are then other ones
+            self._with_bars_of(start, 2 * metre.length, metre)
+            return
+        joined = metre if self.metre_is_given else doubled(metre)
+        if not self.metre_is_given and joined.length > 4 * QUARTER and joined.lower < 8:
+            joined = in_other_values(joined, 1 / 2)
+        row = min(self.row_at(start), self.known)
+        hypothesis = self._counted[row][0].regular
+        self._changes = {}
+        self._go_back(row, start)
+        self._start_bar(row, start, joined, replace(hypothesis, bars=2 * hypothesis.bars))
+        if start <= self.tick(0):
+            self.signatures = [(start, joined)]
 
     def join(self, start: int, end: int) -> int:
         metre = self.signatures[-1][1]
@@ -288,10 +301,20 @@ class FreeReading(Reading):
             start, last, metre, end - start < 2 * metre.length
         ):
             end = start + metre.length
+        elif start == self._signed and end == start + 2 * metre.length:
+            self._halve(start, end)
+            end -= metre.length
         earlier = [c for c in self.signatures if c[0] < start] or [(start - metre.length, metre)]
         joined = metre_of_length(end - start, metre) or metre
         self.signatures = [*earlier, (start, joined), (end, metre)]
         return end
+
+    def _halve(self, start: int, end: int) -> None:
+        """Write the notes between two ticks in values half as long."""
+        first, stop = self.row_at(start), self.row_at(end)
+        self.onset[first:stop] = (start + self.onset[first:stop]) / 2
+        self.onset[stop : self.known + 1] -= (end - start) // 2
+        self._counted[first:stop] = [(own, scale / 2) for own, scale in self._counted[first:stop]]
 
 
 def _period(tempo: float | None, metre: Metre) -> float | None:

@@ -4,7 +4,7 @@ The network is asked a window at a time, with a pulse and a tempo as hints, and 
 correction. So the work is bounded by the length of the piece, however many there are.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,10 +23,16 @@ class Hypothesis:
     periods: Floats  # log seconds, at each note
     slips: bool  # whether a bar may have another length
     searches: dict[int, Search] = field(default_factory=dict)  # by window
+    bars: int = 1  # of the network's, in one that is written
 
     @cached_property
     def regular(self) -> "Hypothesis":
-        return Hypothesis(self.pulse, self.periods, slips=False) if self.slips else self
+        return replace(self, slips=False, searches={}) if self.slips else self
+
+    @property
+    def bar(self) -> Pulse:
+        """A written one."""
+        return Pulse(self.pulse.beats * self.bars, self.pulse.compound)
 
     @property
     def cycle(self) -> Pulse:

@@ -77,6 +77,11 @@ class MetreEvidence:
         prior: Floats = np.where(in_eighths, odds, 1) * PULSE_ODDS[:, None]
         return prior
 
+    def posterior(self, rows: slice) -> Matrix:
+        """Like `tempos`, under the `prior`."""
+        weighted = self.tempos[rows] * self.prior
+        return np.asarray(weighted / weighted.sum(axis=(1, 2), keepdims=True), np.float32)
+
     def best_pulses(self, allowed: list[int], period: float | None) -> tuple[Ints, Floats]:
         """Each note's pulse and log period. The `period` is one that the user has given."""
         near = (self.near[:, allowed] + 1e-6) * self.prior[allowed] * _around(period)

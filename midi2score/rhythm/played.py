@@ -43,7 +43,7 @@ def played_rhythm(
     """`pace` is the usual number of seconds for a tick."""
     onset, role, seconds = labelled.onset, labelled.role.copy(), inputs.notes.onset_seconds
     said = options.corrections
-    marked = np.isin(inputs.notes.id, [*said.barlines, *said.metres])
+    marked = np.isin(inputs.notes.id, [*said.barlines, *said.non_barlines, *said.metres])
     role[marked & (role.argmax(axis=1) == FILLING)] = np.eye(3)[WRITTEN]
     bars, origin = lay_out(barring, int(onset[0]), int(onset[-1]) + SPARE_TICKS)
     rows_of, filling = inputs.rows_of(parts), role.argmax(axis=1) == FILLING

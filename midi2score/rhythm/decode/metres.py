@@ -159,7 +159,7 @@ def _moves(pulses: int) -> Floats:
     return np.where(pulse[:, None] == pulse, drift, CHANGE_COST)
 
 
-def _refined(shares: Matrix, classes: Ints) -> Floats:
+def _refined(shares: Matrix | Floats, classes: Ints) -> Floats:
     """The mean period of those near each note's class."""
     away = np.abs(np.arange(len(LOG_PERIODS)) - classes[:, None])
     weights = shares * (away <= 2) + 1e-12 * (away == 0)

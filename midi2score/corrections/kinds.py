@@ -132,7 +132,14 @@ def _placed_text(typed: str) -> tuple[int, str]:
 
 
 def _chord(typed: str) -> tuple[int, str]:
+    """It is known to be a chord, so it may be typed in haste.
+
+    >>> [_chord(f'"{text}"')[1] for text in ("bbm7/f", "a minor", "nc")]
+    ['Bbm7/F', 'Am', 'NC']
+    """
     offset, text = _placed_text(typed)
+    text = re.sub(r"^n\.? ?c|(^|/)[a-g]", lambda found: found[0].upper(), text)
+    text = re.sub(" ?minor", "m", text)
     if text and not named_chord(0, text):
         raise ValueError("give a chord such as Am7, F#dim, Bb/D or N.C.")
     return offset, text

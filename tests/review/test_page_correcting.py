@@ -120,6 +120,19 @@ def test_lyrics_chords_and_sections_are_typed(page):
     expect(page.locator("#pages")).to_contain_text("Chorus")
 
 
+def test_a_double_click_edits_that_chord_symbol_even_in_a_bar_without_notes(page):
+    upload(page, "intro.mid", midi("C5:4 | r:8 | r:1/2 D5:7/2", metre="4/4", title="Intro"))
+    pick(page, "note.name === 'D5'")
+    press(page, "c")
+    for place, name in (("2, beat 1", "F"), ("2, beat 3", "G7"), ("4, beat 1", "Dm")):
+        page.get_by_label(f"bar {place}", exact=True).fill(name)
+    press(page, "Enter")
+    for place, name in enumerate(["F", "G7", "Dm"]):
+        page.mouse.dblclick(*middle(page.locator(".harm text").nth(place)))
+        expect(page.locator("#editor input:focus")).to_have_value(name)
+        press(page, "Escape")
+
+
 def test_a_double_click_counts_once_and_the_keys_then_belong_to_the_score(page):
     upload(page, "double.mid", minuet("Double"))
     pick(page, "note.name === 'A4'")

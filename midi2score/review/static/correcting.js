@@ -62,7 +62,7 @@ export function correct(action, given = "") {
     return change("correct", body, confirmation);
   };
   viewport.focus({ preventScroll: true });
-  if (ACTIONS[action].edit) return ACTIONS[action].edit(about);
+  if (ACTIONS[action].edit) return ACTIONS[action].edit(about, given);
   const question = ACTIONS[action].question?.(about);
   return question ? ask(question, send) : send(given);
 }

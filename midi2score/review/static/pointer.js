@@ -4,7 +4,7 @@ import { correct } from "./correcting.js";
 import { make } from "./dom.js";
 import { pages, pagesInView, viewport } from "./score.js";
 import { extendTo, select, selected, toggle } from "./selection.js";
-import { notes } from "./store.js";
+import { notes, state } from "./store.js";
 
 const REACH = 18; // pixels from a head's middle within which a click finds it
 const DRAG = 6; // pixels that the pointer may slip during a click
@@ -35,7 +35,15 @@ function headsOf(page) {
     .filter((head) => head.note);
 }
 
-/** A syllable, chord symbol or section mark under the pointer, with the note that it is for. */
+/** A bar's first symbol may only restate the chord before, so they are counted from its end. */
+function tickOf(symbol, measure, { start, end }) {
+  const lefts = [...measure.querySelectorAll(".harm")].map((one) => one.getBoundingClientRect().x);
+  const later = new Set(lefts.filter((left) => left > symbol.getBoundingClientRect().right)).size;
+  const own = state.texts.chords.filter(([tick]) => start <= tick && tick < end);
+  return own.at(-1 - later)?.[0] ?? start;
+}
+
+/** A syllable, chord symbol or section mark under the pointer, with the nearest note. */
 function textAt({ x, y }) {
   const text = document.elementFromPoint(x, y)?.closest(".verse, .harm, .reh");
   if (!text) return null;
@@ -44,9 +52,17 @@ function textAt({ x, y }) {
   const distance = (head) => Math.abs(head.getBoundingClientRect().left - left);
   const heads = own.matches(".note") ? [own] : [...own.querySelectorAll(".note")];
   const head = heads.sort((a, b) => distance(a) - distance(b))[0];
-  const note = notes.get(/^n(\d+)/.exec(head?.id)?.[1]);
+  const measure = text.closest(".measure");
+  const drawn = pages.find((page) => page.element.contains(text)).measures(notes);
+  const [bar] = [...drawn].find(([, one]) => one === measure) ?? [];
+  if (bar === undefined) return null;
+  const struck = notes.get(/^n(\d+)/.exec(head?.id)?.[1]);
+  const note = struck && (struck.bar === bar || own !== measure) ? struck : notes.firstNear(bar);
+  const tick = text.matches(".harm")
+    ? tickOf(text, measure, notes.bars[bar])
+    : notes.bars[bar].start;
   const verse = text.matches(".verse") ? [...own.querySelectorAll(".verse")].indexOf(text) : null;
-  return note && { note, verse, editor: EDITORS[text.classList[0]] };
+  return { note, verse, tick, editor: EDITORS[text.classList[0]] };
 }
 
 function click(event) {
@@ -60,9 +76,9 @@ function click(event) {
         .filter((one) => distance(one) < REACH)
         .sort((a, b) => distance(a) - distance(b));
   if (head) head.note.verse = head.verse; // for playing and editing, until its next click
-  if (head && event.shiftKey) extendTo(head.note);
+  if (head && event.shiftKey) extendTo(head.note, false);
   else if (head && adds(event)) toggle(head.note);
-  else if (head) select([head.note]);
+  else if (head) select([head.note], head.note, false); // so nothing moves under a double click
   else if (!event.shiftKey && !adds(event)) select([]);
 }
 
@@ -115,5 +131,5 @@ viewport.addEventListener("pointercancel", finish);
 
 viewport.addEventListener("dblclick", (event) => {
   const text = textAt(event);
-  if (text) correct(text.editor);
+  if (text) correct(text.editor, text.tick);
 });

@@ -23,15 +23,15 @@ export function select(chosen, note = chosen[0], scroll = true) {
   set(chosen, note, true, scroll);
 }
 
-export function extendTo(note) {
+export function extendTo(note, scroll = true) {
   anchor ??= note;
-  set(notes.between(anchor, note), note, true);
+  set(notes.between(anchor, note), note, true, scroll);
 }
 
 export function toggle(note) {
   const others = selected.filter((other) => other !== note);
-  if (others.length < selected.length) select(others);
-  else select([...others, note], note);
+  if (others.length < selected.length) select(others, others[0], false);
+  else select([...others, note], note, false);
 }
 
 onState((fresh) => {

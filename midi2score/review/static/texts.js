@@ -55,12 +55,12 @@ export function editWords(about) {
 }
 
 /** A field for each tick. Those that are changed are sent by their distance from the note. */
-function textFields(kind, note, ticks, label) {
+function textFields(kind, note, ticks, label, clicked) {
   const there = new Map(state.texts[kind]);
   const field = (tick) =>
     make("input", { type: "text", defaultValue: there.get(tick) ?? "", autocomplete: "off" });
   const fields = new Map(ticks.map((tick) => [tick, field(tick)]));
-  (fields.get(note.onset) ?? fields.get(ticks[0])).autofocus = true;
+  (fields.get(clicked) ?? fields.get(note.onset) ?? fields.get(ticks[0])).autofocus = true;
   const send = () => {
     const changed = [...fields].filter(([, one]) => one.value !== one.defaultValue);
     const texts = changed.map(([tick, one]) => [tick - note.onset, one.value.trim()]);
@@ -80,7 +80,7 @@ function barsAround(note) {
 
 const at = (onset) => ({ onset, bar: notes.bars.findLastIndex((bar) => bar.start <= onset) });
 
-export function editChords([note]) {
+export function editChords([note], clicked) {
   const bars = barsAround(note);
   const ticks = new Set([note.onset, ...state.texts.chords.map(([tick]) => tick)]);
   for (const { downbeat, end, beat } of bars)
@@ -92,17 +92,19 @@ export function editChords([note]) {
     note,
     inside.sort((a, b) => a - b),
     label,
+    clicked,
   );
   const starts = new Set(bars.map((bar) => bar.start));
   fields.forEach((field, place) => field.classList.toggle("downbeat", starts.has(inside[place])));
   edit("Chord symbols", fields, "Such as Am7, F#dim, Bb/D or N.C. An empty field has none.", send);
 }
 
-export function editSection([note]) {
+export function editSection([note], clicked) {
   const own = notes.bars[note.bar].start;
   const starts = barsAround(note).map((bar) => bar.start);
   const ticks = [own, ...starts.filter((tick) => tick !== own)];
-  const [fields, send] = textFields("sections", note, ticks, (tick) => notes.barName(at(tick)));
+  const label = (tick) => notes.barName(at(tick));
+  const [fields, send] = textFields("sections", note, ticks, label, clicked);
   edit("Section mark", fields, "Such as A, Verse or Chorus. An empty field has none.", send);
 }
 

@@ -99,7 +99,11 @@ def _numbered(part: WrittenPart, music: Transcription) -> WrittenPart:
         return bisect_right(starts, part.notes.onset[lyric.row])
 
     lines = [list(own) for _, own in groupby(lyrics, lambda lyric: (lyric.verse, section(lyric)))]
-    firsts = [line[0] for line in lines if len(line) >= LEAST_STACKED]
+    firsts = [
+        next((lyric for lyric in line if lyric.syllabic not in WITHIN_WORD), line[0])
+        for line in lines
+        if len(line) >= LEAST_STACKED
+    ]
     stacked = {section(first) for first in firsts if first.verse}
     numbered = {
         first: first._replace(text=f"{first.verse + 1}. {first.text}")

@@ -126,6 +126,12 @@ def test_a_staff_with_slashes_has_the_chords_in_a_score():
     assert found(band, "part[2]//root-step/text()", slashes=True) == ["C", "G"]
 
 
+def test_lilypond_keeps_the_resting_staff_that_has_the_top_line_of_chords():
+    players = [part("C5:4 r:20"), *[part("C4:4 " * 6)] * 5]
+    source = to_lilypond(engraved(piece(*players, chords=CHORDS))).decode()
+    assert r"\RemoveEmptyStaves" in source and source.count("remove-empty = ##f") == 1
+
+
 def resting():
     chords = tuple(
         ChordSymbol(bar * BAR, Harmony(bar // 2 % 2, "major", "")) for bar in range(0, 14, 2)

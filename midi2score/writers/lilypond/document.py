@@ -51,6 +51,7 @@ _LAYOUT = r"""\context {
   \override VerticalAxisGroup.nonstaff-nonstaff-spacing.minimum-distance = #3
 }"""
 _HIDE_EMPTY = r"\context { \Staff \RemoveEmptyStaves }"
+_NEVER_HIDDEN = r"\override VerticalAxisGroup.remove-empty = ##f"
 _LONG_RESTS = r"""\context {
   \Score
   skipBars = ##t
@@ -167,6 +168,7 @@ class _Music:
         self.bars = parts[0].staves[0]
         self.leads = timelines.grace_leads(parts)
         self.abbreviate = len(parts) > 1
+        self.hides_top_chords = len(parts) >= HIDE_EMPTY_FROM
         self.chords = ChordNames()
         self.variables: list[str] = []
         self.names: set[str] = set()
@@ -179,6 +181,9 @@ class _Music:
         if self.abbreviate and played.partAbbreviation:
             labels.append(f"shortInstrumentName = {quoted(played.partAbbreviation)}")
         chords = self.context(_CHORD_NAMES, f"{name}Chords", self.chords.line(staves[0]))
+        if chords and self.hides_top_chords:  # else they could land on another staff's own
+            labels.append(_NEVER_HIDDEN)
+            self.hides_top_chords = False
         if len(staves) > 1 and tuning_of(staves[-1]):
             contexts = self._one_staff(name, staves[0], played, [])
             contexts.append(self._staff(f"{name}Tab", staves[-1], played))

@@ -52,7 +52,7 @@ def _as_fretted(part: WrittenPart) -> WrittenPart:
     """A bass that was written an octave down must agree with its tablature."""
     if part.instrument.family != "bass" or part.instrument.semitones:
         return part
-    own = replace(part.instrument, clefs=(("treble", "bass"),), semitones=-12, steps=-7)
+    own = replace(part.instrument, semitones=-12, steps=-7)
     return replace(part, instrument=own)
 
 

@@ -24,7 +24,8 @@ def has_chords_in_part(part: WrittenPart, *, band: bool) -> bool:
     instrument = part.instrument
     if instrument.chords is not None:
         return instrument.chords
-    from_keys = instrument.family == "other" or instrument.sound.startswith("strings.group")
+    from_keys = instrument.family == "other" and not instrument.sound.startswith("effect")
+    from_keys |= instrument.sound.startswith("strings.group")
     return bool(part.lyrics or reads_chords(instrument) or (band and (part.lead or from_keys)))
 
 

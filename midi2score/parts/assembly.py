@@ -18,6 +18,7 @@ from midi2score.parts.lines import Line
 
 RINGING_NOTES = 1.2  # still sounding, in the mean, when a guitar that lets them ring plays the next
 ORGAN = -3  # as `PlayedPart.shared_staff`
+HIGH_BASS = 48  # C3, which is written above the staff; a judgement
 
 Place = tuple[int, int]  # track and channel
 Event = TypeVar("Event", Pedalling, Curve)
@@ -103,7 +104,7 @@ def _part(group: list[Line], *, alone: bool) -> PlayedPart:
         instrument = instruments.for_a_singer(instrument, notes.pitch, may_move=may_move)
     elif not grand and _backs_a_singer(first):
         instrument = instruments.for_a_singer(instrument, notes.pitch, may_move=False)
-    elif not grand and not alone and _is_too_high(instrument, first.options):
+    elif not grand and not alone and _is_too_high(first):
         instrument = replace(instrument, clefs=(("bass", "treble"),), semitones=0, steps=0)
     elif first.division == "pedal":
         instrument = replace(instrument, clefs=(("bass",),))
@@ -128,10 +129,12 @@ def _backs_a_singer(line: Line) -> bool:
     return line.kind.family == "voice" and not line.kind.clefs and single
 
 
-def _is_too_high(instrument: Instrument, asked: TrackOptions) -> bool:
-    """A band's bass line that would need the treble clef lies an octave above the player's own."""
-    free = asked.octave is None and not asked.clef
-    return free and instrument.family == "bass" and instrument.clefs[0][0] == "treble"
+def _is_too_high(line: Line) -> bool:
+    """A bass line above its staff, with room to go down, lies an octave above the player's own."""
+    if line.kind.family != "bass" or line.options.octave is not None or line.options.clef:
+        return False
+    pitch = line.notes.pitch
+    return bool(np.median(pitch) >= HIGH_BASS and pitch.min() - 12 >= min(line.kind.strings))
 
 
 class _Heard:

@@ -117,8 +117,9 @@ def _named_kind(
     named = next((k for k in reading.kinds if _related(k, heard)), reading.kinds[0])
     if _related(named, heard):
         return heard if reading.general and named.general_midi and reading.key is None else named
-    if named.name == "Horn in F" and heard.name.endswith("Brass") and reading.key is None:
-        return None  # a band's "horns" are its brass section
+    section = heard.name.endswith("Brass") or heard.program in SAXOPHONES
+    if named.name == "Horn in F" and section and reading.key is None:
+        return None  # a band's "horns" are its brass and saxophones
     if named.family == heard.family:
         return named
     chordal = named.family in WINDS and texture.chord_share(line.notes) > MOST_CHORDS

@@ -37,6 +37,7 @@ KEYED_SOUNDS = {"wind.reed.clarinet": ("A", "D", "G"), "brass.trumpet": ("C", "D
 LOWEST_OWN_CLEF = 46  # lower than this, a guitar or violin sound is playing a bass line
 LOWEST_WIND_CLEF = 53  # likewise, as written for a transposing instrument
 HIGHEST_BASS_CLEF = 67  # a bass player reads the bass clef, unless the middle note is this high
+HIGHEST_ON_LEDGERS = 74  # and keeps to it, with ledger lines or 8va, up to this written note
 HIGHEST_SUNG_MIDDLE, HIGHEST_SUNG = 76, 81  # E5 and A5: a higher tune is written an octave down
 LOWEST_TREBLE = 59  # a part whose middle note is written lower than this takes the bass clef
 
@@ -185,9 +186,12 @@ def instrument_for(
     own: tuple[Clef, ...] = ("bass", "treble") if middle < LOWEST_TREBLE else ("treble", "bass")
     lowest = LOWEST_WIND_CLEF if kind.keys else LOWEST_OWN_CLEF
     if kind.family == "bass" and middle < HIGHEST_BASS_CLEF:
-        own = ("bass", "treble")
+        own = ("bass",) if pitches.max() - semitones <= HIGHEST_ON_LEDGERS else ("bass", "treble")
     if kind.clefs and (middle >= lowest or kind.clefs[0] == "bass"):
-        own = kind.clefs
+        out_of_reach = kind.clefs[0] == "bass" and pitches.max() > max(
+            kind.high, HIGHEST_ON_LEDGERS
+        )
+        own = tuple(dict.fromkeys((*kind.clefs, "treble"))) if out_of_reach else kind.clefs
     return Instrument(
         kind.name,
         kind.abbreviation,

@@ -158,6 +158,20 @@ def test_a_bass_line_an_octave_too_high_is_read_in_the_bass_clef(page):
     assert set(fretted.xpath(".//octave-change/text()")) == {"-1"}
 
 
+def test_a_bass_guitar_keeps_its_clef_for_a_high_passage(page):
+    data = tracks(on(0, line(BASS + "F3:1 G3 A3 Bb3 " * 6), 33))
+    assert page(data).xpath("//clef/sign/text()") == ["F"]
+
+
+def test_a_bassoons_sound_far_above_the_bassoon_gets_the_treble_clef(page):
+    data = tracks(on(0, line(BASS + "A5:1 B5 C6 A5 " * 2), BASSOON))
+    assert page(data).xpath("//clef/sign/text()") == ["F", "G"]
+
+
+def test_horns_on_a_saxophones_sound_are_not_in_f():
+    assert solo("Horns", ALTO_SAX).own_name == "Alto Saxophone"
+
+
 def test_a_backing_singer_keeps_to_one_clef(page):
     data = tracks(on(0, line("E3 F3 G3 A3 " * 6 + "E4 F4 G4 A4 " * 4), 52))
     assert page(data).xpath("//clef/clef-octave-change/text() | //clef/sign/text()") == ["G", "-1"]

@@ -184,6 +184,8 @@ def _bar_reason(
     if starts_bar == (one.kind == "no-bar") and not opens:
         if said_at(onset, fixed if starts_bar else corrections.non_barlines):
             return "another correction of that chord says the opposite"
+        if one.note in corrections.moves or one.note in corrections.grids:
+            return "another correction moves the note"
         return f"{'every' if starts_bar else 'no'} reading has a barline there"
     if one.kind != "metre" or bar.metre == corrections.metres[one.note]:
         return ""

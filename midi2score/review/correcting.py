@@ -36,6 +36,8 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
         held = {one.subject for one in file.corrections}
         pins = [one for one in _pins(now, notes) if one.subject not in held]
         return replace(now.choices, corrections=file.adding(*pins))
+    if kind in ("bar", "no-bar", "metre"):
+        notes = [_unmoved(now.draft, notes[0])]
     if kind in ("metre", "key"):
         return _with_signature(now, _corrections(now.draft, notes[:1], kind, value)[0])
     notes = notes[:1] if kind in _AT_ONE_PLACE else notes
@@ -55,6 +57,19 @@ def with_said(now: Revision, notes: Sequence[int], kind: str, value: str) -> Cho
     if kind == "voice":
         _check_voices(now.draft, new, said)
     return new
+
+
+def _unmoved(draft: Draft, note: int) -> int:
+    """Bars are found before any note is moved, so a barline needs one that has stayed in place."""
+    onset, first = choices.find(draft.edits, note).onset, draft.unedited()
+    if locate(first, [note])[note].onset == onset:
+        return note
+    for part in first.parts:
+        there = ids_of(part)[part.notes.onset == onset].tolist()
+        for other, found in locate(draft.edits, there).items():
+            if found.onset == onset:
+                return other
+    raise OptionError("No barline can be set at a note that has been moved. Take that back first.")
 
 
 def _with_signature(now: Revision, first: Correction) -> Choices:
@@ -164,7 +179,7 @@ def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
     """What keeps the notes as they are now, whatever else is corrected."""
     music = now.draft.edits
     doubted = {(note, place.kind) for place in now.findings.doubts for note in place.notes}
-    barlines = set()
+    barlines, first = set(), locate(now.draft.unedited(), notes)
     for note, (part, row, bar) in locate(music, notes).items():
         own = part.notes
         yield made(note, "confirm")
@@ -181,8 +196,8 @@ def _pins(now: Revision, notes: Sequence[int]) -> Iterator[Correction]:
             yield made(note, "key", key_of_bar(music, bar))
         starts_bar = own.onset[row] == music.bars[bar].downbeat and not own.grace[row]
         guessed = now.draft.rhythm[1].timing == "free" or (note, "bar") in doubted
-        edited = note in now.draft.options.corrections.moves
-        if starts_bar and guessed and not edited and bar not in barlines:
+        moved = first[note].onset != own.onset[row]
+        if starts_bar and guessed and not moved and bar not in barlines:
             barlines.add(bar)
             yield made(note, "bar")
 

@@ -371,3 +371,21 @@ def test_what_is_right_may_be_printed_as_a_lead_sheet(client):
     client.correct("D5", "confirm")
     state = client.set(lead_sheet=True)
     assert (state["corrections"][0]["unmet"], state["warnings"]) == ("", [])
+
+
+def test_a_barline_at_a_moved_note_stands_where_that_note_now_is(client):
+    client.open(minuet())
+    client.correct("A4", "move", "+1/8")
+    state, note = client.correct("A4", "bar"), client.note("A4")
+    assert note.onset == state["bars"][note.bar]["downbeat"]
+    assert [row["unmet"] for row in state["corrections"]] == ["", ""]
+    client.correct("F♯5", "move", "+1/16")
+    assert "has been moved" in client.correct("F♯5", "bar")["error"]
+
+
+def test_moving_a_note_off_its_corrected_barline_says_so(client):
+    client.open(minuet())
+    client.correct("A3", "bar")
+    assert client.correct("A3", "move", "later")["corrections"][0]["unmet"].endswith(
+        "moves the note"
+    )

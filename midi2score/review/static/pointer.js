@@ -37,8 +37,10 @@ function headsOf(page) {
 
 /** A bar's first symbol may only restate the chord before, so they are counted from its end. */
 function tickOf(symbol, measure, { start, end }) {
-  const lefts = [...measure.querySelectorAll(".harm")].map((one) => one.getBoundingClientRect().x);
-  const later = new Set(lefts.filter((left) => left > symbol.getBoundingClientRect().right)).size;
+  const { x, y, height } = symbol.getBoundingClientRect();
+  const later = [...measure.querySelectorAll(".harm")]
+    .map((one) => one.getBoundingClientRect())
+    .filter((box) => box.x > x && Math.abs(box.y - y) < 2 * height).length; // over its staff
   const own = state.texts.chords.filter(([tick]) => start <= tick && tick < end);
   return own.at(-1 - later)?.[0] ?? start;
 }

@@ -32,7 +32,7 @@ function labelOf(name) {
 /** An option with the value that it now has, or undefined if there is no short way to say so. */
 export function settingOf(name, value) {
   if (name === "note_values") return value ? `Note values ${value}` : "The first note values";
-  const [label, control] = [labelOf(name)?.split(/[:,] /)[0], controlOf(name)];
+  const [label, control] = [labelOf(name)?.split(/: |, (?=where|without)/)[0], controlOf(name)];
   if (!control?.matches("select, input") || control.closest(".track"))
     return label && `“${label}” changed`;
   if (control.type === "checkbox") return `${label}: ${control.checked ? "on" : "off"}`;

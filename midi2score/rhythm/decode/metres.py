@@ -21,8 +21,10 @@ JUMP_COST, CHANGE_COST = 12.0, 12.0  # for a sudden new tempo, and for a new pul
 FLOOR = 1e-4  # no one note rules a state out
 CONDITIONAL_FLOOR = 0.02  # a given pulse that is less probable says little about its tempo
 USUAL_BONUS = 0.3  # for keeping the beat that was found
-RELATED_SHARE = 0.1  # of the evidence for bars that are as long, or twice or half as long
-PULSE_ODDS = np.array([0.45, 1, 1, 0.4, 0.4, 0.6, 1, 1.3])  # in doubt, longer bars are more usual
+# Of the evidence for bars that are as long, or twice or half as long. It keeps a figure in the same
+# values throughout, and counts for less where the user has given the pulse.
+RELATED_SHARE, GIVEN_RELATED_SHARE = 0.7, 0.1
+ODD_METRE_ODDS = 0.4  # for five or seven beats
 LEAST_GAP = 0.06  # seconds between two chords
 # Where the quicker notes are this many seconds apart, the odds for writing them as eighths.
 SLOW_GAPS, SLOW_EIGHTHS_ODDS = (0.22, 0.3), (1, 0.04)
@@ -74,7 +76,8 @@ class MetreEvidence:
         short = self.quick_gap < 0.7 * np.exp(LOG_PERIODS)
         in_eighths = np.array([short | pulse.compound for pulse in PULSES])
         odds = np.interp(self.quick_gap, SLOW_GAPS, SLOW_EIGHTHS_ODDS)
-        prior: Floats = np.where(in_eighths, odds, 1) * PULSE_ODDS[:, None]
+        usual = np.array([[1 if pulse.beats < 5 else ODD_METRE_ODDS] for pulse in PULSES])
+        prior: Floats = np.where(in_eighths, odds, 1) * usual
         return prior
 
     def posterior(self, rows: slice) -> Matrix:
@@ -99,7 +102,7 @@ class MetreEvidence:
         near = self.near[:, rows].sum(axis=1)
         near /= near.sum(axis=1, keepdims=True) + CONDITIONAL_FLOOR
         kept = np.exp(-(((LOG_PERIODS - usual[:, None]) / 0.1) ** 2))
-        shares = near + RELATED_SHARE * (self.related[:, rows[0]] + USUAL_BONUS * kept)
+        shares = near + GIVEN_RELATED_SHARE * (self.related[:, rows[0]] + USUAL_BONUS * kept)
         shares = (shares + FLOOR) * _around(period)
         return _refined(shares, _follow(-np.log(shares)[:, None]))
 

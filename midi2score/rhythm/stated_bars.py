@@ -39,7 +39,7 @@ TRUSTED_DOUBT = 0.3  # the share of the network's doubt that is left where state
 FEWEST_EIGHTHS, FEWEST_ONSETS = 24, 12  # less music says too little
 MOST_EIGHTHS = 40_000  # about three hours
 # Stated bars are taken on trust where their first beat bears the most weight by this factor.
-PLAIN_WEIGHT = 1.05
+PLAIN_WEIGHT, NOTATED_WEIGHT = 1.05, 0.9
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
 END_NOTES, END_SHARE = 56, 0.25  # at each end, and the evidence there that confirms a file
 SAMPLE_NOTES, SAMPLE_STRIDE, FEWEST_SAMPLES = 200, 3, 4  # of long pieces, a third is read
@@ -220,7 +220,8 @@ def _plainly_right(
 ) -> bool:
     """Whether long, low notes mark the stated barlines all through. It needs no network.
 
-    A file from a notation program only has to show that it does not start with a hidden upbeat.
+    A file from a notation program only has to show that it does not start with a hidden upbeat. A
+    rest at its start shows that too.
     """
     length = metre.length // EIGHTH
     eighth = np.floor((QUARTER * notes.onset_quarters - barline) / EIGHTH + EARLY).astype(np.int64)
@@ -230,7 +231,7 @@ def _plainly_right(
     weights = beat_weights(notes)
     sums = np.bincount(cells, weights, sections * length).reshape(-1, length)
     whole = sums.sum(axis=0)
-    if notated and whole[0] >= whole.max():
+    if notated and (eighth.min() % length or whole[0] >= NOTATED_WEIGHT * whole.max()):
         return True
     # Four quick bars of three make three of four, so a placeholder must also outweigh those.
     in_threes = 0 if binding else 6 * np.bincount(eighth % 6, weights).max()

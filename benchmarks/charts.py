@@ -51,13 +51,11 @@ def count_pages(songs: list[Path]) -> None:
 
 def compare_times(songs: list[Path], format: str, work: Path) -> None:
     midi2score.convert(songs[0], work / "first.musicxml", preset="band")  # loads all the code
-    totals = [
-        sum(
-            cpu_seconds(partial(midi2score.convert, s, work / f"a.{format}", **given))
-            for s in songs
-        )
-        for given in ({"parts": True}, {"preset": "band"})
-    ]
+    totals = [0.0, 0.0]
+    for song in songs:  # in turns, so that a busy spell of the machine slows both
+        for place, given in enumerate(({"parts": True}, {"preset": "band"})):
+            convert = partial(midi2score.convert, song, work / f"a.{format}", **given)
+            totals[place] += cpu_seconds(convert)
     print(f"CPU for {format}: {totals[0]:.1f} s with --parts, {totals[1]:.1f} s with the preset")
 
 

@@ -92,6 +92,18 @@ class NoteEvidence(NamedTuple):
     scale: Floats  # the written ticks in one of those
 
 
+class Unscaled(NamedTuple):
+    """Live playing as it was counted, before its values were halved or doubled."""
+
+    bars: tuple[Bar, ...]
+    factor: float
+    origin: float  # the written tick at which those bars start
+
+    def ticks(self, written: Ints) -> Ints:
+        ticks: Ints = np.rint((written - self.origin) / self.factor).astype(np.int64)
+        return ticks
+
+
 class TempoMark(NamedTuple):
     onset: int
     beat: int  # ticks in the value shown
@@ -116,6 +128,7 @@ class Rhythm:
         float, ...
     ] = ()  # for each bar, the probability that its first barline is wrong
     evidence: tuple[NoteEvidence, ...] = ()  # for each part, in live playing
+    unscaled: Unscaled | None = None
 
     def is_live(self, part: int) -> bool:
         """Whether a part has a player's timing."""

@@ -21,7 +21,7 @@ from midi2score.rhythm.corrected import EIGHTH, constrained, rescaled
 from midi2score.rhythm.decode.click import read_to_click
 from midi2score.rhythm.decode.free import FreeReading
 from midi2score.rhythm.decode.labelled import Labelled
-from midi2score.rhythm.played import played_rhythm
+from midi2score.rhythm.played import played_rhythm, with_unscaled_bars
 from midi2score.rhythm.played_swing import find_feel
 from midi2score.rhythm.taps import bars_of_taps, taps_of
 
@@ -73,11 +73,12 @@ def _on_grid(
     for row in np.flatnonzero(said & ((onset - barline) % EIGHTH > 0) & (onset > onset[0])):
         tick = barline + EIGHTH * round(played[row] / EIGHTH)
         onset = np.where((onset - tick) * (onset - onset[row]) <= 0, tick, onset)
-    barring = rescaled(barring, factor, opening.metre, int(onset[0]))
+    unscaled, barring = barring, rescaled(barring, factor, opening.metre, int(onset[0]))
     labelled = _in_other_values(labelled._replace(onset=onset), factor)
     barring = constrained(barring, labelled.onset, inputs.notes.id, int(labelled.onset[0]), options)
     pace = 60 / np.median(tempo_map.quarters_per_minute) / QUARTER / factor
-    return played_rhythm(parts, inputs, labelled, barring, feel, options, timing, float(pace))
+    rhythm = played_rhythm(parts, inputs, labelled, barring, feel, options, timing, float(pace))
+    return with_unscaled_bars(rhythm, int(labelled.onset[0]), barring, unscaled, factor)
 
 
 def freely(
@@ -101,7 +102,7 @@ def freely(
         reading.constrain(*later)
         labelled = reading.labelled()
     rivals = tuple(free_rivals(reading, said))
-    barring = replace(reading.barring, runners_up=rivals, doubts=free_doubts(reading))
+    barring = unscaled = replace(reading.barring, runners_up=rivals, doubts=free_doubts(reading))
     if factor != 1:
         if opening.metre and _scales(
             opening.metre, FreeReading(encoder, inputs.table, Constraint()), factor
@@ -113,9 +114,10 @@ def freely(
         labelled = _in_other_values(labelled, factor)
         barring = constrained(barring, labelled.onset, ids, int(labelled.onset[0]), options)
     pace = np.exp(np.median(reading.periods)) / QUARTER / factor
-    return played_rhythm(
+    rhythm = played_rhythm(
         parts, inputs, labelled, barring, feel.scaled(factor), options, "free", float(pace)
     )
+    return with_unscaled_bars(rhythm, int(labelled.onset[0]), barring, unscaled, factor)
 
 
 def _scales(metre: Metre, unaided: FreeReading, factor: float) -> bool:

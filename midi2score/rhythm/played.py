@@ -1,6 +1,7 @@
 """Write out live playing whose notes the decoder has placed: swing, runs, ornaments and graces."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from midi2score.fitted.weights import Matrix
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import PlayedNotes
-from midi2score.model.rhythm import Clock, NoteEvidence, Rhythm, Sign, TimedNotes
+from midi2score.model.rhythm import Clock, NoteEvidence, Rhythm, Sign, TimedNotes, Unscaled
 from midi2score.model.signatures import QUARTER, Bar
 from midi2score.network.inputs import Inputs
 from midi2score.network.labels import FILLING, GRACE, WRITTEN
@@ -94,6 +95,20 @@ def played_rhythm(
             for rows in rows_of
         ),
     )
+
+
+def with_unscaled_bars(
+    rhythm: Rhythm, first: int, barring: Barring, unscaled: Barring, factor: float
+) -> Rhythm:
+    """So that voices and values are decided as before. `first` is the `barring`'s first onset."""
+    if factor == 1:
+        return rhythm
+    _, origin = lay_out(barring, first, first + SPARE_TICKS)
+    last = round((origin + rhythm.bars[-1].end) / factor)
+    bars, start = lay_out(unscaled, round(first / factor), last + SPARE_TICKS)
+    before = Unscaled(bars, factor, factor * start - origin)
+    notes = [replace(n, onset=before.ticks(n.onset), held=n.held / factor) for n in rhythm.parts]
+    return replace(rhythm, unscaled=before._replace(bars=bars_in_use(bars, notes, OVERHANG)))
 
 
 def _with_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) -> Ints:

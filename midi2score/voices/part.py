@@ -1,19 +1,28 @@
 """Give a pitched part its staves, voices, values and staccato dots."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
-from midi2score.model.rhythm import Clock, NoteEvidence, Rhythm, Sign, TimedNotes
+from midi2score.model.rhythm import Clock, NoteEvidence, Rhythm, Sign, TimedNotes, Unscaled
 from midi2score.model.signatures import QUARTER
 from midi2score.model.transcription import Doubt, VoicedNotes
 from midi2score.options import Options
 from midi2score.rhythm.steps import allowed_steps
-from midi2score.voices.deciding import Request, decide
+from midi2score.voices.deciding import Decisions, Request, decide
 from midi2score.voices.features import Layout
 from midi2score.voices.followers import with_followers
 from midi2score.voices.lines import LEFT_OUT
-from midi2score.voices.passage import BarTable, Passage, PlayedPassage, damped_at, measure_touch
+from midi2score.voices.passage import (
+    BarTable,
+    Passage,
+    PlayedPassage,
+    Touch,
+    damped_at,
+    measure_touch,
+)
 from midi2score.voices.staccato import find_staccato
 
 STRUMMED_NOTES = 2.5  # in a guitar's mean chord, from which it is written as one voice; a judgement
@@ -44,7 +53,14 @@ def voice_part(
         may_cross=options.split_point is None,
         steps=allowed_steps(options) if options.grid or options.tuplets is not None else None,
     )
-    decided = decide(notes, BarTable.of(rhythm.bars), touch, request)
+    if (
+        rhythm.unscaled
+        and request.steps is None
+        and rhythm.unscaled.ticks(notes.onset).min(initial=0) >= 0
+    ):
+        decided = _decide_unscaled(notes, rhythm.unscaled, rhythm.bars[-1].end, touch, request)
+    else:
+        decided = decide(notes, BarTable.of(rhythm.bars), touch, request)
 
     signs = full.signs.copy()
     if part.instrument.family not in NO_STACCATO:
@@ -63,6 +79,28 @@ def voice_part(
     followers = timed.take(follows)
     voiced = voiced.take(decided.voice != LEFT_OUT)
     return with_followers(voiced, followers)
+
+
+def _decide_unscaled(
+    notes: Passage, unscaled: Unscaled, end: int, touch: Touch, request: Request
+) -> Decisions:
+    """Halving or doubling changes every value by just that factor. None lasts past the `end`."""
+    assert isinstance(notes, PlayedPassage)
+    factor, onset = unscaled.factor, unscaled.ticks(notes.onset)
+    before = replace(
+        notes,
+        onset=onset,
+        held=notes.held / factor,
+        pace=notes.pace * factor,
+        sustained=notes.sustained / factor,
+        scale=notes.scale / factor,
+    )
+    decided = decide(before, BarTable.of(unscaled.bars), touch, request)
+    # The onsets of a run are rounded, so a note that ends at one has to be told its tick.
+    ends = onset + decided.value
+    row = onset.searchsorted(ends).clip(max=len(onset) - 1)
+    ends = np.where(onset[row] == ends, notes.onset[row], np.rint(factor * ends + unscaled.origin))
+    return replace(decided, value=np.minimum(ends, end).astype(np.int64) - notes.onset)
 
 
 def passage_of(

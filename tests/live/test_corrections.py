@@ -102,6 +102,19 @@ def test_other_note_values_rescale_exactly(music, factor, given):
     assert scaled.bars[1].metre.upper == plain.bars[1].metre.upper
 
 
+@pytest.mark.parametrize("click", [False, True])
+@pytest.mark.parametrize("factor", [0.5, 2.0])
+def test_other_note_values_keep_every_hand_voice_and_rest(factor, click):
+    lengths = np.random.default_rng(0).uniform(0.3, 1.6, len(MARCH))
+    music = [n._replace(length=n.length * share) for n, share in zip(MARCH, lengths, strict=True)]
+    performance, _, _ = played(music, tempo=100, click=click)
+    performance = replace(performance, track_names=("Piano",))
+    plain, scaled = (Draft(performance, Options(note_values=f)).voices[0] for f in (1.0, factor))
+    early = plain.onset < 56 * QUARTER  # the last notes end with the last bar
+    assert np.array_equal(scaled.value[early], factor * plain.value[early])
+    assert np.array_equal([scaled.staff, scaled.voice], [plain.staff, plain.voice])
+
+
 def test_halving_and_then_giving_the_halved_metre_changes_nothing():
     performance, part, _ = played(MINUET, tempo=112)
     halved = hear(performance, part, note_values=0.5)

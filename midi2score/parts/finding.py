@@ -118,7 +118,10 @@ def _parts(
             whole = _identified(performance, np.ones_like(rows), options)[0]
     lines = noted(with_splits(lines, options.split))
     lines = noted(join_organ(noted(with_choir(lines, whole, options.choir))))
-    lines = noted(with_singers(lines, performance)) if options.singers else lines
+    if options.singers:
+        shown = performance.notes.id[rows]
+        left_out = [line for line in whole if not np.isin(line.notes.id, shown).any()]
+        lines = noted(with_singers(lines, left_out, performance))
     # How they play.
     lines = [with_hi_hat_by_pedal(line, performance) for line in lines]
     lines, taikos, on_taikos = as_unpitched(lines)

@@ -31,8 +31,14 @@ LONGEST_PHRASE = 30  # notes between breaths, in the mean
 HORN_SECTION = 3  # so many winds play their own tunes
 
 
-def with_singers(lines: Sequence[Line], performance: Performance) -> tuple[list[Line], list[str]]:
-    """The lines with the singers' as voices and the tune's as the lead, and any warning."""
+def with_singers(
+    chosen: Sequence[Line], left_out: Sequence[Line], performance: Performance
+) -> tuple[list[Line], list[str]]:
+    """The chosen lines with the singers' as voices and the tune's as the lead, and any warning.
+
+    Who sings is judged in the whole band, so it does not change when tracks are left out.
+    """
+    lines = [*chosen, *left_out]
     hands = {line for pair in staves.pair_hands(list(lines)) if len(pair) == 2 for line in pair}
     pitched = [line for line in lines if not line.drums]
     free = [
@@ -46,7 +52,7 @@ def with_singers(lines: Sequence[Line], performance: Performance) -> tuple[list[
     if not lead and not choir and len(lines) > 1:
         lead = _by_name(free, lines) or _by_notes(free, lines)
     fates, warnings = {}, []
-    for line in filter(None, dict.fromkeys([lead, *worded])):
+    for line in (own for own in dict.fromkeys([lead, *worded]) if own and own in chosen):
         made, undo = line, f"--track-option {line.option}:instrument="
         if line.kind.family == "voice" or line.asked:
             pass
@@ -60,7 +66,7 @@ def with_singers(lines: Sequence[Line], performance: Performance) -> tuple[list[
         else:
             warnings.append(f"{line.title} has the tune, and is on top; {undo}voice has it sung")
         fates[line] = replace(made, lead=line is lead and not (choir and _in_a_choir(line)))
-    return [fates.get(line, line) for line in lines], warnings
+    return [fates.get(line, line) for line in chosen], warnings
 
 
 def _in_a_choir(line: Line) -> bool:

@@ -38,6 +38,10 @@ def test_an_unnamed_line_is_found_by_its_notes():
     assert (singer.instrument.name, singer.instrument.semitones, singer.tracks) == ("Voice", 0, {4})
 
 
+def test_a_singer_stays_one_when_the_band_is_left_out():
+    assert names(band(VERSE * 2, SAX), tracks=4) == ["Voice"]
+
+
 def test_a_named_instrument_goes_on_top_as_it_is():
     lead = parts(band(VERSE * 2, GUITAR, "Guitar 2"))[0]
     assert (lead.tracks, lead.instrument.family) == ({4}, "guitar")

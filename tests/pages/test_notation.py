@@ -214,6 +214,17 @@ def test_chord_symbols_stay_while_the_top_staff_rests():
     assert sum(len(groups(etree.fromstring(one), "harm")) for one in drawn) == 24
 
 
+def test_an_extender_ends_before_the_rests_of_a_staff_that_is_kept_for_its_chords():
+    def extender(players):
+        lyrics = (Lyric(0, "oh", "single", last=1), Lyric(2, "no", "single"))
+        chords = tuple(ChordSymbol(sample.at(4 * n), Harmony(n, "major", "")) for n in range(4))
+        parts = part("C5:2 D5 r:8 E5:4", lyrics=lyrics), *[part("C5:4 " * 4)] * players
+        drawn = page(engraved(piece(*parts, chords=chords)))
+        return drawn.xpath("//*[@class='syl']//*[local-name()='rect']/@width")
+
+    assert extender(5) == extender(0) != []
+
+
 def test_a_word_that_passes_between_voices_has_one_hyphen():
     lyrics = (Lyric(0, "mar", "begin"), Lyric(1, "ket", "end"))
     drawn = page(engraved(piece(part("r:2 C5:2 D5:4 E5 F5", "C4:2", lyrics=lyrics))))

@@ -274,4 +274,5 @@ def _hide_resting_staves(root: Any) -> None:
             for staff in bar.iterfind(f"{MEI}staff[@n='{number}']"):
                 if staff.find(f".//{MEI}note") is None:
                     unseen = {"grace": "unknown", "dur": "1", "loc": "4", "visible": "false"}
-                    staff.find(f"{MEI}layer").insert(0, etree.Element(f"{MEI}note", unseen))
+                    layer = etree.SubElement(staff, f"{MEI}layer", n="99")  # no extender runs to it
+                    etree.SubElement(layer, f"{MEI}note", unseen)

@@ -4,7 +4,8 @@ import re
 
 _RULE = r"[-*=_~<>#+|/\\^•·]"
 _DECORATION = re.compile(
-    rf"^(?:\s*{_RULE}){{2,}}\s*|\s*(?:{_RULE}\s*){{2,}}$|^{_RULE} | {_RULE}$|^[*=~]|[*=~]$"
+    rf"^(?:\s*{_RULE}){{2,}}\s*|\s*(?:{_RULE}\s*){{2,}}$|^{_RULE} | {_RULE}$"
+    r"|^[*~]|^=(?=.*=$)|[*=~]$"
 )
 
 
@@ -15,6 +16,8 @@ def undecorated(text: str) -> str:
     ('BEATLES', 'Intro', 'Waltz in C#')
     >>> undecorated("???E? ?u???K"), undecorated("Why??")
     ('', 'Why??')
+    >>> undecorated("=Coda="), undecorated("=120")
+    ('Coda', '=120')
     """
     lost = text.count("?") + text.count("\ufffd")
     if lost >= 2 and lost > sum(map(str.isalnum, text)):

@@ -1,6 +1,6 @@
 """Run the network with ONNX Runtime, over overlapping windows of notes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -45,6 +45,7 @@ class Encoder:
 
     def __init__(self) -> None:
         self._run = lru_cache(KEPT_WINDOWS)(_run)
+        self.decoded: dict[Hashable, Any] = {}  # what the decoder has last made of them
 
     def encode(self, rows: Table) -> Outputs:
         """For the rows of one window."""

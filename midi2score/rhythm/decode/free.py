@@ -38,7 +38,7 @@ class FreeReading(Reading):
             if pulse.length > longest and not (swung and pulse.compound)
         ]
         period = None if said.metre else _period(said.tempo, Metre(4, 4))
-        self._hypotheses = hypotheses = Hypotheses(encoder, table, allowed, period)
+        self._hypotheses = hypotheses = Hypotheses.of(encoder, table, allowed, period)
         self.evidence, self._search = hypotheses.evidence, hypotheses.search
         self._changes = {} if said.metre else self.evidence.changes(hypotheses.pulses)
         self._tempo, self._plain_units = said.tempo, bool(said.tempo or said.pickup)

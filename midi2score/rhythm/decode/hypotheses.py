@@ -54,6 +54,16 @@ class Hypotheses:
         self._found: dict[Pulse, Hypothesis] = {}
         self._given: dict[tuple[Pulse, float | None, float], Hypothesis] = {}
 
+    @classmethod
+    def of(
+        cls, encoder: Encoder, table: Table, allowed: list[int], period: float | None
+    ) -> "Hypotheses":
+        """Those of the last time, with their searches, if nothing that they rest on has changed."""
+        key = table.tobytes(), tuple(allowed), period
+        hypotheses = encoder.decoded.get(key) or cls(encoder, table, allowed, period)
+        encoder.decoded = {key: hypotheses}
+        return hypotheses
+
     def found(self, pulse: Pulse) -> Hypothesis:
         """For a section in which that pulse was found."""
         return self._found.setdefault(pulse, Hypothesis(pulse, self._periods, slips=True))

@@ -166,6 +166,13 @@ def test_a_metre_given_by_bar_starts_there(click):
     assert np.all(np.diff(rhythm.clock.seconds) > 0)
 
 
+@pytest.mark.parametrize("factor", [0.5, 2])
+@pytest.mark.parametrize("music", [BALLAD, WALKING_BASS], ids=["ballad", "walking bass"])
+def test_an_unlikely_tempo_still_sets_the_values(music, factor):
+    performance, part, planted = play(music, tempo=110, rubato=0.05)
+    assert share_right(hear(performance, part, tempo=110 * factor), planted, (factor,)) > 0.98
+
+
 def test_a_tempo_given_by_bar_sets_the_values_from_there():
     performance, part, planted = play(TUNE + later(TUNE, 64), tempo=80, rubato=0.05)
     rhythm = hear(

@@ -53,6 +53,7 @@ class FreeReading(Reading):
         self._nudged = -np.inf
         self._signed: int | None = None  # the last barline at which the user has given a metre
         opening = self._given(metre) if said.metre else hypotheses.found(Pulse.of(metre))
+        opening = self._at_given_tempo(opening, 0)
         self.start_again = partial(self._begin, opening, metre, said.pickup)
         self.start_again()
 
@@ -92,8 +93,11 @@ class FreeReading(Reading):
     def _given(self, metre: Metre, slower: float = 0.0) -> Hypothesis:
         return self._hypotheses.given(Pulse.of(metre), _period(self._tempo, metre), slower)
 
+    def _at_given_tempo(self, hypothesis: Hypothesis, row: int) -> Hypothesis:
+        return self._hypotheses.enforced(hypothesis, row) if self._tempo else hypothesis
+
     def _begin(self, hypothesis: Hypothesis, metre: Metre, pickup: int | None) -> None:
-        scale = metre.length / hypothesis.bar.length
+        scale = metre.length / hypothesis.length
         search, _ = self._search(hypothesis, 0)
         if pickup is None:
             self._place[0] = search.totals[0].argmin()
@@ -115,10 +119,11 @@ class FreeReading(Reading):
         self._gaps[row] = costs = search.gaps[inner]
         start, metre = self.signatures[-1]
         now = self.onset.item(row - 1)
-        ahead = round((now - start) / scale - cycle.places.item(before)) % cycle.length
+        length = min(cycle.length, round(hypothesis.length))
+        ahead = round((now - start) / scale - cycle.places.item(before)) % length
         if ahead and gap:
-            wanted = round(cycle.places[self._place[row]] - (now - start) / scale) % cycle.length
-            returns = np.arange(wanted, GAPS[-1] + 1, cycle.length)
+            wanted = round(cycle.places[self._place[row]] - (now - start) / scale) % length
+            returns = np.arange(wanted, GAPS[-1] + 1, length)
             return_costs = gap_cost(costs, returns)
             if len(returns) and return_costs.min() <= gap_cost(costs, gap) + RETURN_COST:
                 gap = int(returns[return_costs.argmin()])
@@ -126,9 +131,8 @@ class FreeReading(Reading):
         self._counted.append(counted)
         if row in self._changes:
             new = self._metre(self._changes[row], row)
-            self._start_bar(
-                row, self.tick(row), new, self._hypotheses.found(Pulse.of(new)), sure=True
-            )
+            found = self._at_given_tempo(self._hypotheses.found(Pulse.of(new)), row)
+            self._start_bar(row, self.tick(row), new, found, sure=True)
         elif slipped and not ahead:
             self._slip(self.tick(row), metre)
 
@@ -155,8 +159,10 @@ class FreeReading(Reading):
             self._tempo = constraint.tempo or self._tempo
             self.metre_is_given |= bool(constraint.metre)
             metre = constraint.metre or self.signatures[-1][1]
-            changes = max(self._changes, default=0) > row or Pulse.of(metre) != hypothesis.bar
-            hypothesis = self._given(metre) if constraint.tempo or changes else hypothesis.regular
+            pulse = hypothesis.pulse if hypothesis.bars == 1 else Pulse.of(self.signatures[-1][1])
+            if constraint.tempo or max(self._changes, default=0) > row or Pulse.of(metre) != pulse:
+                hypothesis = self._at_given_tempo(self._given(metre), row)
+            hypothesis = hypothesis.regular
             self._changes = {}
             if self.opens(tick) and constraint.row:
                 self._begin(hypothesis, metre, None)
@@ -195,6 +201,7 @@ class FreeReading(Reading):
         wanted = bar - np.log(Pulse.of(metre).beats)
         slower = np.median((wanted - self._given(metre).periods)[row : row + TEMPO_ROWS])
         hypothesis = self._given(metre, TEMPO_STEP * round(slower / TEMPO_STEP))
+        hypothesis = self._hypotheses.enforced(hypothesis, row)
         self._go_back(row, start)
         self._start_bar(row, start, metre, hypothesis)
         if start <= self.tick(0):
@@ -222,7 +229,7 @@ class FreeReading(Reading):
             tick = self._refit(row, start, tick, old)
         if (tick, metre) != bar_holding(self.signatures, tick):
             self.signatures = [*(c for c in self.signatures if c[0] < tick), (tick, metre)]
-        scale = metre.length / hypothesis.bar.length
+        scale = metre.length / hypothesis.length
         if moved or (hypothesis, scale) != self._counted[row]:
             search, inner = self._search(hypothesis, row)
             place = (self.onset[row] - tick) / scale
@@ -257,10 +264,14 @@ class FreeReading(Reading):
         That is only done if the network finds it plausible, or we `insist` for a given metre.
         """
         first = self.row_at(start)
-        pulse = self._counted[min(first, self.known)][0].bar
-        scale = metre.length / pulse.length
+        hypothesis = self._counted[min(first, self.known)][0]
+        beats, over = divmod(hypothesis.length, hypothesis.pulse.beat)
+        pulse, scale = (
+            Pulse(int(beats), hypothesis.pulse.compound),
+            metre.length / hypothesis.length,
+        )
         now = np.rint((self.onset[first : last + 1] - start) / scale).astype(np.int64)
-        if not 1 < len(now) <= MOST_REFITTED or now[0] >= pulse.length or pulse.beats > 12:
+        if not 1 < len(now) <= MOST_REFITTED or now[0] >= pulse.length or beats > 12 or over:
             return False
         places, cost = fill_bar(pulse, self._gaps[first + 1 : last + 1], now)
         if cost > (FORCED_REFIT_COST if insist and self.metre_is_given else REFIT_COST):

@@ -11,10 +11,14 @@ import numpy as np
 
 from midi2score.model.columns import Floats
 from midi2score.network.encoder import Encoder, Outputs, windows
-from midi2score.network.features import Table, with_columns
-from midi2score.network.labels import LOG_PERIODS, PULSES, Pulse
+from midi2score.network.features import COLUMNS, Table, with_columns
+from midi2score.network.labels import GAPS, LOG_PERIODS, PULSES, Pulse
 from midi2score.rhythm.decode.metres import MetreEvidence
 from midi2score.rhythm.decode.places import Search, gap_costs, place_costs
+
+# A tempo is ignored if this share of the gaps, among so many notes, are twice or half as long.
+IGNORED_SHARE, CHECKED_ROWS, FEWEST_GAPS = 0.25, 128, 12
+TWICE = 1.65  # at least
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +27,16 @@ class Hypothesis:
     periods: Floats  # log seconds, at each note
     slips: bool  # whether a bar may have another length
     searches: dict[int, Search] = field(default_factory=dict)  # by window
-    bars: int = 1  # of the network's, in one that is written
+    bars: float = 1  # of the network's, in one that is written
 
     @cached_property
     def regular(self) -> "Hypothesis":
         return replace(self, slips=False, searches={}) if self.slips else self
 
     @property
-    def bar(self) -> Pulse:
-        """A written one."""
-        return Pulse(self.pulse.beats * self.bars, self.pulse.compound)
+    def length(self) -> float:
+        """The plain ticks in a written bar."""
+        return self.pulse.length * self.bars
 
     @property
     def cycle(self) -> Pulse:
@@ -53,6 +57,7 @@ class Hypotheses:
         self.pulses, self._periods = self.evidence.best_pulses(allowed, period)
         self._found: dict[Pulse, Hypothesis] = {}
         self._given: dict[tuple[Pulse, float | None, float], Hypothesis] = {}
+        self._enforced: dict[tuple[Hypothesis, float], Hypothesis] = {}
 
     @classmethod
     def of(
@@ -74,6 +79,26 @@ class Hypotheses:
             periods = self.evidence.periods(pulse, period, self._periods)
             self._given[key] = Hypothesis(pulse, periods + slower, slips=False)
         return self._given[key]
+
+    def enforced(self, hypothesis: Hypothesis, row: int) -> Hypothesis:
+        """One whose tempo holds from that row on.
+
+        The network may ignore a tempo that it finds absurd, and count in values twice or half as
+        long. It is then told the tempo that it hears, and its values are rescaled.
+        """
+        stop = min(row + CHECKED_ROWS, self._windows[self.window_of[row]].block.stop)
+        gaps = GAPS[self.outputs(hypothesis, row, stop)["gap"].argmax(axis=1)]
+        seconds = np.exp(hypothesis.periods[row:stop]) * gaps / hypothesis.pulse.beat
+        ratios = (seconds / self._table[row:stop, COLUMNS["since"]])[1:][gaps[1:] > 0]
+        excess = (np.sum(ratios > TWICE) - np.sum(ratios < 1 / TWICE)) / max(
+            len(ratios), FEWEST_GAPS
+        )
+        if abs(excess) < IGNORED_SHARE:
+            return hypothesis
+        if (key := (hypothesis, 2.0 if excess > 0 else 0.5)) not in self._enforced:
+            periods = hypothesis.periods - np.log(key[1])
+            self._enforced[key] = Hypothesis(hypothesis.pulse, periods, slips=False, bars=key[1])
+        return self._enforced[key]
 
     def outputs(self, hypothesis: Hypothesis, start: int, stop: int) -> Outputs:
         """For some rows of one window."""

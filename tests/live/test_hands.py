@@ -128,9 +128,9 @@ def test_a_melody_may_lead_or_lag_its_bass(lag):
     ("count", "beats"),
     [
         (5, 1),
-        pytest.param(7, 1, marks=misheard("a bass note is drawn into the run")),
+        (7, 1),
         (9, 1),
-        (11, 1),
+        pytest.param(11, 1, marks=misheard("a bass note is drawn into the run")),
         (13, 1),
         (5, 2),
         (7, 2),

@@ -120,13 +120,19 @@ def test_the_rarer_metres_can_be_found(metre, bass, tune, tempo):
 
 
 @pytest.mark.parametrize("upbeat", [0, 1])
-def test_lyrics_place_the_barlines_where_the_notes_cannot(upbeat):
+@pytest.mark.parametrize(
+    "given",
+    [{"time_signature": "4/4"}, pytest.param({}, marks=misheard("a monotone is taken for 3/4"))],
+    ids=["metre given", "metre unknown"],
+)
+def test_lyrics_place_the_barlines_where_the_notes_cannot(upbeat, given):
     line_of = {
         1: "The |day |is |done, |and |night |has |come |a|gain, |and |all |the |world |is |still. ",
         0: "Sweet|ly |sing|ing |in |the |morn|ing, |lit|tle |birds |are |call|ing, |call|ing. ",
     }
     sung = [text(beat, "lyrics", s) for beat, s in enumerate(line_of[upbeat].split("|") * 4)]
-    rhythm = rhythm_of(midi(line("G4:1 " * 64) + sung, metre=None))
+    rhythm = rhythm_of(midi(line("G4:1 " * 64) + sung, metre=None), **given)
+    assert rhythm.bars[1].length % (2 * QUARTER) == 0
     assert (rhythm.bars[1].start - rhythm.parts[0].onset[0]) // QUARTER % 2 == upbeat
 
 

@@ -28,10 +28,9 @@ METRES = tuple(
 )
 EARLY = 0.2  # steps: a note that is so far ahead of one counts with it
 
-METRE_ODDS = {Metre(2, 4): 0.5, Metre(2, 2): 0.5, Metre(3, 8): 0.6}  # where less than 1
 FLOOR = 0.01  # no one onset rules a state out
 NESTED_SHARE = 0.15  # of the evidence for bars twice or half as long
-CHANGE_COST, SLIP_COST = 150.0, 90.0
+CHANGE_COST, SLIP_COST = 220.0, 90.0
 OFF_BEAT_COST = 60.0  # more, for a slip between the beats
 NESTED_COST = 250.0  # more, for a new metre that only halves or doubles the bars
 TEMPO_TOLERANCE = 0.3  # in log period, between the network's beat and a metre's
@@ -88,7 +87,6 @@ def state_probabilities(grid: Grid, outputs: Outputs, ticks: Floats, quarter: Fl
         period = quarter + np.log(metre.length / pulse.beats / QUARTER)
         fits = np.abs(LOG_PERIODS - period[:, None]) < TEMPO_TOLERANCE
         slots[:, grid.metre_of == row] *= ((own * fits).sum(1) / own.sum(1) + 0.02)[:, None]
-        slots[:, grid.metre_of == row] *= METRE_ODDS.get(metre, 1)
     slots /= slots.sum(axis=1, keepdims=True) + 0.01
     step = np.floor(ticks / grid.step + EARLY).astype(np.int64)
     slot = np.arange(len(grid.offset)) - grid.offset + (step[:, None] - grid.offset) % grid.lengths

@@ -22,7 +22,7 @@ ODD_GAP_COST = 4.0  # for a distance that is not one of the network's classes
 PHASE_WEIGHT, BEAT_WEIGHT = 0.3, 0.1  # of the place in the beat, and of the beat in the bar
 SLIP_COST = 11.0  # for a bar that has more or fewer beats than the others
 SURE_CHORD_COST = 0.005  # a note whose gap of 0 is cheaper is not searched
-FIGURE_ROWS, FIGURE_WEIGHT = 4, 0.5  # the notes on each side that make a figure, and its pull
+FIGURE_ROWS, FIGURE_WEIGHT = 4, 0.7  # the notes on each side that make a figure, and its pull
 
 
 class Distances(NamedTuple):

@@ -42,7 +42,8 @@ def find_parts(
     chosen, _ = _rows(performance, options)
     if not chosen.any():
         raise InputError("the chosen tracks hold no notes")
-    return _parts(performance, chosen, options)
+    counts = None if chosen.all() else _count_in(performance, options)
+    return _parts(performance, chosen, options, counts)
 
 
 def other_parts(performance: Performance, options: Options) -> tuple[PlayedPart, ...]:
@@ -52,10 +53,11 @@ def other_parts(performance: Performance, options: Options) -> tuple[PlayedPart,
     """
     _, others = _rows(performance, options)
     options = replace(options, choir=None, merge=(), split=())
-    if others.any():
-        others &= ~np.isin(performance.notes.id, _count_in(performance, options) or [])
+    counts = _count_in(performance, options) if others.any() else None
+    if counts:
+        others &= ~np.isin(performance.notes.id, counts)
     try:
-        return _parts(performance, others, options)[0] if others.any() else ()
+        return _parts(performance, others, options, counts)[0] if others.any() else ()
     except InputError:
         return ()
 
@@ -104,24 +106,23 @@ def _noted(warnings: list[str], result: tuple[list[Line], Sequence[str]]) -> lis
 
 
 def _parts(
-    performance: Performance, rows: Bools, options: Options
+    performance: Performance, rows: Bools, options: Options, counts: list[int] | None
 ) -> tuple[tuple[PlayedPart, ...], tuple[str, ...]]:
+    """`counts` is the whole file's count-in, where `rows` are only some of its notes."""
     lines, warnings = _players(performance, rows, options)
     noted = partial(_noted, warnings)
-    counts = None if rows.all() else _count_in(performance, options)
     lines = noted(without_artefacts(lines, options.keep, counts))
     lines = noted(marked_for_merging(lines, options.merge))
     # Who sings. A hymn on an organ's sound is an organ's, unless the user asks for a choir.
-    whole = lines if options.singers else []
+    whole, left_out = lines if options.singers else [], []
     if whole and not rows.all():
         with suppress(InputError):  # the chosen tracks may be within a limit that all are past
             whole = _identified(performance, np.ones_like(rows), options)[0]
-    lines = noted(with_splits(lines, options.split))
-    lines = noted(join_organ(noted(with_choir(lines, whole, options.choir))))
-    if options.singers:
         shown = performance.notes.id[rows]
         left_out = [line for line in whole if not np.isin(line.notes.id, shown).any()]
-        lines = noted(with_singers(lines, left_out, performance))
+    lines = noted(with_splits(lines, options.split))
+    lines = noted(join_organ(noted(with_choir(lines, whole, options.choir))))
+    lines = noted(with_singers(lines, left_out, performance)) if options.singers else lines
     # How they play.
     lines = [with_hi_hat_by_pedal(line, performance) for line in lines]
     lines, taikos, on_taikos = as_unpitched(lines)

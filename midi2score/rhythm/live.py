@@ -21,7 +21,7 @@ from midi2score.rhythm.corrected import EIGHTH, constrained, rescaled
 from midi2score.rhythm.decode.click import read_to_click
 from midi2score.rhythm.decode.free import FreeReading
 from midi2score.rhythm.decode.labelled import Labelled
-from midi2score.rhythm.played import played_rhythm, with_unscaled_bars
+from midi2score.rhythm.played import played_rhythm
 from midi2score.rhythm.played_swing import find_feel
 from midi2score.rhythm.taps import bars_of_taps, taps_of
 
@@ -77,8 +77,9 @@ def _on_grid(
     labelled = _in_other_values(labelled._replace(onset=onset), factor)
     barring = constrained(barring, labelled.onset, inputs.notes.id, int(labelled.onset[0]), options)
     pace = 60 / np.median(tempo_map.quarters_per_minute) / QUARTER / factor
-    rhythm = played_rhythm(parts, inputs, labelled, barring, feel, options, timing, float(pace))
-    return with_unscaled_bars(rhythm, int(labelled.onset[0]), barring, unscaled, factor)
+    return played_rhythm(
+        parts, inputs, labelled, barring, feel, options, timing, float(pace), unscaled, factor
+    )
 
 
 def freely(
@@ -114,10 +115,18 @@ def freely(
         labelled = _in_other_values(labelled, factor)
         barring = constrained(barring, labelled.onset, ids, int(labelled.onset[0]), options)
     pace = np.exp(np.median(reading.periods)) / QUARTER / factor
-    rhythm = played_rhythm(
-        parts, inputs, labelled, barring, feel.scaled(factor), options, "free", float(pace)
+    return played_rhythm(
+        parts,
+        inputs,
+        labelled,
+        barring,
+        feel.scaled(factor),
+        options,
+        "free",
+        float(pace),
+        unscaled,
+        factor,
     )
-    return with_unscaled_bars(rhythm, int(labelled.onset[0]), barring, unscaled, factor)
 
 
 def _scales(metre: Metre, unaided: FreeReading, factor: float) -> bool:

@@ -40,8 +40,13 @@ def played_rhythm(
     options: Options,
     timing: Literal["click", "free"],
     pace: float,
+    unscaled: Barring,
+    factor: float,
 ) -> Rhythm:
-    """`pace` is the usual number of seconds for a tick."""
+    """`pace` is the usual number of seconds for a tick.
+
+    `unscaled` are the bars as they were before the values were made `factor` times as long.
+    """
     onset, role, seconds = labelled.onset, labelled.role.copy(), inputs.notes.onset_seconds
     said = options.corrections
     marked = np.isin(inputs.notes.id, [*said.barlines, *said.non_barlines, *said.metres])
@@ -94,21 +99,21 @@ def played_rhythm(
             NoteEvidence(labelled.left[rows], labelled.value[rows], labelled.scale[rows])
             for rows in rows_of
         ),
+        unscaled=_unscaled(unscaled, factor, int(labelled.onset[0]), origin, bars[-1].end, timed),
     )
 
 
-def with_unscaled_bars(
-    rhythm: Rhythm, first: int, barring: Barring, unscaled: Barring, factor: float
-) -> Rhythm:
-    """So that voices and values are decided as before. `first` is the `barring`'s first onset."""
+def _unscaled(
+    barring: Barring, factor: float, first: int, origin: int, end: int, parts: Sequence[TimedNotes]
+) -> Unscaled | None:
+    """`first` and `origin` are the scaled ticks of the first note and of the score's start."""
     if factor == 1:
-        return rhythm
-    _, origin = lay_out(barring, first, first + SPARE_TICKS)
-    last = round((origin + rhythm.bars[-1].end) / factor)
-    bars, start = lay_out(unscaled, round(first / factor), last + SPARE_TICKS)
+        return None
+    last = round((origin + end) / factor)
+    bars, start = lay_out(barring, round(first / factor), last + SPARE_TICKS)
     before = Unscaled(bars, factor, factor * start - origin)
-    notes = [replace(n, onset=before.ticks(n.onset), held=n.held / factor) for n in rhythm.parts]
-    return replace(rhythm, unscaled=before._replace(bars=bars_in_use(bars, notes, OVERHANG)))
+    notes = [replace(n, onset=before.ticks(n.onset), held=n.held / factor) for n in parts]
+    return before._replace(bars=bars_in_use(bars, notes, OVERHANG))
 
 
 def _with_filling(onset: Ints, seconds: Floats, filling: Bools, clock: Clock) -> Ints:

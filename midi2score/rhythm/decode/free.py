@@ -197,16 +197,20 @@ class FreeReading(Reading):
                 for kind, pulse in enumerate(PULSES)
             ]
             metre = PULSES[int(np.argmax(fits))].metre
-        self._changes = {}
         wanted = bar - np.log(Pulse.of(metre).beats)
         slower = np.median((wanted - self._given(metre).periods)[row : row + TEMPO_ROWS])
         hypothesis = self._given(metre, TEMPO_STEP * round(slower / TEMPO_STEP))
         hypothesis = self._hypotheses.enforced(hypothesis, row)
+        self._count_again(row, start, metre, hypothesis)
+        return metre, hypothesis
+
+    def _count_again(self, row: int, start: int, metre: Metre, hypothesis: Hypothesis) -> None:
+        """From the barline at `start` to the end, in one metre. `row` is its first note."""
+        self._changes = {}
         self._go_back(row, start)
         self._start_bar(row, start, metre, hypothesis)
         if start <= self.tick(0):
             self.signatures = [(start, metre)]
-        return metre, hypothesis
 
     def _start_bar(
         self,
@@ -297,11 +301,7 @@ class FreeReading(Reading):
             joined = in_other_values(joined, 1 / 2)
         row = min(self.row_at(start), self.known)
         hypothesis = self._counted[row][0].regular
-        self._changes = {}
-        self._go_back(row, start)
-        self._start_bar(row, start, joined, replace(hypothesis, bars=2 * hypothesis.bars))
-        if start <= self.tick(0):
-            self.signatures = [(start, joined)]
+        self._count_again(row, start, joined, replace(hypothesis, bars=2 * hypothesis.bars))
 
     def join(self, start: int, end: int) -> int:
         metre = self.signatures[-1][1]

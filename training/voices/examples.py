@@ -84,7 +84,7 @@ def _with_slips(
     notes["pitch"][extra] += rng.choice([-2, -1, 1, 2], extra.sum())
     held[extra] = rng.uniform(0.02, 0.08, extra.sum())
     order = np.unique(notes["onset"] * 128 + notes["pitch"], return_index=True)[1]
-    return notes[order], touch.Keys(held[order], keys.sustained[rows][order])
+    return notes[order], keys._replace(held=held[order], sustained=keys.sustained[rows][order])
 
 
 def _misjudged(bars: list[Bar], rng: np.random.Generator) -> list[Bar]:

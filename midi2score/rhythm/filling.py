@@ -12,12 +12,11 @@ from midi2score.model.signatures import QUARTER
 from midi2score.model.windows import true_runs
 from midi2score.network.labels import WRITTEN
 from midi2score.rhythm.ornaments.signed import Ornament
+from midi2score.rhythm.ornaments.sweeps import SWEPT
 
 NEIGHBOURS = Sign.UPPER_SEMITONE | Sign.LOWER_SEMITONE
 # Judgements.
-ORNAMENT_PROBABILITY = (
-    0.35  # that the hidden notes are out of time, in the mean, for a sign to stand
-)
+ORNAMENT_PROBABILITY = 0.35  # that the hidden notes are out of time, for a sign to stand
 LONGEST_FLOURISH = 3  # events of filling in a row that may still become grace notes
 
 
@@ -25,6 +24,7 @@ def unwritten(found: Sequence[Ornament], role: Matrix) -> list[Ornament]:
     """Of the ornaments found by their shape, those that the network does not hear as in time.
 
     Figures with the same signs and about as many notes are judged together, and so written alike.
+    The network has never heard a glissando, so those all stand.
     """
     figures: defaultdict[tuple[int, int], list[Ornament]] = defaultdict(list)
     for ornament in found:
@@ -32,8 +32,9 @@ def unwritten(found: Sequence[Ornament], role: Matrix) -> list[Ornament]:
         figures[sign, len(ornament.hidden).bit_length()].append(ornament)
     return [
         ornament
-        for alike in figures.values()
-        if role[[row for o in alike for row in (*o.hidden, *o.graces)], WRITTEN].mean()
+        for (sign, _), alike in figures.items()
+        if sign & SWEPT
+        or role[[row for o in alike for row in (*o.hidden, *o.graces)], WRITTEN].mean()
         < 1 - ORNAMENT_PROBABILITY
         for ornament in alike
     ]

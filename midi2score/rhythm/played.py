@@ -22,6 +22,7 @@ from midi2score.rhythm.gestures import PLAYER, find_gestures
 from midi2score.rhythm.grid.quantize import quantize
 from midi2score.rhythm.ornaments import find_ornaments
 from midi2score.rhythm.ornaments.signed import Signed
+from midi2score.rhythm.ornaments.sweeps import with_ends_apart
 from midi2score.rhythm.played_swing import Feel, straightened
 from midi2score.rhythm.runs import even_runs
 from midi2score.rhythm.timed import timed_notes
@@ -143,12 +144,13 @@ def _time(
     source = np.flatnonzero(ornaments.kept)
     first, kept = ornaments.first[source], whole.take(source)
     out_of_time = role[first, GRACE] + role[first, FILLING] > GRACE_PROBABILITY
-    grace, rolled = find_gestures(kept, onset[first], PLAYER, out_of_time)
     signs = ornaments.signs[source]
+    onset = with_ends_apart(onset[first], clock.to_ticks(kept.onset_seconds), signs)
+    grace, rolled = find_gestures(kept, onset, PLAYER, out_of_time)
     return timed_notes(
         whole,
         source,
-        onset[first],
+        onset,
         clock.to_ticks(kept.release_seconds),
         grace=grace & (signs == 0) | ornaments.grace[source],
         signs=signs | Sign.ROLLED * rolled,

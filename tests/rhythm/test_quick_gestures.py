@@ -89,6 +89,11 @@ def test_a_sweep_over_the_white_keys_is_two_notes_and_a_line(keys):
     assert len(rules.attacks(written(notes, options={"ornaments": "notes"}))) == len(notes)
 
 
+def test_a_played_sweep_has_both_its_ends():
+    musicxml = written(sweep(WHITE, 5, Fraction(1, 14)), options={"timing": "free"})
+    assert rules.read(musicxml).root.xpath("//glissando/@type") == ["start", "stop"]
+
+
 @pytest.mark.parametrize("start", [4.8, 4.87, 4.93, 5.04])
 def test_a_sweep_that_ends_off_the_beat_is_written_between_eighths(start):
     run = [Note(start + 0.07 * n, 0.07, key) for n, key in enumerate(WHITE)]

@@ -60,6 +60,18 @@ def find_glissandi(part: PlayedPart, ticks: Floats, *, exact: bool) -> Iterator[
         yield Ornament(arrival, last, {last: Sign.GLISSANDO_END})
 
 
+def with_ends_apart(onset: Ints, played: Floats, signs: Ints) -> Ints:
+    """A glissando that was counted as one chord ends as many eighths later as it was `played`."""
+    onset, eighth = onset.copy(), QUARTER // 2
+    firsts = np.flatnonzero(signs & Sign.GLISSANDO.value)
+    for last in np.flatnonzero(signs & Sign.GLISSANDO_END.value).tolist():
+        first = firsts[firsts.searchsorted(last) - 1]
+        if onset[last] <= onset[first]:
+            eighths = max(1, round((played[last] - played[first]) / eighth))
+            onset[last] = onset[first] + eighths * eighth
+    return onset
+
+
 def _brushed(run: list[int], notes: PlayedNotes) -> list[int]:
     """The keys beside a glissando's own that the hand catches in passing. Chords are meant."""
     seconds, times = notes.onset_seconds, notes.onset_seconds[run]

@@ -63,9 +63,11 @@ def _measure(
     onsets: Sequence[Floats], drums: Sequence[bool], bars: Sequence[Bar], pair: int
 ) -> tuple[Swing, float]:
     """The swing that the pairs would have, and their number over the least that swings."""
+    pairs = [pairs_of(ticks, bars, pair) for ticks in onsets]
+    if not any(_within(phase, SWUNG).any() for _, phase, _ in pairs):
+        return Swing(pair, TRIPLET_SWING), 0.0
     late, swung, straight, finer, used = [], 0, 0, 0.0, 0
-    for ticks, drum in zip(onsets, drums, strict=True):
-        start, phase, simple = pairs_of(ticks, bars, pair)
+    for (start, phase, simple), drum in zip(pairs, drums, strict=True):
         busy = start[simple & _within(phase, FIRST_THIRD)]
         plain = simple & ~np.isin(start, busy)
         late.append(phase[plain & _within(phase, SWUNG)])

@@ -31,7 +31,9 @@ def timed_notes(
     pitch struck twice in turn at one onset is a grace note first, so that no attack is lost.
     """
     pitch, seconds = played.pitch[source], played.onset_seconds[source]
-    grace = grace & np.isin(onset, onset[~grace])
+    grace = grace.copy()
+    if grace.any():
+        grace[grace] = np.isin(onset[grace], onset[~grace])
     order = np.lexsort((seconds, grace, pitch, onset))
     earlier, later = order[:-1], order[1:]
     again = (onset[earlier] == onset[later]) & (pitch[earlier] == pitch[later]) & ~grace[later]

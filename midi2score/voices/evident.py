@@ -15,7 +15,7 @@ from midi2score.voices.relations import HAND_GAP
 # Judgements.
 TOLERANCE = 0.04  # of a value
 MOST_BEFORE_REST = 0.7  # of the time to the next chord; more may be a detached touch
-LOWEST_RIGHT, HIGHEST_LEFT = 57, 64  # beyond these a note may be printed on the other staff
+LOWEST_RIGHT, HIGHEST_LEFT = 53, 69  # beyond these a note may be printed on the other staff
 
 
 def evident_values(notes: Passage, bars: BarTable, touch: Touch, *, grand: bool) -> Ints:
@@ -38,9 +38,8 @@ def evident_values(notes: Passage, bars: BarTable, touch: Touch, *, grand: bool)
     return np.where(evident, value, 0)
 
 
-def in_bars_of(doubtful: Bools, notes: Passage, bars: BarTable) -> tuple[Bools, Bools]:
-    """The notes of each bar in which a doubtful one sounds; and those with a bar on either side."""
-    bar, count = bars.bar_of(notes.onset), len(bars.starts)
+def in_bars_of(doubtful: Bools, notes: Passage, bars: BarTable) -> Bools:
+    """The notes of each bar in which a doubtful one sounds."""
+    bar = bars.bar_of(notes.onset)
     ends = (notes.onset + (1 - TOLERANCE) * notes.held)[doubtful].astype(np.int64)
-    sounding = covered(bar[doubtful], bars.bar_of(ends) + 1, count + 1)
-    return sounding[bar], sounding[bar] | sounding[bar - 1] | sounding[bar + 1]
+    return covered(bar[doubtful], bars.bar_of(ends) + 1, len(bars.starts) + 1)[bar]

@@ -31,11 +31,11 @@ def is_loose(
     notes: PlayedNotes, ticks: Floats, pace: Floats, bars: Sequence[Bar], options: Options
 ) -> bool:
     """Whether a part was played live over the others: read as exact, it is out of time or fussy."""
-    firsts = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS))
     counted = ticks - bars[0].downbeat
-    if np.sum(~on_main_grid(counted, pace)[firsts]) < max(
-        LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)
-    ):
+    if (off := ~on_main_grid(counted, pace)).sum() < LEAST_LOOSE:
+        return False
+    firsts = np.unique(find_strums(notes, LOOSE_CHORD_SECONDS))
+    if off[firsts].sum() < max(LEAST_LOOSE, LEAST_LOOSE_SHARE * len(firsts)):
         return False
     if not len(firsts := firsts[np.isnan(even_runs(ticks, bars, options))[firsts]]):
         return False

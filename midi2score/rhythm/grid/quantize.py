@@ -48,6 +48,7 @@ STRAY_COST_PER_SECOND = 60.0
 SUSTAINED, SUSTAINED_SHARE = 5, 0.55
 NEEDLESS_TICKS, NEEDLESS_COST = 0.45 * QUARTER, 4.0  # for a note so long, on a step that fine
 RECOUNTS = 1
+SIXTEENTH = QUARTER // 4  # onsets that are all exactly on these need no weighing
 
 
 class Quantized(NamedTuple):
@@ -71,6 +72,10 @@ def quantize(
     `least_spread` is a timing error that is known, in ticks. `loose` starts from a player's errors,
     and lets the part lag or lead.
     """
+    if not (loose or options.grid or least_spread or np.any(ticks % SIXTEENTH)) and all(
+        bar.downbeat % SIXTEENTH == 0 for bar in bars
+    ):
+        return Quantized(ticks.astype(np.int64), np.zeros(len(ticks)), 0.0)
     times, first, inverse = np.unique(ticks, return_index=True, return_inverse=True)
     pace = seconds_per_tick[first]
     sustained = np.zeros(len(times))

@@ -124,12 +124,16 @@ class Draft:
         touched = {first_reader(name) for name in changes(self.options, options)}
         for stage in takewhile(lambda stage: stage not in touched and stage in vars(self), STAGES):
             vars(draft)[stage] = vars(self)[stage]
-            draft._warnings[stage] = self._warnings.get(stage, ())
+            draft._warnings[stage] = self.warnings_of(stage)
         return draft
+
+    def warnings_of(self, stage: str) -> tuple[str, ...]:
+        """Empty if the stage has not run."""
+        return self._warnings.get(stage, ())
 
     def result(self) -> Result:
         score, (_, rhythm) = self.score, self.rhythm
-        warnings = [line for stage in STAGES for line in self._warnings.get(stage, ())]
+        warnings = [line for stage in STAGES for line in self.warnings_of(stage)]
         if corrections := self.options.corrections:
             from midi2score.corrections import checking
 

@@ -23,8 +23,6 @@ from midi2score.review.offers import Offer
 from midi2score.review.revision import Revision
 from midi2score.review.view import corrections, notes, tracks
 
-_REMOVALS = "that the corrections remove"
-
 
 def describe(
     revision: Revision,
@@ -43,8 +41,8 @@ def describe(
     rows = corrections.Rows(revision, written)
     listed = rows.of(actions)
     unmet = set(checking.warnings(draft.unmet)) if actions else set()
-    # The rows say all that these would.
-    own = [one for one in summary.warnings if one not in unmet and not one.endswith(_REMOVALS)]
+    in_rows = unmet.union(draft.warnings_of("edits"))
+    own = [one for one in summary.warnings if one not in in_rows]
     own += [
         f"Bar {r['bar']}: “{r['words']}” is not followed: {r['unmet']}"
         for r in listed

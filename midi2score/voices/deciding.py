@@ -61,15 +61,15 @@ def _decide_bars(notes: Passage, bars: BarTable, touch: Touch, request: Request)
     if touch.by_hand or request.layout == "merged" or request.steps is not None:
         return _decide_sections(notes, bars, touch, request)
     value = evident_values(notes, bars, touch, grand=request.layout == "hands")
-    asked = in_bars_of(value == 0, notes, bars)
+    asked, heard = in_bars_of(value == 0, notes, bars)
     zeros = np.zeros(len(notes), np.int64)
     decided = Decisions(
         notes.pitch, notes.hand.copy(), zeros, value, zeros > 0, *np.zeros((3, len(notes)))
     )
     if asked.any():
-        found = _decide_sections(notes.take(asked), bars, touch, request)
+        found = _decide_sections(notes.take(heard), bars, touch, request)
         for name in vars(found).keys() - {"pitch"}:
-            getattr(decided, name)[asked] = getattr(found, name)
+            getattr(decided, name)[asked] = getattr(found, name)[asked[heard]]
     return _without_overlaps(decided, notes.onset)
 
 

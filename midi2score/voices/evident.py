@@ -13,6 +13,7 @@ from midi2score.voices.passage import BarTable, Passage, Touch
 from midi2score.voices.relations import HAND_GAP
 
 # Judgements.
+CONTEXT_CHORDS = 2  # of each hand, on either side of the bars that the network reads
 TOLERANCE = 0.04  # of a value
 MOST_BEFORE_REST = 0.7  # of the time to the next chord; more may be a detached touch
 LOWEST_RIGHT, HIGHEST_LEFT = 53, 69  # beyond these a note may be printed on the other staff
@@ -38,8 +39,12 @@ def evident_values(notes: Passage, bars: BarTable, touch: Touch, *, grand: bool)
     return np.where(evident, value, 0)
 
 
-def in_bars_of(doubtful: Bools, notes: Passage, bars: BarTable) -> Bools:
-    """The notes of each bar in which a doubtful one sounds."""
+def in_bars_of(doubtful: Bools, notes: Passage, bars: BarTable) -> tuple[Bools, Bools]:
+    """The notes of each bar in which a doubtful one sounds; and those with the chords around it."""
     bar = bars.bar_of(notes.onset)
     ends = (notes.onset + (1 - TOLERANCE) * notes.held)[doubtful].astype(np.int64)
-    return covered(bar[doubtful], bars.bar_of(ends) + 1, len(bars.starts) + 1)[bar]
+    asked = covered(bar[doubtful], bars.bar_of(ends) + 1, len(bars.starts) + 1)[bar]
+    times, chord = np.unique(notes.onset + HAND_GAP * notes.hand, return_inverse=True)
+    starts = np.maximum(chord[asked] - CONTEXT_CHORDS, 0)
+    stops = np.minimum(chord[asked] + CONTEXT_CHORDS + 1, len(times))
+    return asked, covered(starts, stops, len(times) + 1)[chord]

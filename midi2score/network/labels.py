@@ -80,6 +80,13 @@ PULSES = (
 )
 FIRST_PLACE = np.cumsum([0, *(len(pulse.places) for pulse in PULSES)])  # of each, among all
 
+# The grid network's classes are the eighths of a bar in each of these metres, in turn.
+METRES = tuple(
+    Metre(upper, lower)
+    for lower, uppers in ((4, (2, 3, 4, 5, 6)), (8, (3, 5, 6, 7, 9, 12)), (2, (2, 3)))
+    for upper in uppers
+)
+
 # What a note is: written, a grace note, or the filling of an ornament (or a stray).
 WRITTEN, GRACE, FILLING = range(3)
 

@@ -4,7 +4,7 @@ An example has the columns of `features.COLUMNS`, and then a label for each of `
 is NaN where it is not asked. Every share here is a judgement.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,16 +71,22 @@ FAMILIES = {
 
 
 class Examples:
-    def __init__(self, dataset: Dataset, rng: np.random.Generator) -> None:
-        self.rng, self.takes = rng, dataset.takes
+    def __init__(
+        self, dataset: Dataset, rng: np.random.Generator, mix: Mapping[str, Family] = FAMILIES
+    ) -> None:
+        self.rng, self.takes, self.mix = rng, dataset.takes, mix
         self.samplers = {
-            n: Sampler(dataset, f.kinds) for n, f in FAMILIES.items() if f.kinds and dataset.scores
+            n: Sampler(dataset, f.kinds) for n, f in mix.items() if f.kinds and dataset.scores
         }
         self.families = [
             *self.samplers,
             *["made up"] * bool(dataset.scores),
-            *(name for name in self.takes if self.takes[name]),
+            *(name for name in self.takes if self.takes[name] and name in mix),
         ]
+
+    def family(self) -> str:
+        shares = np.array([self.mix[name].share for name in self.families])
+        return self.rng.choice(self.families, p=shares / shares.sum())
 
     def take(self, family: str) -> tuple[Take, bool]:
         """A take, and whether a sequencer plays it."""
@@ -98,6 +104,7 @@ class Examples:
             "piano": textures.vary_for_bars if rng.random() < 0.25 else textures.vary_lightly,
             "tunes": textures.simplify,
             "easy": textures.vary_lightly,
+            "scores": textures.vary_lightly,
         }[family]
         while True:
             excerpt = cut(self.samplers[family].draw(rng), rng, piano=family in ("piano", "easy"))
@@ -110,16 +117,15 @@ class Examples:
 
     def _played(self, excerpt: Excerpt, family: str) -> tuple[Take, bool]:
         rng = self.rng
-        player = rng.choice(PLAYERS, p=FAMILIES[family].players)
+        player = rng.choice(PLAYERS, p=self.mix[family].players)
         if excerpt.popular and player == "pianist" and rng.random() < 0.55:
             player = "click"
         return play(excerpt, player, rng), player == "sequencer"
 
     def example(self, hints: str | None = None) -> tuple[np.ndarray, str]:
         """With the given one of `HINTS`, or else with any; and which that is."""
-        shares = np.array([FAMILIES[name].share for name in self.families])
-        family = self.rng.choice(self.families, p=shares / shares.sum())
-        hints = hints or self.rng.choice(HINTS, p=FAMILIES[family].hints)
+        family = self.family()
+        hints = hints or self.rng.choice(HINTS, p=self.mix[family].hints)
         take, exact = self.take(family)
         # The tempos of "rhythm" say nothing of how the music was written.
         return labelled(take, hints, self.rng, exact=exact, unit=family != "rhythm"), hints

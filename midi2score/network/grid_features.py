@@ -174,7 +174,8 @@ def _time_to_next(half: Ints, count: int) -> Floats:
     """From each half that has an onset to the next, in log eighths, against the usual time."""
     moves, waits = np.unique(half), np.zeros(count)
     waits[moves] = np.log1p(np.minimum(np.diff(moves, append=moves[-1] + 8) / 2, LONGEST))
-    return waits / (2 * waits[moves].mean())
+    relative: Floats = waits / (2 * waits[moves].mean())
+    return relative
 
 
 def _harmony(

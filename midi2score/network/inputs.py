@@ -1,6 +1,5 @@
 """The notes of a file's parts, taken together as the network's input."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from midi2score.model.columns import Floats, Ints
 from midi2score.model.parts import PlayedPart
-from midi2score.model.performance import Performance, PlayedNotes, Syllable
+from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.network.features import COLUMNS, Keystrokes, Table, note_features
-from midi2score.network.lyrics import LYRIC, lyric_features
+from midi2score.network.lyrics import LYRIC, fullest_verse, lyric_features
 
 # Judgements.
 SHORTEST_SECONDS = 0.02
@@ -32,7 +31,7 @@ class Inputs:
         )
         presses = sorted({press[:2] for part in parts for press in part.pedal})
         table, order = note_features(keys, np.maximum.accumulate(np.reshape(presses, (-1, 2))))
-        if verse := _fullest_verse(performance.syllables):
+        if verse := fullest_verse(performance.syllables):
             sung = _sung_notes(np.array([syllable.seconds for syllable in verse]), parts)
             rows = np.argsort(order)[sung[sung >= 0], None]
             table[rows, [COLUMNS[name] for name in LYRIC]] = lyric_features(verse)[sung >= 0]
@@ -44,13 +43,6 @@ class Inputs:
     def rows_of(self, parts: Sequence[PlayedPart]) -> list[Ints]:
         """For each part, the rows of its notes."""
         return np.split(np.argsort(self.order), np.cumsum([len(p.notes) for p in parts])[:-1])
-
-
-def _fullest_verse(syllables: Sequence[Syllable]) -> list[Syllable]:
-    verses: defaultdict[tuple[int, int], list[Syllable]] = defaultdict(list)
-    for syllable in syllables:
-        verses[syllable.track, syllable.verse].append(syllable)
-    return max(verses.values(), key=len, default=[])
 
 
 def _sung_notes(seconds: Floats, parts: Sequence[PlayedPart]) -> Ints:

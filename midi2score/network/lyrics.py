@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +16,13 @@ HASH_BUCKETS = 1 << 15
 
 _PAUSE = re.compile(r"[.,;:!?…。、，！？]\W*$")
 _NO_LETTER = re.compile(r"[\W\d_]")
+
+
+def fullest_verse(syllables: Sequence[Syllable]) -> list[Syllable]:
+    verses: defaultdict[tuple[int, int], list[Syllable]] = defaultdict(list)
+    for syllable in syllables:
+        verses[syllable.track, syllable.verse].append(syllable)
+    return max(verses.values(), key=len, default=[])
 
 
 def lyric_features(syllables: Sequence[Syllable]) -> Floats:

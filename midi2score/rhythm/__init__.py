@@ -101,7 +101,7 @@ def _read(
         said = opening if options.note_values == 1 else Constraint()
         plain = replace(options, time_signature=said.metre and options.time_signature)
         displaced = abs(delay) > LATENCY
-        found = find_barring(encoder, performance, parts, plain, said, displaced=displaced)
+        found = find_barring(performance, parts, plain, said, displaced=displaced)
         return replace(found, guessed=found.guessed and not opening.metre)
 
     if timing == "sequenced":

@@ -1,18 +1,19 @@
 """Decide the time signatures of music on a grid: the file's own, or those that the music has."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from midi2score.model.columns import Floats, Ints
+from midi2score.model.columns import Floats
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.model.signatures import QUARTER, Metre, Signatures
-from midi2score.network.encoder import Encoder
-from midi2score.network.features import Table, with_columns
-from midi2score.network.inputs import Inputs
+from midi2score.network.grid import place_probabilities
+from midi2score.network.grid_features import GridNotes, Sung, count_eighths
+from midi2score.network.labels import METRES
+from midi2score.network.lyrics import fullest_verse, lyric_features
 from midi2score.options import Options
 from midi2score.rhythm.alternatives import grid_rivals
 from midi2score.rhythm.bars import (
@@ -24,11 +25,12 @@ from midi2score.rhythm.bars import (
 )
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.decode import barlines
-from midi2score.rhythm.decode.barlines import EARLY, EIGHTH, METRES, Evidence, Grid
+from midi2score.rhythm.decode.barlines import EARLY, EIGHTH, Evidence, Grid
 from midi2score.rhythm.signatures import with_barline
 
 DEFAULTS = (Metre(4, 4), Metre(2, 4))  # what sequencers state until they are told otherwise
 NO_METRE = Metre(1, 4)  # what beat trackers state
+DEFAULT_TEMPO = 120  # MIDI's, where none is set
 UNDO = "--barlines file keeps the file's bars"
 
 # Judgements.
@@ -41,12 +43,9 @@ MOST_EIGHTHS = 40_000  # about three hours
 # Stated bars are taken on trust where their first beat bears the most weight by this factor.
 PLAIN_WEIGHT, NOTATED_WEIGHT = 1.05, 0.9
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
-END_NOTES, END_SHARE = 56, 0.25  # at each end, and the evidence there that confirms a file
-SAMPLE_NOTES, SAMPLE_STRIDE, FEWEST_SAMPLES = 200, 3, 4  # of long pieces, a third is read
 
 
 def find_barring(
-    encoder: Encoder,
     performance: Performance,
     parts: Sequence[PlayedPart],
     options: Options,
@@ -96,19 +95,13 @@ def find_barring(
     if trusted and (notes.drum.all() or _plainly_right(notes, tick, metre, said.binding, notated)):
         return stated
 
-    inputs, grid = Inputs.of(performance, _without_doublings(parts)), Grid()
-    ticks = QUARTER * inputs.notes.onset_quarters - origin
-    around = (performance.tempo_map.to_seconds(inputs.notes.onset_quarters + q) for q in (4, -4))
-    quarter = np.log(np.subtract(*around) / 8)
-    table = with_columns(inputs.table, is_quarter=quarter)
-    if trusted and _ends_agree(encoder, table, ticks, quarter, said):
-        return stated
-    evidence, path = _search(
-        encoder, table, ticks, quarter, said, trusted=trusted, regular=bool(opening.metre)
-    )
+    grid = Grid()
+    evidence = weigh(performance, parts, notes, origin)
+    path = barlines.best_states(grid, evidence, said, trusted=trusted, regular=bool(opening.metre))
     stands = trusted and bool(np.all(path == barlines.stated_state(grid, said)))
     share = TRUSTED_DOUBT if stands else 1.0
-    first = round(ticks.min() / (EIGHTH // PHASES)) * (EIGHTH // PHASES)
+    phase = EIGHTH // PHASES
+    first = round((QUARTER * notes.onset_quarters.min() - origin) / phase) * phase
     shares = {
         "open_metre": share * (not known or not said.binding),
         "open_barlines": share * (opening.pickup is None),
@@ -132,74 +125,25 @@ def find_barring(
     )
 
 
-def weigh(encoder: Encoder, grid: Grid, table: Table, ticks: Floats, quarter: Floats) -> Evidence:
-    """`quarter` is the log of the seconds that a quarter note lasts, at each row."""
-    states, start = [], 0
-    for outputs in encoder.blocks(table):
-        rows = slice(start, start := start + len(outputs["place"]))
-        states.append(barlines.state_probabilities(grid, outputs, ticks[rows], quarter[rows]))
-    return barlines.by_step(grid, ticks, np.concatenate(states))
+def weigh(
+    performance: Performance, parts: Sequence[PlayedPart], notes: PlayedNotes, origin: int
+) -> Evidence:
+    """The grid network's evidence, for the eighths since the tick `origin`."""
+    tempo_map, start = performance.tempo_map, origin / EIGHTH
 
+    def eighths(seconds: Sequence[float]) -> Floats:
+        return 2 * tempo_map.to_quarters(np.array(seconds)) - start
 
-def _ends_agree(
-    encoder: Encoder, table: Table, ticks: Floats, quarter: Floats, said: Constraint
-) -> bool:
-    """Whether the stated bars fit the opening and the close. The rest then need not be read."""
-    grid = Grid()
-    nested = grid.nested[barlines.stated_state(grid, said)]
-    return all(
-        (weigh(encoder, grid, table[rows], ticks[rows], quarter[rows]).states @ nested).mean()
-        > END_SHARE
-        for rows in (slice(END_NOTES), slice(-END_NOTES, None))
-    )
-
-
-def _search(
-    encoder: Encoder,
-    table: Table,
-    ticks: Floats,
-    quarter: Floats,
-    said: Constraint,
-    *,
-    trusted: bool,
-    regular: bool,
-) -> tuple[Evidence, Ints]:
-    """Bars seldom change, so the network reads samples, and the rest only where those differ."""
-    grid, read = Grid(), dict[int, Evidence]()
-    edges = np.linspace(0, len(table), max(1, round(len(table) / SAMPLE_NOTES)) + 1).astype(int)
-    last = len(edges) - 2
-
-    def search(blocks: Iterable[int], share: float) -> tuple[Evidence, Ints]:
-        for block in set(blocks) - read.keys():
-            rows = slice(edges[block], edges[block + 1])
-            read[block] = weigh(encoder, grid, table[rows], ticks[rows], quarter[rows])
-        evidence = Evidence(*map(np.concatenate, zip(*map(read.get, sorted(read)), strict=True)))
-        path = barlines.best_states(
-            grid, evidence, said, trusted=trusted, regular=regular, share=share
-        )
-        return evidence, path
-
-    stride = min(SAMPLE_STRIDE, 1 + last // FEWEST_SAMPLES)
-    _, path = search({*range(0, last, stride), last}, 1 / stride)
-    block = np.repeat(sorted(read), [len(read[block].steps) for block in sorted(read)])
-    changes = np.flatnonzero(np.diff(path))
-    return search([b for row in changes for b in range(block[row], block[row + 1])], 1 / stride)
-
-
-def _without_doublings(parts: Sequence[PlayedPart]) -> list[PlayedPart]:
-    """The network knows a keyboard, on which a unison is one note."""
-    notes = PlayedNotes.join([part.notes for part in parts])
-    keys = (
-        np.rint(48 * notes.onset_quarters).astype(np.int64) * 128 + notes.pitch
-    ) * 2 + notes.drum
-    kept = np.zeros(len(notes), bool)
-    kept[np.unique(keys, return_index=True)[1]] = True
-    own = np.split(kept, np.cumsum([len(part.notes) for part in parts])[:-1])
-    return [
-        replace(part, notes=part.notes.take(rows), staff=None)
-        for part, rows in zip(parts, own, strict=True)
-        if rows.any()
-    ]
+    onset, release = 2 * notes.onset_quarters - start, 2 * notes.release_quarters - start
+    on_grid = GridNotes(notes.pitch, onset, release, notes.velocity, notes.drum)
+    edges = tempo_map.to_seconds((start + np.arange(count_eighths(on_grid) + 1)) / 2)
+    tempo_is_set = not np.allclose(tempo_map.quarters_per_minute, DEFAULT_TEMPO)
+    pedal = eighths([press.down_seconds for part in parts for press in part.pedal])
+    verse = fullest_verse(performance.syllables)
+    sung = Sung(eighths([syllable.seconds for syllable in verse]), lyric_features(verse))
+    places = place_probabilities(on_grid, pedal, np.diff(edges) * tempo_is_set, sung)
+    steps = np.unique((onset + EARLY).astype(np.int64).clip(0, len(places) - 1))
+    return barlines.evidence_of(Grid(), steps, barlines.as_states(Grid(), steps, places[steps]))
 
 
 def _lowness(notes: PlayedNotes) -> Floats:

@@ -149,8 +149,13 @@ def test_a_late_recording_keeps_its_seconds_and_finds_its_bars():
 
 
 def test_plain_bars_need_no_network(monkeypatch):
-    monkeypatch.setattr(encoder, "onnx_session", None)
+    monkeypatch.setattr(stated_bars, "place_probabilities", None)
     assert metres(rhythm_of(midi(WALTZ, metre="3/4"))) == {"3/4"}
+
+
+def test_a_sequenced_file_is_barred_without_the_rhythm_network(monkeypatch):
+    monkeypatch.setattr(encoder, "onnx_session", None)
+    assert metres(rhythm_of(midi(WALTZ, metre=None))) == {"3/4"}
 
 
 def test_a_long_first_bar_is_an_upbeat_only_if_it_begins_lightly():

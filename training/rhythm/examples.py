@@ -105,6 +105,7 @@ class Examples:
             "tunes": textures.simplify,
             "easy": textures.vary_lightly,
             "scores": textures.vary_lightly,
+            "melodies": textures.top_line,
         }[family]
         while True:
             excerpt = cut(self.samplers[family].draw(rng), rng, piano=family in ("piano", "easy"))

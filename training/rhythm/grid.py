@@ -34,7 +34,7 @@ from training.simulate.player import Take
 
 WIDTH = 64
 DILATIONS = (1, 2, 3, 4, 6, 8, 12, 24, 1, 16, 24)  # eighths, chosen to match beats and bars
-STEPS, RATE = 8000, 3e-3
+STEPS, RATE = 10000, 2e-3
 BATCH, LENGTH = 12, 192  # examples, and the most eighths in each
 FRESH, KEPT = 5, 2000  # simulating is slow, so a batch is drawn from so many of the latest examples
 VALIDATION_EXAMPLES = 600
@@ -44,12 +44,13 @@ SCORES = {
     **{"salon songs": 0.04, "pop": 0.18, "drums": 0.03, "guitar": 0.02, "choirs": 0.03},
     "hymns": 0.03,
 }
-PLAYERS = (0.8, 0.2, 0, 0)  # sequencers, and people who play to a click
+PLAYERS = (0.85, 0.15, 0, 0)  # sequencers, and people who play to a click
 MIX = {
-    "scores": Family(0.62, PLAYERS, (), SCORES),
-    "bars": Family(0.14, PLAYERS, (), SCORES),
+    "scores": Family(0.56, PLAYERS, (), SCORES),
+    "melodies": Family(0.12, PLAYERS, (), {"pop": 0.7, "songs": 0.2, "hymns": 0.1}),
+    "bars": Family(0.1, PLAYERS, (), SCORES),
     "tunes": Family(0.1, PLAYERS, (), TUNES),
-    "made up": Family(0.09, PLAYERS, ()),
+    "made up": Family(0.07, PLAYERS, ()),
     "easy": Family(0.05, PLAYERS, (), EASY),
 }
 NO_TEMPO_SHARE = 0.25  # of the files leave it at the default

@@ -92,6 +92,13 @@ def vary_lightly(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     return _rewritten(excerpt, rng.normal(slowing, spread), LIGHTLY, rng)
 
 
+def top_line(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
+    """The tune alone, as a band plays it in unison."""
+    notes = excerpt.notes[excerpt.notes["line"] == excerpt.notes["line"].min()]
+    tune = replace(excerpt, notes=notes)
+    return _for_one_keyboard(_at_tempo(tune, rng.normal(-0.1, 0.2), rng), rng)
+
+
 def vary_for_bars(excerpt: Excerpt, rng: np.random.Generator) -> Excerpt:
     """Like `vary_lightly`, but with the tempos and the figuration of solo keyboard music."""
     if excerpt.popular:

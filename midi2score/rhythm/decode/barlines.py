@@ -16,16 +16,11 @@ from midi2score.fitted.weights import Matrix
 from midi2score.model.columns import Bools, Floats, Ints
 from midi2score.model.signatures import QUARTER, Metre, Signatures
 from midi2score.network.encoder import Outputs, probabilities
-from midi2score.network.labels import FIRST_PLACE, LOG_PERIODS, PULSES, Pulse
+from midi2score.network.labels import FIRST_PLACE, LOG_PERIODS, METRES, PULSES, Pulse
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.signatures import metre_of_length
 
 EIGHTH = QUARTER // 2
-METRES = tuple(
-    Metre(upper, lower)
-    for lower, uppers in ((4, (2, 3, 4, 5, 6)), (8, (3, 5, 6, 7, 9, 12)), (2, (2, 3)))
-    for upper in uppers
-)
 EARLY = 0.2  # steps: a note that is so far ahead of one counts with it
 
 FLOOR = 0.01  # no one onset rules a state out
@@ -88,9 +83,13 @@ def state_probabilities(grid: Grid, outputs: Outputs, ticks: Floats, quarter: Fl
         fits = np.abs(LOG_PERIODS - period[:, None]) < TEMPO_TOLERANCE
         slots[:, grid.metre_of == row] *= ((own * fits).sum(1) / own.sum(1) + 0.02)[:, None]
     slots /= slots.sum(axis=1, keepdims=True) + 0.01
-    step = np.floor(ticks / grid.step + EARLY).astype(np.int64)
-    slot = np.arange(len(grid.offset)) - grid.offset + (step[:, None] - grid.offset) % grid.lengths
-    return np.take_along_axis(slots, slot, axis=1)
+    return as_states(grid, np.floor(ticks / grid.step + EARLY).astype(np.int64), slots)
+
+
+def as_states(grid: Grid, steps: Ints, places: Matrix) -> Matrix:
+    """From a column for each step of each metre's bar, to one for each state."""
+    in_bar = (steps[:, None] - grid.offset) % grid.lengths
+    return np.take_along_axis(places, np.arange(len(grid.offset)) - grid.offset + in_bar, axis=1)
 
 
 @cache
@@ -112,8 +111,12 @@ def by_step(grid: Grid, ticks: Floats, states: Matrix) -> Evidence:
     )
     means = np.zeros((len(steps), states.shape[1]), np.float32)
     np.add.at(means, row, states / np.bincount(row)[row, None])
+    return evidence_of(grid, steps, means)
+
+
+def evidence_of(grid: Grid, steps: Ints, states: Matrix) -> Evidence:
     starts = (steps[:, None] - grid.offset) % grid.lengths == 0
-    return Evidence(steps, means, (means * starts).sum(axis=1, dtype=float))
+    return Evidence(steps, states, (states * starts).sum(axis=1, dtype=float))
 
 
 def stated_state(grid: Grid, said: Constraint) -> int | None:
@@ -131,27 +134,25 @@ def best_states(
     *,
     trusted: bool,
     regular: bool,
-    share: float = 1.0,
 ) -> Ints:
     """The state at each onset.
 
     `said.tick` is a barline that is `trusted`, or else just where the file starts. Ticks count from
-    the step that holds the first note. `regular` bars are all alike. The evidence may be a sample,
-    of that `share` of the piece.
+    the step that holds the first note. `regular` bars are all alike.
     """
     pooled = evidence.states @ grid.nested.astype(np.float32)
     costs = -np.log((1 - NESTED_SHARE) * evidence.states + NESTED_SHARE * pooled + FLOOR)
-    costs, for_barlines = costs / share, -np.log(pooled + FLOOR) / share
+    for_barlines = -np.log(pooled + FLOOR)
     stated = stated_state(grid, said) if trusted else None
     allowed = grid.lengths * grid.step > (said.pickup or 0)
     if said.metre in grid.metres:
         own = grid.metre_of == grid.metres.index(said.metre)
         if said.binding:
             allowed, costs = own, (costs + for_barlines) / 2
-        costs[:, own] -= METRE_BONUS / share * (stated is not None)
+        costs[:, own] -= METRE_BONUS * (stated is not None)
     if stated is not None:
         bonus = METRE_BONUS + BARLINE_BONUS + REST_BONUS * (grid.offset[stated] > 0)
-        costs[:, stated] = for_barlines[:, stated] - bonus / share
+        costs[:, stated] = for_barlines[:, stated] - bonus
         costs[0, stated] -= OVERRULING_COST
     elif said.tick is not None:
         on_it = (said.tick - grid.step * grid.offset) % (grid.step * grid.lengths) == 0

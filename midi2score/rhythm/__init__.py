@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
 from midi2score.network.encoder import Encoder
 from midi2score.options import Options
+from midi2score.rhythm.bar_evidence import weigh_sequenced, weigh_to_click
 from midi2score.rhythm.bars import Barring
 from midi2score.rhythm.constraints import Constraint, opening_constraint
 from midi2score.rhythm.corrected import (
@@ -101,7 +103,8 @@ def _read(
         said = opening if options.note_values == 1 else Constraint()
         plain = replace(options, time_signature=said.metre and options.time_signature)
         displaced = abs(delay) > LATENCY
-        found = find_barring(performance, parts, plain, said, displaced=displaced)
+        weigh = weigh_sequenced if timing == "sequenced" else partial(weigh_to_click, encoder)
+        found = find_barring(weigh, performance, parts, plain, said, displaced=displaced)
         return replace(found, guessed=found.guessed and not opening.metre)
 
     if timing == "sequenced":

@@ -1,7 +1,7 @@
 """Decide the time signatures of music on a grid: the file's own, or those that the music has."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +10,7 @@ from midi2score.model.columns import Floats
 from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, PlayedNotes
 from midi2score.model.signatures import QUARTER, Metre, Signatures
-from midi2score.network.grid import place_probabilities
-from midi2score.network.grid_features import GridNotes, Sung, count_eighths
 from midi2score.network.labels import METRES
-from midi2score.network.lyrics import fullest_verse, lyric_features
 from midi2score.options import Options
 from midi2score.rhythm.alternatives import grid_rivals
 from midi2score.rhythm.bars import (
@@ -30,7 +27,6 @@ from midi2score.rhythm.signatures import with_barline
 
 DEFAULTS = (Metre(4, 4), Metre(2, 4))  # what sequencers state until they are told otherwise
 NO_METRE = Metre(1, 4)  # what beat trackers state
-DEFAULT_TEMPO = 120  # MIDI's, where none is set
 UNDO = "--barlines file keeps the file's bars"
 
 # Judgements.
@@ -46,6 +42,7 @@ PLAIN_BARS = 14  # they must bear the most in each section of about so many bars
 
 
 def find_barring(
+    weigh: Callable[[Performance, Sequence[PlayedPart], int], Evidence],
     performance: Performance,
     parts: Sequence[PlayedPart],
     options: Options,
@@ -55,7 +52,8 @@ def find_barring(
 ) -> Barring:
     """The signatures, in ticks of the file, under what the user says of the `opening`.
 
-    `displaced` says that the grid had to be moved to meet the notes: its barlines then mean little.
+    `weigh` gives a network's evidence from a tick on. `displaced` says that the grid had to be
+    moved to meet the notes: its barlines then mean little.
     """
     signatures = stated_signatures(performance, options)
     if opening.metre and len(signatures) > 1 and options.barlines != "music":
@@ -96,7 +94,7 @@ def find_barring(
         return stated
 
     grid = Grid()
-    evidence = weigh(performance, parts, notes, origin)
+    evidence = weigh(performance, parts, origin)
     path = barlines.best_states(grid, evidence, said, trusted=trusted, regular=bool(opening.metre))
     stands = trusted and bool(np.all(path == barlines.stated_state(grid, said)))
     share = TRUSTED_DOUBT if stands else 1.0
@@ -123,27 +121,6 @@ def find_barring(
         guessed=stated.guessed or (not opening.metre and found[0][1] != metre),
         warnings=_warnings(performance, options, opening, found, displaced=displaced),
     )
-
-
-def weigh(
-    performance: Performance, parts: Sequence[PlayedPart], notes: PlayedNotes, origin: int
-) -> Evidence:
-    """The grid network's evidence, for the eighths since the tick `origin`."""
-    tempo_map, start = performance.tempo_map, origin / EIGHTH
-
-    def eighths(seconds: Sequence[float]) -> Floats:
-        return 2 * tempo_map.to_quarters(np.array(seconds)) - start
-
-    onset, release = 2 * notes.onset_quarters - start, 2 * notes.release_quarters - start
-    on_grid = GridNotes(notes.pitch, onset, release, notes.velocity, notes.drum)
-    edges = tempo_map.to_seconds((start + np.arange(count_eighths(on_grid) + 1)) / 2)
-    tempo_is_set = not np.allclose(tempo_map.quarters_per_minute, DEFAULT_TEMPO)
-    pedal = eighths([press.down_seconds for part in parts for press in part.pedal])
-    verse = fullest_verse(performance.syllables)
-    sung = Sung(eighths([syllable.seconds for syllable in verse]), lyric_features(verse))
-    places = place_probabilities(on_grid, pedal, np.diff(edges) * tempo_is_set, sung)
-    steps = np.unique((onset + EARLY).astype(np.int64).clip(0, len(places) - 1))
-    return barlines.evidence_of(Grid(), steps, barlines.as_states(Grid(), steps, places[steps]))
 
 
 def _lowness(notes: PlayedNotes) -> Floats:

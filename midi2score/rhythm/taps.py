@@ -11,15 +11,15 @@ from midi2score.model.parts import PlayedPart
 from midi2score.model.performance import Performance, TempoMap
 from midi2score.model.signatures import QUARTER
 from midi2score.network.encoder import Encoder, probabilities
-from midi2score.network.features import Table
 from midi2score.network.inputs import Inputs
 from midi2score.network.labels import PULSES, Pulse
 from midi2score.options import Options
 from midi2score.rhythm.alternatives import grid_rivals
+from midi2score.rhythm.bar_evidence import weigh_played
 from midi2score.rhythm.bars import Barring, DownbeatDoubts, check_pickup
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.decode import barlines
-from midi2score.rhythm.decode.barlines import Evidence, Grid
+from midi2score.rhythm.decode.barlines import Grid
 from midi2score.rhythm.decode.click import with_beats
 
 # Judgements.
@@ -78,7 +78,7 @@ def bars_of_taps(
 
     grid, pickup = Grid(metres, beat), opening.pickup
     quarter = np.log(tempo_map.to_seconds(ticks / QUARTER + 1) - seconds)
-    evidence = _weigh(encoder, grid, table, ticks - origin, quarter)
+    evidence = weigh_played(encoder, grid, table, ticks - origin, quarter)
     said = replace(opening, tick=None if pickup is None else -(-pickup // beat) * beat)
     path = barlines.best_states(grid, evidence, said, trusted=False, regular=bool(opening.metre))
     first = round((ticks.min() - origin) / (beat / 12)) * beat // 12
@@ -90,15 +90,6 @@ def bars_of_taps(
         runners_up=tuple(rivals),
         doubts=DownbeatDoubts(origin + beat * evidence.steps, (1 - evidence.downbeat).clip(0)),
     )
-
-
-def _weigh(encoder: Encoder, grid: Grid, table: Table, ticks: Floats, quarter: Floats) -> Evidence:
-    """`quarter` is the log of the seconds that a quarter note lasts, at each row."""
-    states, start = [], 0
-    for outputs in encoder.blocks(table):
-        rows = slice(start, start := start + len(outputs["place"]))
-        states.append(barlines.state_probabilities(grid, outputs, ticks[rows], quarter[rows]))
-    return barlines.by_step(grid, ticks, np.concatenate(states))
 
 
 def _tempo_map(taps: Floats, beat: int) -> TempoMap:

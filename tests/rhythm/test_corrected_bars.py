@@ -12,7 +12,6 @@ from midi2score.model.corrections import Corrections
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.options.parsing import make_options
 from midi2score.pipeline import Draft
-from midi2score.rhythm import stated_bars
 from midi2score.rhythm.bars import Barring, lay_out
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.decode.reading import Reading
@@ -213,7 +212,7 @@ def test_every_fixed_barline_holds_under_any_signatures(seed):
 
 def test_close_metres_and_pickups_are_offered_and_can_be_taken(monkeypatch):
     heard = evidence((Metre(3, 4), 0, 0.5), (Metre(6, 8), 0, 0.2), (Metre(3, 4), 4, 0.3))
-    monkeypatch.setattr(stated_bars, "weigh", lambda *_: heard)
+    monkeypatch.setattr("midi2score.rhythm.weigh_sequenced", lambda *_: heard)
     data = midi("C4:1/2 " * 96, metre=None)
     rhythm = rhythm_of(data)
     metre, pickup = rhythm.runners_up

@@ -7,7 +7,6 @@ import pytest
 
 from midi2score.model.signatures import QUARTER, Metre
 from midi2score.network import encoder
-from midi2score.rhythm import stated_bars
 from midi2score.rhythm.constraints import Constraint
 from midi2score.rhythm.decode.barlines import Grid, best_states, signatures_of
 from tests.music import line, midi, text
@@ -149,7 +148,7 @@ def test_a_late_recording_keeps_its_seconds_and_finds_its_bars():
 
 
 def test_plain_bars_need_no_network(monkeypatch):
-    monkeypatch.setattr(stated_bars, "place_probabilities", None)
+    monkeypatch.setattr("midi2score.rhythm.weigh_sequenced", None)
     assert metres(rhythm_of(midi(WALTZ, metre="3/4"))) == {"3/4"}
 
 
@@ -173,7 +172,9 @@ def test_a_short_first_bar_among_mixed_metres_is_no_pickup():
 
 @pytest.mark.parametrize(("stated", "heard"), [("2/4", Metre(4, 4)), ("4/4", Metre(2, 4))])
 def test_a_stated_metre_is_not_overruled_to_double_or_halve_its_bars(stated, heard, monkeypatch):
-    monkeypatch.setattr(stated_bars, "weigh", lambda *_: evidence((heard, 0, 1.0), count=192))
+    monkeypatch.setattr(
+        "midi2score.rhythm.weigh_sequenced", lambda *_: evidence((heard, 0, 1.0), count=192)
+    )
     assert metres(rhythm_of(midi("C4:1/2 " * 192, metre=stated))) == {stated}
 
 

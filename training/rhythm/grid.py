@@ -1,4 +1,4 @@
-"""Train the grid network, which finds the bars of files whose beats are known.
+"""Train the grid network, which finds the bars of sequenced files.
 
     python -m training.rhythm.grid DATA
 

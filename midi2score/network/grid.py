@@ -11,6 +11,7 @@ from midi2score.model.columns import Floats
 from midi2score.network.grid_features import GridNotes, Sung, grid_features, sung_features
 
 MODEL = "grid"
+TEMPERATURE = 1.5  # the network is too sure of music that it has not seen
 
 
 def place_probabilities(
@@ -20,4 +21,4 @@ def place_probabilities(
     weights = load_weights(MODEL)
     played = grid_features(notes.without_doublings(), pedal, eighth_seconds)
     features = np.hstack([played, sung_features(sung, weights["stress"], len(played))])
-    return softmax(linear(weights, "places", convolve(weights, "body", features)))
+    return softmax(linear(weights, "places", convolve(weights, "body", features)) / TEMPERATURE)

@@ -13,9 +13,11 @@ LEAST_TRAVEL = 40  # of the pedal, whose value is highest when it is down; a jud
 
 def with_hi_hat_by_pedal(line: Line, performance: Performance) -> Line:
     """A kit that sends both the closed and the open key has said all there is to say."""
+    if not line.drums:
+        return line
     pitch = line.notes.pitch
     closed, opened = np.isin(pitch, CLOSED), np.isin(pitch, OPEN)
-    if not line.drums or closed.any() == opened.any():
+    if closed.any() == opened.any():
         return line
     for controller, seconds, values, *place in performance.curves:
         if (

@@ -95,7 +95,9 @@ def find_barring(
 
     grid = Grid()
     evidence = weigh(performance, parts, origin)
-    path = barlines.best_states(grid, evidence, said, trusted=trusted, regular=bool(opening.metre))
+    path = barlines.best_states(
+        grid, evidence, said, trusted=trusted, regular=bool(opening.metre), notated=notated
+    )
     stands = trusted and bool(np.all(path == barlines.stated_state(grid, said)))
     share = TRUSTED_DOUBT if stands else 1.0
     phase = EIGHTH // PHASES

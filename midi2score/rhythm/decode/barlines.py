@@ -33,6 +33,7 @@ TEMPO_TOLERANCE = 0.3  # in log period, between the network's beat and a metre's
 METRE_BONUS, BARLINE_BONUS, OVERRULING_COST = 0.3, 1.2, 40.0
 REST_BONUS = 0.6  # more, if the file opens with a rest that somebody must have meant
 ZERO_BONUS = 8.0  # once, where only time zero speaks for a barline
+SURE_COST = 0.5  # at most, in the mean, for barlines that overrule a notation program's
 STATED_STEADINESS = 1.3  # times the costs of a slip or a change
 
 
@@ -134,11 +135,13 @@ def best_states(
     *,
     trusted: bool,
     regular: bool,
+    notated: bool = False,
 ) -> Ints:
     """The state at each onset.
 
     `said.tick` is a barline that is `trusted`, or else just where the file starts. Ticks count from
-    the step that holds the first note. `regular` bars are all alike.
+    the step that holds the first note. `regular` bars are all alike. The bars of a
+    `notated` file only yield to barlines of which the network is sure.
     """
     pooled = evidence.states @ grid.nested.astype(np.float32)
     costs = -np.log((1 - NESTED_SHARE) * evidence.states + NESTED_SHARE * pooled + FLOOR)
@@ -158,14 +161,18 @@ def best_states(
         on_it = (said.tick - grid.step * grid.offset) % (grid.step * grid.lengths) == 0
         costs[0, ~on_it] += np.inf if said.pickup is not None else ZERO_BONUS
     means = np.where(allowed, costs.mean(axis=0), np.inf)
-    if regular:
-        return np.full(len(costs), means.argmin())
-    # Only the states that are the best somewhere are searched.
-    likely = np.unique([means.argmin(), *np.where(allowed, costs, np.inf).argmin(axis=1)])
-    moves = _moves(grid)[np.ix_(likely, likely)] * (1 if stated is None else STATED_STEADINESS)
-    path = likely[best_path(costs[:, likely], moves)]
+    path = np.full(len(costs), means.argmin())
+    if not regular:
+        # Only the states that are the best somewhere are searched.
+        likely = np.unique([path[0], *np.where(allowed, costs, np.inf).argmin(axis=1)])
+        moves = _moves(grid)[np.ix_(likely, likely)] * (1 if stated is None else STATED_STEADINESS)
+        path = likely[best_path(costs[:, likely], moves)]
+    if stated is None:
+        return path
+    moved = np.flatnonzero(path != stated)
+    unsure = notated and for_barlines[moved, path[moved]].sum() > SURE_COST * len(moved)
     # Music that leaves a file's barlines and comes back to them is syncopated.
-    return np.full(len(path), stated) if path[0] == path[-1] == stated else path
+    return np.full(len(path), stated) if unsure or path[0] == path[-1] == stated else path
 
 
 @cache

@@ -36,6 +36,7 @@ LASTING_BARS = 4  # of the metre after a long first bar
 TRUSTED_DOUBT = 0.3  # the share of the network's doubt that is left where stated bars stand
 FEWEST_EIGHTHS, FEWEST_ONSETS = 24, 12  # less music says too little
 MOST_EIGHTHS = 40_000  # about three hours
+EVEN_SHARE, EVEN_TOLERANCE = 0.9, 0.25  # of the gaps between notes, and of their usual length
 # Stated bars are taken on trust where their first beat bears the most weight by this factor.
 PLAIN_WEIGHT, NOTATED_WEIGHT = 1.05, 0.9
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
@@ -88,9 +89,9 @@ def find_barring(
         pickup=opening.pickup,
         binding=bool(opening.metre) or metre not in DEFAULTS,
     )
-    # A drummer may displace a groove for minutes.
     notated = any(event.by_staff for event in performance.keys)
-    if trusted and (notes.drum.all() or _plainly_right(notes, tick, metre, said.binding, notated)):
+    weak = _says_too_little(notes, sung=bool(performance.syllables))
+    if trusted and (weak or _plainly_right(notes, tick, metre, said.binding, notated)):
         return stated
 
     grid = Grid()
@@ -136,6 +137,14 @@ def beat_weights(notes: PlayedNotes) -> Floats:
     length = np.minimum(notes.release_quarters - notes.onset_quarters, 4)
     weights: Floats = length * _lowness(notes) * ~notes.drum
     return weights
+
+
+def _says_too_little(notes: PlayedNotes, *, sung: bool) -> bool:
+    """A drummer may displace a groove for minutes, and one line in even notes fits any barlines."""
+    gaps = np.diff(np.sort(notes.onset_quarters))
+    usual = np.median(gaps)
+    even = np.mean(np.abs(gaps - usual) < EVEN_TOLERANCE * usual) > EVEN_SHARE
+    return bool(notes.drum.all() or (even and not sung))
 
 
 def _plainly_right(

@@ -136,6 +136,11 @@ def test_lyrics_place_the_barlines_where_the_notes_cannot(upbeat, given):
     assert (rhythm.bars[1].start - rhythm.parts[0].onset[0]) // QUARTER % 2 == upbeat
 
 
+def test_one_line_in_even_notes_keeps_the_files_bars():
+    rhythm = rhythm_of(midi("C5:1 D5 E5 F5 G5 F5 E5 D5 " * 12))
+    assert (set(bar_lengths(rhythm)), rhythm.warnings) == ({4}, ())
+
+
 def test_a_few_displaced_bars_are_syncopation():
     music = MARCH + later([n for n in MARCH if n.onset < 15], 65) + later(MARCH, 80)
     rhythm = rhythm_of(midi(music))

@@ -1,4 +1,4 @@
-"""Run the grid network, which gives each eighth of a sequenced file its place in the bar.
+"""Run the grid network, which gives each eighth of a file's own grid its place in the bar.
 
 It is a small stack of dilated convolutions. `training/rhythm/grid.py` trains it.
 """

@@ -14,7 +14,7 @@ from midi2score.model.rhythm import Rhythm
 from midi2score.model.signatures import QUARTER
 from midi2score.network.encoder import Encoder
 from midi2score.options import Options
-from midi2score.rhythm.bar_evidence import weigh_sequenced, weigh_to_click
+from midi2score.rhythm.bar_evidence import weigh_on_grid, weigh_to_click
 from midi2score.rhythm.bars import Barring
 from midi2score.rhythm.constraints import Constraint, opening_constraint
 from midi2score.rhythm.corrected import (
@@ -29,7 +29,7 @@ from midi2score.rhythm.grid.delays import file_delay, without_own_delays
 from midi2score.rhythm.grid.own_beat import own_tempo_map
 from midi2score.rhythm.grid.recounting import counted_by, delayed, scaled
 from midi2score.rhythm.grid.sequenced import first_onset, sequenced_rhythm
-from midi2score.rhythm.stated_bars import find_barring
+from midi2score.rhythm.stated_bars import Weigher, find_barring
 from midi2score.rhythm.timed import rival_grids
 from midi2score.rhythm.timing import Timing, judge_timing, rival_timing, steady_lateness
 
@@ -103,8 +103,10 @@ def _read(
         said = opening if options.note_values == 1 else Constraint()
         plain = replace(options, time_signature=said.metre and options.time_signature)
         displaced = abs(delay) > LATENCY
-        weigh = weigh_sequenced if timing == "sequenced" else partial(weigh_to_click, encoder)
-        found = find_barring(weigh, performance, parts, plain, said, displaced=displaced)
+        networks: list[Weigher] = [weigh_on_grid]
+        if timing == "click":
+            networks.append(partial(weigh_to_click, encoder))
+        found = find_barring(networks, performance, parts, plain, said, displaced=displaced)
         return replace(found, guessed=found.guessed and not opening.metre)
 
     if timing == "sequenced":

@@ -20,7 +20,7 @@ from midi2score.rhythm.decode.barlines import EARLY, EIGHTH, Evidence, Grid
 DEFAULT_TEMPO = 120  # MIDI's, where none is set
 
 
-def weigh_sequenced(performance: Performance, parts: Sequence[PlayedPart], origin: int) -> Evidence:
+def weigh_on_grid(performance: Performance, parts: Sequence[PlayedPart], origin: int) -> Evidence:
     """By the grid network, for the eighths since the tick `origin`."""
     tempo_map, start = performance.tempo_map, origin / EIGHTH
 

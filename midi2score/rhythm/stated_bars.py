@@ -41,9 +41,11 @@ EVEN_SHARE, EVEN_TOLERANCE = 0.9, 0.25  # of the gaps between notes, and of thei
 PLAIN_WEIGHT, NOTATED_WEIGHT = 1.05, 0.9
 PLAIN_BARS = 14  # they must bear the most in each section of about so many bars, or in each third
 
+Weigher = Callable[[Performance, Sequence[PlayedPart], int], Evidence]
+
 
 def find_barring(
-    weigh: Callable[[Performance, Sequence[PlayedPart], int], Evidence],
+    networks: Sequence[Weigher],
     performance: Performance,
     parts: Sequence[PlayedPart],
     options: Options,
@@ -53,8 +55,9 @@ def find_barring(
 ) -> Barring:
     """The signatures, in ticks of the file, under what the user says of the `opening`.
 
-    `weigh` gives a network's evidence from a tick on. `displaced` says that the grid had to be
-    moved to meet the notes: its barlines then mean little.
+    The `networks` give evidence from a tick on. They are asked in turn, until one lets the file's
+    bars stand. `displaced` says that the grid had to be moved to meet the notes: its barlines then
+    mean little.
     """
     signatures = stated_signatures(performance, options)
     if opening.metre and len(signatures) > 1 and options.barlines != "music":
@@ -94,12 +97,14 @@ def find_barring(
     if trusted and (weak or _plainly_right(notes, tick, metre, said.binding, notated)):
         return stated
 
-    grid = Grid()
-    evidence = weigh(performance, parts, origin)
-    path = barlines.best_states(
-        grid, evidence, said, trusted=trusted, regular=bool(opening.metre), notated=notated
-    )
-    stands = trusted and bool(np.all(path == barlines.stated_state(grid, said)))
+    grid, regular = Grid(), bool(opening.metre)
+    for weigh in networks if trusted else networks[-1:]:
+        evidence = weigh(performance, parts, origin)
+        path = barlines.best_states(
+            grid, evidence, said, trusted=trusted, regular=regular, notated=notated
+        )
+        if stands := trusted and bool(np.all(path == barlines.stated_state(grid, said))):
+            break
     share = TRUSTED_DOUBT if stands else 1.0
     phase = EIGHTH // PHASES
     first = round((QUARTER * notes.onset_quarters.min() - origin) / phase) * phase

@@ -212,7 +212,7 @@ def test_every_fixed_barline_holds_under_any_signatures(seed):
 
 def test_close_metres_and_pickups_are_offered_and_can_be_taken(monkeypatch):
     heard = evidence((Metre(3, 4), 0, 0.5), (Metre(6, 8), 0, 0.2), (Metre(3, 4), 4, 0.3))
-    monkeypatch.setattr("midi2score.rhythm.weigh_sequenced", lambda *_: heard)
+    monkeypatch.setattr("midi2score.rhythm.weigh_on_grid", lambda *_: heard)
     data = midi("C4:1/2 " * 96, metre=None)
     rhythm = rhythm_of(data)
     metre, pickup = rhythm.runners_up

@@ -154,7 +154,7 @@ def test_a_late_recording_keeps_its_seconds_and_finds_its_bars():
 
 
 def test_plain_bars_need_no_network(monkeypatch):
-    monkeypatch.setattr("midi2score.rhythm.weigh_sequenced", None)
+    monkeypatch.setattr("midi2score.rhythm.weigh_on_grid", None)
     assert metres(rhythm_of(midi(WALTZ, metre="3/4"))) == {"3/4"}
 
 
@@ -179,7 +179,7 @@ def test_a_short_first_bar_among_mixed_metres_is_no_pickup():
 @pytest.mark.parametrize(("stated", "heard"), [("2/4", Metre(4, 4)), ("4/4", Metre(2, 4))])
 def test_a_stated_metre_is_not_overruled_to_double_or_halve_its_bars(stated, heard, monkeypatch):
     monkeypatch.setattr(
-        "midi2score.rhythm.weigh_sequenced", lambda *_: evidence((heard, 0, 1.0), count=192)
+        "midi2score.rhythm.weigh_on_grid", lambda *_: evidence((heard, 0, 1.0), count=192)
     )
     assert metres(rhythm_of(midi("C4:1/2 " * 192, metre=stated))) == {stated}
 

@@ -1,4 +1,4 @@
-"""Train the grid network, which finds the bars of sequenced files.
+"""Train the grid network, which finds the bars of files that have a grid.
 
     python -m training.rhythm.grid DATA
 

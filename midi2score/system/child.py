@@ -23,6 +23,8 @@ from midi2score.system import process
 from midi2score.system.resources import paused_gc
 
 GRACE_SECONDS = 5  # past a call's timeout, before a child that nobody has killed ends itself
+# glibc would hand each large array back to the system, and every page of the next would fault.
+_MALLOC = {"MALLOC_TRIM_THRESHOLD_": str(64 << 20), "MALLOC_MMAP_THRESHOLD_": str(16 << 20)}
 
 T = TypeVar("T")
 
@@ -44,12 +46,13 @@ class Child:
 
     def __init__(self, *modules: str) -> None:
         self._timed_out = False
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if process.debugging() else subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={**_MALLOC, **os.environ, "PYTHONPATH": path},
             # Ctrl-C is for the parent to act on. Each system ignores the other's way to say so.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

@@ -9,7 +9,7 @@ torch = pytest.importorskip("torch")
 
 from midi2score.fitted.weights import SHIPPED, load_weights  # noqa: E402
 from midi2score.model.signatures import Metre  # noqa: E402
-from midi2score.network.grid import MODEL, place_probabilities  # noqa: E402
+from midi2score.network.grid import MODEL, TEMPERATURE, place_probabilities  # noqa: E402
 from midi2score.network.grid_features import (  # noqa: E402
     GridNotes,
     Sung,
@@ -55,5 +55,6 @@ def test_both_forms_of_the_network_agree():
     features = np.hstack([grid_features(notes, pedal, seconds), sung_features(sung, STRESS, 60)])
     network = grid.Network(features.shape[-1], STRESS)
     weights.read_into(network, SHIPPED / f"{MODEL}.npz")
-    expected = network(torch.from_numpy(features[None]))[0].softmax(-1).detach().numpy()
+    scores = network(torch.from_numpy(features[None]))[0] / TEMPERATURE
+    expected = scores.softmax(-1).detach().numpy()
     assert np.allclose(place_probabilities(notes, pedal, seconds, sung), expected, atol=1e-4)

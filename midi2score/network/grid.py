@@ -3,12 +3,10 @@
 It is a small stack of dilated convolutions. `training/rhythm/grid.py` trains it.
 """
 
-import numpy as np
-
 from midi2score.fitted.network import convolve, linear, softmax
 from midi2score.fitted.weights import Matrix, load_weights
 from midi2score.model.columns import Floats
-from midi2score.network.grid_features import GridNotes, Sung, grid_features, sung_features
+from midi2score.network.grid_features import GridNotes, Sung, grid_features
 
 MODEL = "grid"
 TEMPERATURE = 1.5  # the network is too sure of music that it has not seen
@@ -19,6 +17,5 @@ def place_probabilities(
 ) -> Matrix:
     """A row for each eighth, and a column for each eighth of a bar in each of `labels.METRES`."""
     weights = load_weights(MODEL)
-    played = grid_features(notes.without_doublings(), pedal, eighth_seconds)
-    features = np.hstack([played, sung_features(sung, weights["stress"], len(played))])
+    features = grid_features(notes, pedal, eighth_seconds, sung, weights["stress"])
     return softmax(linear(weights, "places", convolve(weights, "body", features)) / TEMPERATURE)

@@ -54,12 +54,15 @@ def count_eighths(notes: GridNotes) -> int:
     return int(notes.onset.max() + EARLY) + 1
 
 
-def grid_features(notes: GridNotes, pedal: Floats, eighth_seconds: Floats) -> Features:
+def grid_features(
+    notes: GridNotes, pedal: Floats, eighth_seconds: Floats, sung: Sung, stress: Matrix
+) -> Features:
     """A row for each eighth, given when the pedal goes down and how long each eighth lasts.
 
     No note begins before the first eighth. A length of 0 seconds stands for an unknown tempo.
+    `stress` has the usual stress of each syllable's hash.
     """
-    count = len(eighth_seconds)
+    count, notes = len(eighth_seconds), notes.without_doublings()
     eighth = (notes.onset + EARLY).astype(np.int64)
     place = np.searchsorted(PLACES, notes.onset - eighth)
     half = 2 * eighth + (place > 0)
@@ -91,6 +94,7 @@ def grid_features(notes: GridNotes, pedal: Floats, eighth_seconds: Floats) -> Fe
         pace,
         np.abs(pace),
         local_mean(np.bincount(np.unique(half) // 2, minlength=count), WIDE),
+        _sung_features(sung, stress, count),
     ]
     return np.concatenate([c.reshape(count, -1) for c in columns], axis=1, dtype=np.float32)
 
@@ -159,8 +163,7 @@ class _Onsets:
         yield np.tanh(self._against_neighbours(loudest, 8) / 16)
 
 
-def sung_features(sung: Sung, stress: Matrix, count: int) -> Features:
-    """For so many eighths. `stress` has the usual stress of each syllable's hash."""
+def _sung_features(sung: Sung, stress: Matrix, count: int) -> Features:
     hashes, *flags, letters = sung.features.T
     columns = 6 * stress[hashes.astype(int)], *(2 * np.array(flags) - 1), letters / 2 - 1.5
     halves = np.zeros((2 * count, len(columns) + 1), np.float32)

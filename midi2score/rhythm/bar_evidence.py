@@ -16,8 +16,7 @@ from midi2score.network.inputs import Inputs
 from midi2score.network.lyrics import fullest_verse, lyric_features
 from midi2score.rhythm.decode import barlines
 from midi2score.rhythm.decode.barlines import EARLY, EIGHTH, Evidence, Grid
-
-DEFAULT_TEMPO = 120  # MIDI's, where none is set
+from midi2score.rhythm.grid.own_beat import DEFAULT_TEMPO
 
 
 def weigh_on_grid(performance: Performance, parts: Sequence[PlayedPart], origin: int) -> Evidence:

@@ -10,12 +10,7 @@ torch = pytest.importorskip("torch")
 from midi2score.fitted.weights import SHIPPED, load_weights  # noqa: E402
 from midi2score.model.signatures import Metre  # noqa: E402
 from midi2score.network.grid import MODEL, TEMPERATURE, place_probabilities  # noqa: E402
-from midi2score.network.grid_features import (  # noqa: E402
-    GridNotes,
-    Sung,
-    grid_features,
-    sung_features,
-)
+from midi2score.network.grid_features import GridNotes, Sung, grid_features  # noqa: E402
 from midi2score.network.labels import METRES, WRITTEN  # noqa: E402
 from training import weights  # noqa: E402
 from training.rhythm import grid  # noqa: E402
@@ -52,7 +47,7 @@ def test_both_forms_of_the_network_agree():
     notes = GridNotes(pitch, onset, onset + rng.integers(1, 4, 60), pitch, pitch < 0)
     sung = Sung(onset[::2], rng.integers(0, 2, (30, 6)).astype(float))
     pedal, seconds = onset[::6], np.full(60, 0.3)
-    features = np.hstack([grid_features(notes, pedal, seconds), sung_features(sung, STRESS, 60)])
+    features = grid_features(notes, pedal, seconds, sung, STRESS)
     network = grid.Network(features.shape[-1], STRESS)
     weights.read_into(network, SHIPPED / f"{MODEL}.npz")
     scores = network(torch.from_numpy(features[None]))[0] / TEMPERATURE

@@ -15,7 +15,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from midi2score.model.signatures import QUARTER, Metre
+from midi2score.model.signatures import Metre
 from midi2score.network.grid import MODEL
 from midi2score.network.grid_features import (
     EARLY,
@@ -23,9 +23,9 @@ from midi2score.network.grid_features import (
     Sung,
     count_eighths,
     grid_features,
-    sung_features,
 )
 from midi2score.network.labels import METRES
+from midi2score.rhythm.decode.barlines import EIGHTH
 from training import loop
 from training.network import Stack
 from training.rhythm import dataset, lyrics
@@ -55,7 +55,6 @@ MIX = {
 }
 NO_TEMPO_SHARE = 0.25  # of the files leave it at the default
 
-EIGHTH = QUARTER // 2
 FIRST_PLACE = np.cumsum([0, *(metre.length // EIGHTH for metre in METRES)])
 SAME_BARS = {Metre(4, 8): Metre(2, 4), Metre(4, 2): Metre(2, 2), Metre(2, 1): Metre(2, 2)}
 UNKNOWN = -100  # the place of an eighth that only pads a batch
@@ -92,13 +91,11 @@ def labelled(take: Take, stress: np.ndarray, rng: np.random.Generator) -> Exampl
     count = count_eighths(notes)
     seconds = np.ptp(take.click.to_seconds(np.array([0, 1 / scale])))
     seconds *= rng.random() > NO_TEMPO_SHARE
-    played = grid_features(
-        notes.without_doublings(), eighths(take.pedal[:, 0]), np.full(count, seconds)
-    )
     rows = (presses["lyric"][:, 0] > 0) & (rng.random() < LYRICS_SHARE)
-    sung = sung_features(Sung(onset[rows], presses["lyric"][rows]), stress, count)
+    sung, pedal = Sung(onset[rows], presses["lyric"][rows]), eighths(take.pedal[:, 0])
+    features = grid_features(notes, pedal, np.full(count, seconds), sung, stress)
     in_bar = (int(first) + np.arange(count)) % (metre.length // EIGHTH)
-    return np.hstack([played, sung]), FIRST_PLACE[METRES.index(metre)] + in_bar
+    return features, FIRST_PLACE[METRES.index(metre)] + in_bar
 
 
 def examples(
